@@ -1,0 +1,120 @@
+"""The stopover curves of Sasaki, Hironaka & Nakata (1991), for NumPy and PyTensor alike.
+
+A flock of U birds leaves each site of a chain at rate lambda(t). With L the integral of lambda
+since onset, the number at the n-th stopover (the transit) is U L^n exp(-L) / n!. Each curve
+gives L as a function of x = rate * (t - onset), where rate is the paper's b, or sqrt(b) for
+the normal curve.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+# At onset the paper's curves leave zero with a corner, which gives the likelihood a cliff at
+# every survey. Fitted curves round it over this share of the mean stay.
+ROUNDING = 0.1
+
+
+@dataclass(frozen=True)
+class Curve:
+    progress: Callable[[Any, Any], Any]  # L(x), given the array module
+    inverse: Callable[[Any], Any]
+
+
+CURVES = {
+    "exponential": Curve(lambda x, xp: x, lambda progress: progress),
+    "normal": Curve(lambda x, xp: x * x, np.sqrt),
+    "gompertz": Curve(lambda x, xp: xp.expm1(x), np.log1p),
+}
+
+
+@dataclass(frozen=True)
+class Shape:
+    """The constants of one curve at one transit, on the scale of x.
+
+    They are numbers rather than code, so one compiled model serves every curve and transit.
+    """
+
+    choice: Any  # 1 for this curve and 0 for the others, in the order of CURVES
+    transit: Any
+    peak_at: Any
+    peak_share: Any  # of the flock that is present at the peak
+    area: Any  # under the curve of a flock of one bird
+
+
+@cache
+def shape_of(curve: str, transit: int) -> Shape:
+    x, area = cumulative_area(curve, transit)
+    return Shape(
+        choice=np.array([float(name == curve) for name in CURVES]),
+        transit=float(transit),
+        peak_at=float(CURVES[curve].inverse(transit)),
+        peak_share=math.exp(transit * math.log(transit) - transit - math.lgamma(transit + 1)),
+        area=float(area[-1]),
+    )
+
+
+@cache
+def cumulative_area(curve: str, transit: int) -> tuple[np.ndarray, np.ndarray]:
+    """A grid of x, and the area up to each point under the curve of a flock of one bird."""
+    end = CURVES[curve].inverse(transit + 10 * math.sqrt(transit) + 20)
+    x = np.linspace(0, end, 20_001)
+    progress = CURVES[curve].progress((x[1:] + x[:-1]) / 2, np)
+    share = np.exp(transit * np.log(progress) - progress - math.lgamma(transit + 1))
+    return x, np.concatenate([[0], np.cumsum(share) * x[1]])
+
+
+def present(
+    time: Any,
+    peak_time: Any,
+    peak_count: Any,
+    mean_stay: Any,
+    shape: Shape,
+    xp: Any = np,
+    rounding: float = ROUNDING,
+) -> Any:
+    """The number of one flock's birds at the site. `rounding` near 0 gives the paper's eq. 13."""
+    x = shape.peak_at + (time - peak_time) * (shape.area / mean_stay)
+    corner = rounding * shape.area
+    # The limits keep exp and log finite; the curve is zero to machine precision beyond them.
+    z = xp.maximum(x / corner, -40.0)
+    x = xp.minimum(corner * (np.logaddexp(0, z) if xp is np else xp.softplus(z)), 300.0)
+    progress = sum(shape.choice[i] * c.progress(x, xp) for i, c in enumerate(CURVES.values()))
+    n = shape.transit
+    return peak_count * xp.exp(n * xp.log(progress / n) + n - progress)
+
+
+def characteristics(peak_time: Any, peak_count: Any, mean_stay: Any, shape: Shape) -> dict[str, Any]:
+    """The quantities of the paper's Table 2: U, a, t_p, x_max, total stay and mean stay."""
+    flock_size = peak_count / shape.peak_share
+    return {
+        "flock_size": flock_size,
+        "onset": peak_time - shape.peak_at * mean_stay / shape.area,
+        "peak_time": peak_time,
+        "peak_count": peak_count,
+        "bird_days": flock_size * mean_stay,
+        "mean_stay": mean_stay,
+    }
+
+
+def passage(
+    share: float, onset: Any, bird_days: Any, mean_stay: Any, curve: str, transit: int
+) -> np.ndarray:
+    """The time by which `share` of the bird-days have passed. The last axis is the flocks."""
+    x, area = cumulative_area(curve, transit)
+    rate = area[-1] / mean_stay
+    alone = onset + np.interp(share * area[-1], area, x) / rate
+    weight = bird_days / bird_days.sum(-1, keepdims=True) / area[-1]
+    low, high = alone.min(-1), alone.max(-1)
+    for _ in range(24 if onset.shape[-1] > 1 else 0):
+        middle = (low + high) / 2
+        step = np.clip((middle[..., None] - onset) * rate / x[1], 0, x.size - 1.001)
+        below = step.astype(int)
+        passed = area[below] + (step - below) * (area[below + 1] - area[below])
+        late = (weight * passed).sum(-1) > share
+        low, high = np.where(late, low, middle), np.where(late, middle, high)
+    return np.asarray((low + high) / 2)

@@ -1,0 +1,1 @@
+"""Compile, sample, diagnose and compare. Nothing here knows a family by name."""

@@ -1,0 +1,78 @@
+"""What a sampler returns, and whether its chains agree."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from arviz_stats.base import array_stats
+
+MAX_R_HAT, MIN_ESS = 1.01, 400
+# Past these, intervals are not merely rough but may be wrong.
+FAILED_R_HAT, FAILED_ESS, FAILED_DIVERGENT = 1.05, 100, 0.01
+
+
+@dataclass(frozen=True)
+class Chains:
+    positions: np.ndarray  # (chain, draw, coordinate), unconstrained
+    stats: dict[str, np.ndarray]  # (chain, draw), under ArviZ's names
+    divergences: int  # over every trajectory after warm-up, thinned away or not
+    trajectories: int
+    method: Literal["nuts", "jumps"]
+
+    @property
+    def pooled(self) -> np.ndarray:
+        return self.positions.reshape(-1, self.positions.shape[-1])
+
+
+def mixing(draws: np.ndarray) -> np.ndarray:
+    """R-hat, bulk ESS and tail ESS of (chain, draw, series) draws, as a (3, series) array.
+
+    A constant series has none of them and gets NaN.
+    """
+    result = np.full((3, draws.shape[-1]), np.nan)
+    varies = np.ptp(draws, axis=(0, 1)) > 0
+    if varies.any():
+        series = np.ascontiguousarray(np.moveaxis(draws[..., varies], -1, 0))
+        result[:, varies] = [
+            array_stats.rhat(series),
+            array_stats.ess(series, method="bulk"),
+            array_stats.ess(series, method="tail", prob=(0.05, 0.95)),
+        ]
+    return result
+
+
+@dataclass(frozen=True)
+class Convergence:
+    max_r_hat: float
+    min_ess_bulk: float
+    min_ess_tail: float
+    divergences: int
+    trajectories: int
+
+    @classmethod
+    def of(cls, chains: Chains, mixed: np.ndarray) -> "Convergence":
+        """Sum up the result of `mixing`. Chains that never moved count as not converged."""
+        if np.isnan(mixed).all():
+            return cls(np.inf, 0.0, 0.0, chains.divergences, chains.trajectories)
+        bulk, tail = map(float, np.nanmin(mixed[1:], axis=1))
+        return cls(float(np.nanmax(mixed[0])), bulk, tail, chains.divergences, chains.trajectories)
+
+    @property
+    def min_ess(self) -> float:
+        return min(self.min_ess_bulk, self.min_ess_tail)
+
+    @property
+    def mixed(self) -> bool:
+        return self.max_r_hat <= MAX_R_HAT and self.min_ess >= MIN_ESS
+
+    @property
+    def converged(self) -> bool:
+        return self.mixed and not self.divergences
+
+    @property
+    def failed(self) -> bool:
+        return not (
+            self.max_r_hat <= FAILED_R_HAT
+            and self.min_ess >= FAILED_ESS
+            and self.divergences <= FAILED_DIVERGENT * self.trajectories
+        )

@@ -1,0 +1,138 @@
+"""Hamiltonian Monte Carlo with jumps between the modes that nutpie's scout chains found.
+
+NUTS cannot cross between modes, so pooling its chains would weight each mode by how many chains
+fell into it. Metropolis jumps weight the modes by their posterior mass, and R-hat and ESS keep
+their usual meaning. With blocks (seasons, say), each block jumps alone, so modes do not multiply.
+"""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from bayespop.inference.chains import Chains
+from bayespop.inference.compiled import Density
+from bayespop.inference.kernel import Metric, Proposals, sweep
+from bayespop.inference.proposals import combine, fit_metric, fit_proposals
+
+_TARGET_ACCEPT = 0.95
+_CHUNK = 50  # sweeps between returns to Python, for progress and Ctrl-C
+
+
+@dataclass(frozen=True)
+class Tuning:
+    blocks: list[np.ndarray]
+    first: Proposals  # fitted to the scouts
+    proposals: Proposals
+    metric: Metric
+    step: float
+    length: float = 3.0  # of the longest trajectory, in units of the metric
+
+    @property
+    def tries(self) -> int:
+        """Jumps per block and sweep: together, about the cost of a trajectory."""
+        return max(1, 12 // len(self.blocks))
+
+
+def run(
+    density: Density,
+    tuning: Tuning,
+    starts: np.ndarray,
+    rng: np.random.Generator,
+    draws: int,
+    thin: int = 1,
+    advance: Callable[[float], None] = lambda share: None,
+) -> Chains:
+    """Run one chain from each row of `starts`, with the tuning held fixed."""
+    states, generators = np.array(starts, order="C"), rng.spawn(len(starts))
+    positions = np.empty((len(starts), draws, density.size))
+    stats = np.zeros((len(starts), draws, 4))
+    steps = int(np.clip(tuning.length / tuning.step, 4, 200))
+    with ThreadPoolExecutor(min(len(starts), os.cpu_count() or 1)) as pool:
+        for first in range(0, draws, _CHUNK):
+            part = slice(first, first + _CHUNK)
+            jobs = [
+                pool.submit(
+                    sweep,
+                    density.address,
+                    density.table,
+                    states[c],
+                    generators[c],
+                    tuning.metric,
+                    tuning.step,
+                    steps,
+                    tuning.proposals,
+                    tuning.tries,
+                    thin,
+                    positions[c, part],
+                    stats[c, part],
+                )
+                for c in range(len(starts))
+            ]
+            for job in jobs:
+                job.result()
+            advance(min(1, part.stop / draws))
+    lp, accepted, divergent, jumped = np.moveaxis(stats, -1, 0)
+    named = {"lp": lp, "acceptance_rate": accepted, "diverging": divergent > 0, "jump_rate": jumped}
+    return Chains(positions, named, int(divergent.sum()), lp.size * thin, "jumps")
+
+
+def tune(
+    density: Density, scouts: Chains, blocks: list[np.ndarray], rng: np.random.Generator
+) -> tuple[Tuning, Chains]:
+    """Learn the proposals, metric and step size in pilot runs that continue the scouts."""
+    first = fit_proposals(scouts.positions, blocks, _components(blocks))
+    tuning = Tuning(blocks, first, first, _metric(density, scouts, blocks), 0.15)
+    pilot = scouts
+    for sweeps in (300, 1200):
+        tuning, pilot = _tune_step(density, tuning, pilot, rng)
+        starts = pilot.positions[:, -1]
+        pilot = _without_strays(run(density, tuning, starts, rng, sweeps // len(starts) + 10))
+        tuning = relearn(tuning, pilot)
+        tuning = replace(tuning, metric=_metric(density, pilot, blocks))
+    return _tune_step(density, tuning, pilot, rng)
+
+
+def relearn(tuning: Tuning, chains: Chains) -> Tuning:
+    """Refit the proposals to draws whose modes are in about their true proportions."""
+    fitted = fit_proposals(chains.positions, tuning.blocks, _components(tuning.blocks))
+    return replace(tuning, proposals=combine(fitted, tuning.first, 0.2))
+
+
+def _components(blocks: list[np.ndarray]) -> int:
+    return 12 if len(blocks) == 1 else 6
+
+
+def _metric(density: Density, chains: Chains, blocks: list[np.ndarray]) -> Metric:
+    draws = chains.pooled[:: 1 + len(chains.pooled) // 600]
+    return fit_metric(draws, np.array([density(draw)[1] for draw in draws]), blocks)
+
+
+def _tune_step(
+    density: Density, tuning: Tuning, pilot: Chains, rng: np.random.Generator
+) -> tuple[Tuning, Chains]:
+    for gain in (1.0, 0.6, 0.4):
+        starts = pilot.positions[:, -1]
+        pilot = run(density, tuning, starts, rng, max(4, 48 // len(starts)))
+        # The rejection rate of a leapfrog trajectory grows as the square of the step.
+        rejected = 1 - pilot.stats["acceptance_rate"].mean()
+        change = np.sqrt((1 - _TARGET_ACCEPT) / max(rejected, 0.01))
+        tuning = replace(tuning, step=float(tuning.step * change**gain))
+    return tuning, pilot
+
+
+def _without_strays(chains: Chains) -> Chains:
+    """Restart, beside the others, any warm-up chain caught in a mode of negligible mass.
+
+    A mode's log mass is about its mean log density plus the log of its volume. The margin,
+    a factor of at least e^10, is far wider than the error of that estimate.
+    """
+    half = chains.positions.shape[1] // 2
+    volume = np.log(chains.positions[:, half:].std(1) + 1e-12).sum(1)
+    mass = chains.stats["lp"][:, half:].mean(1) + volume
+    good = np.flatnonzero(mass > mass.max() - 10 - np.sqrt(chains.positions.shape[2] / 2))
+    order = np.resize(good, len(mass))
+    stats = {name: values[order] for name, values in chains.stats.items()}
+    return replace(chains, positions=chains.positions[order], stats=stats)
