@@ -5,8 +5,10 @@ import hashlib
 import threading
 import warnings
 from collections.abc import Callable
+from copy import copy
 from functools import cached_property
 from typing import Any
+from weakref import WeakValueDictionary
 
 import numpy as np
 import pymc as pm
@@ -23,6 +25,7 @@ ROW = "row"
 # Small graphs, and graphs over all draws at once, run faster in NumPy than they compile.
 _NUMPY = Mode(linker="py", optimizer=None)
 _PROGRAMS: dict[str, "Program"] = {}
+_BY_TABLE: WeakValueDictionary[int, "Density"] = WeakValueDictionary()
 
 
 class Program:
@@ -72,41 +75,40 @@ class Program:
 
 
 class Density:
-    """The log posterior of one model and its data, on the sampler's unconstrained scale.
+    """The log posterior of one model and its data, on the sampler's unconstrained scale."""
 
-    `keep` picks the observations that count, as a mask over the data of dimension ``row``:
-    all of them by default, none for the prior, most of them for cross-validation.
-    """
-
-    def __init__(self, model: pm.Model, keep: np.ndarray | None = None) -> None:
+    def __init__(self, model: pm.Model) -> None:
         key = _structure(model)
         if key not in _PROGRAMS:
             _PROGRAMS[key] = Program(model)
         self.model, self.program = model, _PROGRAMS[key]
-        values = {v.name: _value(model, v, keep) for v in _shared(_outputs(model))}
-        self._data = [values[name] for name in self.program.inputs]
+        shared = {v.name: v for v in _shared(_outputs(model))}
+        self._shared = [shared[name] for name in self.program.inputs]
+        self.keep = np.ones(len(model.coords[ROW]), dtype=bool)
+        self._data = [_value(model, variable, self.keep) for variable in self._shared]
         parts = self.program.centre(*self._data)
         self.centre = np.concatenate([np.ravel(part) for part in parts]).astype(float)
         self.size = self.centre.size
         self._shapes = [np.shape(part) for part in parts]
         self.table = native.argument_table(self._shapes, self._data)
+        _BY_TABLE[self.table.ctypes.data] = self
         callback = self.program.callback
-        self._callback = callback.ctypes if callback else native.CALLBACK(self._python_callback)
-        self.address = ctypes.cast(self._callback, ctypes.c_void_p).value
+        self.address = ctypes.cast(callback.ctypes if callback else _SLOW, ctypes.c_void_p).value
+
+    def given(self, keep: np.ndarray) -> "Density":
+        """The density given only the rows in a mask: none for the prior, most for a refit."""
+        other = copy(self)
+        other.keep = self.keep & keep
+        other._data = [_value(self.model, variable, other.keep) for variable in self._shared]
+        other.table = native.argument_table(self._shapes, other._data)
+        _BY_TABLE[other.table.ctypes.data] = other
+        return other
 
     def __call__(self, position: np.ndarray) -> tuple[float, np.ndarray]:
         parts = [np.array(part, order="C") for part in self._split(position)]
         with self.program.lock:
             value, gradient = self.program.density(*parts, *self._data)
             return float(value), gradient.copy()
-
-    def _python_callback(self, size: int, position: int, gradient: int, out: int, _: int) -> int:
-        def view(address: int, length: int) -> np.ndarray:
-            return np.frombuffer((ctypes.c_double * length).from_address(address))
-
-        value, slope = self(view(position, size))
-        view(out, 1)[0], view(gradient, size)[:] = value, slope
-        return 0 if np.isfinite(value + slope.sum()) else native.NOT_FINITE
 
     def _split(self, positions: np.ndarray) -> list[np.ndarray]:
         ends = np.cumsum([int(np.prod(shape)) for shape in self._shapes])
@@ -124,7 +126,7 @@ class Density:
         return native.public_model(self, start)
 
     def blocks(self, dim: str | None) -> list[np.ndarray]:
-        """Group coordinates: one block per label of `dim`, and one for all the others."""
+        """Group coordinates: first those without `dim`, then one block per label of `dim`."""
         group = []
         for rv, shape in zip(self.model.free_RVs, self._shapes, strict=True):
             dims = self.model.named_vars_to_dims.get(rv.name, ())
@@ -155,6 +157,20 @@ class Density:
         return dataset(named, values[: len(named)]), dataset(model.free_RVs, values[len(named) :])
 
 
+def _python_callback(size: int, position: int, gradient: int, out: int, table: int) -> int:
+    """Stands in for the C callback when that cannot be compiled."""
+
+    def view(address: int, length: int) -> np.ndarray:
+        return np.frombuffer((ctypes.c_double * length).from_address(address))
+
+    value, slope = _BY_TABLE[table](view(position, size))
+    view(out, 1)[0], view(gradient, size)[:] = value, slope
+    return 0 if np.isfinite(value + slope.sum()) else native.NOT_FINITE
+
+
+_SLOW = native.CALLBACK(_python_callback)
+
+
 def _outputs(model: pm.Model) -> list[Any]:
     observed = [model.rvs_to_values[rv] for rv in model.observed_RVs]
     return [*model.basic_RVs, *model.potentials, *model.deterministics, *observed]
@@ -169,11 +185,11 @@ def _shared(outputs: list[Any]) -> list[Any]:
     ]
 
 
-def _value(model: pm.Model, variable: Any, keep: np.ndarray | None) -> np.ndarray:
+def _value(model: pm.Model, variable: Any, keep: np.ndarray) -> np.ndarray:
     value = variable.get_value()
-    if keep is not None and variable is model.dim_lengths.get(ROW):
+    if variable is model.dim_lengths.get(ROW):
         value = keep.sum()
-    elif keep is not None and ROW in (dims := model.named_vars_to_dims.get(variable.name, ())):
+    elif ROW in (dims := model.named_vars_to_dims.get(variable.name, ())):
         value = np.compress(keep, value, axis=dims.index(ROW))
     return np.array(value, dtype=variable.dtype, order="C")
 

@@ -17,23 +17,29 @@ from bayespop.inference.compiled import Density
 from bayespop.inference.kernel import Metric, Proposals, sweep
 from bayespop.inference.proposals import combine, fit_metric, fit_proposals
 
-_TARGET_ACCEPT = 0.95
+_TARGET_ACCEPT = 0.975
 _CHUNK = 50  # sweeps between returns to Python, for progress and Ctrl-C
 
 
 @dataclass(frozen=True)
+class Blocks:
+    """Coordinates that jump together. The first block affects every row."""
+
+    coordinates: list[np.ndarray]
+    of_row: np.ndarray | None = None  # which of the later blocks, from 0, affects each row
+
+    @property
+    def components(self) -> int:
+        return 12 if self.of_row is None else 6
+
+
+@dataclass(frozen=True)
 class Tuning:
-    blocks: list[np.ndarray]
+    blocks: Blocks
     first: Proposals  # fitted to the scouts
     proposals: Proposals
     metric: Metric
     step: float
-    length: float = 3.0  # of the longest trajectory, in units of the metric
-
-    @property
-    def tries(self) -> int:
-        """Jumps per block and sweep: together, about the cost of a trajectory."""
-        return max(1, 12 // len(self.blocks))
 
 
 def run(
@@ -49,7 +55,12 @@ def run(
     states, generators = np.array(starts, order="C"), rng.spawn(len(starts))
     positions = np.empty((len(starts), draws, density.size))
     stats = np.zeros((len(starts), draws, 4))
-    steps = int(np.clip(tuning.length / tuning.step, 4, 200))
+    blocks = tuning.blocks
+    parts = [density.given(blocks.of_row == b) for b in range(len(blocks.coordinates) - 1)]
+    tables = np.array([part.table for part in [density, *parts]])
+    # Jumps explore a small model by themselves; a hierarchy needs long trajectories too.
+    length, tries = (4.0, 3) if parts else (1.5, 10)
+    steps = int(np.clip(length / tuning.step, 4, 200))
     with ThreadPoolExecutor(min(len(starts), os.cpu_count() or 1)) as pool:
         for first in range(0, draws, _CHUNK):
             part = slice(first, first + _CHUNK)
@@ -57,14 +68,14 @@ def run(
                 pool.submit(
                     sweep,
                     density.address,
-                    density.table,
+                    tables,
                     states[c],
                     generators[c],
                     tuning.metric,
                     tuning.step,
                     steps,
                     tuning.proposals,
-                    tuning.tries,
+                    tries,
                     thin,
                     positions[c, part],
                     stats[c, part],
@@ -80,16 +91,17 @@ def run(
 
 
 def tune(
-    density: Density, scouts: Chains, blocks: list[np.ndarray], rng: np.random.Generator
+    density: Density, scouts: Chains, blocks: Blocks, rng: np.random.Generator
 ) -> tuple[Tuning, Chains]:
     """Learn the proposals, metric and step size in pilot runs that continue the scouts."""
-    first = fit_proposals(scouts.positions, blocks, _components(blocks))
+    first = fit_proposals(scouts.positions, blocks.coordinates, blocks.components)
     tuning = Tuning(blocks, first, first, _metric(density, scouts, blocks), 0.15)
     pilot = scouts
     for sweeps in (300, 1200):
         tuning, pilot = _tune_step(density, tuning, pilot, rng)
         starts = pilot.positions[:, -1]
-        pilot = _without_strays(run(density, tuning, starts, rng, sweeps // len(starts) + 10))
+        pilot = run(density, tuning, starts, rng, sweeps // len(starts) + 10)
+        pilot = without_strays(density, pilot)
         tuning = relearn(tuning, pilot)
         tuning = replace(tuning, metric=_metric(density, pilot, blocks))
     return _tune_step(density, tuning, pilot, rng)
@@ -97,17 +109,17 @@ def tune(
 
 def relearn(tuning: Tuning, chains: Chains) -> Tuning:
     """Refit the proposals to draws whose modes are in about their true proportions."""
-    fitted = fit_proposals(chains.positions, tuning.blocks, _components(tuning.blocks))
+    fitted = fit_proposals(chains.positions, tuning.blocks.coordinates, tuning.blocks.components)
     return replace(tuning, proposals=combine(fitted, tuning.first, 0.2))
 
 
-def _components(blocks: list[np.ndarray]) -> int:
-    return 12 if len(blocks) == 1 else 6
+def _gradients(density: Density, draws: np.ndarray) -> np.ndarray:
+    return np.array([density(draw)[1] for draw in draws])
 
 
-def _metric(density: Density, chains: Chains, blocks: list[np.ndarray]) -> Metric:
+def _metric(density: Density, chains: Chains, blocks: Blocks) -> Metric:
     draws = chains.pooled[:: 1 + len(chains.pooled) // 600]
-    return fit_metric(draws, np.array([density(draw)[1] for draw in draws]), blocks)
+    return fit_metric(draws, _gradients(density, draws), blocks.coordinates)
 
 
 def _tune_step(
@@ -118,19 +130,22 @@ def _tune_step(
         pilot = run(density, tuning, starts, rng, max(4, 48 // len(starts)))
         # The rejection rate of a leapfrog trajectory grows as the square of the step.
         rejected = 1 - pilot.stats["acceptance_rate"].mean()
-        change = np.sqrt((1 - _TARGET_ACCEPT) / max(rejected, 0.01))
+        change = np.sqrt((1 - _TARGET_ACCEPT) / max(rejected, 0.005))
         tuning = replace(tuning, step=float(tuning.step * change**gain))
     return tuning, pilot
 
 
-def _without_strays(chains: Chains) -> Chains:
+def without_strays(density: Density, chains: Chains) -> Chains:
     """Restart, beside the others, any warm-up chain caught in a mode of negligible mass.
 
     A mode's log mass is about its mean log density plus the log of its volume. The margin,
     a factor of at least e^10, is far wider than the error of that estimate.
     """
     half = chains.positions.shape[1] // 2
-    volume = np.log(chains.positions[:, half:].std(1) + 1e-12).sum(1)
+    late = chains.positions[:, half :: 1 + half // 60]
+    steep = np.array([_gradients(density, draws).std(0) for draws in late])
+    # The draws' spread overstates the volume and the gradients' understates it.
+    volume = 0.5 * np.log((late.std(1) + 1e-12) / (steep + 1e-12)).sum(1)
     mass = chains.stats["lp"][:, half:].mean(1) + volume
     good = np.flatnonzero(mass > mass.max() - 10 - np.sqrt(chains.positions.shape[2] / 2))
     order = np.resize(good, len(mass))

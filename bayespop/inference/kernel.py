@@ -97,7 +97,7 @@ def _copy(target: np.ndarray, source: np.ndarray) -> None:
 @njit(cache=True, nogil=True)
 def sweep(
     address: int,
-    table: np.ndarray,
+    tables: np.ndarray,
     x: np.ndarray,
     rng: Any,
     metric: Metric,
@@ -111,31 +111,32 @@ def sweep(
 ) -> None:
     """Advance `x` in place, filling `draws` with every `thin`-th state.
 
-    The columns of `stats` receive the log density, the mean acceptance of the trajectories,
+    `tables` has one argument table per block, holding only the observations that the block
+    affects; the first holds them all. The columns of `stats` receive the log density, the mean acceptance of the trajectories,
     the number of divergent ones, and the share of jumps accepted.
     """
     size, blocks = x.size, mix.sizes.size
-    grad, new_grad, new = np.empty(size), np.empty(size), np.empty(size)
+    grad, new = np.empty(size), np.empty(size)
     momentum, z, out = np.empty(size), np.empty(size), np.empty(1)
     rows, columns, values = metric
+    table = tables[0]
     density = _density(address, table, x, grad, out)
     for turn in range(draws.shape[0] * thin):
         kept = turn // thin
         _copy(new, x)
-        _copy(new_grad, grad)
         start = -density
         for i in range(size):
             momentum[i] = rng.standard_normal()
             start += 0.5 * momentum[i] ** 2
-        error, new_density = 0.0, density
+        error = 0.0
         for _ in range(1 + int(rng.random() * most_steps)):
             for e in range(values.size):
-                momentum[columns[e]] += 0.5 * step * values[e] * new_grad[rows[e]]
+                momentum[columns[e]] += 0.5 * step * values[e] * grad[rows[e]]
             for e in range(values.size):
                 new[rows[e]] += step * values[e] * momentum[columns[e]]
-            new_density = _density(address, table, new, new_grad, out)
+            new_density = _density(address, table, new, grad, out)
             for e in range(values.size):
-                momentum[columns[e]] += 0.5 * step * values[e] * new_grad[rows[e]]
+                momentum[columns[e]] += 0.5 * step * values[e] * grad[rows[e]]
             error = -new_density - start
             for i in range(size):
                 error += 0.5 * momentum[i] ** 2
@@ -146,19 +147,19 @@ def sweep(
         accept = np.exp(-max(error, 0.0))
         stats[kept, 1] += accept / thin
         if rng.random() < accept:
-            grad, new_grad, density = new_grad, grad, new_density
             _copy(x, new)
 
         for block in range(blocks):
-            here = _log_proposal(mix, block, x, z)
+            here = _density(address, tables[block], x, grad, out) - _log_proposal(mix, block, x, z)
             for _ in range(tries):
                 _copy(new, x)
                 _propose(mix, block, new, z, rng)
-                there = _log_proposal(mix, block, new, z)
-                new_density = _density(address, table, new, new_grad, out)
-                if np.log(rng.random()) < new_density - there - density + here:
-                    grad, new_grad, density, here = new_grad, grad, new_density, there
+                there = _density(address, tables[block], new, grad, out)
+                there -= _log_proposal(mix, block, new, z)
+                if np.log(rng.random()) < there - here:
+                    here = there
                     _copy(x, new)
                     stats[kept, 3] += 1 / (thin * blocks * tries)
+        density = _density(address, table, x, grad, out)
         _copy(draws[kept], x)
         stats[kept, 0] = density

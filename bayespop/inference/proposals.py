@@ -74,7 +74,10 @@ def fit_metric(draws: np.ndarray, gradients: np.ndarray, blocks: list[np.ndarray
     rows, columns, values = [], [], []
     for block in blocks:
         scale = np.sqrt((draws[:, block].std(0) + 1e-9) / (gradients[:, block].std(0) + 1e-9))
-        spread, steep = _covariance(draws[:, block] / scale), _covariance(gradients[:, block] * scale)
+        spread, steep = (
+            _covariance(draws[:, block] / scale),
+            _covariance(gradients[:, block] * scale),
+        )
         half, inverse_half = _power(steep, 0.5), _power(steep, -0.5)
         root = np.linalg.cholesky(inverse_half @ _power(half @ spread @ half, 0.5) @ inverse_half)
         i, j = np.tril_indices(len(block))

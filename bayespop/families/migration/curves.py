@@ -45,6 +45,11 @@ class Shape:
     peak_share: Any  # of the flock that is present at the peak
     area: Any  # under the curve of a flock of one bird
 
+    @property
+    def stay_per_width(self) -> Any:
+        """Mean stay over the wave's width (about its sd), which are equal at transit 1."""
+        return self.peak_share * math.e
+
 
 @cache
 def shape_of(curve: str, transit: int) -> Shape:
@@ -88,7 +93,9 @@ def present(
     return peak_count * xp.exp(n * xp.log(progress / n) + n - progress)
 
 
-def characteristics(peak_time: Any, peak_count: Any, mean_stay: Any, shape: Shape) -> dict[str, Any]:
+def characteristics(
+    peak_time: Any, peak_count: Any, mean_stay: Any, shape: Shape
+) -> dict[str, Any]:
     """The quantities of the paper's Table 2: U, a, t_p, x_max, total stay and mean stay."""
     flock_size = peak_count / shape.peak_share
     return {

@@ -1,0 +1,3 @@
+from bayespop.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,79 @@
+"""Analyses described in TOML files, and the worked examples that ship with the package."""
+
+import tomllib
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from bayespop.errors import InputError, suggest
+from bayespop.families import family_named
+from bayespop.families.model import READING
+from bayespop.files import FilePath
+
+if TYPE_CHECKING:
+    from bayespop.fit import Fit
+
+FORMAT = 1
+_TOP = ("format", "family", "title", "description", "seed", "draws")
+_SECTIONS = ("data", "columns", "options", "priors")
+
+
+def run(analysis: FilePath, *, seed: int | None = None, progress: bool = True) -> "Fit":
+    """Fit the analysis that a TOML file describes. `seed` replaces the file's own."""
+    path = Path(analysis).expanduser()
+    content = _read(path)
+    try:
+        model_class = family_named(content.get("family"))
+        family = model_class._family
+        _only(content, [*_TOP, *_SECTIONS], "the file")
+        data = _section(content, "data", ["file", *READING])
+        columns = _section(content, "columns", [column.name for column in family.columns])
+        options = _section(content, "options", [option.name for option in family.options])
+        if not isinstance(data.get("file"), str):
+            raise InputError('Name the table under [data], as in file = "counts.csv".')
+        model = model_class(**options, priors=content.get("priors", {}))
+        settings = {key: content[key] for key in _TOP[2:] if key in content}
+        if seed is not None:
+            settings["seed"] = seed
+        table = path.parent / Path(data.pop("file")).expanduser()
+        return model.fit(table, progress=progress, **settings, **data, **columns)
+    except InputError as error:
+        raise InputError(f"{analysis}: {error}") from None
+
+
+def demo(*, seed: int | None = None, progress: bool = True) -> "Fit":
+    """Fit the Dunlin example: two springs simulated from Sasaki, Hironaka & Nakata (1991)."""
+    package = Path(__file__).parent
+    # A wheel carries models/ and data/ inside the package; a checkout has them beside it.
+    examples = package / "_examples" if (package / "_examples").is_dir() else package.parent
+    return run(examples / "models" / "dunlin.toml", seed=seed, progress=progress)
+
+
+def _read(path: Path) -> dict[str, Any]:
+    try:
+        content = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
+    except UnicodeDecodeError:
+        raise InputError(f"{path}: this is not UTF-8 text. Save it as UTF-8.") from None
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path}: this is not a valid TOML analysis: {error}.") from None
+    if content.get("format", 1) not in range(1, FORMAT + 1):
+        raise InputError(
+            f"{path}: format {content['format']!r} is not one this bayespop reads (up to "
+            f"{FORMAT}). Upgrade bayespop."
+        )
+    return content
+
+
+def _section(content: dict[str, Any], name: str, keys: list[str]) -> dict[str, Any]:
+    section = content.get(name, {})
+    if not isinstance(section, dict):
+        raise InputError(f"{name} must be a section, headed [{name}].")
+    _only(section, keys, f"[{name}]")
+    return dict(section)
+
+
+def _only(section: dict[str, Any], keys: list[str], where: str) -> None:
+    for key in section:
+        if key not in keys:
+            raise InputError(f"{where} has an unknown key {key!r}. {suggest(key, keys, 'keys')}")

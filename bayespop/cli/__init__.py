@@ -1,0 +1,37 @@
+"""The ``bayespop`` command."""
+
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from bayespop.cli import commands
+from bayespop.cli.parser import build_parser
+from bayespop.errors import InputError
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Return 0 for ok or warning, 2 for bad input, 3 for a failed fit, 1 if writing failed."""
+    # Windows would otherwise write redirected output in a code page that lacks most scripts.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    args = build_parser().parse_args(argv)
+    try:
+        with warnings.catch_warnings():
+            # The verdict prints the same words.
+            warnings.filterwarnings("ignore", "Do not use these numbers")
+            return int(getattr(commands, args.command)(args))
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return 2
+    except BrokenPipeError:  # as in: bayespop check ... | head
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except OSError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("Stopped.", file=sys.stderr)
+        return 130

@@ -1,0 +1,111 @@
+"""One function per command, each a thin call into the Python interface."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+import bayespop
+from bayespop.errors import InputError, counted
+from bayespop.families import FAMILIES
+from bayespop.families.model import Model
+from bayespop.files import check_folder, write_text
+from bayespop.tables.write import to_csv
+
+if TYPE_CHECKING:
+    from bayespop.fit import Fit
+
+
+def demo(args: Namespace) -> int:
+    return _fit_and_write(args, lambda: bayespop.demo(seed=args.seed))
+
+
+def run(args: Namespace) -> int:
+    return _fit_and_write(args, lambda: bayespop.run(args.analysis, seed=args.seed))
+
+
+def fit(args: Namespace) -> int:
+    settings = {name: getattr(args, name) for name in ("seed", "draws", "title", "description")}
+    return _fit_and_write(args, lambda: _model(args).fit(args.file, **settings, **_reading(args)))
+
+
+def check(args: Namespace) -> int:
+    frame = _model(args).check(args.file, **_reading(args))
+    for note in [f"Read {counted(len(frame), 'row')}.", *frame.attrs["notes"]]:
+        print(note, file=sys.stderr)
+    sys.stdout.write(to_csv(frame))
+    return 0
+
+
+def template(args: Namespace) -> int:
+    model = FAMILIES[args.family]
+    _emit(model.template(), args)
+    for column in model._family.columns:
+        optional = "" if column.required else " (optional)"
+        print(f"{column.name}{optional}: {column.help}", file=sys.stderr)
+    return 0
+
+
+def simulate(args: Namespace) -> int:
+    model = _model(args)
+    settings = {name: getattr(args, name) for name in model._family.settings}
+    _emit(model.simulate(seed=args.seed, **settings), args)
+    return 0
+
+
+def report(args: Namespace) -> int:
+    loaded, out = bayespop.load(args.fit), args.out or args.fit.parent
+    path = out if out.suffix.lower() in (".html", ".htm") else out / "report.html"
+    loaded.report(path)
+    print(f"Report: {path}", file=sys.stderr)
+    return 3 if loaded.diagnose().status == "failed" else 0
+
+
+def _fit_and_write(args: Namespace, fitting: Callable[[], "Fit"]) -> int:
+    check_folder(args.out)
+    fitted = fitting()
+    from bayespop.report.folder import write_folder
+
+    print(f"Writing to {args.out}", file=sys.stderr)
+    write_folder(fitted, args.out, report=not args.no_report)
+    print(f"Model: {fitted._label}", *fitted._answer(), sep="\n")
+    if not args.no_report:
+        print(f"Report: {args.out / 'report.html'}", file=sys.stderr)
+    return 3 if fitted.diagnose().status == "failed" else 0
+
+
+def _model(args: Namespace) -> Model:
+    model = FAMILIES[args.family]
+    options = {option.name: getattr(args, option.name) for option in model._family.options}
+    return model(**options, priors=_pairs("--prior", "NAME=SPEC", getattr(args, "prior", [])))
+
+
+def _reading(args: Namespace) -> dict[str, Any]:
+    names = [column.name for column in FAMILIES[args.family]._family.columns]
+    keywords = {name: getattr(args, name) for name in [*names, "sheet", "date_order"]}
+    return keywords | {"where": _pairs("--where", "COL=VALUE", args.where)}
+
+
+def _pairs(flag: str, form: str, given: list[str]) -> dict[str, str]:
+    pairs: dict[str, str] = {}
+    for text in given:
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not name or not equals:
+            raise InputError(f"{flag} {text!r} must be written {form}.")
+        if name in pairs:
+            raise InputError(f"{flag} names {name!r} twice. Give it once.")
+        pairs[name] = value
+    return pairs
+
+
+def _emit(frame: pd.DataFrame, args: Namespace) -> None:
+    if args.out is None:
+        sys.stdout.write(to_csv(frame))
+    elif args.out.suffix.lower() in (".xlsx", ".xls", ".ods"):
+        raise InputError(f"{args.out}: the table is written as CSV. End the name with .csv.")
+    elif args.out.exists():
+        raise InputError(f"{args.out}: this exists, and may hold your data. Choose another name.")
+    else:
+        write_text(args.out, to_csv(frame))

@@ -1,0 +1,123 @@
+"""The command line's grammar. Each family's flags come from its declaration."""
+
+from argparse import ArgumentParser
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, NoReturn
+
+from bayespop.errors import flag
+from bayespop.families import FAMILIES
+from bayespop.families.declaration import Family
+from bayespop.families.model import DRAWS
+from bayespop.tables.dates import ORDERS
+
+_BY_FAMILY = {
+    "fit": "fit a table, and write the results and a report",
+    "check": "print the table as understood, without fitting",
+    "template": "print a sheet to fill in",
+    "simulate": "print data simulated from given parameters",
+}
+
+
+class _Parser(ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        # An abbreviation that works today would break when a flag is added.
+        super().__init__(allow_abbrev=False, **settings)
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"Error: {message}. See: {self.prog} --help\n")
+
+
+def build_parser() -> ArgumentParser:
+    parser = _Parser(prog="bayespop", description="Bayesian answers from field spreadsheets.")
+    parser.add_argument("--version", action="version", version=f"bayespop {version('bayespop')}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, text: str) -> ArgumentParser:
+        return commands.add_parser(name, help=text, description=text)
+
+    _results(command("demo", "run the Dunlin example, start to finish"), "bayespop-demo")
+    for name, text in _BY_FAMILY.items():
+        families = command(name, text).add_subparsers(
+            dest="family", required=True, metavar="FAMILY"
+        )
+        for model in FAMILIES.values():
+            family = model._family
+            each = families.add_parser(
+                family.name, help=family.question, description=family.question
+            )
+            _family_flags(each, name, family)
+    run = command("run", "fit the analysis that a TOML file describes")
+    run.add_argument("analysis", metavar="ANALYSIS.toml")
+    _results(run, "bayespop-results")
+    report = command("report", "write the report again, from a saved fit")
+    report.add_argument("fit", metavar="FIT.nc", type=Path)
+    report.add_argument(
+        "--out", type=Path, help="an .html file or a folder (default: beside the fit)"
+    )
+    return parser
+
+
+def _family_flags(parser: ArgumentParser, command: str, family: Family) -> None:
+    if command in ("fit", "check"):
+        _table(parser, family)
+    if command != "template":
+        options = parser.add_argument_group(
+            "model",
+            "Several values, as in 1,2,3, are fitted and ranked." if command == "fit" else None,
+        )
+        for option in family.options:
+            choices = option.choices
+            shown = (
+                f"{choices[0]}..{choices[-1]}" if isinstance(choices, range) else "|".join(choices)
+            )
+            usual = option.usual[:1] if command == "simulate" else option.usual
+            text = f"{option.help} (default: {','.join(map(str, usual))})"
+            options.add_argument(flag(option.name), metavar=shown, help=text)
+    if command in ("fit", "check"):
+        names = ", ".join(parameter.name for parameter in family.parameters)
+        text = f"a plausible range LOW..HIGH, or a distribution such as normal(5,2), for: {names}"
+        parser.add_argument("--prior", action="append", default=[], metavar="NAME=SPEC", help=text)
+    if command == "fit":
+        _results(parser, "bayespop-results")
+        parser.add_argument("--draws", type=int, default=DRAWS, metavar="N", help="draws per chain")
+        parser.add_argument("--title", default="", metavar="TEXT", help="the report's title")
+        parser.add_argument(
+            "--description", default="", metavar="TEXT", help="text below the title"
+        )
+    if command == "simulate":
+        for name, text in family.settings.items():
+            parser.add_argument(flag(name), metavar="X,..", help=text)
+        _seed(parser)
+    if command in ("template", "simulate"):
+        parser.add_argument(
+            "--out", type=Path, metavar="FILE", help="a new CSV file (default: print)"
+        )
+
+
+def _table(parser: ArgumentParser, family: Family) -> None:
+    parser.add_argument("file", metavar="FILE", help="a CSV file or a workbook")
+    add = parser.add_argument_group(
+        "columns", "Each defaults to the column of its own name."
+    ).add_argument
+    for column in family.columns:
+        add(flag(column.name), metavar="COL", help=column.help)
+    add = parser.add_argument_group("reading").add_argument
+    add("--sheet", metavar="NAME", help="the workbook's sheet (default: the first)")
+    add("--where", action="append", default=[], metavar="COL=VALUE", help="keep only these rows")
+    add(
+        "--date-order",
+        choices=ORDERS,
+        help="how to read 03/04/2020, if the column does not show it",
+    )
+
+
+def _results(parser: ArgumentParser, folder: str) -> None:
+    text = f"the folder for the results (default: {folder})"
+    parser.add_argument("--out", type=Path, default=Path(folder), metavar="DIR", help=text)
+    parser.add_argument("--no-report", action="store_true", help="skip report.html")
+    _seed(parser)
+
+
+def _seed(parser: ArgumentParser) -> None:
+    parser.add_argument("--seed", type=int, metavar="N", help="the same seed gives the same result")

@@ -1,0 +1,64 @@
+"""Posterior predictive checks that several families can use."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from bayespop.families.noise import Noise
+
+
+@dataclass(frozen=True)
+class Check:
+    """A statistic of (draw, row) values, and what it means if the real data are extreme in it."""
+
+    name: str
+    statistic: Callable[[np.ndarray, Noise], np.ndarray]
+    too_high: str
+    too_low: str
+
+
+def _residuals(y: np.ndarray, noise: Noise) -> np.ndarray:
+    # arcsinh tames the skew of small counts, so that no one row decides a check.
+    return np.asarray(np.arcsinh((y - noise.mean) / np.sqrt(noise.variance())))
+
+
+SCATTER = Check(
+    "Scatter around the fit",
+    lambda y, noise: (_residuals(y, noise) ** 2).mean(-1),
+    "The data scatter more than this noise allows, so the intervals are too narrow. "
+    "Try another --noise.",
+    "The data scatter less than this noise implies, so the intervals may be too wide. "
+    "Try another --noise.",
+)
+ZEROS = Check(
+    "Number of zeros",
+    lambda y, noise: (y <= 0).sum(-1),
+    "There are more zeros than the model expects. Check that missed counts are blank, not 0.",
+    "There are fewer zeros than the model expects. Check that no zero was left out, "
+    "or try another --noise.",
+)
+LARGEST = Check(
+    "Largest value",
+    lambda y, noise: y.max(-1),
+    "The largest value is higher than the model can produce. Check it, or try a richer model.",
+    "The model expects a higher largest value than was seen, so it may overstate the peak. "
+    "Try another --noise.",
+)
+
+
+def runs(neighbours: np.ndarray, advice: str) -> Check:
+    """Correlation between successive residuals; `neighbours` marks which pairs count."""
+
+    def correlation(y: np.ndarray, noise: Noise) -> np.ndarray:
+        r = _residuals(y, noise)
+        return np.asarray((r[:, 1:] * r[:, :-1] * neighbours).sum(-1) / (r**2).sum(-1))
+
+    return Check(
+        "Runs above or below the fit",
+        correlation,
+        "Neighbouring counts rise and fall together more than the model allows, so the "
+        f"intervals are probably too narrow. {advice}",
+        "Counts alternate between high and low more than chance allows. Check whether "
+        "observers, tides or sites alternate too.",
+    )

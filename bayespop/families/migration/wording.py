@@ -1,0 +1,190 @@
+"""A migration fit in words: the answer, the season tables and the methods."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from bayespop.errors import counted
+from bayespop.families.migration.findings import partly_surveyed
+from bayespop.families.migration.noise import NOISES
+from bayespop.families.problem import Draws, thinned
+from bayespop.messages import percent, rounded
+from bayespop.tables.seasons import day_name
+
+if TYPE_CHECKING:
+    from bayespop.families.migration.problem import MigrationProblem
+
+Writer = Callable[[float], str]
+_TIMES = ("onset", "peak_time", "passage_05", "passage_50", "passage_95")
+_RATES = {
+    "exponential": "a constant rate (type A)",
+    "normal": "a rate that grows in proportion to time (type B, the normal curve)",
+    "gompertz": "a rate that grows exponentially (type C, the Gompertz curve)",
+}
+
+
+def day_writer(problem: "MigrationProblem", season: int | None = None) -> Writer:
+    """Write times of one season, or of the typical season, as dates where there are dates."""
+    if not problem.dated or problem.years is None:
+        span = np.ptp(problem.frame["time"])
+        places = max(0, 2 - int(np.floor(np.log10(span))))
+        return lambda day: f"{day:.{places}f}"
+    year = None if problem.pooled and season is None else int(problem.years[season or 0])
+    return lambda day: day_name(day, year)
+
+
+def show(problem: "MigrationProblem", quantity: str, value: float) -> str:
+    name, _, index = quantity.partition("[")
+    if name not in _TIMES:
+        return rounded(value)
+    season = index[:-1] if name.startswith("passage") else index.rpartition(",")[0]
+    known = problem.pooled and season in problem.seasons
+    return day_writer(problem, problem.seasons.index(season) if known else None)(value)
+
+
+def _estimate(values: np.ndarray, write: Writer = rounded, unit: str = "") -> str:
+    low, median, high = map(write, np.quantile(values, [0.025, 0.5, 0.975]))
+    return f"{median}{unit} ({low} to {high})"
+
+
+def _signed(days: float) -> str:
+    return f"{days:+.1f}".replace("-", "\u2212")
+
+
+def answer(problem: "MigrationProblem", draws: Draws) -> list[str]:
+    write = day_writer(problem)
+    day = write if problem.dated else lambda time: f"day {write(time)}"
+    lead = f"In a typical season of the {len(problem.seasons)}, half" if problem.pooled else "Half"
+    sentences = [
+        f"{lead} of the passage was over by {_estimate(draws['passage_50'], day)}, and 90% of it "
+        f"fell between {day(np.median(draws['passage_05']))} and "
+        f"{day(np.median(draws['passage_95']))}. The site held "
+        f"{_estimate(draws['total_bird_days'], unit=' bird-days')} of passing birds."
+    ]
+    for i in problem.flocks:
+        time, count, size, stay = (
+            draws[name][:, i - 1] for name in ("peak_time", "peak_count", "flock_size", "mean_stay")
+        )
+        sentences.append(
+            f"{f'Flock {i}' if len(problem.flocks) > 1 else 'The flock'} "
+            f"{'typically ' if problem.pooled else ''}peaked on {_estimate(time, day)} with "
+            f"{_estimate(count, unit=' birds')} present. In all it held "
+            f"{_estimate(size, unit=' birds')}, which stayed "
+            f"{_estimate(stay, lambda days: rounded(days, 2), ' days')} on average."
+        )
+    if "trend" in draws:
+        later = float((draws["trend"] > 0).mean())
+        clear = max(later, 1 - later) > 0.975
+        sentences.append(
+            (
+                f"Passage has become {'later' if later > 0.5 else 'earlier'}"
+                if clear
+                else "There is no clear trend in timing"
+            )
+            + f": the peaks moved by {_estimate(draws['trend'], '{:+.2f}'.format, ' days a year')}, "
+            f"and the probability that they are getting later is {percent(later)}."
+        )
+    if len(problem.seasons) == 2:
+        sentences.append(_two_seasons(problem, draws))
+    elif problem.pooled:
+        median = np.median(draws["passage_50_by_season"], axis=0)
+        # A season whose surveys missed a wave cannot claim a record.
+        seen = np.flatnonzero(~partly_surveyed(problem, thinned(draws, 500)))
+        if len(seen) > 1:
+            early, late = (
+                f"{problem.seasons[s]} ({day_writer(problem, s)(median[s])})"
+                for s in seen[np.argsort(median[seen])[[0, -1]]]
+            )
+            among = "Among well-covered seasons, median" if len(seen) < len(median) else "Median"
+            sentences.append(f"{among} passage was earliest in {early} and latest in {late}.")
+    sentences.append(
+        "Flock size and mean stay assume that the site is stopover number "
+        f"{problem.options['transit']} on the route (--transit). Counts cannot confirm that, so "
+        "compare these two between flocks and seasons rather than reading them as absolute. "
+        "Dates and bird-days hardly depend on it."
+    )
+    return sentences
+
+
+def _two_seasons(problem: "MigrationProblem", draws: Draws) -> str:
+    first, second = problem.seasons
+    ratio = draws["total_bird_days_ratio"][:, 0]
+    shifts = "; ".join(
+        f"flock {i} by {_estimate(draws['peak_time_change'][:, 0, i - 1], _signed, ' days')}"
+        for i in problem.flocks
+    )
+    return (
+        f"Compared with {first}, {second} had {_estimate(ratio, lambda r: rounded(r, 2), ' times')} "
+        f"the bird-days (probability of a fall: {percent(float((ratio < 1).mean()))}). "
+        f"Peak dates moved, with + meaning later: {shifts}."
+    )
+
+
+def season_tables(problem: "MigrationProblem", draws: Draws) -> dict[str, pd.DataFrame]:
+    partial = partly_surveyed(problem, thinned(draws, 500))
+    surveys = problem.frame["season"].value_counts()
+    each, changes = [], []
+    for s, name in enumerate(problem.seasons):
+        day = day_writer(problem, s)
+        label = name + (" \u2020" if partial[s] else "")
+        each.append(
+            {
+                "Season": label,
+                "Surveys": str(surveys[name]),
+                "Median passage": _estimate(draws["passage_50_by_season"][:, s], day),
+                "Bird-days": _estimate(draws["total_bird_days_by_season"][:, s]),
+            }
+            | {
+                f"Peak of flock {i}": _estimate(draws["peak_time_by_season"][:, s, i - 1], day)
+                for i in problem.flocks
+            }
+        )
+        if s:
+            shift, ratio = (
+                draws[q][:, s - 1] for q in ("passage_50_change", "total_bird_days_ratio")
+            )
+            changes.append(
+                {
+                    "Season": label,
+                    "Against": problem.seasons[s - 1],
+                    "Median passage, days later": _estimate(shift, _signed),
+                    "Bird-days, ratio": _estimate(ratio, lambda r: rounded(r, 2)),
+                    "Probability of fewer": percent(float((ratio < 1).mean())),
+                }
+            )
+    mark = " (\u2020: surveys missed a peak or much of the passage)" if partial.any() else ""
+    return {
+        f"Season by season{mark}": pd.DataFrame(each),
+        "Change from the season before": pd.DataFrame(changes),
+    }
+
+
+def methods(problem: "MigrationProblem") -> str:
+    options = problem.options
+    text = (
+        f"We modelled {counted(len(problem.frame), 'count')} from "
+        f"{counted(len(problem.seasons), 'season')} as a constant background plus "
+        f"{counted(options['flocks'], 'flock')} passing along a chain of stopovers (Sasaki, "
+        "Hironaka & Nakata 1991, Strix 10: 93\u2013106), taking the site to be stopover "
+        f"{options['transit']}. Birds leave each stopover at {_RATES[options['curve']]}; the "
+        "curve's corner at onset was rounded over a tenth of the mean stay. Counts were "
+        f"{NOISES[options['noise']].words}"
+    )
+    if (problem.frame["coverage"] < 1).any():
+        text += ", with the mean scaled by the share of the site surveyed"
+    text += ". "
+    if problem.pooled:
+        trend = (
+            ", with a linear trend in timing shared by the flocks"
+            if "trend" in problem.priors
+            else ""
+        )
+        text += (
+            "Each flock's peak date, log peak count and log mean stay were partly pooled across "
+            f"seasons{trend}. "
+        )
+    if options["flocks"] > 1:
+        text += "The prior kept successive peaks about one wave width or more apart. "
+    return text + "Passage dates are quantiles of the area under the flocks' summed curve."

@@ -1,0 +1,253 @@
+"""The base of the classes that users create, such as ``Migration``."""
+
+import math
+import warnings
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import product
+from numbers import Integral
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from bayespop.errors import InputError, counted, flag, suggest
+from bayespop.families import priors as prior_specs
+from bayespop.families.declaration import Family, items
+from bayespop.progress import Progress
+from bayespop.tables.read import read_table
+from bayespop.tables.sheets import Source
+from bayespop.tables.table import Table
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+    from bayespop.families.problem import Problem
+    from bayespop.fit import Fit
+
+DRAWS = 1000
+READING = ("sheet", "where", "date_order")
+
+
+class _Priors(Mapping[str, str]):
+    """A read-only mapping that, unlike MappingProxyType, can be hashed and pickled."""
+
+    def __init__(self, specs: dict[str, str]) -> None:
+        self._specs = specs
+
+    def __getitem__(self, name: str) -> str:
+        return self._specs[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._specs)
+
+    def __len__(self) -> int:
+        return len(self._specs)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._specs.items()))
+
+    def __repr__(self) -> str:
+        return repr(self._specs)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Model:
+    """Immutable options and priors. A subclass adds one field per option of its family."""
+
+    _family: ClassVar[Family]
+    priors: Mapping[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for option in self._family.options:
+            if (given := getattr(self, option.name)) is not None:
+                values = option.parse(given)
+                object.__setattr__(self, option.name, values if len(values) > 1 else values[0])
+        if not isinstance(given := self.priors or {}, Mapping):
+            raise InputError("priors must be a dict, such as {'name': (10, 40)}.")
+        specs = {
+            name: str(prior_specs.parse(name, spec, self._family.parameters))
+            for name, spec in given.items()
+        }
+        object.__setattr__(self, "priors", _Priors(specs))
+
+    def fit(
+        self,
+        data: Source,
+        *,
+        seed: int | None = None,
+        draws: int = DRAWS,
+        title: str = "",
+        description: str = "",
+        progress: bool = True,
+        **columns: Any,
+    ) -> "Fit":
+        """Fit every candidate model, and return the one that predicts best.
+
+        Parameters
+        ----------
+        data : path or DataFrame
+            A CSV file, a workbook or a DataFrame.
+        seed : int, optional
+            The same seed gives the same result. Without one, a seed is drawn and recorded.
+        draws : int
+            Draws kept from each of the four chains.
+        title, description : str
+            Text for the top of the report.
+        progress : bool
+            Whether to show progress and the verdict on stderr.
+        **columns
+            Which column plays which part, such as ``time="date"``. Also ``sheet="1991"``,
+            ``where={"site": "Ozu"}``, and ``date_order="dmy"`` or ``"mdy"``.
+
+        Examples
+        --------
+        >>> fit = Migration(flocks=2).fit("ozu.xlsx", time="date", count="dunlin")  # doctest: +SKIP
+        """
+        seed, draws = _seed(seed), _whole("draws", draws, 100, 100_000)
+        table, candidates = self._candidates(self._read(data, columns))
+        problems = self._problems(table, candidates)
+        with Progress(progress) as shown:
+            shown.stage(f"Read {counted(len(table.frame), 'row')}; loading PyMC")
+            from bayespop.workflow import fit_candidates
+
+            fit = fit_candidates(self, problems, seed, draws, str(title), str(description), shown)
+        if (verdict := fit.diagnose()).status == "failed":
+            warnings.warn(verdict.messages[0], RuntimeWarning, stacklevel=2)
+        shown.say(repr(verdict))
+        return fit
+
+    def check(self, data: Source, **columns: Any) -> pd.DataFrame:
+        """Return the table as `fit` would understand it; ``attrs["notes"]`` says what was done."""
+        table = self._read(data, columns)
+        frame = table.frame.copy()
+        frame.attrs["notes"] = list(table.notes)
+        try:
+            self._candidates(table)
+        except InputError as error:
+            frame.attrs["notes"].append(f"The table was read, but cannot be fitted. {error}")
+        return frame
+
+    def prior_predictive(
+        self, data: Source, *, seed: int | None = None, **columns: Any
+    ) -> "xr.DataTree":
+        """Draw parameters and data from the priors, as scaled to `data`, for ArviZ.
+
+        Options left out take their first usual value.
+        """
+        table, options = self._read(data, columns), self._single()
+        self._family.require(table, options)
+        [problem] = self._problems(table, [options])
+        from bayespop.inference.candidate import sample_prior
+
+        return sample_prior(problem, np.random.default_rng(_seed(seed)))
+
+    def simulate(self, *, seed: int | None = None, **settings: Any) -> pd.DataFrame:
+        """Simulate a table that `fit` can read, from the parameter values given by keyword.
+
+        Options left out take their first usual value, and parameters a typical one.
+        """
+        _known(settings, self._family.settings)
+        values = {name: numbers(name, v) for name, v in settings.items() if v is not None}
+        rng = np.random.default_rng(_seed(seed))
+        given = {o.name for o in self._family.options if getattr(self, o.name) is not None}
+        return self._family.problem_class.simulate(self._single(), given, values, rng)
+
+    @classmethod
+    def template(cls) -> pd.DataFrame:
+        """A sheet to fill in, with the columns that need no flags."""
+        return pd.DataFrame(cls._family.template)
+
+    def _read(self, data: Source, keywords: Mapping[str, Any]) -> Table:
+        family = self._family
+        _known(keywords, [column.name for column in family.columns] + list(READING))
+        names = {name: value for name, value in keywords.items() if value is not None}
+        reading = {name: names.pop(name, None) for name in READING}
+        if not isinstance(reading["where"] or {}, Mapping):
+            raise InputError("where must be a dict, such as {'year': 1992}.")
+        return family.prepare(read_table(data, family.columns, names, **reading))
+
+    def _candidates(self, table: Table) -> tuple[Table, list[dict[str, Any]]]:
+        """Every combination of options that the table can bear, with notes on the rest."""
+        family = self._family
+        short = family.shortlist(table.frame)
+        values = {}
+        for option in family.options:
+            given = getattr(self, option.name)
+            values[option.name] = (
+                short.get(option.name, option.usual) if given is None else items(given)
+            )
+            if given is None and len(values[option.name]) < len(option.usual):
+                table = table.noting(
+                    f"To save time on a table this large, only {flag(option.name)} "
+                    f"{','.join(map(str, values[option.name]))} was tried; "
+                    f"{flag(option.name)} {','.join(map(str, option.usual))} tries the others."
+                )
+        candidates, refusals = [], []
+        for combination in product(*values.values()):
+            options = dict(zip(values, combination, strict=True))
+            try:
+                family.require(table, options)
+                candidates.append(options)
+            except InputError as error:
+                refusals.append(error)
+        if not candidates:
+            raise refusals[0]
+        for reason in dict.fromkeys(
+            str(error).replace(table.source, "The table") for error in refusals
+        ):
+            table = table.noting(f"Some models were not tried. {reason}")
+        return table, candidates
+
+    def _problems(self, table: Table, candidates: list[dict[str, Any]]) -> list["Problem"]:
+        """Bind each candidate to the table, refusing a prior that none of them would use."""
+        family = self._family
+        problems = [family.problem_class(family, table, each, self.priors) for each in candidates]
+        used = dict.fromkeys(key for problem in problems for key in problem.priors)
+        for name in self.priors:
+            if not any(name in (key, key.partition("[")[0]) for key in used):
+                raise InputError(
+                    f"The prior {name!r} plays no part with these options and data. "
+                    + suggest(name, used, "priors in use")
+                )
+        return problems
+
+    def _single(self) -> dict[str, Any]:
+        options = {}
+        for option in self._family.options:
+            given = getattr(self, option.name)
+            if isinstance(given, tuple):
+                raise InputError(f"Give {flag(option.name)} one value here, not several.")
+            options[option.name] = option.usual[0] if given is None else given
+        return options
+
+
+def numbers(name: str, given: object) -> np.ndarray:
+    """One or more finite numbers, from a number, a sequence or comma-separated text."""
+    try:
+        values = [float(item) for item in items(given)]
+    except (TypeError, ValueError):
+        values = []
+    if not values or not all(map(math.isfinite, values)):
+        raise InputError(f"{flag(name)} cannot be {given!r}. Give numbers, separated by commas.")
+    return np.array(values)
+
+
+def _known(given: Mapping[str, Any], valid: Collection[str]) -> None:
+    for name in given:
+        if name not in valid:
+            raise InputError(f"There is no keyword {name!r} here. {suggest(name, valid)}")
+
+
+def _whole(name: str, value: Any, low: int, high: int) -> int:
+    if not isinstance(value, Integral) or isinstance(value, bool) or not low <= int(value) <= high:
+        raise InputError(
+            f"{flag(name)} cannot be {value!r}. Give a whole number from {low} to {high:,}."
+        )
+    return int(value)
+
+
+def _seed(seed: int | None) -> int:
+    if seed is None:
+        return int(np.random.default_rng().integers(2**31))
+    return _whole("seed", seed, 0, 2**63 - 1)

@@ -1,0 +1,36 @@
+"""Posterior predictive checks as numbers."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+
+from bayespop.families.checks import Check
+from bayespop.families.noise import Noise
+
+EXTREME = 0.01  # a check fails when fewer replicates than this lie to one side of the data
+
+
+def run_checks(
+    checks: Sequence[Check], y: np.ndarray, replicates: np.ndarray, noise: Noise
+) -> xr.Dataset:
+    """Each statistic of the data and of (draw, row) replicates, and the share that is higher."""
+    observed = np.array(
+        [np.broadcast_to(c.statistic(y[None], noise), len(replicates)) for c in checks], float
+    )
+    simulated = np.array([c.statistic(replicates, noise) for c in checks], float)
+    higher = (simulated > observed).mean(1) + 0.5 * (simulated == observed).mean(1)
+    return xr.Dataset(
+        {
+            "observed": (("check", "sample"), observed),
+            "simulated": (("check", "sample"), simulated),
+            "p_value": ("check", higher),
+        },
+        coords={"check": [check.name for check in checks]},
+    )
+
+
+def outliers(pointwise: xr.Dataset) -> list[int]:
+    """Rows so far from the others' prediction that a right model shows one in 2% of tables."""
+    tail = np.minimum(pointwise["cdf_above"], 1 - pointwise["cdf_below"])
+    return sorted(pointwise["row"].values[tail < EXTREME / tail.size].tolist())

@@ -1,0 +1,61 @@
+"""Name, summarise and test the sensitivity of the reported quantities."""
+
+from collections.abc import Sequence
+from itertools import product
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from arviz_stats import psense
+
+_SENSITIVE = 0.05  # ArviZ's threshold, from Kallioinen et al. (2023)
+
+
+def stack(posterior: xr.Dataset, names: Sequence[str]) -> xr.DataArray:
+    """Lay the named variables side by side, labelled like ``peak_time[1990,2]``."""
+    labels, columns = [], []
+    for name in names:
+        variable = posterior[name]
+        dims = variable.dims[2:]
+        base = name.removesuffix(f"_by_{dims[0]}") if dims else name
+        for index in product(*(variable[dim].values for dim in dims)):
+            labels.append(f"{base}[{','.join(map(str, index))}]" if dims else base)
+        columns.append(variable.values.reshape(*variable.shape[:2], -1))
+    values = np.concatenate(columns, axis=-1)
+    return xr.DataArray(values, dims=("chain", "draw", "quantity"), coords={"quantity": labels})
+
+
+def summarise(stacked: xr.DataArray, diagnostics: xr.Dataset, prob: float) -> pd.DataFrame:
+    draws = stacked.values.reshape(-1, stacked.sizes["quantity"])
+    lower, median, upper = np.quantile(draws, [(1 - prob) / 2, 0.5, (1 + prob) / 2], axis=0)
+    columns = {
+        "mean": draws.mean(0),
+        "sd": draws.std(0, ddof=1),
+        "lower": lower,
+        "median": median,
+        "upper": upper,
+        "ess_bulk": diagnostics["ess_bulk"].values,
+        "r_hat": diagnostics["r_hat"].values,
+    }
+    return pd.DataFrame(
+        columns, index=pd.Index(stacked["quantity"].values.tolist(), name="quantity")
+    )
+
+
+def sensitivity(stacked: xr.DataArray, log_density: np.ndarray) -> np.ndarray:
+    """How far each quantity moves when a (chain, draw) log prior or likelihood is power-scaled."""
+    if np.ptp(log_density) < 1e-9:
+        return np.zeros(stacked.sizes["quantity"])
+    groups = {
+        "posterior": xr.Dataset({"value": stacked}),
+        "log_prior": xr.Dataset({"scaled": (("chain", "draw"), log_density)}),
+    }
+    return np.asarray(psense(xr.DataTree.from_dict(groups), group="prior")["value"].values)
+
+
+def informed_by(diagnostics: xr.Dataset) -> pd.Series:
+    """Whether each quantity rests on the ``data``, the ``prior``, or ``both``."""
+    prior = diagnostics["prior_sensitivity"].values >= _SENSITIVE
+    data = diagnostics["likelihood_sensitivity"].values >= _SENSITIVE
+    source = np.where(prior, np.where(data, "both", "prior"), "data")
+    return pd.Series(source, index=diagnostics["quantity"].values.tolist())

@@ -1,0 +1,125 @@
+"""From a density to converged draws: scout for modes, sample, and try harder when needed."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from bayespop.errors import InputError
+from bayespop.inference import jumps, nuts
+from bayespop.inference.chains import Chains, Convergence, mixing
+from bayespop.inference.compiled import Density
+from bayespop.progress import Progress
+
+CHAINS = 4
+_WIDEST_JUMP = 30  # coordinates; a wider proposal is almost never accepted
+_MOST_RUNS = 4
+
+Judge = Callable[[Chains], Convergence]
+
+
+@dataclass
+class Sampler:
+    """Samples one density, and remembers the settings that worked for later refits."""
+
+    density: Density
+    blocks: jumps.Blocks
+    rng: np.random.Generator
+    progress: Progress
+    runs: int = 0
+    _tuning: jumps.Tuning | None = None
+    _target_accept: float = 0.95
+
+    def prior(self) -> Chains:
+        """Draw from the prior by dropping every row, which also honours any potential."""
+        density = self.density.given(np.zeros_like(self.density.keep))
+        starts = density.centre + self.rng.normal(0, 0.1, (20, density.size))
+        return self._nuts(density, starts, chains=2, tune=200, draws=500, target_accept=0.9)
+
+    def posterior(self, starts: np.ndarray, draws: int, judge: Judge) -> Chains:
+        """Return the first run that `judge` passes, or else the last."""
+        scouts = self._scout(starts, 16 if self.blocks.of_row is None else 8)
+        can_jump = max(map(len, self.blocks.coordinates)) <= _WIDEST_JUMP
+        one_mode = self.blocks.of_row is None and np.nanmax(mixing(scouts.positions)[0]) < 1.1
+        if one_mode or not can_jump:
+            for self._target_accept, tune in ((0.95, 400), (0.99, 1000)):
+                chains = self._nuts(
+                    self.density,
+                    scouts.pooled,
+                    chains=CHAINS,
+                    tune=tune,
+                    draws=draws,
+                    target_accept=self._target_accept,
+                    advance=self._next_run(),
+                )
+                if judge(chains).converged:
+                    return chains
+                if can_jump:
+                    break
+            else:
+                return chains
+        return self._jump(scouts, draws, judge)
+
+    def refit(self, keep: np.ndarray, starts: np.ndarray, effort: int) -> Chains:
+        """A short run without some rows, from draws that are already near its posterior."""
+        density = self.density.given(keep)
+        if self._tuning is None:
+            sizes = {"chains": 2, "tune": 150 * effort, "draws": 400 * effort}
+            return self._nuts(density, starts, target_accept=self._target_accept, **sizes)
+        starts = self.rng.choice(starts, CHAINS)
+        chains = jumps.run(density, self._tuning, starts, self.rng, 150 * effort)
+        return replace(chains, positions=chains.positions[:, 25 * effort :])
+
+    def _scout(self, starts: np.ndarray, chains: int) -> Chains:
+        advance = self.progress.stage("searching for modes")
+        depth = 6 if self.blocks.of_row is None else 5
+        return self._nuts(
+            self.density, starts, chains=chains, tune=100, draws=60, maxdepth=depth, advance=advance
+        )
+
+    def _jump(self, scouts: Chains, draws: int, judge: Judge) -> Chains:
+        self.progress.stage("tuning")
+        tuning, chains = jumps.tune(self.density, scouts, self.blocks, self.rng)
+        thin = 1
+        for attempt in range(_MOST_RUNS):
+            self._tuning, starts = tuning, _far_apart(chains.positions[:, -1])
+            chains = jumps.run(
+                self.density, tuning, starts, self.rng, draws, thin, self._next_run()
+            )
+            found = judge(chains)
+            hopeless = attempt > 0 and found.max_r_hat > 1.2
+            if found.converged or hopeless or attempt == _MOST_RUNS - 1:
+                break
+            chains = jumps.without_strays(self.density, chains)
+            tuning = jumps.relearn(tuning, chains)
+            if found.divergences:
+                tuning = replace(tuning, step=tuning.step / 2)
+            if not found.mixed:
+                thin *= 2
+        return chains
+
+    def _next_run(self) -> Callable[[float], None]:
+        self.runs += 1
+        return self.progress.stage("sampling" if self.runs == 1 else "sampling again, harder")
+
+    def _nuts(self, density: Density, starts: np.ndarray, **settings: Any) -> Chains:
+        try:
+            return nuts.run(density, starts, self.rng, **settings)
+        except RuntimeError as error:
+            if "initialization" not in str(error):
+                raise
+            raise InputError(
+                "The sampler found no values at which the priors and the data are both possible. "
+                "Check the priors you set, and their units."
+            ) from error
+
+
+def _far_apart(points: np.ndarray) -> np.ndarray:
+    """Pick starts as unlike each other as possible, so that R-hat can see a disagreement."""
+    scaled = points / (points.std(0) + 1e-12)
+    distance = np.linalg.norm(scaled[:, None] - scaled, axis=-1)
+    chosen = [int(distance.sum(1).argmax())]
+    while len(chosen) < CHAINS:
+        chosen.append(int(distance[chosen].min(0).argmax()))
+    return points[chosen]

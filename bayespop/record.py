@@ -1,0 +1,60 @@
+"""Everything about a fit that is not an array, as plain data."""
+
+import json
+import math
+from dataclasses import asdict, dataclass, field
+from typing import Any, Self
+
+from bayespop.messages import Message, Status, status_of
+
+
+@dataclass(frozen=True, kw_only=True)
+class Record:
+    """Stored in fit.nc as JSON, so a new field needs a default or a migration."""
+
+    family: str
+    options: dict[str, Any]
+    priors: dict[str, str]  # every prior used, so that later defaults cannot change this fit
+    given_priors: dict[str, str]
+    source: str
+    headers: dict[str, str]
+    title: str
+    description: str
+    seed: int
+    versions: dict[str, str]
+    quantities: list[str]  # the posterior variables that the summary lists
+    convergence: dict[str, Any]
+    sampler: str
+    runs: int
+    messages: list[Message]
+    comparison: list[dict[str, Any]] = field(default_factory=list)
+
+    @property
+    def status(self) -> Status:
+        return status_of(self.messages)
+
+    def to_json(self) -> str:
+        return json.dumps(asdict(self))
+
+    @classmethod
+    def from_json(cls, text: str) -> Self:
+        fields = json.loads(text)
+        return cls(**fields | {"messages": [Message(**m) for m in fields["messages"]]})
+
+    def result(self, rows_used: int) -> dict[str, Any]:
+        """The content of result.json."""
+        numbers = {
+            name: value if math.isfinite(value := self.convergence[name]) else None
+            for name in ("max_r_hat", "min_ess_bulk", "min_ess_tail", "divergences")
+        }
+        return {
+            "status": self.status,
+            "messages": [message.text for message in self.messages],
+            "family": self.family,
+            "options": self.options,
+            "priors": self.priors,
+            "rows_used": rows_used,
+            **numbers,
+            "seed": self.seed,
+            "versions": self.versions,
+        }

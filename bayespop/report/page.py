@@ -1,0 +1,153 @@
+"""Fill the HTML templates. Jinja escapes every value; only matplotlib's SVG is passed as is."""
+
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+import jinja2
+import pandas as pd
+
+from bayespop.families.priors import Prior
+from bayespop.inference.chains import MAX_R_HAT, MIN_ESS
+from bayespop.inference.predictive import EXTREME
+from bayespop.messages import rounded
+from bayespop.report import methods
+
+if TYPE_CHECKING:
+    from bayespop.fit import Fit
+
+MARK = '<meta name="generator" content="bayespop">'
+_SHARED_PLOTS = ("checks", "residuals", "prior")
+_SOURCES = {"data": "data", "both": "data and prior", "prior": "mostly prior"}
+
+
+@cache
+def _templates() -> jinja2.Environment:
+    return jinja2.Environment(
+        loader=jinja2.PackageLoader("bayespop.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+
+
+def card(fit: "Fit") -> str:
+    """The short form shown in a notebook."""
+    return _templates().get_template("card.html").render(_essentials(fit))
+
+
+def report(fit: "Fit") -> str:
+    from bayespop.report import figures
+
+    drawn = {name: (figures.svg(plot), plot.caption) for name, plot in figures.plots(fit).items()}
+    return (
+        _templates()
+        .get_template("report.html")
+        .render(
+            _essentials(fit),
+            mark=MARK,
+            figures=drawn,
+            own_figures=[name for name in drawn if name not in _SHARED_PLOTS],
+            tables=fit._problem.tables(fit._draws),
+            comparison=_comparison(fit),
+            cross_validation=methods.cross_validation(fit),
+            checks=_checks(fit),
+            priors=_priors(fit),
+            methods=methods.paragraph(fit),
+        )
+    )
+
+
+def _essentials(fit: "Fit") -> dict[str, Any]:
+    problem, record = fit._problem, fit._record
+    table, posterior = _quantities(fit), fit.idata["posterior"]
+    # Quantities per season, say, come last and fold away.
+    group = blocks[0] if (blocks := problem.blocks()) else None
+    overall = [
+        name
+        for name in record.quantities
+        if not group or not any(group in str(d) for d in posterior[name].dims)
+    ]
+    split = sum(posterior[name][0, 0].size for name in overall)
+    subject = problem.table.headers[problem.observed]
+    return {
+        "record": record,
+        "title": record.title or f"{record.family.capitalize()}: {subject} in {record.source}",
+        "label": fit._label,
+        "rows": len(problem.frame),
+        "answer": fit._answer(),
+        "problems": [m.text for m in record.messages if m.level != "note"],
+        "notes": [m.text for m in record.messages if m.level == "note"],
+        "quantities": table.iloc[:split],
+        "more_quantities": table.iloc[split:],
+    }
+
+
+def _quantities(fit: "Fit") -> pd.DataFrame:
+    problem, sources = fit._problem, fit.diagnose().sensitivity["informed_by"]
+    meanings = {name: p.meaning for name, p in problem.parameters.items()} | dict(problem.meanings)
+    rows = []
+    for name, row in fit.summary().iterrows():
+        low, median, high = (problem.show(name, row[part]) for part in ("lower", "median", "upper"))
+        rows.append(
+            (
+                name,
+                meanings[name.partition("[")[0]],
+                median,
+                f"{low} to {high}",
+                _SOURCES[sources[name]],
+            )
+        )
+    return pd.DataFrame(
+        rows, columns=["Quantity", "Meaning", "Estimate", "95% interval", "Rests on"]
+    )
+
+
+def _comparison(fit: "Fit") -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "Model": row["model"],
+            "Score (elpd)": f"{row['elpd']:,.1f}",
+            "Difference": f"{row['elpd_diff']:,.1f} \u00b1 {row['dse']:,.1f}" if i else "",
+            "Weight": f"{row['weight']:.2f}",
+            "Standing": row["standing"],
+            "Own checks": row["status"],
+        }
+        for i, row in enumerate(fit._record.comparison)
+    )
+
+
+def _checks(fit: "Fit") -> pd.DataFrame:
+    verdict = fit.diagnose()
+    ess = min(verdict.min_ess_bulk, verdict.min_ess_tail)
+    rows = [
+        (
+            "Chains agree (R-hat)",
+            f"{verdict.max_r_hat:.3f}",
+            f"at most {MAX_R_HAT}",
+            verdict.max_r_hat <= MAX_R_HAT,
+        ),
+        ("Effective draws", f"{ess:,.0f}", f"at least {MIN_ESS}", ess >= MIN_ESS),
+        ("Divergences", str(verdict.divergences), "none", not verdict.divergences),
+    ]
+    for name, p in verdict.checks["p_value"].items():
+        found = f"higher in {p:.1%} of simulations"
+        rows.append((name, found, f"{EXTREME:.0%} to {1 - EXTREME:.0%}", min(p, 1 - p) >= EXTREME))
+    table = pd.DataFrame(rows, columns=["Check", "Found", "Wanted", "Result"])
+    return table.assign(Result=table["Result"].map({True: "passed", False: "not passed"}))
+
+
+def _priors(fit: "Fit") -> pd.DataFrame:
+    problem = fit._problem
+
+    def row(name: str, prior: Prior) -> dict[str, str]:
+        parameter = problem.parameters[name.partition("[")[0]]
+        low, high = (problem.show(name, end) for end in prior.interval(parameter.support))
+        return {
+            "Parameter": name,
+            "Prior": f"{prior.kind}({', '.join(rounded(arg, 4).replace(',', '') for arg in prior.args)})",
+            "95% of the prior": f"{low} to {high}",
+            "Set by": "the analyst" if name in problem.replaced else "default",
+        }
+
+    return pd.DataFrame(row(name, prior) for name, prior in problem.priors.items())

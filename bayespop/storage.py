@@ -1,0 +1,69 @@
+"""The fit.nc format: ArviZ's groups, the table, and a JSON record. It holds no code."""
+
+from pathlib import Path
+
+import pandas as pd
+import xarray as xr
+
+from bayespop.errors import InputError
+from bayespop.files import FilePath, replacing
+from bayespop.record import Record
+
+FORMAT = 1
+_GROUPS = (
+    "posterior",
+    "prior_predictive",
+    "quantity_diagnostics",
+    "predictive_checks",
+    "pointwise_loo",
+)
+
+
+def write(path: FilePath, idata: xr.DataTree, frame: pd.DataFrame, record: Record) -> None:
+    tree = idata.copy()
+    columns = {
+        name: ("row", values.to_numpy(None if values.dtype.kind in "fiM" else object))
+        for name, values in frame.items()
+    }
+    tree["table"] = xr.Dataset(columns, {"row": frame.index.to_numpy()})
+    tree.attrs = {"bayespop_format": FORMAT, "bayespop": record.to_json()}
+    packed = {"zlib": True, "complevel": 1, "shuffle": True, "fletcher32": True}
+    encoding = {
+        node.path: {name: packed for name, v in node.data_vars.items() if v.ndim > 1}
+        for node in tree.subtree
+    }
+    with replacing(path) as scratch:
+        tree.to_netcdf(scratch, engine="h5netcdf", encoding=encoding)
+
+
+def read(path: FilePath) -> tuple[xr.DataTree, pd.DataFrame, Record]:
+    file = Path(path).expanduser()
+    if not file.is_file():
+        raise InputError(f"{path}: there is no such file. Give the path of a fit.nc.")
+    damaged = InputError(
+        f"{path}: the file is cut short, damaged or not a saved fit. Copy it again, or refit."
+    )
+    try:
+        with xr.open_datatree(file, engine="h5netcdf") as opened:
+            tree = opened.load()
+    except Exception as error:  # HDF5 reports damage through many kinds of exception
+        raise damaged from error
+    if "bayespop_format" not in tree.attrs:
+        raise InputError(f"{path}: this netCDF file was not saved by bayespop. Give a fit.nc.")
+    try:
+        found = int(tree.attrs["bayespop_format"])
+        if found <= FORMAT:
+            record = Record.from_json(tree.attrs["bayespop"])
+            frame = tree["table"].to_dataset().to_dataframe()
+            if set(_GROUPS) <= set(tree.children):
+                idata = tree.drop_nodes("table")
+                idata.attrs = {}
+                return idata, frame, record
+    except (KeyError, TypeError, ValueError) as error:
+        raise damaged from error
+    if found > FORMAT:
+        raise InputError(
+            f"{path}: saved in format {found} by a newer bayespop; this one reads up to format "
+            f"{FORMAT}. Upgrade bayespop."
+        )
+    raise damaged

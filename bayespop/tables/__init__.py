@@ -1,0 +1,1 @@
+"""Files in, tidy and checked tables out. Nothing here knows a model."""

@@ -1,0 +1,178 @@
+"""Find the wanted columns in a grid and check every cell."""
+
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from typing import Any
+
+import pandas as pd
+
+from bayespop.errors import InputError, counted, flag, suggest
+from bayespop.tables import cells, dates
+from bayespop.tables.sheets import Grid, Source, open_grid
+from bayespop.tables.table import Column, Table, cell_error, rows_named
+
+_LARGEST = 1e12
+
+
+def read_table(
+    source: Source,
+    columns: Sequence[Column],
+    names: Mapping[str, str],
+    *,
+    sheet: str | None = None,
+    where: Mapping[str, Any] | None = None,
+    date_order: str | None = None,
+) -> Table:
+    """Read `columns` from the headers in `names`, or else from headers of their own name."""
+    if date_order not in (None, *dates.ORDERS):
+        raise InputError(
+            f"--date-order cannot be {date_order!r}. {suggest(date_order, dates.ORDERS)}"
+        )
+    grid = open_grid(source, sheet)
+    wanted = {c.name: str(names.get(c.name, c.name)) for c in columns}
+    raw = _below_header(grid, [wanted[c.name] for c in columns if c.required])
+    present = {cells.folded(header) for header in raw.columns}
+    used = [c for c in columns if c.required or c.name in names or c.name in present]
+    found = {c.name: _find(grid, raw, wanted[c.name], flag(c.name)) for c in used}
+    headers = {name: str(values.name) for name, values in found.items()}
+    grid.notes += [
+        f"Column {headers[c.name]!r} was used as {flag(c.name)}, because of its name."
+        for c in used
+        if not c.required and c.name not in names
+    ]
+    keep = _select(grid, raw, where or {})
+    for column in used:
+        if column.response:
+            missed = keep & found[column.name].map(cells.is_missing)
+            keep &= ~missed
+            if missed.any():
+                grid.notes.append(
+                    f"Skipped {rows_named(list(raw.index[missed]))}: a blank in "
+                    f"{headers[column.name]!r} is a missed count, not a zero."
+                )
+    if not keep.any():
+        raise InputError(f"{grid.name}: no row has a value to fit. Fill in the table first.")
+    frame = pd.DataFrame(
+        {c.name: _read_column(grid, c, found[c.name], keep, date_order) for c in used}
+    )
+    return Table(frame.rename_axis("row"), grid.name, headers, tuple(grid.notes))
+
+
+def _below_header(grid: Grid, required: list[str]) -> pd.DataFrame:
+    rows = [(number, row) for number, row in grid.rows if any(map(cells.text, row))]
+    if len(rows) < 2:
+        raise InputError(f"{grid.name}: the table is empty. It needs a header and rows below it.")
+    names = set(map(cells.folded, required))
+
+    def likeness(i: int) -> tuple[int, bool]:
+        filled = set(map(cells.folded, rows[i][1])) - {""}
+        return len(names & filled), len(filled) > 1
+
+    top = max(range(min(len(rows) - 1, 30)), key=likeness)
+    if top:
+        grid.notes.append(f"Skipped {rows_named([n for n, _ in rows[:top]])} above the header.")
+    header, body = [cells.text(cell) for cell in rows[top][1]], dict(rows[top + 1 :])
+    for number, row in body.items():
+        if any(map(cells.text, row[len(header) :])):
+            raise InputError(
+                f"{grid.name}, row {number}: the row has more cells than the header. "
+                f"Put quotation marks around any value that contains {grid.delimiter!r}."
+            )
+    padded = [(row + [""] * len(header))[: len(header)] for row in body.values()]
+    return pd.DataFrame(padded, index=list(body), columns=header, dtype=object)
+
+
+def _find(grid: Grid, raw: pd.DataFrame, name: str, option: str) -> pd.Series:
+    headers = list(raw.columns)
+    matches = [i for i, header in enumerate(headers) if header == name] or [
+        i for i, header in enumerate(headers) if cells.folded(header) == cells.folded(name)
+    ]
+    if not matches:
+        raise InputError(
+            f"{grid.name}: there is no column {name!r}. Name the right one with {option}. "
+            + suggest(name, filter(None, headers), "columns")
+        )
+    if len(matches) > 1:
+        raise InputError(
+            f"{grid.name}: {len(matches)} columns are named {name!r}. Rename all but one."
+        )
+    return raw.iloc[:, matches[0]]
+
+
+def _select(grid: Grid, raw: pd.DataFrame, where: Mapping[str, Any]) -> pd.Series:
+    keep = pd.Series(True, index=raw.index)
+    for name, given in where.items():
+        values = _find(grid, raw, name, "--where").map(cells.text)
+        known = list(values[keep].unique())
+        if isinstance(given, str) and given not in known:
+            given = given.split(",")
+        chosen = [cells.text(v) for v in (given if pd.api.types.is_list_like(given) else [given])]
+        for value in chosen:
+            if value not in known:
+                raise InputError(
+                    f"{grid.name}, column {name!r}: no row has {value!r}. "
+                    + suggest(value, known, "values")
+                )
+        keep &= values.isin(chosen)
+        grid.notes.append(
+            f"Kept {counted(int(keep.sum()), 'row')} of {len(raw):,}, where {name} is {' or '.join(chosen)}."
+        )
+    return keep
+
+
+def _read_column(
+    grid: Grid, column: Column, values: pd.Series, keep: pd.Series, date_order: str | None
+) -> pd.Series:
+    def each(read: Callable[[Any], Any]) -> pd.Series:
+        parsed, problems = {}, {}
+        for row, cell in values[keep].items():
+            try:
+                if column.kind != "share" and not cells.text(cell):
+                    raise ValueError("the cell is empty. Fill it in, or delete the row.")
+                parsed[row] = read(cell)
+            except ValueError as problem:
+                problems[row] = str(problem)
+        if problems:
+            raise cell_error(
+                grid.name, str(values.name), list(problems), next(iter(problems.values()))
+            )
+        return pd.Series(parsed)
+
+    def number(cell: Any) -> float:
+        value = cells.number(cell, grid.delimiter)
+        if abs(value) > _LARGEST:
+            raise ValueError(f"{cells.text(cell)} is impossibly large. Correct it.")
+        return value
+
+    def amount(cell: Any) -> float:
+        if (value := number(cell)) < 0:
+            raise ValueError(
+                f"{cells.text(cell)} is negative. Correct it, or leave it blank if it was missed."
+            )
+        return value
+
+    def share(cell: Any) -> float:
+        if not cells.text(cell):
+            return 1.0
+        if not 0 < (value := number(cell)) <= 1:
+            raise ValueError(
+                f"{cells.text(cell)} is not a share above 0 and up to 1. Write 0.7 for 70%."
+            )
+        return value
+
+    if column.kind != "time":
+        read = {"label": cells.text, "amount": amount, "share": share}[column.kind]
+        if column.kind == "share" and (blank := keep & (values.map(cells.text) == "")).any():
+            rows = rows_named(list(values.index[blank]))
+            grid.notes.append(f"A blank in {values.name!r} was read as 1, in {rows}.")
+        return each(read)
+    numeric = 0
+    for cell in values[keep]:
+        with suppress(ValueError):
+            number(cell)
+            numeric += 1
+    if 2 * numeric > keep.sum():
+        return each(number)
+    # Rows that --where leaves out still show which way the dates are written.
+    order = date_order or dates.settle_order(list(values))
+    return each(lambda cell: dates.parse(cell, order)).astype("datetime64[s]")

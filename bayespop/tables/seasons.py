@@ -1,0 +1,85 @@
+"""Turn dates into seasons and days of the year, and days back into dates for people."""
+
+from dataclasses import replace
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
+
+from bayespop.errors import some
+from bayespop.tables.table import Table
+
+
+def with_seasons(table: Table) -> Table:
+    """Give the table a ``season``; if ``time`` holds dates, move them to ``date``.
+
+    ``time`` then counts days from 1 on 1 January of the year in which the season starts.
+    """
+    frame = table.frame.copy()
+    if frame["time"].dtype.kind == "M":
+        dates = frame["date"] = frame["time"]
+        year = _starting_year(dates)
+        if "season" in frame:
+            by_season = dates.groupby(frame["season"])
+            for name, days in by_season:
+                if (days.max() - days.min()).days > 366:
+                    raise table.error(
+                        f"season {name!r} runs from {days.min().date()} to {days.max().date()}, "
+                        "over a year. Check its dates, or give each year its own season.",
+                        "season",
+                    )
+            if (by_season.min().dt.year == by_season.max().dt.year).all():
+                year = dates.dt.year
+            year = year.groupby(frame["season"]).transform("min")
+        else:
+            crosses = (year != dates.dt.year).any()
+            frame["season"] = [f"{y}/{(y + 1) % 100:02}" if crosses else str(y) for y in year]
+            if len(names := sorted(set(frame["season"]))) > 1:
+                table = table.noting(
+                    f"The dates were split into {len(names)} seasons ({some(names, 3)}) at the "
+                    "yearly gap in the surveys; --season names a column to use instead."
+                )
+        new_year = (year.to_numpy() - 1970).astype("datetime64[Y]")
+        frame["time"] = (dates - new_year).dt.days + 1.0
+    elif "season" not in frame:
+        frame["season"] = "1"
+    order = {name: i for i, name in enumerate(_in_order(frame))}
+    rows = np.lexsort((frame["time"], frame["season"].map(order)))
+    return replace(table, frame=frame.iloc[rows])
+
+
+def _starting_year(dates: pd.Series) -> pd.Series:
+    year = dates.dt.year
+    days = np.unique((dates - dates.min()).dt.days)
+    # One run of surveys: no pause in it is longer than the wait until it would come round again.
+    if year.nunique() == 1 or np.diff(days).max() <= 365 - days[-1]:
+        return year * 0 + year.min()
+    day = dates.dt.day_of_year - (dates.dt.is_leap_year & (dates.dt.month > 2))
+    surveyed = np.unique(day)
+    gaps = np.diff(surveyed, prepend=surveyed[-1] - 365)
+    # Year-round surveys have no real gap, and keep to calendar years.
+    if gaps.max() <= 31 or gaps[0] >= 0.8 * gaps.max():
+        return year
+    return year - (day < surveyed[gaps.argmax()])
+
+
+def _in_order(frame: pd.DataFrame) -> list[str]:
+    years = season_years(frame)
+    return list(
+        frame["season"].unique() if years is None else years.sort_values(kind="stable").index
+    )
+
+
+def season_years(frame: pd.DataFrame) -> pd.Series | None:
+    """Each season's year, from its dates or else its name; None if neither tells."""
+    first = frame.groupby("season", sort=False).first()
+    if "date" in first:
+        return (first["date"] - pd.to_timedelta(first["time"] - 1, unit="D")).dt.year.astype(float)
+    years = first.index.to_series().str.extract(r"^([0-9]{4})(?:[-/][0-9]+)?$")[0]
+    return None if years.isna().any() else years.astype(float)
+
+
+def day_name(day: float, year: int | None = None) -> str:
+    """Write a day of the year as "27 Apr", in a year without a leap day unless one is given."""
+    when = date(year or 2001, 1, 1) + timedelta(days=round(float(np.clip(day, -3000, 3000))) - 1)
+    return f"{when.day} {'JanFebMarAprMayJunJulAugSepOctNovDec'[3 * when.month - 3 :][:3]}"

@@ -1,0 +1,134 @@
+"""From a checked table to a ranked fit: the steps that every family shares."""
+
+import zlib
+from collections.abc import Mapping
+from dataclasses import replace
+from importlib.metadata import version
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from bayespop.errors import InputError, flag
+from bayespop.families.declaration import Option
+from bayespop.families.model import Model
+from bayespop.families.problem import Problem
+from bayespop.fit import Fit, compare
+from bayespop.inference.candidate import fit_candidate
+from bayespop.inference.ranking import is_tie, on_ranking, versus
+from bayespop.messages import Message
+from bayespop.progress import Progress
+from bayespop.record import Record
+from bayespop.tables.table import Table
+
+_LIBRARIES = ("bayespop", "pymc", "pytensor", "nutpie", "arviz", "numpy")
+
+
+def fit_candidates(
+    model: Model,
+    problems: list[Problem],
+    seed: int,
+    draws: int,
+    title: str,
+    description: str,
+    progress: Progress,
+) -> Fit:
+    family, table = model._family, problems[0].table
+    fits: dict[str, Fit] = {}
+
+    def add(problem: Problem) -> None:
+        label = progress.subject = family.label(problem.options)
+        # A candidate's draws do not depend on which others are fitted beside it.
+        rng = np.random.default_rng([seed, zlib.crc32(label.encode())])
+        outcome = fit_candidate(problem, rng, draws, progress)
+        record = Record(
+            family=family.name,
+            options=problem.options,
+            priors={name: str(prior) for name, prior in problem.priors.items()},
+            given_priors=dict(model.priors),
+            # A report is made to be sent on, so it does not show the folder.
+            source=PurePath(table.source).name,
+            headers=table.headers,
+            title=title,
+            description=description,
+            seed=seed,
+            versions={name: version(name) for name in _LIBRARIES},
+            messages=[*outcome.messages, *(Message("note", note) for note in table.notes)],
+            **outcome.facts,
+        )
+        fits[label] = Fit(problem, xr.DataTree.from_dict(outcome.groups), record)
+
+    for problem in problems:
+        add(problem)
+    shortened = family.shortlist(table.frame)
+    for option in family.options:
+        if getattr(model, option.name) is None and option.name not in shortened:
+            for value in option.further:
+                options = _best(fits)._record.options | {option.name: value}
+                if _wants_more(fits, option) and _fits_table(model, table, options):
+                    add(family.problem_class(family, table, options, model.priors))
+
+    best, comparison = _best(fits), compare(fits)
+    messages = best._record.messages + on_ranking(comparison)
+    for option in family.options:
+        if option.further and best._record.status != "failed":
+            messages += _on_complexity(fits, option)
+    order = {"failed": 0, "warning": 1, "note": 2}
+    record = replace(
+        best._record,
+        messages=sorted(messages, key=lambda message: order[message.level]),
+        comparison=comparison.reset_index().to_dict("records"),
+    )
+    return Fit(best._problem, best.idata, record)
+
+
+def _fits_table(model: Model, table: Table, options: Mapping[str, Any]) -> bool:
+    try:
+        model._family.require(table, options)
+    except InputError:
+        return False
+    return True
+
+
+def _best(fits: Mapping[str, Fit]) -> Fit:
+    return max(fits.values(), key=lambda fit: (fit._record.status != "failed", fit.loo().elpd))
+
+
+def _simpler(fits: Mapping[str, Fit], option: Option) -> Fit | None:
+    """The best converged fit with a smaller value of `option` than the winner's."""
+    value = _best(fits)._record.options[option.name]
+    simpler = {
+        name: fit
+        for name, fit in fits.items()
+        if fit._record.options[option.name] < value and fit._record.status != "failed"
+    }
+    return _best(simpler) if simpler else None
+
+
+def _wants_more(fits: Mapping[str, Fit], option: Option) -> bool:
+    """Whether the largest value tried won, and clearly."""
+    best, simpler = _best(fits), _simpler(fits, option)
+    largest = max(fit._record.options[option.name] for fit in fits.values())
+    if simpler is None or best._record.options[option.name] < largest:
+        return False
+    return not is_tie(*versus(best.loo(), simpler.loo()))
+
+
+def _on_complexity(fits: Mapping[str, Fit], option: Option) -> list[Message]:
+    best, simpler = _best(fits), _simpler(fits, option)
+    value = best._record.options[option.name]
+    if simpler and is_tie(*versus(best.loo(), simpler.loo())):
+        fewer = option.label(simpler._record.options[option.name])
+        text = (
+            f"The evidence for {option.label(value)} is weak: a model with {fewer} predicts about "
+            "as well. Do not rely on the split unless you have other grounds for it."
+        )
+        return [Message("warning", text)]
+    if _wants_more(fits, option) and value + 1 in option.choices:
+        text = (
+            f"{option.label(value)} clearly beat fewer, and more were not tried. "
+            f"{flag(option.name)} {value},{value + 1} would test that."
+        )
+        return [Message("note", text)]
+    return []
