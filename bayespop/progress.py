@@ -11,7 +11,7 @@ class Progress:
     """Shows the current stage of the current model. Use it as a context manager."""
 
     def __init__(self, shown: bool = True) -> None:
-        self.subject = ""
+        self.subject = self._last = ""
         self._console = Console(stderr=True, quiet=not shown, markup=False, emoji=False)
         self._live = shown and (self._console.is_terminal or self._console.is_jupyter)
         self._bar = bars.Progress(
@@ -35,8 +35,9 @@ class Progress:
     def stage(self, name: str) -> Callable[[float], None]:
         """Start a stage. Call the result with the share done, if that is known."""
         text = f"{self.subject}: {name}" if self.subject else name
-        if not self._live:
+        if not self._live and text != self._last:
             self.say(text)
+        self._last = text
         for old in self._bar.task_ids:
             self._bar.remove_task(old)
         task = self._bar.add_task(text, total=None)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from threadpoolctl import threadpool_limits
 
 from bayespop.families.noise import Noise
 from bayespop.families.priors import scalar_name
@@ -41,10 +42,11 @@ class _Judge:
         return self.convergence
 
 
+# The matrices here are small: BLAS threads would only compete with the chains for cores.
+@threadpool_limits.wrap(limits=1, user_api="blas")
 def fit_candidate(
     problem: Problem, rng: np.random.Generator, draws: int, progress: Progress
 ) -> Outcome:
-    progress.stage("compiling")
     sampler = _sampler(problem, rng, progress)
     judge = _Judge(problem, sampler.density)
     prior = sampler.prior()
@@ -105,7 +107,7 @@ def sample_prior(problem: Problem, rng: np.random.Generator) -> xr.DataTree:
 
 
 def _sampler(problem: Problem, rng: np.random.Generator, progress: Progress) -> Sampler:
-    density = Density(problem.pymc_model)
+    density = Density(problem.pymc_model, lambda: progress.stage("compiling"))
     dim, of_row = problem.blocks() or (None, None)
     return Sampler(density, Blocks(density.blocks(dim), of_row), rng, progress)
 
@@ -140,17 +142,15 @@ def _by_row(problem: Problem, values: np.ndarray, like: xr.Dataset) -> xr.Datase
 
 
 def _diagnostics(problem: Problem, judge: _Judge, log_likelihood: np.ndarray) -> xr.Dataset:
-    # Only stated priors are scaled: the pooling of groups is part of the model.
+    # Pooling counts as data: it is how the groups inform each other and the typical values.
     stated = {*problem.parameters, *map(scalar_name, problem.priors)}
     shape = judge.stacked.shape[:2]
-    terms = [
-        v.values.reshape(*shape, -1).sum(-1) for n, v in judge.log_prior.items() if n in stated
-    ]
+    prior, data = np.zeros(shape), log_likelihood.sum(1).reshape(shape)
+    for name, term in judge.log_prior.items():
+        (prior if name in stated else data)[:] += term.values.reshape(*shape, -1).sum(-1)
     columns = dict(zip(("r_hat", "ess_bulk", "ess_tail"), judge.mixed, strict=True)) | {
-        "prior_sensitivity": quantities.sensitivity(judge.stacked, np.sum(terms, axis=0)),
-        "likelihood_sensitivity": quantities.sensitivity(
-            judge.stacked, log_likelihood.sum(1).reshape(shape)
-        ),
+        "prior_sensitivity": quantities.sensitivity(judge.stacked, prior),
+        "likelihood_sensitivity": quantities.sensitivity(judge.stacked, data),
     }
     return xr.Dataset(
         {name: ("quantity", values) for name, values in columns.items()},

@@ -23,6 +23,20 @@ class Chains:
     def pooled(self) -> np.ndarray:
         return self.positions.reshape(-1, self.positions.shape[-1])
 
+    def extended(self, later: "Chains") -> "Chains":
+        """Join an equally long continuation, keeping every second draw."""
+
+        def join(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+            return np.concatenate([first, second], axis=1)[:, 1::2]
+
+        return Chains(
+            join(self.positions, later.positions),
+            {name: join(values, later.stats[name]) for name, values in self.stats.items()},
+            self.divergences + later.divergences,
+            self.trajectories + later.trajectories,
+            self.method,
+        )
+
 
 def mixing(draws: np.ndarray) -> np.ndarray:
     """R-hat, bulk ESS and tail ESS of (chain, draw, series) draws, as a (3, series) array.

@@ -77,9 +77,10 @@ class Program:
 class Density:
     """The log posterior of one model and its data, on the sampler's unconstrained scale."""
 
-    def __init__(self, model: pm.Model) -> None:
+    def __init__(self, model: pm.Model, on_compile: Callable[[], object] = lambda: None) -> None:
         key = _structure(model)
         if key not in _PROGRAMS:
+            on_compile()
             _PROGRAMS[key] = Program(model)
         self.model, self.program = model, _PROGRAMS[key]
         shared = {v.name: v for v in _shared(_outputs(model))}

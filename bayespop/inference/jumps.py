@@ -17,8 +17,21 @@ from bayespop.inference.compiled import Density
 from bayespop.inference.kernel import Metric, Proposals, sweep
 from bayespop.inference.proposals import combine, fit_metric, fit_proposals
 
-_TARGET_ACCEPT = 0.975
 _CHUNK = 50  # sweeps between returns to Python, for progress and Ctrl-C
+
+
+@dataclass(frozen=True)
+class Effort:
+    components: int  # in each block's proposal
+    tries: int  # jumps per block and sweep
+    length: float  # of the longest trajectory, in units of the metric
+    target_accept: float
+
+
+# Jumps explore a small model by themselves, and a small step keeps it off the cliffs.
+# A hierarchy is smoother, but needs long trajectories for the parameters that its groups share.
+_SINGLE = Effort(components=12, tries=10, length=1.5, target_accept=0.975)
+_GROUPED = Effort(components=6, tries=3, length=4.0, target_accept=0.92)
 
 
 @dataclass(frozen=True)
@@ -29,8 +42,8 @@ class Blocks:
     of_row: np.ndarray | None = None  # which of the later blocks, from 0, affects each row
 
     @property
-    def components(self) -> int:
-        return 12 if self.of_row is None else 6
+    def effort(self) -> Effort:
+        return _SINGLE if self.of_row is None else _GROUPED
 
 
 @dataclass(frozen=True)
@@ -58,9 +71,7 @@ def run(
     blocks = tuning.blocks
     parts = [density.given(blocks.of_row == b) for b in range(len(blocks.coordinates) - 1)]
     tables = np.array([part.table for part in [density, *parts]])
-    # Jumps explore a small model by themselves; a hierarchy needs long trajectories too.
-    length, tries = (4.0, 3) if parts else (1.5, 10)
-    steps = int(np.clip(length / tuning.step, 4, 200))
+    steps = int(np.clip(blocks.effort.length / tuning.step, 4, 200))
     with ThreadPoolExecutor(min(len(starts), os.cpu_count() or 1)) as pool:
         for first in range(0, draws, _CHUNK):
             part = slice(first, first + _CHUNK)
@@ -75,7 +86,7 @@ def run(
                     tuning.step,
                     steps,
                     tuning.proposals,
-                    tries,
+                    blocks.effort.tries,
                     thin,
                     positions[c, part],
                     stats[c, part],
@@ -94,7 +105,7 @@ def tune(
     density: Density, scouts: Chains, blocks: Blocks, rng: np.random.Generator
 ) -> tuple[Tuning, Chains]:
     """Learn the proposals, metric and step size in pilot runs that continue the scouts."""
-    first = fit_proposals(scouts.positions, blocks.coordinates, blocks.components)
+    first = fit_proposals(scouts.positions, blocks.coordinates, blocks.effort.components)
     tuning = Tuning(blocks, first, first, _metric(density, scouts, blocks), 0.15)
     pilot = scouts
     for sweeps in (300, 1200):
@@ -109,7 +120,9 @@ def tune(
 
 def relearn(tuning: Tuning, chains: Chains) -> Tuning:
     """Refit the proposals to draws whose modes are in about their true proportions."""
-    fitted = fit_proposals(chains.positions, tuning.blocks.coordinates, tuning.blocks.components)
+    fitted = fit_proposals(
+        chains.positions, tuning.blocks.coordinates, tuning.blocks.effort.components
+    )
     return replace(tuning, proposals=combine(fitted, tuning.first, 0.2))
 
 
@@ -118,7 +131,7 @@ def _gradients(density: Density, draws: np.ndarray) -> np.ndarray:
 
 
 def _metric(density: Density, chains: Chains, blocks: Blocks) -> Metric:
-    draws = chains.pooled[:: 1 + len(chains.pooled) // 600]
+    draws = chains.pooled[:: 1 + len(chains.pooled) // 1500]
     return fit_metric(draws, _gradients(density, draws), blocks.coordinates)
 
 
@@ -130,7 +143,7 @@ def _tune_step(
         pilot = run(density, tuning, starts, rng, max(4, 48 // len(starts)))
         # The rejection rate of a leapfrog trajectory grows as the square of the step.
         rejected = 1 - pilot.stats["acceptance_rate"].mean()
-        change = np.sqrt((1 - _TARGET_ACCEPT) / max(rejected, 0.005))
+        change = np.sqrt((1 - tuning.blocks.effort.target_accept) / max(rejected, 0.005))
         tuning = replace(tuning, step=float(tuning.step * change**gain))
     return tuning, pilot
 
@@ -148,6 +161,8 @@ def without_strays(density: Density, chains: Chains) -> Chains:
     volume = 0.5 * np.log((late.std(1) + 1e-12) / (steep + 1e-12)).sum(1)
     mass = chains.stats["lp"][:, half:].mean(1) + volume
     good = np.flatnonzero(mass > mass.max() - 10 - np.sqrt(chains.positions.shape[2] / 2))
+    if len(good) == len(mass):
+        return chains
     order = np.resize(good, len(mass))
     stats = {name: values[order] for name, values in chains.stats.items()}
     return replace(chains, positions=chains.positions[order], stats=stats)

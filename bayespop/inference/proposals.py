@@ -5,6 +5,7 @@ import numpy as np
 from bayespop.inference.kernel import Metric, Proposals
 
 _MOST_DRAWS = 2000
+_WIDEST_DENSE = 300
 
 
 def fit_proposals(draws: np.ndarray, blocks: list[np.ndarray], components: int) -> Proposals:
@@ -66,11 +67,14 @@ def _mixture(points: np.ndarray, components: int) -> tuple[np.ndarray, np.ndarra
 
 
 def fit_metric(draws: np.ndarray, gradients: np.ndarray, blocks: list[np.ndarray]) -> Metric:
-    """A block-diagonal inverse mass matrix from (draw, coordinate) draws and their gradients.
+    """An inverse mass matrix from draws and their gradients: dense if it can be, else by block.
 
     As in nutpie, it is the geometric mean of the draws' covariance and the inverse of the
     gradients', which stays short across a cliff that the draws alone would not reveal.
     """
+    size = draws.shape[1]
+    if size <= _WIDEST_DENSE and len(draws) >= 3 * size:
+        blocks = [np.arange(size)]
     rows, columns, values = [], [], []
     for block in blocks:
         scale = np.sqrt((draws[:, block].std(0) + 1e-9) / (gradients[:, block].std(0) + 1e-9))
@@ -88,9 +92,7 @@ def fit_metric(draws: np.ndarray, gradients: np.ndarray, blocks: list[np.ndarray
 
 
 def _covariance(points: np.ndarray) -> np.ndarray:
-    full = np.atleast_2d(np.cov(points.T))
-    shrink = len(full) / (len(full) + len(points))
-    return (1 - shrink) * full + shrink * np.diag(np.diag(full) + 1e-9)
+    return np.atleast_2d(np.cov(points.T)) + 0.02 * np.eye(points.shape[1])
 
 
 def _power(matrix: np.ndarray, exponent: float) -> np.ndarray:

@@ -1,5 +1,6 @@
 """Name, summarise and test the sensitivity of the reported quantities."""
 
+import warnings
 from collections.abc import Sequence
 from itertools import product
 
@@ -50,7 +51,10 @@ def sensitivity(stacked: xr.DataArray, log_density: np.ndarray) -> np.ndarray:
         "posterior": xr.Dataset({"value": stacked}),
         "log_prior": xr.Dataset({"scaled": (("chain", "draw"), log_density)}),
     }
-    return np.asarray(psense(xr.DataTree.from_dict(groups), group="prior")["value"].values)
+    with warnings.catch_warnings():
+        # ArviZ 1.3 calls an xarray name that is being retired; users can do nothing about it.
+        warnings.filterwarnings("ignore", "DataTree.ds is deprecated", FutureWarning)
+        return np.asarray(psense(xr.DataTree.from_dict(groups), group="prior")["value"].values)
 
 
 def informed_by(diagnostics: xr.Dataset) -> pd.Series:

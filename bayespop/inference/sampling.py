@@ -14,7 +14,7 @@ from bayespop.progress import Progress
 
 CHAINS = 4
 _WIDEST_JUMP = 30  # coordinates; a wider proposal is almost never accepted
-_MOST_RUNS = 4
+_RETRIES = 3
 
 Judge = Callable[[Chains], Convergence]
 
@@ -80,23 +80,34 @@ class Sampler:
 
     def _jump(self, scouts: Chains, draws: int, judge: Judge) -> Chains:
         self.progress.stage("tuning")
-        tuning, chains = jumps.tune(self.density, scouts, self.blocks, self.rng)
+        self._tuning, pilot = jumps.tune(self.density, scouts, self.blocks, self.rng)
+
+        def run(starts: np.ndarray, thin: int) -> Chains:
+            assert self._tuning
+            advance = self._next_run()
+            return jumps.run(self.density, self._tuning, starts, self.rng, draws, thin, advance)
+
         thin = 1
-        for attempt in range(_MOST_RUNS):
-            self._tuning, starts = tuning, _far_apart(chains.positions[:, -1])
-            chains = jumps.run(
-                self.density, tuning, starts, self.rng, draws, thin, self._next_run()
-            )
-            found = judge(chains)
-            hopeless = attempt > 0 and found.max_r_hat > 1.2
-            if found.converged or hopeless or attempt == _MOST_RUNS - 1:
+        chains = run(_far_apart(pilot.positions[:, -1]), thin)
+        found = judge(chains)
+        for retry in range(_RETRIES):
+            if found.converged:
                 break
-            chains = jumps.without_strays(self.density, chains)
-            tuning = jumps.relearn(tuning, chains)
+            healthy = jumps.without_strays(self.density, chains)
+            # Longer runs cannot join modes between which no single block can jump.
+            stuck = found.max_r_hat > 1.3 and healthy is chains
+            if stuck and (retry or self.blocks.of_row is not None):
+                break
+            self._tuning = jumps.relearn(self._tuning, healthy)
             if found.divergences:
-                tuning = replace(tuning, step=tuning.step / 2)
-            if not found.mixed:
+                self._tuning = replace(self._tuning, step=self._tuning.step / 2)
+            if found.divergences or found.failed or healthy is not chains:
+                thin *= 1 if found.mixed or healthy is not chains else 2
+                chains = run(healthy.positions[:, -1], thin)
+            else:
+                chains = chains.extended(run(chains.positions[:, -1], thin))
                 thin *= 2
+            found = judge(chains)
         return chains
 
     def _next_run(self) -> Callable[[float], None]:

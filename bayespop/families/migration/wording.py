@@ -53,27 +53,41 @@ def _signed(days: float) -> str:
     return f"{days:+.1f}".replace("-", "\u2212")
 
 
-def answer(problem: "MigrationProblem", draws: Draws) -> list[str]:
-    write = day_writer(problem)
+def _passage(problem: "MigrationProblem", draws: Draws, season: int | None, lead: str) -> list[str]:
+    """Describe one season, or with `season` None the only or the typical one."""
+    write = day_writer(problem, season)
     day = write if problem.dated else lambda time: f"day {write(time)}"
-    lead = f"In a typical season of the {len(problem.seasons)}, half" if problem.pooled else "Half"
+
+    def of(name: str) -> np.ndarray:
+        return draws[name] if season is None else draws[f"{name}_by_season"][:, season]
+
     sentences = [
-        f"{lead} of the passage was over by {_estimate(draws['passage_50'], day)}, and 90% of it "
-        f"fell between {day(np.median(draws['passage_05']))} and "
-        f"{day(np.median(draws['passage_95']))}. The site held "
-        f"{_estimate(draws['total_bird_days'], unit=' bird-days')} of passing birds."
+        f"{lead} of the passage was over by {_estimate(of('passage_50'), day)}, and 90% of it "
+        f"fell between {day(np.median(of('passage_05')))} and {day(np.median(of('passage_95')))}. "
+        f"Passing birds spent {_estimate(of('total_bird_days'), unit=' bird-days')} at the site."
     ]
     for i in problem.flocks:
         time, count, size, stay = (
-            draws[name][:, i - 1] for name in ("peak_time", "peak_count", "flock_size", "mean_stay")
+            of(name)[:, i - 1] for name in ("peak_time", "peak_count", "flock_size", "mean_stay")
         )
         sentences.append(
-            f"{f'Flock {i}' if len(problem.flocks) > 1 else 'The flock'} "
-            f"{'typically ' if problem.pooled else ''}peaked on {_estimate(time, day)} with "
-            f"{_estimate(count, unit=' birds')} present. In all it held "
-            f"{_estimate(size, unit=' birds')}, which stayed "
+            f"{f'Flock {i}' if len(problem.flocks) > 1 else 'The flock'} peaked on "
+            f"{_estimate(time, day)} with {_estimate(count, unit=' birds')} present. In all it "
+            f"held {_estimate(size, unit=' birds')}, which stayed "
             f"{_estimate(stay, lambda days: rounded(days, 2), ' days')} on average."
         )
+    return sentences
+
+
+def answer(problem: "MigrationProblem", draws: Draws) -> list[str]:
+    if len(problem.seasons) == 2:
+        sentences = [
+            " ".join(_passage(problem, draws, s, f"In {name}, half"))
+            for s, name in enumerate(problem.seasons)
+        ]
+    else:
+        typical = f"In a typical season of the {len(problem.seasons)}, half"
+        sentences = _passage(problem, draws, None, typical if problem.pooled else "Half")
     if "trend" in draws:
         later = float((draws["trend"] > 0).mean())
         clear = max(later, 1 - later) > 0.975
