@@ -101,7 +101,10 @@ class Fit:
         return Verdict(
             self._record.status,
             [message.text for message in self._record.messages],
-            *(found[name] for name in ("max_r_hat", "min_ess_bulk", "min_ess_tail", "divergences")),
+            found["max_r_hat"],
+            found["min_ess_bulk"],
+            found["min_ess_tail"],
+            found["divergences"],
             checks=self._group("predictive_checks").median("sample").to_dataframe(),
             sensitivity=sensitivity.assign(informed_by=quantities.informed_by(diagnostics)),
         )

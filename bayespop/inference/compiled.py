@@ -94,7 +94,7 @@ class Density:
         self.table = native.argument_table(self._shapes, self._data)
         _BY_TABLE[self.table.ctypes.data] = self
         callback = self.program.callback
-        self.address = ctypes.cast(callback.ctypes if callback else _SLOW, ctypes.c_void_p).value
+        self.address: int = callback.address if callback else _SLOW_ADDRESS
 
     def given(self, keep: np.ndarray) -> "Density":
         """The density given only the rows in a mask: none for the prior, most for a refit."""
@@ -170,6 +170,7 @@ def _python_callback(size: int, position: int, gradient: int, out: int, table: i
 
 
 _SLOW = native.CALLBACK(_python_callback)
+_SLOW_ADDRESS = ctypes.cast(_SLOW, ctypes.c_void_p).value or 0
 
 
 def _outputs(model: pm.Model) -> list[Any]:

@@ -26,12 +26,13 @@ class Effort:
     tries: int  # jumps per block and sweep
     length: float  # of the longest trajectory, in units of the metric
     target_accept: float
+    pilots: tuple[int, ...]  # sweeps in each pilot run, over all chains
 
 
 # Jumps explore a small model by themselves, and a small step keeps it off the cliffs.
 # A hierarchy is smoother, but needs long trajectories for the parameters that its groups share.
-_SINGLE = Effort(components=12, tries=10, length=1.5, target_accept=0.975)
-_GROUPED = Effort(components=6, tries=3, length=4.0, target_accept=0.92)
+_SINGLE = Effort(components=12, tries=10, length=1.5, target_accept=0.975, pilots=(480, 1440))
+_GROUPED = Effort(components=6, tries=3, length=4.0, target_accept=0.9, pilots=(320, 800, 1200))
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,9 @@ def run(
     positions = np.empty((len(starts), draws, density.size))
     stats = np.zeros((len(starts), draws, 4))
     blocks = tuning.blocks
-    parts = [density.given(blocks.of_row == b) for b in range(len(blocks.coordinates) - 1)]
+    parts = [
+        density.given(np.asarray(blocks.of_row) == b) for b in range(len(blocks.coordinates) - 1)
+    ]
     tables = np.array([part.table for part in [density, *parts]])
     steps = int(np.clip(blocks.effort.length / tuning.step, 4, 200))
     with ThreadPoolExecutor(min(len(starts), os.cpu_count() or 1)) as pool:
@@ -102,28 +105,38 @@ def run(
 
 
 def tune(
-    density: Density, scouts: Chains, blocks: Blocks, rng: np.random.Generator
-) -> tuple[Tuning, Chains]:
-    """Learn the proposals, metric and step size in pilot runs that continue the scouts."""
+    density: Density, scouts: Chains, blocks: Blocks, chains: int, rng: np.random.Generator
+) -> tuple[Tuning, np.ndarray]:
+    """Learn the tuning in pilot runs that continue the scouts. Also return `chains` starts."""
     first = fit_proposals(scouts.positions, blocks.coordinates, blocks.effort.components)
     tuning = Tuning(blocks, first, first, _metric(density, scouts, blocks), 0.15)
-    pilot = scouts
-    for sweeps in (300, 1200):
-        tuning, pilot = _tune_step(density, tuning, pilot, rng)
-        starts = pilot.positions[:, -1]
-        pilot = run(density, tuning, starts, rng, sweeps // len(starts) + 10)
-        pilot = without_strays(density, pilot)
-        tuning = relearn(tuning, pilot)
-        tuning = replace(tuning, metric=_metric(density, pilot, blocks))
-    return _tune_step(density, tuning, pilot, rng)
+    starts = scouts.positions[:, -1]
+    for stage, sweeps in enumerate(blocks.effort.pilots):
+        if stage == 2:
+            starts = _far_apart(starts, chains)
+        tuning = _tune_step(density, tuning, starts, rng)
+        pilot = without_strays(density, run(density, tuning, starts, rng, sweeps // len(starts)))
+        tuning, starts = relearn(density, tuning, pilot), pilot.positions[:, -1]
+    return _tune_step(density, tuning, starts, rng), _far_apart(starts, chains)
 
 
-def relearn(tuning: Tuning, chains: Chains) -> Tuning:
-    """Refit the proposals to draws whose modes are in about their true proportions."""
-    fitted = fit_proposals(
-        chains.positions, tuning.blocks.coordinates, tuning.blocks.effort.components
-    )
-    return replace(tuning, proposals=combine(fitted, tuning.first, 0.2))
+def relearn(density: Density, tuning: Tuning, chains: Chains) -> Tuning:
+    """Refit to the later draws of a run, whose modes are in about their true proportions."""
+    blocks = tuning.blocks
+    late = replace(chains, positions=chains.positions[:, chains.positions.shape[1] // 4 :])
+    fitted = fit_proposals(late.positions, blocks.coordinates, blocks.effort.components)
+    proposals = combine(fitted, tuning.first, 0.2)
+    return replace(tuning, proposals=proposals, metric=_metric(density, late, blocks))
+
+
+def _far_apart(points: np.ndarray, count: int) -> np.ndarray:
+    """Pick starts as unlike each other as possible, so that R-hat can see a disagreement."""
+    scaled = points / (points.std(0) + 1e-12)
+    distance = np.linalg.norm(scaled[:, None] - scaled, axis=-1)
+    chosen = [int(distance.sum(1).argmax())]
+    while len(chosen) < count:
+        chosen.append(int(distance[chosen].min(0).argmax()))
+    return points[chosen]
 
 
 def _gradients(density: Density, draws: np.ndarray) -> np.ndarray:
@@ -136,16 +149,16 @@ def _metric(density: Density, chains: Chains, blocks: Blocks) -> Metric:
 
 
 def _tune_step(
-    density: Density, tuning: Tuning, pilot: Chains, rng: np.random.Generator
-) -> tuple[Tuning, Chains]:
+    density: Density, tuning: Tuning, starts: np.ndarray, rng: np.random.Generator
+) -> Tuning:
     for gain in (1.0, 0.6, 0.4):
+        pilot = run(density, tuning, starts, rng, max(3, 40 // len(starts)))
         starts = pilot.positions[:, -1]
-        pilot = run(density, tuning, starts, rng, max(4, 48 // len(starts)))
         # The rejection rate of a leapfrog trajectory grows as the square of the step.
         rejected = 1 - pilot.stats["acceptance_rate"].mean()
         change = np.sqrt((1 - tuning.blocks.effort.target_accept) / max(rejected, 0.005))
         tuning = replace(tuning, step=float(tuning.step * change**gain))
-    return tuning, pilot
+    return tuning
 
 
 def without_strays(density: Density, chains: Chains) -> Chains:

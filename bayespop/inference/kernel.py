@@ -49,7 +49,7 @@ def _call(context: Any, address: Any, size: Any, x: Any, grad: Any, out: Any, ta
 def _density(
     address: int, table: np.ndarray, x: np.ndarray, grad: np.ndarray, out: np.ndarray
 ) -> float:
-    failed = _call(  # type: ignore[call-arg]
+    failed: int = _call(  # type: ignore[call-arg]
         address, x.size, x.ctypes.data, grad.ctypes.data, out.ctypes.data, table.ctypes.data
     )
     return -np.inf if failed else out[0]
@@ -112,8 +112,8 @@ def sweep(
     """Advance `x` in place, filling `draws` with every `thin`-th state.
 
     `tables` has one argument table per block, holding only the observations that the block
-    affects; the first holds them all. The columns of `stats` receive the log density, the mean acceptance of the trajectories,
-    the number of divergent ones, and the share of jumps accepted.
+    affects; the first holds them all. The columns of `stats` receive the log density, the mean
+    acceptance of the trajectories, the number of divergent ones, and the share of jumps accepted.
     """
     size, blocks = x.size, mix.sizes.size
     grad, new = np.empty(size), np.empty(size)

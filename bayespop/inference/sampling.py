@@ -80,7 +80,7 @@ class Sampler:
 
     def _jump(self, scouts: Chains, draws: int, judge: Judge) -> Chains:
         self.progress.stage("tuning")
-        self._tuning, pilot = jumps.tune(self.density, scouts, self.blocks, self.rng)
+        self._tuning, starts = jumps.tune(self.density, scouts, self.blocks, CHAINS, self.rng)
 
         def run(starts: np.ndarray, thin: int) -> Chains:
             assert self._tuning
@@ -88,7 +88,7 @@ class Sampler:
             return jumps.run(self.density, self._tuning, starts, self.rng, draws, thin, advance)
 
         thin = 1
-        chains = run(_far_apart(pilot.positions[:, -1]), thin)
+        chains = run(starts, thin)
         found = judge(chains)
         for retry in range(_RETRIES):
             if found.converged:
@@ -98,11 +98,12 @@ class Sampler:
             stuck = found.max_r_hat > 1.3 and healthy is chains
             if stuck and (retry or self.blocks.of_row is not None):
                 break
-            self._tuning = jumps.relearn(self._tuning, healthy)
+            self._tuning = jumps.relearn(self.density, self._tuning, healthy)
             if found.divergences:
                 self._tuning = replace(self._tuning, step=self._tuning.step / 2)
             if found.divergences or found.failed or healthy is not chains:
-                thin *= 1 if found.mixed or healthy is not chains else 2
+                # A first failure may only show that warm-up was too short.
+                thin *= 2 if retry and found.failed else 1
                 chains = run(healthy.positions[:, -1], thin)
             else:
                 chains = chains.extended(run(chains.positions[:, -1], thin))
@@ -124,13 +125,3 @@ class Sampler:
                 "The sampler found no values at which the priors and the data are both possible. "
                 "Check the priors you set, and their units."
             ) from error
-
-
-def _far_apart(points: np.ndarray) -> np.ndarray:
-    """Pick starts as unlike each other as possible, so that R-hat can see a disagreement."""
-    scaled = points / (points.std(0) + 1e-12)
-    distance = np.linalg.norm(scaled[:, None] - scaled, axis=-1)
-    chosen = [int(distance.sum(1).argmax())]
-    while len(chosen) < CHAINS:
-        chosen.append(int(distance[chosen].min(0).argmax()))
-    return points[chosen]

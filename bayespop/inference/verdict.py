@@ -51,10 +51,10 @@ def on_checks(problem: Problem, checks: xr.Dataset, pointwise: xr.Dataset) -> li
         if min(p, 1 - p) < predictive.EXTREME:
             messages.append(Message("warning", check.too_high if p < 0.5 else check.too_low))
     if rows := predictive.outliers(pointwise):
+        values = some(f"{value:,.10g}" for value in problem.frame[problem.observed].loc[rows])
         text = (
-            f"The other rows predict {rows_named(rows)} very badly. Check for a slip in "
-            f"{problem.table.headers[problem.observed]!r}; if it is right, the model misses "
-            "something that happened there."
+            f"The value in {rows_named(rows)} ({values}) is far from what the other rows predict. "
+            "Check it for a slip; if it is right, the model misses something that happened there."
         )
         messages.append(Message("warning", text))
     return messages

@@ -9,7 +9,6 @@ import pandas as pd
 from bayespop.families.priors import Prior
 from bayespop.inference.chains import MAX_R_HAT, MIN_ESS
 from bayespop.inference.predictive import EXTREME
-from bayespop.messages import rounded
 from bayespop.report import methods
 
 if TYPE_CHECKING:
@@ -60,7 +59,7 @@ def report(fit: "Fit") -> str:
 
 def _essentials(fit: "Fit") -> dict[str, Any]:
     problem, record = fit._problem, fit._record
-    table, posterior = _quantities(fit), fit.idata["posterior"]
+    table, posterior = _quantities(fit), fit._group("posterior")
     # Quantities per season, say, come last and fold away.
     group = blocks[0] if (blocks := problem.blocks()) else None
     overall = [
@@ -68,7 +67,7 @@ def _essentials(fit: "Fit") -> dict[str, Any]:
         for name in record.quantities
         if not group or not any(group in str(d) for d in posterior[name].dims)
     ]
-    split = sum(posterior[name][0, 0].size for name in overall)
+    split = sum(posterior[name].values[0, 0].size for name in overall)
     subject = problem.table.headers[problem.observed]
     return {
         "record": record,
@@ -143,9 +142,12 @@ def _priors(fit: "Fit") -> pd.DataFrame:
     def row(name: str, prior: Prior) -> dict[str, str]:
         parameter = problem.parameters[name.partition("[")[0]]
         low, high = (problem.show(name, end) for end in prior.interval(parameter.support))
+        arguments = ", ".join(
+            f"{arg:.6g}" if abs(arg) >= 1e4 else f"{arg:.4g}" for arg in prior.args
+        )
         return {
             "Parameter": name,
-            "Prior": f"{prior.kind}({', '.join(rounded(arg, 4).replace(',', '') for arg in prior.args)})",
+            "Prior": f"{prior.kind}({arguments})",
             "95% of the prior": f"{low} to {high}",
             "Set by": "the analyst" if name in problem.replaced else "default",
         }

@@ -37,7 +37,8 @@ def parse(cell: Any, order: str | None) -> date:
         day, month, year = map(int, found.groups())
         if order is None and day != month:
             raise ValueError(
-                f"{shown} could be day/month or month/day. Add --date-order dmy or --date-order mdy."
+                f"{shown} could be day/month or month/day. "
+                "Add --date-order dmy or --date-order mdy."
             )
         if order == "mdy":
             day, month = month, day

@@ -115,7 +115,8 @@ def _select(grid: Grid, raw: pd.DataFrame, where: Mapping[str, Any]) -> pd.Serie
                 )
         keep &= values.isin(chosen)
         grid.notes.append(
-            f"Kept {counted(int(keep.sum()), 'row')} of {len(raw):,}, where {name} is {' or '.join(chosen)}."
+            f"Kept {counted(int(keep.sum()), 'row')} of {len(raw):,}, "
+            f"where {name} is {' or '.join(chosen)}."
         )
     return keep
 

@@ -13,7 +13,7 @@ from python_calamine import CalamineError, CalamineWorkbook
 
 from bayespop.errors import InputError, suggest
 
-Source = str | os.PathLike[str] | pd.DataFrame
+type Source = str | os.PathLike[str] | pd.DataFrame
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 

@@ -24,9 +24,9 @@ def _prepare(table: Table) -> Table:
     table = Table(frame, table.source, table.headers, table.notes)
     if (repeated := frame.duplicated(["season", "time"])).any():
         table = table.noting(
-            f"A time is repeated in {rows_named(sorted(frame.index[repeated]))}. Each row counts as "
-            "a separate survey of the whole site: add up parts of a site first, or pick one "
-            "with --where."
+            f"A time is repeated in {rows_named(sorted(frame.index[repeated]))}. Each row "
+            "counts as a separate survey of the whole site: add up parts of a site first, or pick "
+            "one with --where."
         )
     return table
 

@@ -7,7 +7,7 @@ the normal curve.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -17,6 +17,8 @@ import numpy as np
 # At onset the paper's curves leave zero with a corner, which gives the likelihood a cliff at
 # every survey. Fitted curves round it over this share of the mean stay.
 ROUNDING = 0.1
+
+Flocks = Sequence[Any]  # peak time, peak count and mean stay, as arrays or tensors
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,7 @@ class Shape:
 
 @cache
 def shape_of(curve: str, transit: int) -> Shape:
-    x, area = cumulative_area(curve, transit)
+    _, area = cumulative_area(curve, transit)
     return Shape(
         choice=np.array([float(name == curve) for name in CURVES]),
         transit=float(transit),
@@ -74,15 +76,10 @@ def cumulative_area(curve: str, transit: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 def present(
-    time: Any,
-    peak_time: Any,
-    peak_count: Any,
-    mean_stay: Any,
-    shape: Shape,
-    xp: Any = np,
-    rounding: float = ROUNDING,
+    time: Any, flocks: Flocks, shape: Shape, xp: Any = np, rounding: float = ROUNDING
 ) -> Any:
-    """The number of one flock's birds at the site. `rounding` near 0 gives the paper's eq. 13."""
+    """Each flock's birds at the site. `rounding` near 0 gives the paper's eq. 13."""
+    peak_time, peak_count, mean_stay = flocks
     x = shape.peak_at + (time - peak_time) * (shape.area / mean_stay)
     corner = rounding * shape.area
     # The limits keep exp and log finite; the curve is zero to machine precision beyond them.
@@ -93,10 +90,9 @@ def present(
     return peak_count * xp.exp(n * xp.log(progress / n) + n - progress)
 
 
-def characteristics(
-    peak_time: Any, peak_count: Any, mean_stay: Any, shape: Shape
-) -> dict[str, Any]:
+def characteristics(flocks: Flocks, shape: Shape) -> dict[str, Any]:
     """The quantities of the paper's Table 2: U, a, t_p, x_max, total stay and mean stay."""
+    peak_time, peak_count, mean_stay = flocks
     flock_size = peak_count / shape.peak_share
     return {
         "flock_size": flock_size,

@@ -23,7 +23,7 @@ def plots(problem: "MigrationProblem", draws: Draws) -> dict[str, Plot]:
     if (problem.frame["coverage"] < 1).any():
         caption += " Open circles are partial surveys, scaled up to the whole site."
     if problem.pooled:
-        caption += " Each season has its own vertical scale."
+        caption += " Each season has its own vertical scale, and is faded outside its surveys."
     found = {"fit": Plot(caption, partial(_fit, problem, draws))}
     if len(problem.seasons) > 2:
         caption = (
@@ -94,10 +94,14 @@ def _season(
         "color": style.INK,
         "markersize": 4.5 if len(problem.seasons) <= 2 else 2.5,
         "clip_on": False,
+        "zorder": 3,
     }
     axes.plot(seen["time"][full], counts[full], "o", label="Counts", **dots)
     if not full.all():
         axes.plot(seen["time"][~full], counts[~full], "o", markerfacecolor="white", **dots)
+    if problem.pooled:
+        for unsurveyed in ((time.min(), seen["time"].min()), (seen["time"].max(), time.max())):
+            axes.axvspan(*unsurveyed, color="white", alpha=0.6, linewidth=0, zorder=2.2)
     top = max(counts.max(), curve.max())
     axes.set(xlim=(time.min(), time.max()), ylim=(0, 1.05 * np.clip(edges.max(), top, 1.6 * top)))
     style.plain_numbers(axes.yaxis)

@@ -81,7 +81,7 @@ def partly_surveyed(problem: "MigrationProblem", draws: Draws) -> np.ndarray:
 
 def beyond_surveys(problem: "MigrationProblem", draws: Draws) -> np.ndarray:
     """Each season's median share of bird-days before its first survey or after its last."""
-    each = curves.characteristics(*problem.by_season(draws), shape=problem.shape)
+    each = curves.characteristics(problem.by_season(draws), problem.shape)
     x, area = curves.cumulative_area(problem.options["curve"], problem.options["transit"])
     first, last = (
         np.interp((edge - each["onset"]) * area[-1] / each["mean_stay"], x, area / area[-1])
@@ -115,5 +115,5 @@ def _merged(problem: "MigrationProblem", draws: Draws) -> np.ndarray:
     flocks = problem.by_season(draws)
     between = np.linspace(flocks[0][..., :-1], flocks[0][..., 1:], 15)
     each = [values[..., None, :] for values in flocks]
-    total = curves.present(between[..., None], *each, shape=problem.shape).sum(-1)
+    total = curves.present(between[..., None], each, problem.shape).sum(-1)
     return np.asarray(total.min(0) > 0.95 * np.minimum(total[0], total[-1]))

@@ -125,7 +125,7 @@ class MigrationProblem(Problem):
         time, coverage = (
             pm.Data(c, self.frame[c].to_numpy(), dims="row") for c in ("time", "coverage")
         )
-        present = curves.present(time[:, None], *flocks, shape=shape, xp=pt).sum(-1)
+        present = curves.present(time[:, None], flocks, shape, pt).sum(-1)
         law = NOISES[self.options["noise"]]
         mean = coverage * (self.variable("background") + present)
         spread = self.variable(law.spread) if law.spread else None
@@ -164,9 +164,7 @@ class MigrationProblem(Problem):
         """Each flock's birds at the site, as (draw, row, flock)."""
         season = self._season_index(frame)
         flocks = [values[:, season] for values in self.by_season(draws)]
-        return np.asarray(
-            curves.present(frame["time"].to_numpy()[:, None], *flocks, shape=self.shape)
-        )
+        return np.asarray(curves.present(frame["time"].to_numpy()[:, None], flocks, self.shape))
 
     def noise(self, draws: Draws, frame: pd.DataFrame) -> Noise:
         law = NOISES[self.options["noise"]]
@@ -193,7 +191,7 @@ class MigrationProblem(Problem):
     def _derive(
         self, flocks: list[np.ndarray], dims: tuple[str, ...]
     ) -> dict[str, tuple[tuple[str, ...], np.ndarray]]:
-        each = curves.characteristics(*flocks, shape=self.shape)
+        each = curves.characteristics(flocks, self.shape)
         found = {name: ((*dims, "flock"), values) for name, values in each.items()}
         found["total_bird_days"] = (dims, each["bird_days"].sum(-1))
         areas = each["onset"], each["bird_days"], each["mean_stay"]

@@ -47,7 +47,7 @@ def simulate(
     if (coverage > 1).any():
         raise InputError("--coverage must be at most 1. Write 0.7 for 70%.")
 
-    present = curves.present(time[:, None], peak_time, peak_count, mean_stay, shape).sum(-1)
+    present = curves.present(time[:, None], (peak_time, peak_count, mean_stay), shape).sum(-1)
     mean = coverage * (value("background", peak_count.max() / 250, zero=True) + present)
     spread = value(law.spread, law.median(peak_count.max())) if law.spread else None
     counts = law.noise(np.maximum(mean, 1e-300), spread, 1e-6 * peak_count.max()).draw(rng)

@@ -49,8 +49,16 @@ def _estimate(values: np.ndarray, write: Writer = rounded, unit: str = "") -> st
     return f"{median}{unit} ({low} to {high})"
 
 
-def _signed(days: float) -> str:
-    return f"{days:+.1f}".replace("-", "\u2212")
+def _signed(days: float, places: int = 1) -> str:
+    return f"{days:+.{places}f}".replace("-", "\u2212")
+
+
+def _per_year(days: float) -> str:
+    return _signed(days, 2)
+
+
+def _ratio(ratio: float) -> str:
+    return f"{ratio:.2f}" if 0.1 <= ratio < 10 else rounded(ratio, 2)
 
 
 def _passage(problem: "MigrationProblem", draws: Draws, season: int | None, lead: str) -> list[str]:
@@ -97,7 +105,7 @@ def answer(problem: "MigrationProblem", draws: Draws) -> list[str]:
                 if clear
                 else "There is no clear trend in timing"
             )
-            + f": the peaks moved by {_estimate(draws['trend'], '{:+.2f}'.format, ' days a year')}, "
+            + f": the peaks moved by {_estimate(draws['trend'], _per_year, ' days a year')}, "
             f"and the probability that they are getting later is {percent(later)}."
         )
     if len(problem.seasons) == 2:
@@ -130,7 +138,7 @@ def _two_seasons(problem: "MigrationProblem", draws: Draws) -> str:
         for i in problem.flocks
     )
     return (
-        f"Compared with {first}, {second} had {_estimate(ratio, lambda r: rounded(r, 2), ' times')} "
+        f"Compared with {first}, {second} had {_estimate(ratio, _ratio, ' times')} "
         f"the bird-days (probability of a fall: {percent(float((ratio < 1).mean()))}). "
         f"Peak dates moved, with + meaning later: {shifts}."
     )
@@ -164,7 +172,7 @@ def season_tables(problem: "MigrationProblem", draws: Draws) -> dict[str, pd.Dat
                     "Season": label,
                     "Against": problem.seasons[s - 1],
                     "Median passage, days later": _estimate(shift, _signed),
-                    "Bird-days, ratio": _estimate(ratio, lambda r: rounded(r, 2)),
+                    "Bird-days, ratio": _estimate(ratio, _ratio),
                     "Probability of fewer": percent(float((ratio < 1).mean())),
                 }
             )
