@@ -57,7 +57,9 @@ def vultures() -> None:
     published = pd.read_csv(FOLDER / "rocky_point_vultures_published.csv", index_col="year")
     ours = summary.loc[[f"passage_50[{year}]" for year in published.index], "median"]
     error = (published["p50_doy"] - ours.to_numpy()).abs()
-    print(f"Days from the published median passage: {error.median():.1f}, at most {error.max():.1f}")
+    print(
+        f"Days from the published median passage: {error.median():.1f}, at most {error.max():.1f}"
+    )
     print("Trend:", summary.loc["trend", ["lower", "median", "upper"]].round(3).tolist())
 
 

@@ -1,0 +1,27 @@
+UV := $(shell command -v uv 2>/dev/null || echo .tools/bin/uv)
+
+.PHONY: demo test lint wheel-demo
+
+demo: | $(UV)
+	$(UV) run bayespop demo
+
+test: | $(UV)
+	$(UV) run pytest
+
+lint: | $(UV)
+	$(UV) run ruff check .
+	$(UV) run ruff format --check .
+	$(UV) run mypy
+
+# Runs the demo from a built wheel, away from the checkout, without the development packages.
+wheel-demo: | $(UV)
+	set -e; dir=$$(mktemp -d); trap 'rm -rf "$$dir"' EXIT; \
+	$(UV) build --quiet --wheel --out-dir "$$dir"; \
+	$(UV) venv --quiet "$$dir/env"; \
+	$(UV) pip install --quiet --python "$$dir/env" "$$dir"/*.whl; \
+	cd "$$dir"; env/bin/bayespop demo; test -s bayespop-demo/report.html
+
+# From /, because pyenv would obey .python-version here and may not have that Python.
+.tools/bin/uv:
+	cd / && python3 -m venv "$(CURDIR)/.tools"
+	.tools/bin/python -m pip install --quiet uv

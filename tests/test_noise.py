@@ -1,0 +1,48 @@
+"""Each observation law against SciPy, PyMC and its own simulator."""
+
+import numpy as np
+import pymc as pm
+import pytest
+from scipy import stats
+
+from bayespop.families.noise import LogNormal, NegativeBinomial, Normal, Poisson
+
+Y = np.array([0.0, 1, 4, 30])
+LAWS = [
+    (Poisson(4.0), stats.poisson(4)),
+    (NegativeBinomial(4.0, 1.5), stats.nbinom(1.5, 1.5 / 5.5)),
+    (Normal(4.0, 3.0), stats.norm(4, 3)),
+    (LogNormal(4.0, 0.9), stats.lognorm(0.9, scale=4 * np.exp(-0.405))),
+]
+
+
+@pytest.mark.parametrize(("noise", "reference"), LAWS)
+def test_law_matches_scipy(noise, reference):
+    expected = reference.logpmf(Y) if noise.discrete else reference.logpdf(Y)
+    if isinstance(noise, LogNormal):
+        expected[0] = reference.logcdf(0.5)
+    assert noise.log_density(Y) == pytest.approx(expected)
+    assert noise.cdf(Y[1:]) == pytest.approx(reference.cdf(Y[1:]))
+    assert (noise.mean, noise.variance()) == pytest.approx(reference.stats())
+
+
+@pytest.mark.parametrize(("noise", "reference"), LAWS)
+def test_pymc_likelihood_is_the_same_law(noise, reference):
+    with pm.Model(coords={"row": range(4)}) as model:
+        noise.observe("y", Y)
+    [terms] = model.compile_logp(sum=False, mode="FAST_COMPILE")({})
+    assert terms == pytest.approx(noise.log_density(Y), rel=1e-6)
+
+
+@pytest.mark.parametrize(("noise", "reference"), LAWS)
+def test_scores_of_whole_numbers_are_the_simulators_frequencies(noise, reference):
+    n = 100_000
+    drawn = type(noise)(np.full(n, noise.mean), noise.spread).draw(np.random.default_rng(1))
+    expected = np.exp(noise.log_score(Y[:3], whole=True))
+    found = (np.round(drawn)[:, None] == Y[:3]).mean(0)
+    assert (abs(found - expected) < 4 * np.sqrt(expected / n)).all()
+
+
+def test_a_huge_mean_can_be_simulated():
+    drawn = NegativeBinomial(np.full(5, 1e30), 5.0).draw(np.random.default_rng(1))
+    assert (drawn > 1e14).all()
