@@ -155,5 +155,9 @@ def test_a_script_without_a_main_guard_gives_the_same_result(fit, two_waves, tmp
 
 def test_check_does_not_wait_for_pymc(tmp_path):
     (tmp_path / "t.csv").write_text(GOOD)
-    code = "import sys, bayespop.cli as c; c.main(['check', 'migration', 't.csv']); print(sorted({'pymc', 'arviz_stats', 'matplotlib'} & set(sys.modules)))"
+    code = (
+        "import sys, bayespop.cli\n"
+        "bayespop.cli.main(['check', 'migration', 't.csv'])\n"
+        "print(sorted({'pymc', 'arviz_stats', 'matplotlib'} & set(sys.modules)))"
+    )
     assert python(tmp_path, code).stdout.endswith("[]\n")

@@ -97,6 +97,7 @@ def test_sensitivity_tells_prior_from_data():
     assert tight.diagnose().sensitivity.loc["centre", "informed_by"] == "prior"
     assert tight.diagnose().status == "warning"
     assert says(tight, "The data say little about centre")
+    assert says(fitted(CALM, centre="uniform(20.09, 20.11)"), "The data say little about centre")
     assert fitted(CALM, centre="uniform(0, 50)").diagnose().status == "ok"
 
 

@@ -71,6 +71,10 @@ def lognormal(median: float, log_sd: float) -> Prior:
     return Prior("lognormal", (math.log(median), float(log_sd)))
 
 
+def gamma(mean: float, shape: float) -> Prior:
+    return Prior("gamma", (float(shape), float(shape / mean)))
+
+
 def parse(name: str, spec: object, parameters: Sequence[Parameter]) -> Prior:
     """Read ``kind(a, b)``, or a plausible range as ``low..high`` or a pair. Runs no code."""
     known = {parameter.name: parameter for parameter in parameters}

@@ -61,7 +61,8 @@ def fit_candidate(
     checks = predictive.run_checks(
         problem.checks(), y, some_draws["replicates"], problem.noise(some_draws, problem.frame)
     )
-    diagnostics = _diagnostics(problem, judge, log_likelihood)
+    prior_groups = _prior_groups(problem, sampler, prior)
+    diagnostics = _diagnostics(problem, judge, log_likelihood, prior_groups["prior"])
 
     def refit(rows: np.ndarray, weights: np.ndarray) -> tuple[Noise, bool]:
         progress.stage("refitting for cross-validation")
@@ -87,7 +88,7 @@ def fit_candidate(
         "log_likelihood": _by_row(problem, log_likelihood.astype(np.float32), judge.posterior),
         "log_prior": judge.log_prior,
         "posterior_predictive": _by_row(problem, replicates, judge.posterior),
-        **_prior_groups(problem, sampler, prior),
+        **prior_groups,
         "quantity_diagnostics": diagnostics,
         "predictive_checks": checks,
         "pointwise_loo": pointwise,
@@ -141,7 +142,9 @@ def _by_row(problem: Problem, values: np.ndarray, like: xr.Dataset) -> xr.Datase
     return xr.Dataset({problem.observed: (tuple(coords), values)}, coords)
 
 
-def _diagnostics(problem: Problem, judge: _Judge, log_likelihood: np.ndarray) -> xr.Dataset:
+def _diagnostics(
+    problem: Problem, judge: _Judge, log_likelihood: np.ndarray, prior_draws: xr.Dataset
+) -> xr.Dataset:
     # Pooling counts as data: it is how the groups inform each other and the typical values.
     stated = {*problem.parameters, *map(scalar_name, problem.priors)}
     shape = judge.stacked.shape[:2]
@@ -151,6 +154,9 @@ def _diagnostics(problem: Problem, judge: _Judge, log_likelihood: np.ndarray) ->
     columns = dict(zip(("r_hat", "ess_bulk", "ess_tail"), judge.mixed, strict=True)) | {
         "prior_sensitivity": quantities.sensitivity(judge.stacked, prior),
         "likelihood_sensitivity": quantities.sensitivity(judge.stacked, data),
+        "prior_spanned": quantities.prior_spanned(
+            judge.stacked, quantities.stack(prior_draws, judge.names)
+        ),
     }
     return xr.Dataset(
         {name: ("quantity", values) for name, values in columns.items()},

@@ -32,7 +32,7 @@ class Effort:
 # Jumps explore a small model by themselves, and a small step keeps it off the cliffs.
 # A hierarchy is smoother, but needs long trajectories for the parameters that its groups share.
 _SINGLE = Effort(components=12, tries=10, length=1.5, target_accept=0.975, pilots=(480, 1440))
-_GROUPED = Effort(components=6, tries=3, length=4.0, target_accept=0.9, pilots=(320, 800, 1200))
+_GROUPED = Effort(components=6, tries=3, length=4.0, target_accept=0.92, pilots=(320, 800, 1200))
 
 
 @dataclass(frozen=True)

@@ -57,9 +57,21 @@ def sensitivity(stacked: xr.DataArray, log_density: np.ndarray) -> np.ndarray:
         return np.asarray(psense(xr.DataTree.from_dict(groups), group="prior")["value"].values)
 
 
+def prior_spanned(stacked: xr.DataArray, prior: xr.DataArray) -> np.ndarray:
+    """The share of the prior inside each 90% posterior interval: 0.9 if nothing was learned."""
+    low, high = np.quantile(stacked.values, [0.05, 0.95], axis=(0, 1))
+    return np.asarray(((prior.values >= low) & (prior.values <= high)).mean((0, 1)))
+
+
 def informed_by(diagnostics: xr.Dataset) -> pd.Series:
-    """Whether each quantity rests on the ``data``, the ``prior``, or ``both``."""
+    """Whether each quantity rests on the ``data``, the ``prior``, or ``both``.
+
+    Power scaling alone misses a flat prior, and can call a well-measured location uninformed
+    when the noise level is unknown, so the narrowing of the prior has a say too.
+    """
     prior = diagnostics["prior_sensitivity"].values >= _SENSITIVE
     data = diagnostics["likelihood_sensitivity"].values >= _SENSITIVE
-    source = np.where(prior, np.where(data, "both", "prior"), "data")
+    spanned = diagnostics["prior_spanned"].values
+    uninformed = ~data & (spanned > np.where(prior, 0.6, 0.8))
+    source = np.where(uninformed, "prior", np.where(prior, "both", "data"))
     return pd.Series(source, index=diagnostics["quantity"].values.tolist())

@@ -95,8 +95,9 @@ class Sampler:
                 break
             healthy = jumps.without_strays(self.density, chains)
             # Longer runs cannot join modes between which no single block can jump.
-            stuck = found.max_r_hat > 1.3 and healthy is chains
-            if stuck and (retry or self.blocks.of_row is not None):
+            late = chains.positions[:, -draws // 4 :]
+            stuck = healthy is chains and np.nanmax(mixing(late)[0]) > 1.3
+            if stuck and retry:
                 break
             self._tuning = jumps.relearn(self.density, self._tuning, healthy)
             if found.divergences:

@@ -15,7 +15,7 @@ from bayespop.families.migration import curves, figures, findings, simulator, wo
 from bayespop.families.migration.noise import NOISES
 from bayespop.families.model import numbers
 from bayespop.families.noise import Noise
-from bayespop.families.priors import Prior, lognormal, normal
+from bayespop.families.priors import Prior, gamma, lognormal, normal
 from bayespop.families.problem import Draws, Plot, Problem
 from bayespop.messages import Message
 from bayespop.tables import cells
@@ -104,10 +104,11 @@ class MigrationProblem(Problem):
         if self.pooled:
             if self.years is not None and len(set(self.years)) >= 3:
                 found["trend"] = normal(0, spread / 10)
-            # These keep away from 0, where pooled seasons would form a funnel.
-            found["timing_sd"] = lognormal(0.3 * spread, 0.5)
+            # These keep away from 0, where pooled seasons would form a funnel. Their light upper
+            # tails keep "flock 1" the same wave in every season, not a spike found anywhere.
+            found["timing_sd"] = gamma(0.4 * width, 6)
             found["size_sd"] = lognormal(0.5, 0.5)
-            found["stay_sd"] = lognormal(0.25, 0.5)
+            found["stay_sd"] = gamma(0.2, 6)
         return found
 
     def build(self) -> None:
