@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,7 +13,7 @@ import xarray as xr
 from bayespop import storage
 from bayespop.errors import InputError, suggest
 from bayespop.families import family_named
-from bayespop.families.model import Model
+from bayespop.families.model import Model, seed_or_random
 from bayespop.families.problem import Problem, flatten
 from bayespop.files import FilePath, write_text
 from bayespop.inference import loo, quantities, ranking
@@ -129,7 +130,7 @@ class Fit:
         _check_prob(prob)
         rows = self._problem.new_rows(**values)
         noise = self._problem.noise(self._draws, rows)
-        rng = np.random.default_rng(self._record.seed if seed is None else seed)
+        rng = np.random.default_rng(self._record.seed if seed is None else seed_or_random(seed))
         tails = [(1 - prob) / 2, (1 + prob) / 2]
         lower, upper = np.quantile(noise.mean, tails, axis=0)
         low, high = np.quantile(noise.draw(rng), tails, axis=0, method="nearest")
@@ -161,6 +162,10 @@ class Fit:
 
         write_text(path, page.report(self))
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Lets a fit pass between processes, without its PyMC model.
+        return _restore, (self._idata, self._problem.frame, self._record)
+
     def __repr__(self) -> str:
         return "\n".join([f"Model: {self._label}", *self._answer(), repr(self.diagnose())])
 
@@ -186,7 +191,10 @@ class Fit:
 
 def load(path: FilePath) -> Fit:
     """Open a fit written by `Fit.save` or by the command line."""
-    idata, frame, record = storage.read(path)
+    return _restore(*storage.read(path))
+
+
+def _restore(idata: xr.DataTree, frame: pd.DataFrame, record: Record) -> Fit:
     family = family_named(record.family)._family
     table = Table(frame, record.source, record.headers)
     problem = family.problem_class(
@@ -232,5 +240,5 @@ def _observations(fit: Fit) -> pd.DataFrame:
 
 
 def _check_prob(prob: float) -> None:
-    if not 0 < prob < 1:
+    if not isinstance(prob, Real) or not 0 < prob < 1:
         raise InputError(f"prob cannot be {prob!r}. Give a probability, such as 0.9.")

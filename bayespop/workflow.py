@@ -16,6 +16,7 @@ from bayespop.families.model import Model
 from bayespop.families.problem import Problem
 from bayespop.fit import Fit, compare
 from bayespop.inference.candidate import fit_candidate
+from bayespop.inference.predictive import is_extreme
 from bayespop.inference.ranking import is_tie, on_ranking, versus
 from bayespop.messages import Message
 from bayespop.progress import Progress
@@ -66,7 +67,8 @@ def fit_candidates(
         if getattr(model, option.name) is None and option.name not in shortened:
             for value in option.further:
                 options = _best(fits)._record.options | {option.name: value}
-                if _wants_more(fits, option) and _fits_table(model, table, options):
+                wanted = _wants_more(fits, option) or _misfits(_best(fits))
+                if wanted and _fits_table(model, table, options):
                     add(family.problem_class(family, table, options, model.priors))
 
     best, comparison = _best(fits), compare(fits)
@@ -113,6 +115,11 @@ def _wants_more(fits: Mapping[str, Fit], option: Option) -> bool:
     if simpler is None or best._record.options[option.name] < largest:
         return False
     return not is_tie(*versus(best.loo(), simpler.loo()))
+
+
+def _misfits(fit: Fit) -> bool:
+    # Two flocks may explain three waves no better than one does, so the ranking is not enough.
+    return bool(is_extreme(fit.diagnose().checks["p_value"]).any())
 
 
 def _on_complexity(fits: Mapping[str, Fit], option: Option) -> list[Message]:

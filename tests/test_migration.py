@@ -62,7 +62,7 @@ def test_four_flocks():
     assert_recovers(fit.summary(), {f"peak_time[{i}]": day for i, day in enumerate(peaks, 1)})
 
 
-def test_a_third_flock_is_tried_only_when_the_second_clearly_helped():
+def test_a_third_flock_is_tried_only_when_the_counts_call_for_it():
     three = bp.Migration().simulate(
         seed=1,
         peak_time=[100, 125, 150],

@@ -12,7 +12,7 @@ from bayespop.families import priors
 PARAMETERS = bp.Migration._family.parameters
 
 
-@pytest.mark.parametrize("spec", ["10..40", "10,40", (10, 40), [10.0, 40.0]])
+@pytest.mark.parametrize("spec", ["10..40", "10...40", (10, 40), [10.0, 40.0]])
 @pytest.mark.parametrize(("name", "support"), [("peak_time", "real"), ("k", "positive")])
 def test_a_range_is_the_central_95_percent(name, support, spec):
     assert priors.parse(name, spec, PARAMETERS).interval(support) == pytest.approx(
@@ -26,6 +26,7 @@ def test_a_range_is_the_central_95_percent(name, support, spec):
         ("peak_tiem", "1..2", "Did you mean 'peak_time'"),
         ("k[1]", "1..2", "takes no index"),
         ("k", "5", "cannot be read"),
+        ("peak_count", "1,500", "cannot be read"),
         ("k", "__import__('os').getcwd()", "cannot be read"),
         ("k", "normal(nan, 1)", "cannot be read"),
         ("k", "9..2", "lower value to a higher"),

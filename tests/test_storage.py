@@ -1,5 +1,7 @@
 """Saving and loading."""
 
+import pickle
+
 import arviz as az
 import h5netcdf
 import pytest
@@ -33,6 +35,10 @@ def test_a_loaded_fit_does_everything_the_original_does(fit, saved, tmp_path):
     assert (tmp_path / "a.html").read_text() == (tmp_path / "b.html").read_text()
     loaded.save(saved)
     assert bp.load(saved).idata.identical(loaded.idata)
+
+
+def test_a_fit_can_pass_between_processes(fit):
+    assert repr(pickle.loads(pickle.dumps(fit))) == repr(fit)
 
 
 def test_arviz_opens_the_file(fit, saved):

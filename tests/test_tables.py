@@ -36,6 +36,7 @@ def assert_clean(table):
         CLEAN.replace("\n", "\r\n"),
         CLEAN.replace("\n", "\r"),
         CLEAN.replace(",", ";"),
+        CLEAN.replace("-", ""),
         "sep=;\n" + CLEAN.replace(",", ";"),
         CLEAN.replace(",", "\t"),
         "Counts at Ozu\n\n" + CLEAN + ",\n\n",
@@ -58,6 +59,7 @@ def test_forms_of_the_same_table(read, content):
         ("utf-16", "ハマシギ"),
         ("cp932", "個体数"),
         ("cp1252", "Bécasseau"),
+        ("cp1252", "St John\u2019s"),
     ],
 )
 def test_encodings(read, encoding, header):
@@ -109,6 +111,7 @@ def test_missed_counts_are_skipped_and_reported(read):
         ("1991-02-30,5", "row 5, column 'time': '1991-02-30' is not a real date"),
         ("123,5", "row 5, column 'time': '123' is not a date"),
         (",5", "row 5, column 'time': the cell is empty"),
+        ("1991-05-02,1.200", "row 5, column 'count': '1.200' could be a decimal or thousands"),
         ("1991-05-02,1,200", "row 5: the row has more cells"),
         ('1991-05-02,"5\n1991-05-03,6', "row 5: the row cannot be read"),
     ],
@@ -126,6 +129,10 @@ def test_ambiguity_is_never_guessed(read):
     assert read(content, date_order="mdy")["time"].tolist() == [63, 124]
     with pytest.raises(bp.InputError, match="decimal or thousands"):
         read("time;count\n1;1.200\n")
+    with pytest.raises(bp.InputError, match="without a year"):
+        read("time,count\n26.04,1\n30.04,2\n02.05,3\n")
+    with pytest.raises(bp.InputError, match="row 3: the row has more cells"):
+        read("time,count,notes\n1,5,\n2,1,250,\n3,7,\n")
     with pytest.raises(bp.InputError, match="2 columns are named"):
         read("time,count,count\n1,2,3\n")
 
@@ -175,6 +182,25 @@ def test_a_named_winter_that_starts_late_lines_up_with_the_others():
     days = ["2018-11-20", "2019-01-10", "2020-01-10"]
     table = bp.Migration().check(pd.DataFrame({"time": days, "count": 1, "season": list("aab")}))
     assert table["time"].tolist() == [324, 375, 375]
+
+
+def test_named_winters_line_up_even_if_none_crosses_new_year():
+    days = ["2019-11-01", "2019-12-20", "2021-01-05", "2021-03-01"]
+    table = bp.Migration().check(pd.DataFrame({"time": days, "count": 1, "season": list("aabb")}))
+    assert table["time"].tolist() == [305, 354, 371, 426]
+
+
+def test_spring_and_autumn_are_not_pooled():
+    spring, autumn = (bp.Migration().simulate(seed=1, peak_time=day) for day in (117, 250))
+    with pytest.raises(bp.InputError, match="cannot be pooled"):
+        bp.Migration().fit(pd.concat([spring.assign(season="s"), autumn.assign(season="a")]))
+
+
+def test_likely_slips_are_mentioned(read):
+    assert "no birds, in 1919" in str(read(CLEAN + "1919-05-04,3\n").attrs["notes"])
+    assert "count on from 365" in str(read("time,count\n345,1\n360,5\n10,4\n25,1\n").attrs["notes"])
+    sites = read("site,time,count\nOzu,1,5\nOZU,2,6\n", where={"site": "Ozu"})
+    assert "spelt 'OZU'" in sites.attrs["notes"][0]
 
 
 @settings(derandomize=True, deadline=None)

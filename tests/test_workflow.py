@@ -63,7 +63,7 @@ def test_an_influential_row_is_refitted_and_named():
     assert pointwise["fold"][-1] > 0
     assert not fit.loo().warning
     assert fit.diagnose().status == "warning"
-    assert says(fit, "row 9 (36.3)")
+    assert says(fit, "36.3) is far from what the other rows predict")
     assert says(fit, "scatter more")
     # So far out, any Monte Carlo estimate falls short; importance sampling alone overshoots.
     exact, smoothed = (

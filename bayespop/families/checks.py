@@ -28,8 +28,7 @@ SCATTER = Check(
     lambda y, noise: (_residuals(y, noise) ** 2).mean(-1),
     "The data scatter more than this noise allows, so the intervals are too narrow. "
     "Try another --noise.",
-    "The data scatter less than this noise implies, so the intervals may be too wide. "
-    "Try another --noise.",
+    "The data scatter less than this noise implies. Try another --noise.",
 )
 ZEROS = Check(
     "Number of zeros",
@@ -45,6 +44,12 @@ LARGEST = Check(
     "The model expects a higher largest value than was seen, so it may overstate the peak. "
     "Try another --noise.",
 )
+TOTAL = Check(
+    "Total",
+    lambda y, noise: y.sum(-1),
+    "The model falls short of the total counted, so it understates totals. Try another --noise.",
+    "The model exceeds the total counted, so it overstates totals. Try another --noise.",
+)
 
 
 def runs(neighbours: np.ndarray, advice: str) -> Check:
@@ -55,7 +60,7 @@ def runs(neighbours: np.ndarray, advice: str) -> Check:
         return np.asarray((r[:, 1:] * r[:, :-1] * neighbours).sum(-1) / (r**2).sum(-1))
 
     return Check(
-        "Runs above or below the fit",
+        "Runs around the fit",
         correlation,
         "Neighbouring counts rise and fall together more than the model allows, so the "
         f"intervals are probably too narrow. {advice}",

@@ -20,7 +20,8 @@ class Option:
     """A choice between models. Left out, it means each of the `usual` values.
 
     `label` words a value in a model's name. An option whose larger values add complexity can
-    name `further` values, each tried only if the one before it clearly won.
+    name `further` values, each tried only if the one before it clearly won, or if the best
+    model so far fails a predictive check.
     """
 
     name: str

@@ -104,7 +104,7 @@ class Model:
         --------
         >>> fit = Migration(flocks=2).fit("ozu.xlsx", time="date", count="dunlin")  # doctest: +SKIP
         """
-        seed, draws = _seed(seed), _whole("draws", draws, 100, 100_000)
+        seed, draws = seed_or_random(seed), _whole("draws", draws, 100, 100_000)
         table, candidates = self._candidates(self._read(data, columns))
         problems = self._problems(table, candidates)
         with Progress(progress) as shown:
@@ -123,7 +123,7 @@ class Model:
         frame = table.frame.copy()
         frame.attrs["notes"] = list(table.notes)
         try:
-            self._candidates(table)
+            self._problems(*self._candidates(table))
         except InputError as error:
             frame.attrs["notes"].append(f"The table was read, but cannot be fitted. {error}")
         return frame
@@ -140,16 +140,17 @@ class Model:
         [problem] = self._problems(table, [options])
         from bayespop.inference.candidate import sample_prior
 
-        return sample_prior(problem, np.random.default_rng(_seed(seed)))
+        return sample_prior(problem, np.random.default_rng(seed_or_random(seed)))
 
     def simulate(self, *, seed: int | None = None, **settings: Any) -> pd.DataFrame:
         """Simulate a table that `fit` can read, from the parameter values given by keyword.
 
         Options left out take their first usual value, and parameters a typical one.
+        The priors play no part.
         """
         _known(settings, self._family.settings)
         values = {name: numbers(name, v) for name, v in settings.items() if v is not None}
-        rng = np.random.default_rng(_seed(seed))
+        rng = np.random.default_rng(seed_or_random(seed))
         given = {o.name for o in self._family.options if getattr(self, o.name) is not None}
         return self._family.problem_class.simulate(self._single(), given, values, rng)
 
@@ -247,7 +248,7 @@ def _whole(name: str, value: Any, low: int, high: int) -> int:
     return int(value)
 
 
-def _seed(seed: int | None) -> int:
+def seed_or_random(seed: int | None) -> int:
     if seed is None:
         return int(np.random.default_rng().integers(2**31))
     return _whole("seed", seed, 0, 2**63 - 1)

@@ -84,20 +84,22 @@ def parse(name: str, spec: object, parameters: Sequence[Parameter]) -> Prior:
     if bracket and not known[base].dim:
         raise InputError(f"The prior {name!r} takes no index. Write {base!r}.")
     support = known[base].support
-    text = ",".join(map(str, spec)) if isinstance(spec, list | tuple) else str(spec).strip()
+    text = "..".join(map(str, spec)) if isinstance(spec, list | tuple) else str(spec).strip()
 
     def bad(reason: str) -> InputError:
         return InputError(f"The prior {name}={text} {reason}")
 
     call = re.fullmatch(r"([\w-]+)\s*\((.*)\)", text)
     try:
-        args = tuple(float(part) for part in re.split(r"\.\.|,", call[2] if call else text))
+        args = tuple(
+            float(part) for part in (call[2].split(",") if call else re.split(r"\.{2,}", text))
+        )
     except ValueError:
         args = ()
     if not args or not all(map(math.isfinite, args)) or (not call and len(args) != 2):
         raise bad(
             "cannot be read. Give a plausible range of numbers, such as 10..40, "
-            "or a distribution, such as normal(25, 8)."
+            "or a distribution, such as normal(25, 8). Write dates as days of the year."
         )
     if not call:
         low, high = args

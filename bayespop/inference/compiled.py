@@ -25,7 +25,7 @@ ROW = "row"
 # Small graphs, and graphs over all draws at once, run faster in NumPy than they compile.
 _NUMPY = Mode(linker="py", optimizer=None)
 _PROGRAMS: dict[str, "Program"] = {}
-_BY_TABLE: WeakValueDictionary[int, "Density"] = WeakValueDictionary()
+_BY_ID: WeakValueDictionary[int, "Density"] = WeakValueDictionary()
 
 
 class Program:
@@ -91,8 +91,7 @@ class Density:
         self.centre = np.concatenate([np.ravel(part) for part in parts]).astype(float)
         self.size = self.centre.size
         self._shapes = [np.shape(part) for part in parts]
-        self.table = native.argument_table(self._shapes, self._data)
-        _BY_TABLE[self.table.ctypes.data] = self
+        self._lay_out()
         callback = self.program.callback
         self.address: int = callback.address if callback else _SLOW_ADDRESS
 
@@ -101,9 +100,12 @@ class Density:
         other = copy(self)
         other.keep = self.keep & keep
         other._data = [_value(self.model, variable, other.keep) for variable in self._shared]
-        other.table = native.argument_table(self._shapes, other._data)
-        _BY_TABLE[other.table.ctypes.data] = other
+        other._lay_out()
         return other
+
+    def _lay_out(self) -> None:
+        _BY_ID[id(self)] = self
+        self.table = native.argument_table(id(self), self._shapes, self._data)
 
     def __call__(self, position: np.ndarray) -> tuple[float, np.ndarray]:
         parts = [np.array(part, order="C") for part in self._split(position)]
@@ -164,7 +166,7 @@ def _python_callback(size: int, position: int, gradient: int, out: int, table: i
     def view(address: int, length: int) -> np.ndarray:
         return np.frombuffer((ctypes.c_double * length).from_address(address))
 
-    value, slope = _BY_TABLE[table](view(position, size))
+    value, slope = _BY_ID[ctypes.c_int64.from_address(table).value](view(position, size))
     view(out, 1)[0], view(gradient, size)[:] = value, slope
     return 0 if np.isfinite(value + slope.sum()) else native.NOT_FINITE
 

@@ -48,7 +48,7 @@ def _pointer(context: Any, base: Any, offset: Any) -> Any:
 
 def compile_callback(function: Any, free: int) -> Any:
     """Wrap a PyTensor function whose first `free` inputs are slices of the position."""
-    arguments, entry = [], 0
+    arguments, entry = [], 1
     for i, variable in enumerate(item.variable for item in function.maker.inputs):
         start = f"pointer({'position' if i < free else 'np.int64(0)'}, table[{entry}])"
         shape = "".join(f"table[{entry + 1 + axis}], " for axis in range(variable.ndim))
@@ -69,9 +69,9 @@ def compile_callback(function: Any, free: int) -> Any:
     return numba.cfunc(signature)(scope["callback"])
 
 
-def argument_table(shapes: list[tuple[int, ...]], data: list[np.ndarray]) -> np.ndarray:
-    """Lay out what the callback reads. The caller must keep `data` alive."""
-    table, offset = [], 0
+def argument_table(owner: int, shapes: list[tuple[int, ...]], data: list[np.ndarray]) -> np.ndarray:
+    """Lay out what the callback reads, after `owner`. The caller must keep `data` alive."""
+    table, offset = [owner], 0
     for shape in shapes:
         table += [offset, *shape]
         offset += 8 * int(np.prod(shape))

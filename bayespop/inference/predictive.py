@@ -1,6 +1,7 @@
 """Posterior predictive checks as numbers."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -28,6 +29,10 @@ def run_checks(
         },
         coords={"check": [check.name for check in checks]},
     )
+
+
+def is_extreme(p_value: Any) -> Any:
+    return np.minimum(p_value, 1 - p_value) < EXTREME
 
 
 def outliers(pointwise: xr.Dataset) -> list[int]:

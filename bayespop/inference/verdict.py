@@ -48,7 +48,7 @@ def on_sampling(found: Convergence, diagnostics: xr.Dataset) -> list[Message]:
 def on_checks(problem: Problem, checks: xr.Dataset, pointwise: xr.Dataset) -> list[Message]:
     messages = []
     for check, p in zip(problem.checks(), checks["p_value"].values, strict=True):
-        if min(p, 1 - p) < predictive.EXTREME:
+        if predictive.is_extreme(p):
             messages.append(Message("warning", check.too_high if p < 0.5 else check.too_low))
     if rows := predictive.outliers(pointwise):
         values = some(f"{value:,.10g}" for value in problem.frame[problem.observed].loc[rows])

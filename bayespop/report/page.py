@@ -8,7 +8,7 @@ import pandas as pd
 
 from bayespop.families.priors import Prior
 from bayespop.inference.chains import MAX_R_HAT, MIN_ESS
-from bayespop.inference.predictive import EXTREME
+from bayespop.inference.predictive import EXTREME, is_extreme
 from bayespop.report import methods
 
 if TYPE_CHECKING:
@@ -131,7 +131,7 @@ def _checks(fit: "Fit") -> pd.DataFrame:
     ]
     for name, p in verdict.checks["p_value"].items():
         found = f"higher in {p:.1%} of simulations"
-        rows.append((name, found, f"{EXTREME:.0%} to {1 - EXTREME:.0%}", min(p, 1 - p) >= EXTREME))
+        rows.append((name, found, f"{EXTREME:.0%} to {1 - EXTREME:.0%}", not is_extreme(p)))
     table = pd.DataFrame(rows, columns=["Check", "Found", "Wanted", "Result"])
     return table.assign(Result=table["Result"].map({True: "passed", False: "not passed"}))
 

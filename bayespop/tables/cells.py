@@ -37,6 +37,14 @@ def is_missing(cell: Any) -> bool:
     return folded(cell) in _MISSING
 
 
+def dotted_thousands(column: pd.Series) -> list[int]:
+    """The rows written like 1.200 in a column whose other cells are whole numbers."""
+    written = column[column.map(lambda cell: isinstance(cell, str))].map(folded)
+    dotted = [row for row, cell in written.items() if "." in cell and _AMBIGUOUS.fullmatch(cell)]
+    others = written.drop(dotted)
+    return dotted if len(others) and others.map(str.isdecimal).all() else []
+
+
 def number(cell: Any, delimiter: str | None = None) -> float:
     """Read a finite number, or raise ValueError with the reason."""
     if isinstance(cell, Real) and not isinstance(cell, bool) and math.isfinite(cell):

@@ -10,6 +10,7 @@ ORDERS = ("dmy", "mdy")
 _MONTHS = "january february march april may june july august september october november december"
 _CLOCK = r"(?:[ t]\d{1,2}:\d\d.*)?"
 _YEAR_FIRST = re.compile(rf"(\d{{4}}) ?[-/.年] ?(\d\d?) ?[-/.月] ?(\d\d?) ?日?{_CLOCK}")
+_COMPACT = re.compile(r"((?:18|19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)")
 _YEAR_LAST = re.compile(rf"(\d\d?)[-/.](\d\d?)[-/.](\d{{4}}){_CLOCK}")
 _DAY_NAME = re.compile(
     rf"(?P<day>\d\d?)[-/. ]*(?P<month>[a-z]{{3,}})[-/., ]*(?P<year>\d{{4}}){_CLOCK}"
@@ -28,10 +29,23 @@ def settle_order(cells: list[Any]) -> str | None:
     return None
 
 
+def is_compact(cell: Any) -> bool:
+    """Whether a number is a date written like 19910422."""
+    return bool(_COMPACT.fullmatch(folded(cell)))
+
+
+def lacks_years(cells: list[Any]) -> bool:
+    """Whether numbers like 30.04, 02.05 are in order as day.month but not as decimals."""
+    found = [re.fullmatch(r"([0-3]?\d)\.(0[1-9]|1[0-2])\.?", folded(cell)) for cell in cells]
+    days = [(int(match[2]), int(match[1])) for match in found if match]
+    in_order = len(days) == len(cells) and days == sorted(days)
+    return in_order and days != sorted(days, key=lambda day: day[::-1])
+
+
 def parse(cell: Any, order: str | None) -> date:
     """Read one date, ignoring any time of day, or raise ValueError with the reason."""
     written, shown, reading = folded(cell), repr(text(cell)), ""
-    if found := _YEAR_FIRST.fullmatch(written):
+    if found := _YEAR_FIRST.fullmatch(written) or _COMPACT.fullmatch(written):
         year, month, day = map(int, found.groups())
     elif found := _YEAR_LAST.fullmatch(written):
         day, month, year = map(int, found.groups())

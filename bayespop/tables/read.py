@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from statistics import mode
 from typing import Any
 
 import pandas as pd
 
-from bayespop.errors import InputError, counted, flag, suggest
+from bayespop.errors import InputError, counted, flag, some, suggest
 from bayespop.tables import cells, dates
 from bayespop.tables.sheets import Grid, Source, open_grid
 from bayespop.tables.table import Column, Table, cell_error, rows_named
@@ -46,9 +47,11 @@ def read_table(
             missed = keep & found[column.name].map(cells.is_missing)
             keep &= ~missed
             if missed.any():
+                marks = {cells.text(cell) for cell in found[column.name][missed]}
+                shown = " or ".join(repr(mark) if mark else "a blank" for mark in sorted(marks))
                 grid.notes.append(
-                    f"Skipped {rows_named(list(raw.index[missed]))}: a blank in "
-                    f"{headers[column.name]!r} is a missed count, not a zero."
+                    f"Skipped {rows_named(list(raw.index[missed]))}: {shown} in "
+                    f"{headers[column.name]!r} is a missed count. Write 0 where none were seen."
                 )
     if not keep.any():
         raise InputError(f"{grid.name}: no row has a value to fit. Fill in the table first.")
@@ -72,8 +75,9 @@ def _below_header(grid: Grid, required: list[str]) -> pd.DataFrame:
     if top:
         grid.notes.append(f"Skipped {rows_named([n for n, _ in rows[:top]])} above the header.")
     header, body = [cells.text(cell) for cell in rows[top][1]], dict(rows[top + 1 :])
+    usual = max(len(header), mode(map(len, body.values())))
     for number, row in body.items():
-        if any(map(cells.text, row[len(header) :])):
+        if len(row) > usual or any(map(cells.text, row[len(header) :])):
             raise InputError(
                 f"{grid.name}, row {number}: the row has more cells than the header. "
                 f"Put quotation marks around any value that contains {grid.delimiter!r}."
@@ -113,6 +117,9 @@ def _select(grid: Grid, raw: pd.DataFrame, where: Mapping[str, Any]) -> pd.Serie
                     f"{grid.name}, column {name!r}: no row has {value!r}. "
                     + suggest(value, known, "values")
                 )
+        alike = {cells.folded(value) for value in chosen}
+        if near := [v for v in known if v not in chosen and cells.folded(v) in alike]:
+            grid.notes.append(f"Left out rows where {name} is spelt {some(map(repr, near))}.")
         keep &= values.isin(chosen)
         grid.notes.append(
             f"Kept {counted(int(keep.sum()), 'row')} of {len(raw):,}, "
@@ -153,7 +160,7 @@ def _read_column(
         return value
 
     def share(cell: Any) -> float:
-        if not cells.text(cell):
+        if cells.is_missing(cell):
             return 1.0
         if not 0 < (value := number(cell)) <= 1:
             raise ValueError(
@@ -163,17 +170,32 @@ def _read_column(
 
     if column.kind != "time":
         read = {"label": cells.text, "amount": amount, "share": share}[column.kind]
-        if column.kind == "share" and (blank := keep & (values.map(cells.text) == "")).any():
+        if column.kind == "share" and (blank := keep & values.map(cells.is_missing)).any():
             rows = rows_named(list(values.index[blank]))
-            grid.notes.append(f"A blank in {values.name!r} was read as 1, in {rows}.")
+            grid.notes.append(f"A missing value in {values.name!r} was read as 1, in {rows}.")
+        if column.kind == "amount" and (dotted := cells.dotted_thousands(values[keep])):
+            problem = (
+                f"{cells.text(values[dotted[0]])!r} could be a decimal or thousands. "
+                "Write whole numbers without a dot."
+            )
+            raise cell_error(grid.name, str(values.name), dotted, problem)
         return each(read)
     numeric = 0
     for cell in values[keep]:
         with suppress(ValueError):
             number(cell)
-            numeric += 1
+            numeric += not dates.is_compact(cell)
     if 2 * numeric > keep.sum():
-        return each(number)
+        if dates.lacks_years(list(values[keep])):
+            problem = "this looks like day.month without a year. Write dates like 1991-04-22."
+            raise cell_error(grid.name, str(values.name), [values[keep].index[0]], problem)
+        numbers = each(number)
+        if numbers.between(20_000, 60_000).all():
+            grid.notes.append(
+                f"{values.name!r} was read as plain day numbers. If these are spreadsheet dates, "
+                "format the column as dates and save again."
+            )
+        return numbers
     # Rows that --where leaves out still show which way the dates are written.
     order = date_order or dates.settle_order(list(values))
     return each(lambda cell: dates.parse(cell, order)).astype("datetime64[s]")

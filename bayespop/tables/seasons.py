@@ -28,21 +28,26 @@ def with_seasons(table: Table) -> Table:
                         "over a year. Check its dates, or give each year its own season.",
                         "season",
                     )
-            if (by_season.min().dt.year == by_season.max().dt.year).all():
-                year = dates.dt.year
             year = year.groupby(frame["season"]).transform("min")
         else:
             crosses = (year != dates.dt.year).any()
             frame["season"] = [f"{y}/{(y + 1) % 100:02}" if crosses else str(y) for y in year]
             if len(names := sorted(set(frame["season"]))) > 1:
                 table = table.noting(
-                    f"The dates were split into {len(names)} seasons ({some(names, 3)}) at the "
-                    "yearly gap in the surveys; --season names a column to use instead."
+                    f"The dates were split into {len(names)} seasons ({some(names, 3)}) "
+                    f"{'at the yearly gap in the surveys' if crosses else 'by calendar year'}; "
+                    "--season names a column to use instead."
                 )
         new_year = (year.to_numpy() - 1970).astype("datetime64[Y]")
         frame["time"] = (dates - new_year).dt.days + 1.0
     elif "season" not in frame:
         frame["season"] = "1"
+    for name, times in frame.groupby("season")["time"]:
+        if len(times) > 3 and (gap := np.diff(np.sort(times)).max()) > max(120, np.ptp(times) / 2):
+            table = table.noting(
+                f"Season {name} has a gap of {gap:,.0f} between surveys. If it joins two seasons, "
+                "name them with --season; day numbers that cross New Year must count on from 365."
+            )
     order = {name: i for i, name in enumerate(_in_order(frame))}
     rows = np.lexsort((frame["time"], frame["season"].map(order)))
     return replace(table, frame=frame.iloc[rows])
@@ -75,7 +80,7 @@ def season_years(frame: pd.DataFrame) -> pd.Series | None:
     first = frame.groupby("season", sort=False).first()
     if "date" in first:
         return (first["date"] - pd.to_timedelta(first["time"] - 1, unit="D")).dt.year.astype(float)
-    years = first.index.to_series().str.extract(r"^([0-9]{4})(?:[-/][0-9]+)?$")[0]
+    years = first.index.to_series().str.extract(r"^([0-9]{4})(?:[-/][0-9]+|\.0)?$")[0]
     return None if years.isna().any() else years.astype(float)
 
 

@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import os
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -115,4 +116,5 @@ def _looks_japanese(content: bytes, text: str) -> bool:
     # Western accents also decode as Shift-JIS, but to rare kanji. Kana and common kanji start
     # with bytes that Western text hardly uses.
     wide = sum(not character.isascii() for character in text)
-    return 2 * sum(0x81 <= byte <= 0x9F for byte in content) >= wide
+    in_words = re.search(r"[^\x00-\x7f]{2}|\d[年月日]", text)
+    return bool(in_words) and 2 * sum(0x81 <= byte <= 0x9F for byte in content) >= wide

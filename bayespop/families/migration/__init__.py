@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from bayespop.errors import counted
+from bayespop.errors import counted, some
 from bayespop.families.declaration import Family, Option
 from bayespop.families.model import Model
 from bayespop.families.priors import Parameter
@@ -28,7 +28,25 @@ def _prepare(table: Table) -> Table:
             "counts as a separate survey of the whole site: add up parts of a site first, or pick "
             "one with --where."
         )
+    seasons = frame.groupby("season", sort=False)
+    thin = (seasons.size() < 3) | (seasons["count"].max() == 0)
+    if len(thin) > 1 and thin.any():
+        table = table.noting(
+            f"There are fewer than three surveys, or no birds, in {some(thin.index[thin])}. "
+            "Check for a mistyped date: estimates there come mostly from the other seasons."
+        )
     return table
+
+
+def _require_one_passage(table: Table) -> None:
+    windows = table.frame.groupby("season")["time"].agg(["min", "max"]).sort_values("min")
+    gaps = windows["min"] - windows["max"].cummax().shift()
+    if gaps.max() > (windows["max"] - windows["min"]).max() > 0:
+        raise table.error(
+            f"seasons {windows.index[0]!r} and {gaps.idxmax()!r} were surveyed at quite different "
+            "times, so they cannot be pooled as repeats of one passage. Fit spring and autumn "
+            "apart, with --where, and give times within the year."
+        )
 
 
 def _require(table: Table, options: Mapping[str, Any]) -> None:
@@ -46,6 +64,7 @@ def _require(table: Table, options: Mapping[str, Any]) -> None:
             f"{bad.iloc[0]} is not a whole number, which a count must be. Correct it, or "
             "use --noise lognormal for means and densities.",
         )
+    _require_one_passage(table)
     flocks, times = options["flocks"], table.frame["time"].nunique()
     if times < (needed := 3 * flocks + 2):
         raise table.error(
@@ -71,7 +90,7 @@ class Migration(Model):
     curve : {"gompertz", "normal", "exponential"}, optional
         How the rate of leaving grows with time (the paper's types C, B and A). Default: all.
     flocks : int from 1 to 4, optional
-        The number of waves. Default: 1 and 2, then 3 if 2 clearly beat 1.
+        The number of waves. Default: 1 and 2, then 3 if the counts call for more.
     transit : int from 1 to 50, default 1
         The site's place in the chain of stopovers (the paper's n).
     noise : {"negbin", "poisson", "normal", "lognormal"}, default "negbin"

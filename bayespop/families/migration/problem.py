@@ -19,6 +19,7 @@ from bayespop.families.priors import Prior, gamma, lognormal, normal
 from bayespop.families.problem import Draws, Plot, Problem
 from bayespop.messages import Message
 from bayespop.tables import cells
+from bayespop.tables.dates import parse as parse_date
 from bayespop.tables.seasons import season_years
 
 FLOCK = ("peak_time", "peak_count", "mean_stay")
@@ -93,9 +94,11 @@ class MigrationProblem(Problem):
         n = len(self.flocks)
         # A flock narrower than the survey interval could hide between surveys.
         width = np.nanmax([spread / n**0.7, min(interval, spread)])
+        # The counts set the centre, so the prior must be wide enough not to count them twice.
+        doubt = float(np.clip(np.ptp(time) / 4, spread, 3 * spread))
         found = {}
         for i in self.flocks:
-            found[f"peak_time[{i}]"] = normal(centre + 1.2 * spread * (2 * i - 1 - n) / n, spread)
+            found[f"peak_time[{i}]"] = normal(centre + 1.2 * spread * (2 * i - 1 - n) / n, doubt)
             found[f"peak_count[{i}]"] = lognormal(top / 2, 1.0)
             found[f"mean_stay[{i}]"] = lognormal(width * self.shape.stay_per_width, 0.6)
         found["background"] = lognormal(min(top / 100, low), 1.5)
@@ -103,7 +106,7 @@ class MigrationProblem(Problem):
             found[law.spread] = law.prior(top)
         if self.pooled:
             if self.years is not None and len(set(self.years)) >= 3:
-                found["trend"] = normal(0, spread / 10)
+                found["trend"] = normal(0, doubt / 10)
             # These keep away from 0, where pooled seasons would form a funnel. Their light upper
             # tails keep "flock 1" the same wave in every season, not a spike found anywhere.
             found["timing_sd"] = gamma(0.4 * width, 6)
@@ -224,7 +227,7 @@ class MigrationProblem(Problem):
     def _dated_rows(self, given: np.ndarray, seasons: list[str]) -> pd.DataFrame:
         """Place each date in the season whose surveys are nearest."""
         try:
-            dates = pd.Series(pd.to_datetime(given, format="ISO8601")).dt.normalize()
+            dates = pd.Series([parse_date(cell, None) for cell in given]).astype("datetime64[s]")
         except ValueError:
             raise InputError("Give time as dates like '1991-04-22', or as day numbers.") from None
         surveys = self.frame[self.frame["season"].isin(seasons)]
@@ -242,7 +245,7 @@ class MigrationProblem(Problem):
     def checks(self) -> list[checks.Check]:
         advice = "Birds may come in more waves than were fitted: try more --flocks."
         neighbours = np.diff(self._season_index(self.frame)) == 0
-        return [*super().checks(), checks.runs(neighbours, advice)]
+        return [*super().checks(), checks.TOTAL, checks.runs(neighbours, advice)]
 
     def against(self) -> tuple[str, np.ndarray]:
         return "Day of the year" if self.dated else "Time", self.frame["time"].to_numpy()

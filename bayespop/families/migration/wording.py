@@ -114,10 +114,12 @@ def answer(problem: "MigrationProblem", draws: Draws) -> list[str]:
         median = np.median(draws["passage_50_by_season"], axis=0)
         # A season whose surveys missed a wave cannot claim a record.
         seen = np.flatnonzero(~partly_surveyed(problem, thinned(draws, 500)))
-        if len(seen) > 1:
+        order = seen[np.argsort(median[seen])]
+        ends = draws["passage_50_by_season"][:, order[[0, -1]]] if len(seen) > 1 else None
+        if ends is not None and (ends[:, 0] < ends[:, 1]).mean() > 0.975:
             early, late = (
                 f"{problem.seasons[s]} ({day_writer(problem, s)(median[s])})"
-                for s in seen[np.argsort(median[seen])[[0, -1]]]
+                for s in order[[0, -1]]
             )
             among = "Among well-covered seasons, median" if len(seen) < len(median) else "Median"
             sentences.append(f"{among} passage was earliest in {early} and latest in {late}.")
@@ -125,7 +127,7 @@ def answer(problem: "MigrationProblem", draws: Draws) -> list[str]:
         "Flock size and mean stay assume that the site is stopover number "
         f"{problem.options['transit']} on the route (--transit). Counts cannot confirm that, so "
         "compare these two between flocks and seasons rather than reading them as absolute. "
-        "Dates and bird-days hardly depend on it."
+        "Peak dates, passage dates and bird-days depend on it much less."
     )
     return sentences
 
