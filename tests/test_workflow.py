@@ -65,15 +65,12 @@ def test_an_influential_row_is_refitted_and_named():
     assert fit.diagnose().status == "warning"
     assert says(fit, "36.3) is far from what the other rows predict")
     assert says(fit, "scatter more")
-    # So far out, any Monte Carlo estimate falls short; importance sampling alone overshoots.
-    exact, smoothed = (
-        exact_loo(values)[0][-1],
-        loo._smoothed(fit.idata["log_likelihood"]["size"].values[..., -1].ravel().astype(float), 1)[
-            0
-        ],
-    )
-    scores = fit.idata["log_likelihood"]["size"].values[..., -1].ravel()
-    assert abs(fit.loo().elpd_i[-1] - exact) < abs(np.logaddexp.reduce(smoothed + scores) - exact)
+    # Importance sampling flatters such a row. A refit's draws seldom reach 16 sds, so it errs
+    # low, and by Markov's inequality exceeds the exact score by 2 with probability under e^-2.
+    exact = exact_loo(values)[0][-1]
+    with pytest.warns(UserWarning, match="Pareto"):
+        smoothed = az.loo(fit.idata, pointwise=True).elpd_i[-1]
+    assert fit.loo().elpd_i[-1] < exact + 2 < smoothed
 
 
 def test_refits_give_the_exact_score(monkeypatch):
