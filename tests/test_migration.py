@@ -136,6 +136,7 @@ def test_seasons_share_a_trend_and_a_thin_season_borrows_from_the_rest():
         summary,
         {
             "trend": 0.8,
+            "peak_trend": 0.8,
             "peak_time_change[2011,1]": peaks[2011] - peaks[2010],
             "total_bird_days_ratio[2001]": 1,
         },
@@ -145,6 +146,25 @@ def test_seasons_share_a_trend_and_a_thin_season_borrows_from_the_rest():
     assert "Passage has become later" in repr(fit)
     assert len(fit.plot("seasons").axes) == 2
     assert fit.predict(time=[120], season=2003)["season"].tolist() == ["2003"]
+
+
+def test_birds_shifting_to_the_later_flock_is_a_trend_though_no_peak_moves():
+    tables = [
+        bp.Migration()
+        .simulate(
+            seed=year,
+            peak_time=[115, 127],
+            peak_count=[400 / 1.15**step, 400 * 1.15**step],
+            mean_stay=3,
+            k=50,
+            time=range(106, 140, 2),
+        )
+        .assign(season=year)
+        for step, year in enumerate(range(2000, 2007), -3)
+    ]
+    summary = fitted(pd.concat(tables), flocks=2).summary()
+    assert_recovers(summary, {"peak_trend": 0})
+    assert summary.loc["trend", "lower"] > max(0, summary.loc["peak_trend", "upper"])
 
 
 def test_the_pymc_model_is_the_one_that_was_sampled(fit):

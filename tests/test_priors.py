@@ -42,7 +42,7 @@ def test_bad_priors(name, spec, words):
         bp.Migration(priors={name: spec})
 
 
-@pytest.mark.parametrize("name", ["peak_time[3]", "trend", "sigma"])
+@pytest.mark.parametrize("name", ["peak_time[3]", "peak_trend", "sigma"])
 def test_a_prior_that_nothing_uses_is_refused(two_waves, name):
     with pytest.raises(bp.InputError, match="plays no part"):
         bp.Migration(flocks=2, priors={name: (1, 2)}).fit(two_waves)

@@ -157,7 +157,7 @@ class Migration(Model):
             Parameter("k", "positive", "negative binomial k; small means noisy counts"),
             Parameter("sigma", "positive", "standard deviation of normal noise"),
             Parameter("log_sigma", "positive", "standard deviation of the log of lognormal noise"),
-            Parameter("trend", "real", "change in timing, in days a year; positive is later"),
+            Parameter("peak_trend", "real", "change in the flocks' peak dates, in days a year"),
             Parameter("timing_sd", "positive", "spread of peak times between seasons, in days"),
             Parameter("size_sd", "positive", "spread of log flock size between seasons"),
             Parameter("stay_sd", "positive", "spread of log mean stay between seasons"),

@@ -124,7 +124,7 @@ def _seasons(problem: "MigrationProblem", draws: Draws, figure: "Figure") -> Non
     several = len(problem.flocks) > 1
     for i in range(len(problem.flocks)):
         if "trend" in draws and by_year:
-            line = draws["peak_time"][:, i, None] + draws["trend"][:, None] * (x - x.mean())
+            line = draws["peak_time"][:, i, None] + draws["peak_trend"][:, None] * (x - x.mean())
             style.band(timing, x, line, style.SERIES[i], alpha=0.15)
             label = None if i else "Trend in peak date"
             timing.plot(x, np.median(line, axis=0), color=style.SERIES[i], linewidth=1, label=label)

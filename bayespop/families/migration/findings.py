@@ -63,7 +63,7 @@ def findings(problem: "MigrationProblem", draws: Draws) -> list[Message]:
                 "other seasons.",
             )
         )
-    if problem.pooled and "trend" not in problem.priors:
+    if problem.pooled and "peak_trend" not in problem.priors:
         why = (
             "three or more years"
             if problem.years is not None

@@ -39,6 +39,7 @@ class MigrationProblem(Problem):
         "passage_05": "day by which 5% of bird-days have passed",
         "passage_50": "median passage day",
         "passage_95": "day by which 95% of bird-days have passed",
+        "trend": "change in median passage, in days a year; positive is later",
         "passage_50_change": "days later than in the season before",
         "peak_time_change": "days later than in the season before",
         "total_bird_days_ratio": "ratio to the season before",
@@ -106,7 +107,7 @@ class MigrationProblem(Problem):
             found[law.spread] = law.prior(top)
         if self.pooled:
             if self.years is not None and len(set(self.years)) >= 3:
-                found["trend"] = normal(0, doubt / 10)
+                found["peak_trend"] = normal(0, doubt / 10)
             # These keep away from 0, where pooled seasons would form a funnel. Their light upper
             # tails keep "flock 1" the same wave in every season, not a spike found anywhere.
             found["timing_sd"] = gamma(0.4 * width, 6)
@@ -122,6 +123,7 @@ class MigrationProblem(Problem):
         flocks = [self.variable(name) for name in FLOCK]
         pm.Potential("flocks_apart", _apart(flocks, shape, pt))
         if self.pooled:
+            pm.Potential("flocks_in_view", self._in_view(flocks[0]))
             flocks = self._build_seasons(*flocks)
             pm.Potential("flocks_apart_by_season", _apart(flocks, shape, pt))
             season = pm.Data("season_index", self._season_index(self.frame), dims="row")
@@ -135,15 +137,31 @@ class MigrationProblem(Problem):
         spread = self.variable(law.spread) if law.spread else None
         law.noise(mean, spread, self._limit).observe("count", self.values)
 
+    def _in_view(self, peak_time: Any) -> Any:
+        """A soft wall that keeps the typical peaks of several flocks near the surveyed dates.
+
+        Otherwise a spare flock drifts far outside, fits a tail with its rising limb, and adds
+        bird-days that nobody saw. A single flock, or a user's own prior, is left free.
+        """
+        import pymc as pm
+
+        time = self.frame["time"]
+        own = any(name.startswith("peak_time") for name in self.replaced)
+        free = own or len(self.flocks) == 1
+        first, last = pm.Data("first_survey", time.min()), pm.Data("last_survey", time.max())
+        stiffness = pm.Data("view_stiffness", 0.0 if free else 30 / np.ptp(time))
+        outside = pm.math.maximum(0, pm.math.maximum(first - peak_time, peak_time - last))
+        return -0.5 * (stiffness * outside) ** 2
+
     def _build_seasons(self, peak_time: Any, peak_count: Any, mean_stay: Any) -> list[Any]:
         import pymc as pm
 
         # Half of the variance in timing moves a season's flocks together, as its weather does.
         half = self.variable("timing_sd") * math.sqrt(0.5)
         shift = half * pm.Normal("season_shift", dims="season")
-        if "trend" in self.priors and self.years is not None:
+        if "peak_trend" in self.priors and self.years is not None:
             year = pm.Data("years_from_middle", self.years - self.years.mean(), dims="season")
-            shift += self.variable("trend") * year
+            shift += self.variable("peak_trend") * year
         dims, log = ("season", "flock"), pm.math.log
         return [
             pm.Normal("peak_time_by_season", peak_time + shift[:, None], half, dims=dims),
@@ -181,6 +199,8 @@ class MigrationProblem(Problem):
         found |= {name: ((), draws[name]) for name in self.priors if "[" not in name}
         if self.pooled:
             each = self._derive(self.by_season(draws), ("season",))
+            if "peak_trend" in self.priors:
+                found["trend"] = ((), self._passage_trend(draws, each["passage_50"][1]))
             found |= {f"{name}_by_season": entry for name, entry in each.items()}
             for name in ("passage_50", "peak_time", "total_bird_days", "flock_size", "mean_stay"):
                 dims, values = each[name]
@@ -191,6 +211,25 @@ class MigrationProblem(Problem):
                     later - earlier if timing else later / earlier,
                 )
         return found
+
+    def _passage_trend(self, draws: Draws, passage: np.ndarray) -> np.ndarray:
+        """The trend in median passage, which also moves when birds shift between flocks.
+
+        It is the slope through the seasons' dates, plus the error of having seen only these
+        seasons. The model gives that error for the peaks; it is rescaled to the passage's scatter.
+        """
+        assert self.years is not None
+        year = self.years - self.years.mean()
+
+        def line(dates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            slope = dates @ year / (year @ year)
+            squares = (dates - np.outer(slope, year)).var(1) * len(year)
+            # Two seasons' worth of the pooled spread steadies the scatter of a short series.
+            return slope, np.sqrt(squares + 2 * draws["timing_sd"] ** 2)
+
+        slope, scatter = line(passage)
+        peak_slope, peak_scatter = line(draws["peak_time_by_season"].mean(-1))
+        return np.asarray(slope + (draws["peak_trend"] - peak_slope) * scatter / peak_scatter)
 
     def _derive(
         self, flocks: list[np.ndarray], dims: tuple[str, ...]

@@ -105,8 +105,8 @@ def answer(problem: "MigrationProblem", draws: Draws) -> list[str]:
                 if clear
                 else "There is no clear trend in timing"
             )
-            + f": the peaks moved by {_estimate(draws['trend'], _per_year, ' days a year')}, "
-            f"and the probability that they are getting later is {percent(later)}."
+            + f": median passage moved by {_estimate(draws['trend'], _per_year, ' days a year')}, "
+            f"and the probability that it is getting later is {percent(later)}."
         )
     if len(problem.seasons) == 2:
         sentences.append(_two_seasons(problem, draws))
@@ -202,13 +202,15 @@ def methods(problem: "MigrationProblem") -> str:
     if problem.pooled:
         trend = (
             ", with a linear trend in timing shared by the flocks"
-            if "trend" in problem.priors
+            if "peak_trend" in problem.priors
             else ""
         )
         text += (
             "Each flock's peak date, log peak count and log mean stay were partly pooled across "
             f"seasons{trend}. "
         )
+    if "peak_trend" in problem.priors:
+        text += "The trend reported is that of the seasons' median passage dates. "
     if options["flocks"] > 1:
         text += "The prior kept successive peaks about one wave width or more apart. "
     return text + "Passage dates are quantiles of the area under the flocks' summed curve."
