@@ -73,6 +73,7 @@ def _essentials(fit: "Fit") -> dict[str, Any]:
         "record": record,
         "title": record.title or f"{record.family.capitalize()}: {subject} in {record.source}",
         "label": fit._label,
+        "group": group,
         "rows": len(problem.frame),
         "answer": fit._answer(),
         "problems": [m.text for m in record.messages if m.level != "note"],
