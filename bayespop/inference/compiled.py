@@ -31,6 +31,8 @@ _BY_ID: WeakValueDictionary[int, "Density"] = WeakValueDictionary()
 class Program:
     """The compiled functions of one model structure. Data and shapes are arguments."""
 
+    # With fast math, fresh and cached code round differently, so a seed would not repeat a fit.
+    @pytensor.config.change_flags(numba__fastmath=False)
     def __init__(self, model: pm.Model) -> None:
         self._model = model
         self.inputs = {v.name: v.type(name=v.name) for v in _shared(_outputs(model))}
