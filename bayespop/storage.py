@@ -52,18 +52,20 @@ def read(path: FilePath) -> tuple[xr.DataTree, pd.DataFrame, Record]:
         raise InputError(f"{path}: this netCDF file was not saved by bayespop. Give a fit.nc.")
     try:
         found = int(tree.attrs["bayespop_format"])
-        if found <= FORMAT:
-            record = Record.from_json(tree.attrs["bayespop"])
-            frame = tree["table"].to_dataset().to_dataframe()
-            if set(_GROUPS) <= set(tree.children):
-                idata = tree.drop_nodes("table")
-                idata.attrs = {}
-                return idata, frame, record
-    except (KeyError, TypeError, ValueError) as error:
+    except (TypeError, ValueError) as error:
         raise damaged from error
     if found > FORMAT:
         raise InputError(
             f"{path}: saved in format {found} by a newer bayespop; this one reads up to format "
             f"{FORMAT}. Upgrade bayespop."
         )
-    raise damaged
+    if not set(_GROUPS) <= set(tree.children):
+        raise damaged
+    try:
+        record = Record.from_json(tree.attrs["bayespop"])
+        frame = tree["table"].to_dataset().to_dataframe()
+    except (KeyError, TypeError, ValueError) as error:
+        raise damaged from error
+    idata = tree.drop_nodes("table")
+    idata.attrs = {}
+    return idata, frame, record

@@ -11,7 +11,7 @@ from bayespop.families.noise import Noise
 from bayespop.families.priors import scalar_name
 from bayespop.families.problem import Problem, flatten, thinned
 from bayespop.inference import loo, predictive, quantities, verdict
-from bayespop.inference.chains import Chains, Convergence, mixing
+from bayespop.inference.chains import FAILED_DIVERGENT, Chains, Convergence, mixing
 from bayespop.inference.compiled import Density
 from bayespop.inference.jumps import Blocks
 from bayespop.inference.sampling import Sampler
@@ -176,7 +176,7 @@ def _refit(
         noise = problem.noise(draws, problem.frame.iloc[rows])
         scores = noise.log_density(problem.values[rows]).reshape(*chains.positions.shape[:2], -1)
         agreed = not (mixing(scores)[0] > 1.1).any()
-        if settled := agreed and chains.divergences <= 0.01 * chains.trajectories:
+        if settled := agreed and chains.divergences <= FAILED_DIVERGENT * chains.trajectories:
             break
         starts = chains.pooled
     return noise, settled
