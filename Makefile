@@ -6,7 +6,7 @@ demo: | $(UV)
 	$(UV) run bayespop demo
 
 test: | $(UV)
-	$(UV) run pytest
+	$(UV) run pytest --numprocesses 2 --dist loadfile
 
 lint: | $(UV)
 	$(UV) run ruff check .

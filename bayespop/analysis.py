@@ -27,7 +27,10 @@ def run(analysis: FilePath, *, seed: int | None = None, progress: bool = True) -
         _only(content, [*_TOP, *_SECTIONS], "the file")
         data = _section(content, "data", ["file", *READING])
         columns = _section(content, "columns", [column.name for column in family.columns])
-        options = _section(content, "options", [option.name for option in family.options])
+        options = _section(content, "options", family.fields)
+        for each in family.inputs:
+            if each.path and isinstance(options.get(each.name), str):
+                options[each.name] = path.parent / Path(options[each.name]).expanduser()
         if not isinstance(data.get("file"), str):
             raise InputError('Name the table under [data], as in file = "counts.csv".')
         model = model_class(**options, priors=content.get("priors", {}))

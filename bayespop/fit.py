@@ -154,7 +154,7 @@ class Fit:
 
     def save(self, path: FilePath) -> None:
         """Write one netCDF file that `load` and ArviZ can open."""
-        storage.write(path, self._idata, self._problem.frame, self._record)
+        storage.write(path, self._idata, self._problem.table.frame, self._record)
 
     def report(self, path: FilePath) -> None:
         """Write the report: one HTML file that works offline."""
@@ -164,7 +164,7 @@ class Fit:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Lets a fit pass between processes, without its PyMC model.
-        return _restore, (self._idata, self._problem.frame, self._record)
+        return _restore, (self._idata, self._problem.table.frame, self._record)
 
     def __repr__(self) -> str:
         return "\n".join([f"Model: {self._label}", *self._answer(), repr(self.diagnose())])
@@ -227,6 +227,11 @@ def compare(fits: Iterable[Fit] | Mapping[str, Fit]) -> pd.DataFrame:
                 f"{name!r} and {names[0]!r} were fitted to different observations, so their "
                 "scores cannot be compared. Fit both to the same rows."
             )
+        if fit._record.folds != listed[0]._record.folds:
+            raise InputError(
+                f"{name!r} and {names[0]!r} were cross-validated in different ways, so their "
+                "scores cannot be compared. Fit both in one call, by giving the option both values."
+            )
     named = dict(zip(names, listed, strict=True))
     return ranking.rank(
         {name: fit.loo() for name, fit in named.items()},
@@ -235,8 +240,11 @@ def compare(fits: Iterable[Fit] | Mapping[str, Fit]) -> pd.DataFrame:
 
 
 def _observations(fit: Fit) -> pd.DataFrame:
-    required = [column.name for column in fit._problem.family.columns if column.required]
-    return fit._problem.frame[required].reset_index(drop=True)
+    problem = fit._problem
+    required = {column.name for column in problem.family.columns if column.required}
+    names = [name for name in problem.frame if name in required or name == problem.observed]
+    frame = problem.frame[names].reset_index(drop=True)
+    return frame.assign(weight=problem.weights, family=problem.family.name)
 
 
 def _check_prob(prob: float) -> None:

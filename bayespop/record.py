@@ -26,6 +26,7 @@ class Record:
     convergence: dict[str, Any]
     sampler: str
     runs: int
+    folds: str  # how a family's own folds were made; empty for leave-one-out
     messages: list[Message]
     comparison: list[dict[str, Any]] = field(default_factory=list)
 

@@ -1,6 +1,7 @@
 """The fit.nc format: ArviZ's groups, the table, and a JSON record. It holds no code."""
 
 from pathlib import Path
+from urllib.parse import quote, unquote
 
 import pandas as pd
 import xarray as xr
@@ -12,7 +13,7 @@ from bayespop.record import Record
 FORMAT = 1
 _GROUPS = (
     "posterior",
-    "prior_predictive",
+    "prior",
     "quantity_diagnostics",
     "predictive_checks",
     "pointwise_loo",
@@ -22,7 +23,8 @@ _GROUPS = (
 def write(path: FilePath, idata: xr.DataTree, frame: pd.DataFrame, record: Record) -> None:
     tree = idata.copy()
     columns = {
-        name: ("row", values.to_numpy(None if values.dtype.kind in "fiM" else object))
+        # A column may be named after a user's header, and netCDF forbids some characters.
+        quote(name, "[]"): ("row", values.to_numpy(None if values.dtype.kind in "fiM" else object))
         for name, values in frame.items()
     }
     tree["table"] = xr.Dataset(columns, {"row": frame.index.to_numpy()})
@@ -63,7 +65,7 @@ def read(path: FilePath) -> tuple[xr.DataTree, pd.DataFrame, Record]:
         raise damaged
     try:
         record = Record.from_json(tree.attrs["bayespop"])
-        frame = tree["table"].to_dataset().to_dataframe()
+        frame = tree["table"].to_dataset().to_dataframe().rename(columns=unquote)
     except (KeyError, TypeError, ValueError) as error:
         raise damaged from error
     idata = tree.drop_nodes("table")

@@ -15,9 +15,9 @@ from bayespop.families.declaration import Option
 from bayespop.families.model import Model
 from bayespop.families.problem import Problem
 from bayespop.fit import Fit, compare
-from bayespop.inference.candidate import fit_candidate
+from bayespop.inference.candidate import fit_candidate, row_groups
 from bayespop.inference.predictive import is_extreme
-from bayespop.inference.ranking import is_tie, on_ranking, versus
+from bayespop.inference.ranking import is_tie, on_ranking, place, versus
 from bayespop.messages import Message
 from bayespop.progress import Progress
 from bayespop.record import Record
@@ -37,12 +37,13 @@ def fit_candidates(
 ) -> Fit:
     family, table = model._family, problems[0].table
     fits: dict[str, Fit] = {}
+    folds = next(filter(None, (problem.folds() for problem in problems)), None)
 
     def add(problem: Problem) -> None:
         label = progress.subject = family.label(problem.options)
         # A candidate's draws do not depend on which others are fitted beside it.
         rng = np.random.default_rng([seed, zlib.crc32(label.encode())])
-        outcome = fit_candidate(problem, rng, draws, progress)
+        outcome = fit_candidate(problem, rng, draws, folds, progress)
         record = Record(
             family=family.name,
             options=problem.options,
@@ -82,7 +83,14 @@ def fit_candidates(
         messages=sorted(messages, key=lambda message: order[message.level]),
         comparison=comparison.reset_index().to_dict("records"),
     )
-    return Fit(best._problem, best.idata, record)
+    problem, idata = best._problem, best.idata
+    # For a mere sample of the observations, these would mislead anyone who gave them to ArviZ.
+    if len(problem.checked) == problem.weights.sum():
+        rng = np.random.default_rng(seed)
+        groups = row_groups(problem, best._group("prior"), best._group("posterior"), rng)
+        for name, group in groups.items():
+            idata[name] = group
+    return Fit(problem, idata, record)
 
 
 def _fits_table(model: Model, table: Table, options: Mapping[str, Any]) -> bool:
@@ -94,7 +102,7 @@ def _fits_table(model: Model, table: Table, options: Mapping[str, Any]) -> bool:
 
 
 def _best(fits: Mapping[str, Fit]) -> Fit:
-    return max(fits.values(), key=lambda fit: (fit._record.status != "failed", fit.loo().elpd))
+    return min(fits.values(), key=lambda fit: place(fit.loo(), fit._record.status))
 
 
 def _simpler(fits: Mapping[str, Fit], option: Option) -> Fit | None:

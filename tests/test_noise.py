@@ -1,16 +1,27 @@
 """Each observation law against SciPy, PyMC and its own simulator."""
 
+from dataclasses import replace
+
 import numpy as np
 import pymc as pm
 import pytest
 from scipy import stats
 
-from bayespop.families.noise import LogNormal, NegativeBinomial, Normal, Poisson
+from bayespop.families.noise import (
+    BetaBinomial,
+    Binomial,
+    LogNormal,
+    NegativeBinomial,
+    Normal,
+    Poisson,
+)
 
 Y = np.array([0.0, 1, 4, 30])
 LAWS = [
     (Poisson(4.0), stats.poisson(4)),
     (NegativeBinomial(4.0, 1.5), stats.nbinom(1.5, 1.5 / 5.5)),
+    (Binomial(np.float64(4), trials=30), stats.binom(30, 4 / 30)),
+    (BetaBinomial(np.float64(4), np.float64(1 / 16), trials=30), stats.betabinom(30, 2, 13)),
     (Normal(4.0, 3.0), stats.norm(4, 3)),
     (LogNormal(4.0, 0.9), stats.lognorm(0.9, scale=4 * np.exp(-0.405))),
 ]
@@ -37,7 +48,7 @@ def test_pymc_likelihood_is_the_same_law(noise, reference):
 @pytest.mark.parametrize(("noise", "reference"), LAWS)
 def test_scores_of_whole_numbers_are_the_simulators_frequencies(noise, reference):
     n = 100_000
-    drawn = type(noise)(np.full(n, noise.mean), noise.spread).draw(np.random.default_rng(1))
+    drawn = replace(noise, mean=np.full(n, noise.mean)).draw(np.random.default_rng(1))
     expected = np.exp(noise.log_score(Y[:3], whole=True))
     found = (np.round(drawn)[:, None] == Y[:3]).mean(0)
     assert (abs(found - expected) < 4 * np.sqrt(expected / n)).all()

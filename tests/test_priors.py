@@ -80,3 +80,13 @@ def test_prior_draws_follow_every_kind_of_prior(two_waves):
         low, high = priors.parse(key, spec, PARAMETERS).interval(support)
         outside = ((draws < low) | (draws > high)).values.astype(float)
         assert abs(outside.mean() - 0.05) < 4 * np.sqrt(0.05 / az.ess(outside, method="mean")), key
+
+
+def test_a_range_for_a_share_is_its_central_95_percent():
+    from bayespop.families.priors import Parameter, parse
+
+    share = [Parameter("rho", "share", "")]
+    for ends in [(0.5, 0.9), (0.001, 0.3), (0.9, 0.999)]:
+        assert parse("rho", ends, share).interval("share") == pytest.approx(ends, rel=1e-3)
+    with pytest.raises(bp.InputError, match="must end below 1"):
+        parse("rho", "0.5..2", share)

@@ -22,7 +22,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             # The verdict prints the same words.
             warnings.filterwarnings("ignore", "Do not use these numbers")
-            return int(getattr(commands, args.command)(args))
+            return int((getattr(args, "handler", None) or getattr(commands, args.command))(args))
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         return 2

@@ -44,6 +44,7 @@ def template(args: Namespace) -> int:
     _emit(model.template(), args)
     for column in model._family.columns:
         optional = "" if column.required else " (optional)"
+        optional += f" (for {column.form})" if column.form else ""
         print(f"{column.name}{optional}: {column.help}", file=sys.stderr)
     return 0
 
@@ -78,7 +79,7 @@ def _fit_and_write(args: Namespace, fitting: Callable[[], "Fit"]) -> int:
 
 def _model(args: Namespace) -> Model:
     model = FAMILIES[args.family]
-    options = {option.name: getattr(args, option.name) for option in model._family.options}
+    options = {name: getattr(args, name) for name in model._family.fields}
     return model(**options, priors=_pairs("--prior", "NAME=SPEC", getattr(args, "prior", [])))
 
 

@@ -74,6 +74,8 @@ def _family_flags(parser: ArgumentParser, command: str, family: Family) -> None:
             usual = option.usual[:1] if command == "simulate" else option.usual
             text = f"{option.help} (default: {','.join(map(str, usual))})"
             options.add_argument(flag(option.name), metavar=shown, help=text)
+        for each in family.inputs:
+            options.add_argument(flag(each.name), metavar=each.metavar, help=each.help)
     if command in ("fit", "check"):
         names = ", ".join(parameter.name for parameter in family.parameters)
         text = f"a plausible range LOW..HIGH, or a distribution such as normal(5,2), for: {names}"
@@ -101,7 +103,7 @@ def _table(parser: ArgumentParser, family: Family) -> None:
         "columns", "Each defaults to the column of its own name."
     ).add_argument
     for column in family.columns:
-        add(flag(column.name), metavar="COL", help=column.help)
+        add(flag(column.name), metavar="COL,.." if column.many else "COL", help=column.help)
     add = parser.add_argument_group("reading").add_argument
     add("--sheet", metavar="NAME", help="the workbook's sheet (default: the first)")
     add("--where", action="append", default=[], metavar="COL=VALUE", help="keep only these rows")

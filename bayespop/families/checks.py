@@ -10,7 +10,10 @@ from bayespop.families.noise import Noise
 
 @dataclass(frozen=True)
 class Check:
-    """A statistic of (draw, row) values, and what it means if the real data are extreme in it."""
+    """A statistic of (draw, row) values, and what it means if the real data are extreme in it.
+
+    In the two texts, ``{advice}`` stands for the family's own.
+    """
 
     name: str
     statistic: Callable[[np.ndarray, Noise], np.ndarray]
@@ -26,29 +29,27 @@ def _residuals(y: np.ndarray, noise: Noise) -> np.ndarray:
 SCATTER = Check(
     "Scatter around the fit",
     lambda y, noise: (_residuals(y, noise) ** 2).mean(-1),
-    "The data scatter more than this noise allows, so the intervals are too narrow. "
-    "Try another --noise.",
-    "The data scatter less than this noise implies. Try another --noise.",
+    "The data scatter more than this noise allows, so the intervals are too narrow. {advice}",
+    "The data scatter less than this noise implies. {advice}",
 )
 ZEROS = Check(
     "Number of zeros",
     lambda y, noise: (y <= 0).sum(-1),
     "There are more zeros than the model expects. Check that missed counts are blank, not 0.",
-    "There are fewer zeros than the model expects. Check that no zero was left out, "
-    "or try another --noise.",
+    "There are fewer zeros than the model expects. Check that no zero was left out. {advice}",
 )
 LARGEST = Check(
     "Largest value",
     lambda y, noise: y.max(-1),
     "The largest value is higher than the model can produce. Check it, or try a richer model.",
     "The model expects a higher largest value than was seen, so it may overstate the peak. "
-    "Try another --noise.",
+    "{advice}",
 )
 TOTAL = Check(
     "Total",
     lambda y, noise: y.sum(-1),
-    "The model falls short of the total counted, so it understates totals. Try another --noise.",
-    "The model exceeds the total counted, so it overstates totals. Try another --noise.",
+    "The model falls short of the total counted, so it understates totals. {advice}",
+    "The model exceeds the total counted, so it overstates totals. {advice}",
 )
 
 

@@ -46,6 +46,21 @@ class Option:
 
 
 @dataclass(frozen=True)
+class Input:
+    """Something a model is told beside its table, such as durations or an earlier fit.
+
+    `parse` turns it into hashable JSON (numbers, text, tuples), which a saved fit keeps among
+    its options, so `parse` must also accept its own result, with tuples as lists.
+    """
+
+    name: str
+    help: str
+    parse: Callable[[Any], Any]
+    metavar: str = "X,.."
+    path: bool = False  # text is a file's path, which an analysis file gives relative to itself
+
+
+@dataclass(frozen=True)
 class Family:
     name: str
     question: str
@@ -55,11 +70,17 @@ class Family:
     settings: Mapping[str, str]  # what the simulator takes, with help
     template: Mapping[str, list[Any]]
     problem: str  # "module:Class", imported late so that reading a file needs no PyMC
+    inputs: tuple[Input, ...] = ()
     prepare: Callable[[Table], Table] = lambda table: table
     # Raises InputError if one choice of options cannot be fitted to the table.
     require: Callable[[Table, Mapping[str, Any]], None] = lambda table, options: None
     # The options' usual values for a table on which the full search would take too long.
     shortlist: Callable[[pd.DataFrame], Mapping[str, tuple[Any, ...]]] = lambda frame: {}
+
+    @property
+    def fields(self) -> list[str]:
+        """The keywords of the family's class, apart from the priors."""
+        return [option.name for option in self.options] + [each.name for each in self.inputs]
 
     @property
     def problem_class(self) -> type["Problem"]:

@@ -53,7 +53,7 @@ class _Priors(Mapping[str, str]):
 
 @dataclass(frozen=True, kw_only=True)
 class Model:
-    """Immutable options and priors. A subclass adds one field per option of its family."""
+    """Immutable options and priors. A subclass adds one field per option and input."""
 
     _family: ClassVar[Family]
     priors: Mapping[str, Any] = field(default_factory=dict)
@@ -63,6 +63,9 @@ class Model:
             if (given := getattr(self, option.name)) is not None:
                 values = option.parse(given)
                 object.__setattr__(self, option.name, values if len(values) > 1 else values[0])
+        for each in self._family.inputs:
+            if (given := getattr(self, each.name)) is not None:
+                object.__setattr__(self, each.name, each.parse(given))
         if not isinstance(given := self.priors or {}, Mapping):
             raise InputError("priors must be a dict, such as {'name': (10, 40)}.")
         specs = {
@@ -104,7 +107,7 @@ class Model:
         --------
         >>> fit = Migration(flocks=2).fit("ozu.xlsx", time="date", count="dunlin")  # doctest: +SKIP
         """
-        seed, draws = seed_or_random(seed), _whole("draws", draws, 100, 100_000)
+        seed, draws = seed_or_random(seed), whole("draws", draws, 100, 100_000)
         table, candidates = self._candidates(self._read(data, columns))
         problems = self._problems(table, candidates)
         with Progress(progress) as shown:
@@ -186,7 +189,7 @@ class Model:
                 )
         candidates, refusals = [], []
         for combination in product(*values.values()):
-            options = dict(zip(values, combination, strict=True))
+            options = dict(zip(values, combination, strict=True)) | self._inputs()
             try:
                 family.require(table, options)
                 candidates.append(options)
@@ -213,8 +216,11 @@ class Model:
                 )
         return problems
 
+    def _inputs(self) -> dict[str, Any]:
+        return {each.name: getattr(self, each.name) for each in self._family.inputs}
+
     def _single(self) -> dict[str, Any]:
-        options = {}
+        options = self._inputs()
         for option in self._family.options:
             given = getattr(self, option.name)
             if isinstance(given, tuple):
@@ -240,7 +246,7 @@ def _known(given: Mapping[str, Any], valid: Collection[str]) -> None:
             raise InputError(f"There is no keyword {name!r} here. {suggest(name, valid)}")
 
 
-def _whole(name: str, value: Any, low: int, high: int) -> int:
+def whole(name: str, value: Any, low: int, high: int) -> int:
     if not isinstance(value, Integral) or isinstance(value, bool) or not low <= int(value) <= high:
         raise InputError(
             f"{flag(name)} cannot be {value!r}. Give a whole number from {low} to {high:,}."
@@ -251,4 +257,4 @@ def _whole(name: str, value: Any, low: int, high: int) -> int:
 def seed_or_random(seed: int | None) -> int:
     if seed is None:
         return int(np.random.default_rng().integers(2**31))
-    return _whole("seed", seed, 0, 2**63 - 1)
+    return whole("seed", seed, 0, 2**63 - 1)

@@ -4,13 +4,15 @@ Scoring and simulating in NumPy saves compiling a graph for each.
 """
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
 from scipy import special
 
 _MOST = 1e15  # a wide prior can ask for more than NumPy's Poisson generator gives
+_RARE = 1e-12  # keeps a share off 0 and 1, where one contrary trial would be impossible
 
 
 @dataclass(frozen=True)
@@ -19,11 +21,11 @@ class Noise(ABC):
 
     mean: Any
     spread: Any = None
-    limit: float = 0.5  # a continuous value below this is recorded as 0
+    limit: Any = 0.5  # a continuous value below this is recorded as 0
     discrete: ClassVar[bool] = False
 
     @abstractmethod
-    def observe(self, name: str, values: np.ndarray) -> None:
+    def observe(self, name: str, values: np.ndarray, dim: str = "row") -> None:
         """Add the likelihood of `values` to the current PyMC model."""
 
     @abstractmethod
@@ -57,24 +59,23 @@ class Noise(ABC):
         def pick(values: Any) -> Any:
             return np.take_along_axis(np.broadcast_to(values, self.mean.shape), draws, 0)
 
-        return replace(
-            self, mean=pick(self.mean), spread=None if self.spread is None else pick(self.spread)
-        )
+        arrays = {field.name: getattr(self, field.name) for field in fields(self)}
+        return replace(self, **{name: pick(v) for name, v in arrays.items() if np.ndim(v) == 2})
 
 
-def _observed(name: str, values: np.ndarray) -> dict[str, Any]:
+def _observed(name: str, values: np.ndarray, dim: str) -> dict[str, Any]:
     import pymc as pm
 
-    return {"observed": pm.Data(f"{name}_observed", values, dims="row"), "dims": "row"}
+    return {"observed": pm.Data(f"{name}_observed", values, dims=dim), "dims": dim}
 
 
 class Poisson(Noise):
     discrete = True
 
-    def observe(self, name: str, values: np.ndarray) -> None:
+    def observe(self, name: str, values: np.ndarray, dim: str = "row") -> None:
         import pymc as pm
 
-        pm.Poisson(name, self.mean, **_observed(name, values.astype(np.int64)))
+        pm.Poisson(name, self.mean, **_observed(name, values.astype(np.int64), dim))
 
     def log_density(self, y: np.ndarray) -> Any:
         return special.xlogy(y, self.mean) - self.mean - special.gammaln(y + 1)
@@ -94,10 +95,10 @@ class NegativeBinomial(Noise):
 
     discrete = True
 
-    def observe(self, name: str, values: np.ndarray) -> None:
+    def observe(self, name: str, values: np.ndarray, dim: str = "row") -> None:
         import pymc as pm
 
-        observed = _observed(name, values.astype(np.int64))
+        observed = _observed(name, values.astype(np.int64), dim)
         pm.NegativeBinomial(name, mu=self.mean, alpha=self.spread, **observed)
 
     def log_density(self, y: np.ndarray) -> Any:
@@ -116,13 +117,80 @@ class NegativeBinomial(Noise):
         return rng.poisson(np.minimum(rng.gamma(self.spread, self.mean / self.spread), _MOST))
 
 
+@dataclass(frozen=True)
+class Binomial(Noise):
+    """Successes among `trials`; `mean` is their expected number, not their share."""
+
+    trials: Any = 1
+    discrete: ClassVar[bool] = True
+
+    @property
+    def share(self) -> Any:
+        return (self.mean / self.trials).clip(_RARE, 1 - _RARE)
+
+    def observe(self, name: str, values: np.ndarray, dim: str = "row") -> None:
+        import pymc as pm
+
+        pm.Binomial(name, self.trials, self.share, **_observed(name, values.astype(np.int64), dim))
+
+    def log_density(self, y: np.ndarray) -> Any:
+        n, p = self.trials, self.share
+        return _log_ways(n, y) + y * np.log(p) + (n - y) * np.log1p(-p)
+
+    def cdf(self, y: np.ndarray) -> Any:
+        n = np.asarray(self.trials, np.int64)
+        return np.where(y < 0, 0, special.bdtr(np.floor(np.clip(y, 0, n)), n, self.share))
+
+    def variance(self) -> Any:
+        return self.trials * self.share * (1 - self.share)
+
+    def draw(self, rng: np.random.Generator) -> Any:
+        return rng.binomial(np.asarray(self.trials, np.int64), self.share)
+
+
+class BetaBinomial(Binomial):
+    """`spread` is the correlation rho between trials: the variance grows by 1 + (n - 1) rho."""
+
+    def _shapes(self) -> tuple[Any, Any]:
+        size = 1 / self.spread.clip(1e-9, 1 - 1e-9) - 1
+        return self.share * size, (1 - self.share) * size
+
+    def observe(self, name: str, values: np.ndarray, dim: str = "row") -> None:
+        import pymc as pm
+
+        a, b = self._shapes()
+        observed = _observed(name, values.astype(np.int64), dim)
+        pm.BetaBinomial(name, n=self.trials, alpha=a, beta=b, **observed)
+
+    def log_density(self, y: np.ndarray) -> Any:
+        n, (a, b) = self.trials, self._shapes()
+        return _log_ways(n, y) + special.betaln(y + a, n - y + b) - special.betaln(a, b)
+
+    def cdf(self, y: np.ndarray) -> Any:
+        y, n, a, b = np.broadcast_arrays(np.floor(y), self.trials, *self._shapes())
+        # Each term follows from the last, which is far quicker than SciPy's sum of gammas.
+        term = special.betaln(a, n + b) - special.betaln(a, b)
+        total = np.zeros(y.shape)
+        for j in range(int(np.minimum(y, n - 1).max(initial=-1)) + 1):
+            total += np.where(j <= y, np.exp(term), 0)
+            left = np.maximum(n - j, 1)
+            term = np.where(j < y, term + np.log(left * (j + a) / ((j + 1) * (left - 1 + b))), term)
+        return np.where(y >= n, 1, np.minimum(total, 1))
+
+    def variance(self) -> Any:
+        return super().variance() * (1 + (self.trials - 1) * self.spread)
+
+    def draw(self, rng: np.random.Generator) -> Any:
+        return rng.binomial(np.asarray(self.trials, np.int64), rng.beta(*self._shapes()))
+
+
 class Normal(Noise):
     """`spread` is the standard deviation."""
 
-    def observe(self, name: str, values: np.ndarray) -> None:
+    def observe(self, name: str, values: np.ndarray, dim: str = "row") -> None:
         import pymc as pm
 
-        pm.Normal(name, self.mean, self.spread, **_observed(name, values))
+        pm.Normal(name, self.mean, self.spread, **_observed(name, values, dim))
 
     def log_density(self, y: np.ndarray) -> Any:
         return _log_normal(y, self.mean, self.spread)
@@ -143,12 +211,12 @@ class LogNormal(Noise):
     def _centre(self, xp: Any = np) -> Any:
         return xp.log(self.mean) - self.spread**2 / 2
 
-    def observe(self, name: str, values: np.ndarray) -> None:
+    def observe(self, name: str, values: np.ndarray, dim: str = "row") -> None:
         import pymc as pm
 
         law = pm.LogNormal.dist(self._centre(pm.math), self.spread)
-        limit = pm.Data("detection_limit", self.limit)
-        pm.Censored(name, law, limit, None, **_observed(name, np.maximum(values, self.limit)))
+        limit = pm.Data(f"{name}_limit", self.limit, dims=dim if np.ndim(self.limit) else None)
+        pm.Censored(name, law, limit, None, **_observed(name, np.maximum(values, self.limit), dim))
 
     def log_density(self, y: np.ndarray) -> Any:
         log, centre = np.log(np.maximum(y, self.limit)), self._centre()
@@ -165,6 +233,56 @@ class LogNormal(Noise):
     def draw(self, rng: np.random.Generator) -> Any:
         values = rng.lognormal(self._centre(), self.spread)
         return np.where(values < self.limit, 0.0, values)
+
+
+@dataclass(frozen=True)
+class Mixed(Noise):
+    """Rows under different laws: `parts` pairs a mask of rows with the law of those rows."""
+
+    parts: tuple[tuple[np.ndarray, Noise], ...] = ()
+
+    @classmethod
+    def of(cls, *parts: tuple[np.ndarray, Noise]) -> Self:
+        parts = tuple(part for part in parts if part[0].any())
+        return cls(cls(None, parts=parts)._join(lambda law, rows: law.mean), parts=parts)
+
+    def _join(self, each: Callable[[Noise, np.ndarray], Any]) -> Any:
+        blocks = [np.atleast_2d(each(law, rows)) for rows, law in self.parts]
+        joined = np.empty((max(map(len, blocks)), len(self.parts[0][0])))
+        for (rows, _), block in zip(self.parts, blocks, strict=True):
+            joined[:, rows] = block
+        return joined
+
+    def observe(self, name: str, values: np.ndarray, dim: str = "row") -> None:
+        raise NotImplementedError("Observe each part along a dimension of its own.")
+
+    def log_density(self, y: np.ndarray) -> Any:
+        return self._join(lambda law, rows: law.log_density(y[..., rows]))
+
+    def cdf(self, y: np.ndarray) -> Any:
+        return self._join(lambda law, rows: law.cdf(y[..., rows]))
+
+    def variance(self) -> Any:
+        return self._join(lambda law, rows: law.variance())
+
+    def draw(self, rng: np.random.Generator) -> Any:
+        return self._join(lambda law, rows: law.draw(rng))
+
+    def recorded(self, y: np.ndarray, whole: bool) -> tuple[Any, Any]:
+        return (
+            self._join(lambda law, rows: law.recorded(y[rows], whole or law.discrete)[0]),
+            self._join(lambda law, rows: law.recorded(y[rows], whole or law.discrete)[1]),
+        )
+
+    def log_score(self, y: np.ndarray, whole: bool) -> Any:
+        return self._join(lambda law, rows: law.log_score(y[rows], whole))
+
+    def take(self, draws: np.ndarray) -> Self:
+        return self.of(*((rows, law.take(draws[:, rows])) for rows, law in self.parts))
+
+
+def _log_ways(n: Any, y: Any) -> Any:
+    return special.gammaln(n + 1) - special.gammaln(y + 1) - special.gammaln(n - y + 1)
 
 
 def _log_normal(x: Any, mean: Any, sd: Any) -> Any:

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from bayespop.errors import InputError, suggest
 
-Support = Literal["real", "positive"]
+Support = Literal["real", "positive", "share", "above one"]
 
 _Z95 = 1.959964
 _ARGUMENTS = {
@@ -18,11 +18,21 @@ _ARGUMENTS = {
     "gamma": ("alpha", "beta"),
     "halfnormal": ("sigma",),
     "exponential": ("lam",),
+    "beta": ("alpha", "beta"),
 }
 _KINDS: dict[Support, tuple[str, ...]] = {
     "real": ("normal", "uniform"),
-    "positive": tuple(_ARGUMENTS),
+    "positive": ("normal", "lognormal", "uniform", "gamma", "halfnormal", "exponential"),
+    "share": ("beta", "normal", "uniform"),
+    "above one": ("normal", "uniform"),
 }
+_BOUNDS: dict[Support, tuple[float, float]] = {
+    "real": (-math.inf, math.inf),
+    "positive": (0, math.inf),
+    "share": (0, 1),
+    "above one": (1, math.inf),
+}
+_WORDS = {"positive": "positive", "share": "between 0 and 1", "above one": "at least 1"}
 
 
 @dataclass(frozen=True)
@@ -37,7 +47,7 @@ class Parameter:
 
 @dataclass(frozen=True)
 class Prior:
-    """A distribution with PyMC's arguments. On a positive scale, a normal is cut off at 0."""
+    """A distribution with PyMC's arguments. A normal is cut off at the parameter's bounds."""
 
     kind: str
     args: tuple[float, ...]
@@ -50,9 +60,10 @@ class Prior:
         from scipy import stats
 
         a, b = self.args[0], self.args[-1]
-        floor = -a / b if support == "positive" and self.kind == "normal" else -math.inf
+        floor, ceiling = _BOUNDS[support]
         law = {
-            "normal": lambda: stats.truncnorm(floor, math.inf, a, b),
+            "normal": lambda: stats.truncnorm((floor - a) / b, (ceiling - a) / b, a, b),
+            "beta": lambda: stats.beta(a, b),
             "lognormal": lambda: stats.lognorm(b, scale=math.exp(a)),
             "uniform": lambda: stats.uniform(a, b - a),
             "gamma": lambda: stats.gamma(a, scale=1 / b),
@@ -75,6 +86,20 @@ def gamma(mean: float, shape: float) -> Prior:
     return Prior("gamma", (float(shape), float(shape / mean)))
 
 
+def beta(low: float, high: float) -> Prior:
+    """The beta distribution whose central 95% runs from `low` to `high`."""
+    from scipy import optimize, special
+
+    def miss(logs: Any) -> Any:
+        ends = special.betaincinv(math.exp(logs[0]), math.exp(logs[1]), [0.025, 0.975])
+        return special.logit(ends.clip(1e-300, 1 - 1e-16)) - special.logit([low, high])
+
+    mean = (low + high) / 2
+    size = mean * (1 - mean) * (2 * _Z95 / (high - low)) ** 2
+    found = optimize.least_squares(miss, [math.log(mean * size), math.log((1 - mean) * size)])
+    return Prior("beta", tuple(float(f"{math.exp(log):.6g}") for log in found.x))
+
+
 def parse(name: str, spec: object, parameters: Sequence[Parameter]) -> Prior:
     """Read ``kind(a, b)``, or a plausible range as ``low..high`` or a pair. Runs no code."""
     known = {parameter.name: parameter for parameter in parameters}
@@ -84,6 +109,7 @@ def parse(name: str, spec: object, parameters: Sequence[Parameter]) -> Prior:
     if bracket and not known[base].dim:
         raise InputError(f"The prior {name!r} takes no index. Write {base!r}.")
     support = known[base].support
+    floor, ceiling = _BOUNDS[support]
     text = "..".join(map(str, spec)) if isinstance(spec, list | tuple) else str(spec).strip()
 
     def bad(reason: str) -> InputError:
@@ -105,10 +131,14 @@ def parse(name: str, spec: object, parameters: Sequence[Parameter]) -> Prior:
         low, high = args
         if low >= high:
             raise bad("must run from a lower value to a higher one.")
-        if support == "real":
+        if low <= 0 <= floor or low < floor:
+            raise bad(f"must start above {floor}, as {base} is {_WORDS[support]}.")
+        if high >= ceiling:
+            raise bad(f"must end below {ceiling}, as {base} is {_WORDS[support]}.")
+        if support in ("real", "above one"):
             return normal((low + high) / 2, (high - low) / (2 * _Z95))
-        if low <= 0:
-            raise bad(f"must start above 0, as {base} is positive.")
+        if support == "share":
+            return beta(low, high)
         return lognormal(math.sqrt(low * high), math.log(high / low) / (2 * _Z95))
 
     kind = re.sub("[-_]", "", call[1].lower())
@@ -122,8 +152,10 @@ def parse(name: str, spec: object, parameters: Sequence[Parameter]) -> Prior:
             raise bad(f"needs {argument} above 0.")
     if kind == "uniform" and args[0] >= args[1]:
         raise bad("needs lower below upper.")
-    if kind == "uniform" and support == "positive" and args[0] < 0:
-        raise bad(f"must not start below 0, as {base} is positive.")
+    if kind == "uniform" and args[0] < floor:
+        raise bad(f"must not start below {floor}, as {base} is {_WORDS[support]}.")
+    if kind == "uniform" and args[1] > ceiling:
+        raise bad(f"must not end above {ceiling}, as {base} is {_WORDS[support]}.")
     if kind == "lognormal" and abs(args[0]) > 40:
         raise bad("is impossibly far out: mu is the natural log of the median.")
     return Prior(kind, args)
@@ -141,8 +173,9 @@ def variable(parameter: Parameter, priors: Mapping[str, Prior]) -> Any:
             argument: pm.Data(f"{name}_prior_{argument}", value, dims=dim)
             for argument, value in zip(_ARGUMENTS[kind], args, strict=True)
         }
-        if kind == "normal" and parameter.support == "positive":
-            return pm.TruncatedNormal(name, lower=0, dims=dim, **data)
+        if kind == "normal" and parameter.support != "real":
+            lower, upper = (b if math.isfinite(b) else None for b in _BOUNDS[parameter.support])
+            return pm.TruncatedNormal(name, lower=lower, upper=upper, dims=dim, **data)
         law = {"lognormal": "LogNormal", "halfnormal": "HalfNormal"}.get(kind, kind.title())
         return getattr(pm, law)(name, dims=dim, **data)
 
@@ -159,4 +192,4 @@ def variable(parameter: Parameter, priors: Mapping[str, Prior]) -> Any:
 
 def scalar_name(key: str) -> str:
     """The PyMC name of an element whose prior differs in kind from its siblings'."""
-    return key.replace("[", "_").rstrip("]")
+    return re.sub(r"[\[/:]", "_", key.removesuffix("]"))

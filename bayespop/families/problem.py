@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Draws = Mapping[str, np.ndarray]  # each with the draws of all chains on its first axis
+MOST_CHECKED = 5000
 
 
 @dataclass(frozen=True)
@@ -30,16 +31,31 @@ class Plot:
     draw: Callable[["Figure"], None]
 
 
+@dataclass(frozen=True)
+class Folds:
+    """Validation by refits alone, for models whose latent states defeat importance sampling."""
+
+    method: str  # completes "cross-validation by ...", for the report
+    # Per refit, the positions in the frame that it leaves out, and those among them it scores.
+    splits: tuple[tuple[np.ndarray, np.ndarray], ...]
+
+
 class Problem(ABC):
     """A subclass supplies the abstract methods; the others have usable defaults.
 
     The PyMC model must keep every number that depends on the data in ``pm.Data``, with the
     observations along the dimension ``row``. One compiled model then serves every refit.
+    Where rows follow different laws, each kind has a dimension ``row_<kind>`` instead, whose
+    coordinates are its positions in `frame`. Weights go in ``pm.Data("row_weight")``.
     """
 
     observed: ClassVar[str]  # the column that the likelihood explains
     meanings: ClassVar[Mapping[str, str]]  # of every quantity, by name
     headline: ClassVar[tuple[str, ...]] = ()  # quantities that must rest on data, not priors
+    chances: ClassVar[tuple[str, ...]] = ()  # quantities that are 0 or 1 in each draw
+    advice: ClassVar[str] = "Try another --noise."  # when a predictive check fails
+    unit: ClassVar[str] = "row"  # what cross-validation leaves out
+    adaptation: ClassVar[str] = "diag"  # nutpie's; "low_rank" suits strong correlations
 
     def __init__(
         self,
@@ -51,8 +67,11 @@ class Problem(ABC):
     ) -> None:
         """`given` holds the user's priors; `stored` a saved fit's, in place of the defaults."""
         self.family, self.table, self.options = family, table, dict(options)
-        self.frame = table.frame
+        self.frame = self.observations()
         self.values: np.ndarray = self.frame[self.observed].to_numpy(float)
+        self.weights: np.ndarray = np.ones(len(self.frame), dtype=int)
+        if "weight" in self.frame:
+            self.weights = self.frame["weight"].to_numpy(int)
         self.parameters = {parameter.name: parameter for parameter in family.parameters}
         self.priors = (
             {key: priors.parse(key, spec, family.parameters) for key, spec in stored.items()}
@@ -82,7 +101,8 @@ class Problem(ABC):
     def quantities(self, draws: Draws) -> dict[str, tuple[tuple[str, ...], np.ndarray]]:
         """What the summary reports, per draw: name -> (dims, values).
 
-        A variable named ``x_by_season`` is listed as ``x[season]``.
+        A variable named ``x_by_season`` is listed as ``x[season]``. A quantity is NaN in draws
+        where it does not exist, and is summarised over the rest.
         """
 
     @abstractmethod
@@ -112,6 +132,37 @@ class Problem(ABC):
     ) -> pd.DataFrame:
         """A table drawn from stated parameters. `given` names the options the user set."""
 
+    def observations(self) -> pd.DataFrame:
+        """One row per observation, indexed by its row in the source, which may repeat.
+
+        With a column ``weight``, a row stands for that many equal observations.
+        """
+        return self.table.frame
+
+    @cached_property
+    def checked(self) -> pd.DataFrame:
+        """The single observations that predictive checks simulate: all, or a fixed sample."""
+        if "weight" not in self.frame:
+            return self.frame
+        counts = self.weights
+        if counts.sum() > MOST_CHECKED:
+            rng = np.random.default_rng(0)
+            picks = rng.choice(counts.sum(), MOST_CHECKED, replace=False)
+            counts = np.diff(np.searchsorted(np.sort(picks), counts.cumsum()), prepend=0)
+        return self.frame.iloc[np.repeat(np.arange(len(counts)), counts)].drop(columns="weight")
+
+    def starts(self, prior: Draws, rng: np.random.Generator) -> Draws:
+        """Starts, shaped like `prior`, for any free variables that the prior starts too badly."""
+        return {}
+
+    def folds(self) -> Folds | None:
+        """If any candidate gives folds, they validate every candidate, in place of LOO."""
+        return None
+
+    def grouping(self) -> str | None:
+        """A dimension with many labels, whose quantities the report folds away."""
+        return blocks[0] if (blocks := self.blocks()) else None
+
     def coords(self) -> dict[str, list[Any]]:
         return {}
 
@@ -135,8 +186,13 @@ class Problem(ABC):
         return rounded(value)
 
     def against(self) -> tuple[str, np.ndarray]:
-        """A name and values for the horizontal axis of plots that show every row."""
+        """A name and values for the horizontal axis of plots that show all of `frame`."""
         return "Row", self.frame.index.to_numpy()
+
+    @property
+    def subject(self) -> str:
+        """What was observed, in the user's words."""
+        return self.table.headers.get(self.observed, self.observed)
 
     def variable(self, name: str) -> Any:
         """Add a declared parameter, with its prior, to the current PyMC model."""

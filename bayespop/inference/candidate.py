@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 
 from bayespop.families.noise import Noise
 from bayespop.families.priors import scalar_name
-from bayespop.families.problem import Problem, flatten, thinned
+from bayespop.families.problem import Folds, Problem, flatten, thinned
 from bayespop.inference import loo, predictive, quantities, verdict
 from bayespop.inference.chains import FAILED_DIVERGENT, Chains, Convergence, mixing
 from bayespop.inference.compiled import Density
@@ -33,47 +33,50 @@ class _Judge:
         self._problem, self._density = problem, density
 
     def __call__(self, chains: Chains) -> Convergence:
-        self.posterior, self.log_prior, self.names = _named(self._problem, self._density, chains)
+        self.posterior, self.log_prior, self.names = _named(
+            self._problem, self._density, chains.positions
+        )
         self.stacked = quantities.stack(self.posterior, self.names)
         self.mixed = mixing(self.stacked.values)
         hidden = [str(name) for name in self.log_prior if name not in self.names]
         others = [mixing(quantities.stack(self.posterior, hidden).values)] if hidden else []
-        self.convergence = Convergence.of(chains, np.hstack([self.mixed, *others]))
+        # A quantity that exists in few draws has few effective ones, however well chains mix.
+        always = ~np.isnan(self.stacked.values).any((0, 1))
+        self.convergence = Convergence.of(chains, np.hstack([self.mixed[:, always], *others]))
         return self.convergence
 
 
 # The matrices here are small: BLAS threads would only compete with the chains for cores.
 @threadpool_limits.wrap(limits=1, user_api="blas")
 def fit_candidate(
-    problem: Problem, rng: np.random.Generator, draws: int, progress: Progress
+    problem: Problem, rng: np.random.Generator, draws: int, folds: Folds | None, progress: Progress
 ) -> Outcome:
     sampler = _sampler(problem, rng, progress)
     judge = _Judge(problem, sampler.density)
-    prior = sampler.prior()
-    chains = sampler.posterior(prior.pooled, draws, judge)
+    positions = sampler.prior()
+    prior = _named(problem, sampler.density, positions)[0]
+    starts = positions.reshape(-1, positions.shape[-1])
+    if better := problem.starts(flatten(prior), rng):
+        starts = sampler.density.positions({**flatten(prior), **better})
+    chains = sampler.posterior(starts, draws, judge)
     found = judge.convergence
 
     progress.stage("checking")
-    y, flat = problem.values, flatten(judge.posterior)
-    noise = problem.noise(flat, problem.frame)
-    log_likelihood, replicates = noise.log_density(y), noise.draw(rng)
-    some_draws = thinned(flat | {"replicates": replicates}, 2000)
-    checks = predictive.run_checks(
-        problem.checks(), y, some_draws["replicates"], problem.noise(some_draws, problem.frame)
-    )
-    prior_groups = _prior_groups(problem, sampler, prior)
-    diagnostics = _diagnostics(problem, judge, log_likelihood, prior_groups["prior"])
+    flat, checked = flatten(judge.posterior), problem.checked
+    noise = problem.noise(thinned(flat, 2000), checked)
+    y = checked[problem.observed].to_numpy(float)
+    checks = predictive.run_checks(problem.checks(), y, noise.draw(rng), noise)
 
-    def refit(rows: np.ndarray, weights: np.ndarray) -> tuple[Noise, bool]:
+    def refit(hidden: np.ndarray, rows: np.ndarray, weights: np.ndarray) -> tuple[Noise, bool]:
         progress.stage("refitting for cross-validation")
-        return _refit(problem, sampler, rows, rng.choice(chains.pooled, 200, p=weights))
+        return _refit(problem, sampler, hidden, rows, rng.choice(chains.pooled, 200, p=weights))
 
-    efficiency = float(
-        np.clip(np.nan_to_num(np.nanmedian(judge.mixed[1])) / len(replicates), 0.05, 1)
+    effective = np.nan_to_num(np.nanmedian(judge.mixed[1]))
+    efficiency = float(np.clip(effective / len(chains.pooled), 0.05, 1))
+    pointwise, log_likelihood = loo.cross_validate(
+        problem, flat, efficiency, None if found.failed else refit, folds, rng
     )
-    pointwise = loo.cross_validate(
-        y, noise, log_likelihood, efficiency, None if found.failed else refit, rng
-    ).assign_coords(row=problem.frame.index.to_numpy())
+    diagnostics = _diagnostics(problem, judge, log_likelihood, prior)
 
     messages = verdict.on_sampling(found, diagnostics)
     if not found.failed:
@@ -85,10 +88,8 @@ def fit_candidate(
         "sample_stats": xr.Dataset(
             {name: (tuple(sampled), values) for name, values in chains.stats.items()}, sampled
         ),
-        "log_likelihood": _by_row(problem, log_likelihood.astype(np.float32), judge.posterior),
         "log_prior": judge.log_prior,
-        "posterior_predictive": _by_row(problem, replicates, judge.posterior),
-        **prior_groups,
+        "prior": prior,
         "quantity_diagnostics": diagnostics,
         "predictive_checks": checks,
         "pointwise_loo": pointwise,
@@ -98,48 +99,57 @@ def fit_candidate(
         "convergence": asdict(found),
         "sampler": chains.method,
         "runs": sampler.runs,
+        "folds": folds.method if folds else "",
     }
     return Outcome(groups, facts, messages)
 
 
 def sample_prior(problem: Problem, rng: np.random.Generator) -> xr.DataTree:
     sampler = _sampler(problem, rng, Progress(shown=False))
-    return xr.DataTree.from_dict(_prior_groups(problem, sampler, sampler.prior()))
+    prior = _named(problem, sampler.density, sampler.prior())[0]
+    return xr.DataTree.from_dict({"prior": prior, **row_groups(problem, prior, None, rng)})
+
+
+def row_groups(
+    problem: Problem, prior: xr.Dataset, posterior: xr.Dataset | None, rng: np.random.Generator
+) -> dict[str, xr.Dataset]:
+    """ArviZ's groups with a value per draw and observation. Being large, they are made last."""
+    frame, name = problem.checked, problem.observed
+    y, rows = frame[name].to_numpy(float), {"row": frame.index.to_numpy()}
+
+    def by_row(values: np.ndarray, like: xr.Dataset) -> xr.Dataset:
+        coords = {"chain": like["chain"], "draw": like["draw"], **rows}
+        values = values.reshape(like.sizes["chain"], like.sizes["draw"], -1)
+        return xr.Dataset({name: (tuple(coords), values)}, coords)
+
+    groups = {
+        "observed_data": xr.Dataset({name: ("row", y)}, rows),
+        "prior_predictive": by_row(problem.noise(flatten(prior), frame).draw(rng), prior),
+    }
+    if posterior is not None:
+        noise = problem.noise(flatten(posterior), frame)
+        groups["log_likelihood"] = by_row(noise.log_density(y).astype(np.float32), posterior)
+        groups["posterior_predictive"] = by_row(noise.draw(rng), posterior)
+    return groups
 
 
 def _sampler(problem: Problem, rng: np.random.Generator, progress: Progress) -> Sampler:
     density = Density(problem.pymc_model, lambda: progress.stage("compiling"))
     dim, of_row = problem.blocks() or (None, None)
-    return Sampler(density, Blocks(density.blocks(dim), of_row), rng, progress)
+    return Sampler(density, Blocks(density.blocks(dim), of_row), rng, progress, problem.adaptation)
 
 
 def _named(
-    problem: Problem, density: Density, chains: Chains
+    problem: Problem, density: Density, positions: np.ndarray
 ) -> tuple[xr.Dataset, xr.Dataset, list[str]]:
     """The model's variables with the derived quantities, the log priors, and what to report."""
-    dataset, log_prior = density.expand(chains.positions)
+    dataset, log_prior = density.expand(positions)
     derived = problem.quantities(flatten(dataset))
     for name, (dims, values) in derived.items():
-        values = values.reshape(*chains.positions.shape[:2], *values.shape[1:])
+        values = values.reshape(*positions.shape[:2], *values.shape[1:])
         dataset[name] = (("chain", "draw", *dims), values)
-    return dataset.assign_coords(problem.coords()), log_prior, list(derived)
-
-
-def _prior_groups(problem: Problem, sampler: Sampler, chains: Chains) -> dict[str, xr.Dataset]:
-    prior = _named(problem, sampler.density, chains)[0]
-    simulated = problem.noise(flatten(prior), problem.frame).draw(sampler.rng)
-    rows = {"row": problem.frame.index.to_numpy()}
-    return {
-        "prior": prior,
-        "prior_predictive": _by_row(problem, simulated, prior),
-        "observed_data": xr.Dataset({problem.observed: ("row", problem.values)}, rows),
-    }
-
-
-def _by_row(problem: Problem, values: np.ndarray, like: xr.Dataset) -> xr.Dataset:
-    coords = {"chain": like["chain"], "draw": like["draw"], "row": problem.frame.index.to_numpy()}
-    values = values.reshape(like.sizes["chain"], like.sizes["draw"], -1)
-    return xr.Dataset({problem.observed: (tuple(coords), values)}, coords)
+    coords = {dim: labels for dim, labels in problem.coords().items() if dim in dataset.dims}
+    return dataset.assign_coords(coords), log_prior, list(derived)
 
 
 def _diagnostics(
@@ -148,7 +158,7 @@ def _diagnostics(
     # Pooling counts as data: it is how the groups inform each other and the typical values.
     stated = {*problem.parameters, *map(scalar_name, problem.priors)}
     shape = judge.stacked.shape[:2]
-    prior, data = np.zeros(shape), log_likelihood.sum(1).reshape(shape)
+    prior, data = np.zeros(shape), log_likelihood.reshape(shape)
     for name, term in judge.log_prior.items():
         (prior if name in stated else data)[:] += term.values.reshape(*shape, -1).sum(-1)
     columns = dict(zip(("r_hat", "ess_bulk", "ess_tail"), judge.mixed, strict=True)) | {
@@ -165,11 +175,11 @@ def _diagnostics(
 
 
 def _refit(
-    problem: Problem, sampler: Sampler, rows: np.ndarray, starts: np.ndarray
+    problem: Problem, sampler: Sampler, hidden: np.ndarray, rows: np.ndarray, starts: np.ndarray
 ) -> tuple[Noise, bool]:
-    """The law of `rows` under a fit without them, and whether that fit's chains agree on it."""
-    keep = np.ones(len(problem.frame), dtype=bool)
-    keep[rows] = False
+    """The law of `rows` under a fit without `hidden`, and whether its chains agree on it."""
+    keep = problem.weights.copy()
+    keep[hidden] -= 1
     for effort in (1, 4):
         chains = sampler.refit(keep, starts, effort)
         draws = flatten(sampler.density.expand(chains.positions)[0])

@@ -41,9 +41,13 @@ class Chains:
 def mixing(draws: np.ndarray) -> np.ndarray:
     """R-hat, bulk ESS and tail ESS of (chain, draw, series) draws, as a (3, series) array.
 
-    A constant series has none of them and gets NaN.
+    A constant series has none of them and gets NaN. One with NaN draws is judged on the rest.
     """
     result = np.full((3, draws.shape[-1]), np.nan)
+    for i in np.flatnonzero(np.isnan(draws).any((0, 1))):
+        chains = [chain[~np.isnan(chain)] for chain in draws[..., i]]
+        if (shortest := min(map(len, chains))) >= 10:
+            result[:, i] = mixing(np.array([c[:shortest] for c in chains])[..., None])[:, 0]
     varies = np.ptp(draws, axis=(0, 1)) > 0
     if varies.any():
         series = np.ascontiguousarray(np.moveaxis(draws[..., varies], -1, 0))

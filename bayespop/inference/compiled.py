@@ -4,7 +4,7 @@ import ctypes
 import hashlib
 import threading
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from copy import copy
 from functools import cached_property
 from typing import Any
@@ -21,7 +21,7 @@ from pytensor.graph import Constant, ancestors, clone_replace, rewrite_graph, ve
 
 from bayespop.inference import native
 
-ROW = "row"
+ROW, WEIGHT = "row", "row_weight"
 # Small graphs, and graphs over all draws at once, run faster in NumPy than they compile.
 _NUMPY = Mode(linker="py", optimizer=None)
 _PROGRAMS: dict[str, "Program"] = {}
@@ -75,6 +75,15 @@ class Program:
         batches = {v: pt.tensor(shape=(None, *v.type.shape)) for v in model.value_vars}
         return self._function(list(batches.values()), vectorize_graph(outputs, batches), _NUMPY)
 
+    @cached_property
+    def contract(self) -> Any:
+        """Map batches of the free variables to the unconstrained scale."""
+        model = self._model
+        batches = {v: pt.tensor(shape=(None, *v.type.shape)) for v in model.free_RVs}
+        transforms = {v: model.rvs_to_transforms[v] for v in model.free_RVs}
+        outputs = [how.forward(v, *v.owner.inputs) if how else v for v, how in transforms.items()]
+        return self._function(list(batches.values()), vectorize_graph(outputs, batches), _NUMPY)
+
 
 class Density:
     """The log posterior of one model and its data, on the sampler's unconstrained scale."""
@@ -87,7 +96,8 @@ class Density:
         self.model, self.program = model, _PROGRAMS[key]
         shared = {v.name: v for v in _shared(_outputs(model))}
         self._shared = [shared[name] for name in self.program.inputs]
-        self.keep = np.ones(len(model.coords[ROW]), dtype=bool)
+        rows = len(model.coords[ROW])
+        self.keep = model[WEIGHT].get_value() if WEIGHT in model else np.ones(rows, dtype=int)
         self._data = [_value(model, variable, self.keep) for variable in self._shared]
         parts = self.program.centre(*self._data)
         self.centre = np.concatenate([np.ravel(part) for part in parts]).astype(float)
@@ -98,9 +108,9 @@ class Density:
         self.address: int = callback.address if callback else _SLOW_ADDRESS
 
     def given(self, keep: np.ndarray) -> "Density":
-        """The density given only the rows in a mask: none for the prior, most for a refit."""
+        """The density given this many of each row: none for the prior, most for a refit."""
         other = copy(self)
-        other.keep = self.keep & keep
+        other.keep = keep
         other._data = [_value(self.model, variable, other.keep) for variable in self._shared]
         other._lay_out()
         return other
@@ -138,6 +148,18 @@ class Density:
             group.append(np.indices(shape)[dims.index(dim)] if dim in dims else np.full(shape, -1))
         flat = np.concatenate([part.ravel() for part in group])
         return [np.flatnonzero(flat == label) for label in np.unique(flat)]
+
+    def draw_prior(self, draws: int, rng: np.random.Generator) -> dict[str, np.ndarray]:
+        """Independent draws of the free variables, which ignore any potential."""
+        variables = self.model.free_RVs
+        mode = Mode(linker="py", optimizer="fast_compile")
+        drawn = pm.draw(variables, draws, random_seed=rng, mode=mode)
+        return {variable.name: values for variable, values in zip(variables, drawn, strict=True)}
+
+    def positions(self, draws: Mapping[str, np.ndarray]) -> np.ndarray:
+        """Turn draws of the free variables into (draw, coordinate) positions."""
+        parts = self.program.contract(*(draws[v.name] for v in self.model.free_RVs), *self._data)
+        return np.hstack([part.reshape(len(part), -1) for part in parts])
 
     def expand(self, positions: np.ndarray) -> tuple[xr.Dataset, xr.Dataset]:
         """Turn (chain, draw, coordinate) positions into named draws and their log priors."""
@@ -192,11 +214,15 @@ def _shared(outputs: list[Any]) -> list[Any]:
 
 
 def _value(model: pm.Model, variable: Any, keep: np.ndarray) -> np.ndarray:
-    value = variable.get_value()
-    if variable is model.dim_lengths.get(ROW):
-        value = keep.sum()
-    elif ROW in (dims := model.named_vars_to_dims.get(variable.name, ())):
-        value = np.compress(keep, value, axis=dims.index(ROW))
+    value = keep if variable.name == WEIGHT else variable.get_value()
+    dims = model.named_vars_to_dims.get(variable.name, ())
+    for dim, coords in model.coords.items():
+        if dim == ROW or dim.startswith(f"{ROW}_"):
+            kept = (keep if dim == ROW else keep[list(coords)]) > 0
+            if variable is model.dim_lengths[dim]:
+                value = kept.sum()
+            elif dim in dims:
+                value = np.compress(kept, value, axis=dims.index(dim))
     return np.array(value, dtype=variable.dtype, order="C")
 
 

@@ -1,4 +1,4 @@
-"""Leave-one-out cross-validation, with refits wherever importance sampling is unreliable."""
+"""Cross-validation: leave-one-out with refits where it is unreliable, or a family's own folds."""
 
 import math
 from collections.abc import Callable
@@ -10,12 +10,15 @@ from arviz_stats.base import array_stats
 from scipy.special import logsumexp
 
 from bayespop.families.noise import Noise
+from bayespop.families.problem import Draws, Folds, Problem
 
 MOST_REFITS = 10
 _PIT_DRAWS = 200
+_CELLS = 2_000_000  # draws x rows held at once
 
-# Given the rows to leave out and each draw's weight as a start: their law under a new fit.
-Refit = Callable[[np.ndarray, np.ndarray], tuple[Noise, bool]]
+# Given the rows to leave one of out, those to score, and each draw's weight as a start: the
+# scored rows' law under a new fit, and whether its chains agreed.
+Refit = Callable[[np.ndarray, np.ndarray, np.ndarray], tuple[Noise, bool]]
 
 
 def good_k(samples: int) -> float:
@@ -23,49 +26,68 @@ def good_k(samples: int) -> float:
 
 
 def cross_validate(
-    y: np.ndarray,
-    noise: Noise,
-    log_likelihood: np.ndarray,
+    problem: Problem,
+    draws: Draws,
     efficiency: float,
     refit: Refit | None,
+    own: Folds | None,
     rng: np.random.Generator,
-) -> xr.Dataset:
-    """Score each row as if it had been left out, given (draw, row) log likelihoods.
+) -> tuple[xr.Dataset, np.ndarray]:
+    """Score each row as if it had been left out; also give each draw's whole log likelihood.
 
     ``fold`` is 0 for a row scored by Pareto-smoothed importance sampling, else the number of
     the refit that left it out. ``cdf_below`` and ``cdf_above`` bracket its PIT value.
+    ``weight`` is the number of observations that the row's score counts for.
     """
-    samples, n = log_likelihood.shape
+    y, n, samples = problem.values, len(problem.values), len(next(iter(draws.values())))
     whole = not (y % 1).any()
-    score = log_likelihood if noise.discrete else noise.log_score(y, whole)
-    elpd, pareto_k, picks = np.empty(n), np.empty(n), np.empty((_PIT_DRAWS, n), dtype=int)
-    for row in range(n):
-        log_weights, pareto_k[row] = _smoothed(log_likelihood[:, row], efficiency)
-        elpd[row] = logsumexp(log_weights + score[:, row])
-        picks[:, row] = rng.choice(samples, _PIT_DRAWS, p=np.exp(log_weights))
-    below, above = (edge.mean(0) for edge in noise.take(picks).recorded(y, whole))
+    elpd, fitted, pareto_k, below, above = np.empty((5, n))
+    total = np.zeros(samples)
+
+    def law(rows: np.ndarray) -> Noise:
+        return problem.noise(draws, problem.frame.iloc[rows])
+
+    for rows in np.array_split(np.arange(n), min(n, math.ceil(n * samples / _CELLS))):
+        noise = law(rows)
+        log_likelihood = noise.log_density(y[rows])
+        total += log_likelihood @ problem.weights[rows]
+        score = log_likelihood if noise.discrete else noise.log_score(y[rows], whole)
+        fitted[rows] = logsumexp(score, axis=0) - math.log(samples)
+        log_weights, picks = np.empty_like(score), np.empty((_PIT_DRAWS, len(rows)), dtype=int)
+        for i, row in enumerate(rows):
+            log_weights[:, i], pareto_k[row] = _smoothed(log_likelihood[:, i], efficiency)
+            picks[:, i] = rng.choice(samples, _PIT_DRAWS, p=np.exp(log_weights[:, i]))
+        elpd[rows] = logsumexp(log_weights + score, axis=0)
+        below[rows], above[rows] = (e.mean(0) for e in noise.take(picks).recorded(y[rows], whole))
 
     fold, settled = np.zeros(n, dtype=int), np.ones(n, dtype=bool)
-    unreliable = np.flatnonzero(pareto_k > good_k(samples))
-    for number, rows in enumerate(folds(unreliable, n) if refit else [], 1):
+    unreliable = folds(np.flatnonzero(pareto_k > good_k(samples)), int(problem.weights.sum()))
+    splits = own.splits if own else [(rows, rows) for rows in unreliable]
+    for number, (hidden, rows) in enumerate(splits if refit else [], 1):
         assert refit
-        weights = np.exp(_smoothed(log_likelihood[:, rows].sum(1), efficiency)[0])
+        weights = np.exp(_smoothed(law(hidden).log_density(y[hidden]).sum(1), efficiency)[0])
         # Half the starts lean towards the new posterior; the rest keep every mode in play.
-        held_out, settled[rows] = refit(rows, (weights + 1 / samples) / 2)
+        held_out, settled[rows] = refit(hidden, rows, (weights + 1 / samples) / 2)
         scores = held_out.log_score(y[rows], whole)
         elpd[rows] = logsumexp(scores, axis=0) - math.log(len(scores))
         below[rows], above[rows] = (edge.mean(0) for edge in held_out.recorded(y[rows], whole))
         fold[rows] = number
+    weight = problem.weights
+    if own:
+        weight = weight * np.isin(np.arange(n), np.concatenate([rows for _, rows in own.splits]))
+        elpd[weight == 0] = below[weight == 0] = above[weight == 0] = np.nan
     columns = {
         "elpd": elpd,
-        "p_loo": logsumexp(score, axis=0) - math.log(samples) - elpd,
+        "p_loo": fitted - elpd,
         "pareto_k": pareto_k,
         "fold": fold,
         "settled": settled,
         "cdf_below": below,
         "cdf_above": above,
+        "weight": weight,
     }
-    return xr.Dataset({name: ("row", values) for name, values in columns.items()})
+    coords = {"row": problem.frame.index.to_numpy()}
+    return xr.Dataset({name: ("row", values) for name, values in columns.items()}, coords), total
 
 
 def folds(rows: np.ndarray, n: int) -> list[np.ndarray]:
@@ -88,6 +110,7 @@ def _smoothed(log_likelihood: np.ndarray, efficiency: float) -> tuple[np.ndarray
 
 def as_elpd(pointwise: xr.Dataset, samples: int) -> ELPDDataLOO:
     """ArviZ's form of the result. As in its ``reloo``, a refitted row has k = 0."""
+    pointwise = pointwise.isel(row=np.repeat(range(pointwise.sizes["row"]), pointwise["weight"]))
     elpd, k = pointwise["elpd"], pointwise["pareto_k"].where(pointwise["fold"] == 0, 0.0)
     return ELPDDataLOO(
         elpd=float(elpd.sum()),

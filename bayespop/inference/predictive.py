@@ -35,7 +35,7 @@ def is_extreme(p_value: Any) -> Any:
     return np.minimum(p_value, 1 - p_value) < EXTREME
 
 
-def outliers(pointwise: xr.Dataset) -> list[int]:
-    """Rows so far from the others' prediction that a right model shows one in 2% of tables."""
+def outliers(pointwise: xr.Dataset) -> np.ndarray:
+    """Positions of rows so far from their prediction that a right model has one in 2% of tables."""
     tail = np.minimum(pointwise["cdf_above"], 1 - pointwise["cdf_below"])
-    return sorted(pointwise["row"].values[tail < EXTREME / tail.size].tolist())
+    return np.flatnonzero(tail < EXTREME / pointwise["weight"].sum())

@@ -1,7 +1,8 @@
 """Name, summarise and test the sensitivity of the reported quantities."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from itertools import product
 
 import numpy as np
@@ -28,10 +29,12 @@ def stack(posterior: xr.Dataset, names: Sequence[str]) -> xr.DataArray:
 
 def summarise(stacked: xr.DataArray, diagnostics: xr.Dataset, prob: float) -> pd.DataFrame:
     draws = stacked.values.reshape(-1, stacked.sizes["quantity"])
-    lower, median, upper = np.quantile(draws, [(1 - prob) / 2, 0.5, (1 + prob) / 2], axis=0)
+    with _absent_draws():
+        lower, median, upper = np.nanquantile(draws, [(1 - prob) / 2, 0.5, (1 + prob) / 2], axis=0)
+        mean, sd = np.nanmean(draws, 0), np.nanstd(draws, 0, ddof=1)
     columns = {
-        "mean": draws.mean(0),
-        "sd": draws.std(0, ddof=1),
+        "mean": mean,
+        "sd": sd,
         "lower": lower,
         "median": median,
         "upper": upper,
@@ -45,22 +48,39 @@ def summarise(stacked: xr.DataArray, diagnostics: xr.Dataset, prob: float) -> pd
 
 def sensitivity(stacked: xr.DataArray, log_density: np.ndarray) -> np.ndarray:
     """How far each quantity moves when a (chain, draw) log prior or likelihood is power-scaled."""
-    if np.ptp(log_density) < 1e-9:
-        return np.zeros(stacked.sizes["quantity"])
+    found = np.zeros(stacked.sizes["quantity"])
+    with _absent_draws():
+        filled = stacked.fillna(stacked.median(("chain", "draw")))
+    varies = np.ptp(filled.values, axis=(0, 1)) > 0
+    if np.ptp(log_density) < 1e-9 or not varies.any():
+        return found
     groups = {
-        "posterior": xr.Dataset({"value": stacked}),
+        "posterior": xr.Dataset({"value": filled[..., varies]}),
         "log_prior": xr.Dataset({"scaled": (("chain", "draw"), log_density)}),
     }
     with warnings.catch_warnings():
         # ArviZ 1.3 calls an xarray name that is being retired; users can do nothing about it.
         warnings.filterwarnings("ignore", "DataTree.ds is deprecated", FutureWarning)
-        return np.asarray(psense(xr.DataTree.from_dict(groups), group="prior")["value"].values)
+        found[varies] = psense(xr.DataTree.from_dict(groups), group="prior")["value"].values
+    return found
 
 
 def prior_spanned(stacked: xr.DataArray, prior: xr.DataArray) -> np.ndarray:
     """The share of the prior inside each 90% posterior interval: 0.9 if nothing was learned."""
-    low, high = np.quantile(stacked.values, [0.05, 0.95], axis=(0, 1))
-    return np.asarray(((prior.values >= low) & (prior.values <= high)).mean((0, 1)))
+    with _absent_draws():
+        low, high = np.nanquantile(stacked.values, [0.05, 0.95], axis=(0, 1))
+    inside = ((prior.values >= low) & (prior.values <= high)).sum((0, 1))
+    # An interval of no width, or an indicator's 0 to 1, says nothing about narrowing.
+    ranged = (high > low) & ~((low == 0) & (high == 1))
+    return np.where(ranged, inside / np.maximum((~np.isnan(prior.values)).sum((0, 1)), 1), 0)
+
+
+@contextmanager
+def _absent_draws() -> Iterator[None]:
+    """A quantity that exists in no draw has NaN summaries, which the report words."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "All-NaN|Mean of empty|Degrees of freedom")
+        yield
 
 
 def informed_by(diagnostics: xr.Dataset) -> pd.Series:

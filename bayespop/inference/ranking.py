@@ -14,7 +14,7 @@ _NEGLIGIBLE = 4.0  # below this difference in elpd, its standard error cannot be
 
 def rank(scores: Mapping[str, ELPDData], statuses: Mapping[str, Status]) -> pd.DataFrame:
     """One row per model, best first, with failed fits last and given no weight."""
-    order = sorted(scores, key=lambda name: (statuses[name] == "failed", -scores[name].elpd))
+    order = sorted(scores, key=lambda name: place(scores[name], statuses[name]))
     usable = [name for name in order if statuses[name] != "failed"] or order[:1]
     weights = {order[0]: 1.0}
     if len(usable) > 1:
@@ -35,6 +35,11 @@ def rank(scores: Mapping[str, ELPDData], statuses: Mapping[str, Status]) -> pd.D
         )
     columns = ["model", "elpd", "se", "elpd_diff", "dse", "weight", "status", "standing"]
     return pd.DataFrame(rows, columns=columns).set_index("model")
+
+
+def place(score: ELPDData, status: Status) -> tuple[bool, float]:
+    """Sorts the best model first."""
+    return status == "failed", -score.elpd
 
 
 def versus(score: ELPDData, other: ELPDData) -> tuple[float, float]:

@@ -27,45 +27,50 @@ class Sampler:
     blocks: jumps.Blocks
     rng: np.random.Generator
     progress: Progress
+    adaptation: str = "diag"
     runs: int = 0
     _tuning: jumps.Tuning | None = None
     _target_accept: float = 0.95
 
-    def prior(self) -> Chains:
-        """Draw from the prior by dropping every row, which also honours any potential."""
+    def prior(self) -> np.ndarray:
+        """(chain, draw, coordinate) positions from the prior."""
+        if not self.density.model.potentials:
+            return self.density.positions(self.density.draw_prior(1000, self.rng))[None]
+        # Only sampling, with every row dropped, honours a potential.
         density = self.density.given(np.zeros_like(self.density.keep))
         starts = density.centre + self.rng.normal(0, 0.1, (20, density.size))
-        return self._nuts(density, starts, chains=2, tune=200, draws=500, target_accept=0.9)
+        sizes = {"chains": 2, "tune": 200, "draws": 500}
+        return self._nuts(density, starts, target_accept=0.9, **sizes).positions
 
     def posterior(self, starts: np.ndarray, draws: int, judge: Judge) -> Chains:
         """Return the first run that `judge` passes, or else the last."""
         scouts = self._scout(starts, 16 if self.blocks.of_row is None else 8)
         can_jump = max(map(len, self.blocks.coordinates)) <= _WIDEST_JUMP
         one_mode = self.blocks.of_row is None and np.nanmax(mixing(scouts.positions)[0]) < 1.1
-        if one_mode or not can_jump:
-            for self._target_accept, tune in ((0.95, 400), (0.99, 1000)):
-                chains = self._nuts(
-                    self.density,
-                    scouts.pooled,
-                    chains=CHAINS,
-                    tune=tune,
-                    draws=draws,
-                    target_accept=self._target_accept,
-                    advance=self._next_run(),
-                )
-                if judge(chains).converged:
-                    return chains
-                if can_jump:
-                    break
-            else:
-                return chains
+        if not can_jump:
+            chains = self._run_nuts(scouts, draws, 0.95, 400)
+            if not judge(chains).converged:
+                chains = self._run_nuts(chains, draws, 0.99, 1000)
+                judge(chains)
+            return chains
+        if one_mode and judge(chains := self._run_nuts(scouts, draws, 0.95, 400)).converged:
+            return chains
         return self._jump(scouts, draws, judge)
+
+    def _run_nuts(self, earlier: Chains, draws: int, target_accept: float, tune: int) -> Chains:
+        self._target_accept = target_accept
+        settings = {"chains": CHAINS, "tune": tune, "draws": draws, "adaptation": self.adaptation}
+        advance = self._next_run()
+        return self._nuts(
+            self.density, earlier.pooled, target_accept=target_accept, advance=advance, **settings
+        )
 
     def refit(self, keep: np.ndarray, starts: np.ndarray, effort: int) -> Chains:
         """A short run without some rows, from draws that are already near its posterior."""
         density = self.density.given(keep)
         if self._tuning is None:
-            sizes = {"chains": 2, "tune": 150 * effort, "draws": 400 * effort}
+            sizes: dict[str, Any] = {"chains": 2, "tune": 150 * effort, "draws": 400 * effort}
+            sizes["adaptation"] = self.adaptation
             return self._nuts(density, starts, target_accept=self._target_accept, **sizes)
         starts = self.rng.choice(starts, CHAINS)
         chains = jumps.run(density, self._tuning, starts, self.rng, 150 * effort)

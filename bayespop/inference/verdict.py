@@ -49,9 +49,12 @@ def on_checks(problem: Problem, checks: xr.Dataset, pointwise: xr.Dataset) -> li
     messages = []
     for check, p in zip(problem.checks(), checks["p_value"].values, strict=True):
         if predictive.is_extreme(p):
-            messages.append(Message("warning", check.too_high if p < 0.5 else check.too_low))
-    if rows := predictive.outliers(pointwise):
-        values = some(f"{value:,.10g}" for value in problem.frame[problem.observed].loc[rows])
+            text = check.too_high if p < 0.5 else check.too_low
+            messages.append(Message("warning", text.replace("{advice}", problem.advice)))
+    if len(
+        far := problem.frame[problem.observed].iloc[predictive.outliers(pointwise)].sort_index()
+    ):
+        rows, values = list(far.index.unique()), some(f"{value:,.10g}" for value in far)
         text = (
             f"The value in {rows_named(rows)} ({values}) is far from what the other rows predict. "
             "Check it for a slip; if it is right, the model misses something that happened there."
@@ -61,7 +64,7 @@ def on_checks(problem: Problem, checks: xr.Dataset, pointwise: xr.Dataset) -> li
 
 
 def on_loo(pointwise: xr.Dataset) -> list[Message]:
-    rows = sorted(pointwise["row"].values[~pointwise["settled"].values].tolist())
+    rows = sorted(set(pointwise["row"].values[~pointwise["settled"].values].tolist()))
     if not rows:
         return []
     text = f"The refit without {rows_named(rows)} did not settle, so the LOO score is approximate."
@@ -74,7 +77,7 @@ def on_priors(problem: Problem, diagnostics: xr.Dataset) -> list[Message]:
     if not weak:
         return []
     # An answer for one of many groups may lean on the prior without the whole being in doubt.
-    groups = problem.coords()[blocks[0]] if (blocks := problem.blocks()) else []
+    groups = problem.coords()[dim] if (dim := problem.grouping()) else []
     grouped = np.array(
         [any(f"[{group}{end}" in name for group in groups for end in ",]") for name in weak]
     )

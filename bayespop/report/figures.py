@@ -12,11 +12,12 @@ from matplotlib.figure import Figure
 from scipy.special import ndtri
 
 from bayespop.families import style
-from bayespop.families.problem import Plot
+from bayespop.families.problem import Plot, flatten
 
 if TYPE_CHECKING:
     from bayespop.fit import Fit
 
+_MOST_DOTS = 3000
 _JAPANESE = (
     "Yu Gothic",
     "Meiryo",
@@ -134,9 +135,12 @@ def _checks(fit: "Fit", figure: Figure) -> None:
 def _residuals(fit: "Fit", figure: Figure) -> None:
     pointwise = fit._group("pointwise_loo")
     below, above = pointwise["cdf_below"].values, pointwise["cdf_above"].values
+    rng, weight = np.random.default_rng(0), pointwise["weight"].values
+    shown = _some(np.repeat(np.arange(len(weight)), weight), rng)
     # Randomising within each count's step makes a right model's residuals normal.
-    pit = below + np.random.default_rng(0).random(below.size) * (above - below)
+    pit = below[shown] + rng.random(len(shown)) * (above - below)[shown]
     name, x = fit._problem.against()
+    x = x[shown]
     figure.set_size_inches(9, 2.6)
     axes = figure.subplots()
     axes.axhspan(-1.96, 1.96, color=style.WIDE_BAND, linewidth=0)
@@ -148,7 +152,10 @@ def _residuals(fit: "Fit", figure: Figure) -> None:
 def _prior(fit: "Fit", figure: Figure) -> None:
     problem = fit._problem
     name, x = problem.against()
-    simulated = fit._group("prior_predictive")[problem.observed].values.reshape(-1, len(x))
+    rng = np.random.default_rng(0)
+    shown = _some(np.arange(len(x)), rng)
+    x, y = x[shown], problem.values[shown]
+    simulated = problem.noise(flatten(fit._group("prior")), problem.frame.iloc[shown]).draw(rng)
     places = np.unique(x)
     edges = np.array(
         [np.quantile(simulated[:, x == at], [0.025, 0.975, 0.25, 0.75]) for at in places]
@@ -157,13 +164,18 @@ def _prior(fit: "Fit", figure: Figure) -> None:
     axes = figure.subplots()
     axes.fill_between(places, *edges[:2], color=style.WIDE_BAND, linewidth=0)
     axes.fill_between(places, *edges[2:], color=style.BAND, linewidth=0)
-    axes.plot(x, problem.values, "o", color=style.INK, markersize=_dot(x), clip_on=False)
-    if (problem.values >= 0).all():
-        smallest = problem.values[problem.values > 0].min()
+    axes.plot(x, y, "o", color=style.INK, markersize=_dot(x), clip_on=False)
+    if (y >= 0).all() and y.any():
+        smallest = y[y > 0].min()
         axes.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(smallest)), linscale=0.5)
         axes.set_ylim(bottom=0)
     style.plain_numbers(axes.yaxis)
-    axes.set(xlabel=name, ylabel=problem.table.headers[problem.observed])
+    axes.set(xlabel=name, ylabel=problem.subject)
+
+
+def _some(rows: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """All rows, or a random sample of as many as a plot can show."""
+    return rows if len(rows) <= _MOST_DOTS else np.sort(rng.choice(rows, _MOST_DOTS, replace=False))
 
 
 def _dot(x: np.ndarray) -> float:

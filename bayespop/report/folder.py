@@ -17,7 +17,7 @@ def write_folder(fit: "Fit", folder: Path, report: bool) -> None:
     write_text(folder / "summary.csv", to_csv(fit.summary().reset_index(), 8))
     comparison = fit.comparison.drop(columns="standing").reset_index()
     write_text(folder / "comparison.csv", to_csv(comparison, 8))
-    result = fit._record.result(rows_used=len(fit._problem.frame))
+    result = fit._record.result(rows_used=len(fit._problem.table.frame))
     write_text(folder / "result.json", json.dumps(result, indent=2, ensure_ascii=False) + "\n")
     html = folder / "report.html"
     if report:

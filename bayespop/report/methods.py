@@ -30,7 +30,7 @@ def paragraph(fit: "Fit") -> str:
         f"{found['max_r_hat']:.3f} and the smallest effective sample size "
         f"{min(found['min_ess_bulk'], found['min_ess_tail']):,.0f}, with "
         f"{counted(found['divergences'], 'divergence')}. With ArviZ {versions['arviz']}, we "
-        "assessed prior sensitivity by power scaling, and used leave-one-out cross-validation "
+        "assessed prior sensitivity by power scaling, and used cross-validation "
         f"to check the fit{ranked} ({cross_validation(fit)}). We also ran posterior predictive "
         "checks. Estimates are posterior medians with 95% equal-tailed intervals."
     )
@@ -39,7 +39,10 @@ def paragraph(fit: "Fit") -> str:
 def cross_validation(fit: "Fit") -> str:
     fold = fit._group("pointwise_loo")["fold"].values
     rows, refits = int((fold > 0).sum()), int(fold.max())
-    text = "Pareto-smoothed importance sampling"
+    if fit._record.folds:
+        return f"{fit._record.folds}, in {counted(refits, 'refit')}"
+    unit = fit._problem.unit
+    text = f"one {unit} left out at a time, by Pareto-smoothed importance sampling"
     if rows > refits:
-        return f"{text}, with {rows} influential rows left out in {counted(refits, 'refit')}"
-    return f"{text}, with exact refits for {counted(rows, 'influential row')}" if rows else text
+        return f"{text}, with {rows} influential {unit}s left out in {counted(refits, 'refit')}"
+    return f"{text}, with exact refits for {counted(rows, f'influential {unit}')}" if rows else text

@@ -1,5 +1,6 @@
 """Fill the HTML templates. Jinja escapes every value; only matplotlib's SVG is passed as is."""
 
+import math
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
@@ -9,6 +10,7 @@ import pandas as pd
 from bayespop.families.priors import Prior
 from bayespop.inference.chains import MAX_R_HAT, MIN_ESS
 from bayespop.inference.predictive import EXTREME, is_extreme
+from bayespop.messages import percent
 from bayespop.report import methods
 
 if TYPE_CHECKING:
@@ -61,20 +63,21 @@ def _essentials(fit: "Fit") -> dict[str, Any]:
     problem, record = fit._problem, fit._record
     table, posterior = _quantities(fit), fit._group("posterior")
     # Quantities per season, say, come last and fold away.
-    group = blocks[0] if (blocks := problem.blocks()) else None
+    group = problem.grouping()
     overall = [
         name
         for name in record.quantities
         if not group or not any(group in str(d) for d in posterior[name].dims)
     ]
     split = sum(posterior[name].values[0, 0].size for name in overall)
-    subject = problem.table.headers[problem.observed]
+    subject = problem.subject
     return {
         "record": record,
         "title": record.title or f"{record.family.capitalize()}: {subject} in {record.source}",
         "label": fit._label,
         "group": group,
-        "rows": len(problem.frame),
+        "rows": len(problem.table.frame),
+        "unit": problem.unit,
         "answer": fit._answer(),
         "problems": [m.text for m in record.messages if m.level != "note"],
         "notes": [m.text for m in record.messages if m.level == "note"],
@@ -89,15 +92,13 @@ def _quantities(fit: "Fit") -> pd.DataFrame:
     rows = []
     for name, row in fit.summary().iterrows():
         low, median, high = (problem.show(name, row[part]) for part in ("lower", "median", "upper"))
-        rows.append(
-            (
-                name,
-                meanings[name.partition("[")[0]],
-                median,
-                f"{low} to {high}",
-                _SOURCES[sources[name]],
-            )
-        )
+        base = name.partition("[")[0]
+        cells = (median, f"{low} to {high}", _SOURCES[sources[name]])
+        if base in problem.chances:
+            cells = (percent(row["mean"]), "", "")
+        elif math.isnan(row["median"]):
+            cells = ("does not exist", "", "")
+        rows.append((name, meanings[base], *cells))
     return pd.DataFrame(
         rows, columns=["Quantity", "Meaning", "Estimate", "95% interval", "Rests on"]
     )

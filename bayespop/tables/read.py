@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from statistics import mode
 from typing import Any
 
@@ -18,7 +19,7 @@ _LARGEST = 1e12
 def read_table(
     source: Source,
     columns: Sequence[Column],
-    names: Mapping[str, str],
+    names: Mapping[str, Any],
     *,
     sheet: str | None = None,
     where: Mapping[str, Any] | None = None,
@@ -30,17 +31,23 @@ def read_table(
             f"--date-order cannot be {date_order!r}. {suggest(date_order, dates.ORDERS)}"
         )
     grid = open_grid(source, sheet)
-    wanted = {c.name: str(names.get(c.name, c.name)) for c in columns}
-    raw = _below_header(grid, [wanted[c.name] for c in columns if c.required])
+    wanted = {c.name: names.get(c.name, c.name) for c in columns}
+    required = [part for c in columns if c.required for part in _parts(wanted[c.name])]
+    raw = _below_header(grid, required)
     present = {cells.folded(header) for header in raw.columns}
-    used = [c for c in columns if c.required or c.name in names or c.name in present]
-    found = {c.name: _find(grid, raw, wanted[c.name], flag(c.name)) for c in used}
+    form = _form(grid, columns, names, present)
+    used, found = [], {}
+    for column in columns:
+        named = column.name in names
+        if column.form in ("", form) and (column.required or named or column.name in present):
+            for name, values in _locate(grid, raw, column, names.get(column.name)).items():
+                used.append(replace(column, name=name))
+                found[name] = values
+            if not column.required and not named:
+                grid.notes.append(
+                    f"Column {values.name!r} was used as {flag(column.name)}, because of its name."
+                )
     headers = {name: str(values.name) for name, values in found.items()}
-    grid.notes += [
-        f"Column {headers[c.name]!r} was used as {flag(c.name)}, because of its name."
-        for c in used
-        if not c.required and c.name not in names
-    ]
     keep = _select(grid, raw, where or {})
     for column in used:
         if column.response:
@@ -59,6 +66,56 @@ def read_table(
         {c.name: _read_column(grid, c, found[c.name], keep, date_order) for c in used}
     )
     return Table(frame.rename_axis("row"), grid.name, headers, tuple(grid.notes))
+
+
+def _parts(given: Any) -> list[str]:
+    listed = given if pd.api.types.is_list_like(given) else str(given).split(",")
+    return [str(part).strip() for part in listed]
+
+
+def _form(
+    grid: Grid, columns: Sequence[Column], names: Mapping[str, Any], present: set[str]
+) -> str:
+    """Choose a layout by the flags given, or else by the headers."""
+    forms: dict[str, list[str]] = {}
+    for column in columns:
+        if column.form:
+            forms.setdefault(column.form, []).extend([column.name] if column.required else [])
+    choices = ", or ".join(" ".join(map(flag, needs)) for needs in forms.values())
+    asked = {c.form: c.name for c in columns if c.form and c.name in names}
+    if len(asked) > 1:
+        clash = " and ".join(map(flag, asked.values()))
+        raise InputError(f"{clash} do not go together. Give {choices}.")
+    if asked or not forms:
+        return next(iter(asked), "")
+    best = max(forms, key=lambda form: sum(n in present for n in forms[form]) / len(forms[form]))
+    if not present.intersection(forms[best]):
+        raise InputError(
+            f"{grid.name}: name the columns to fit, with {choices}. "
+            + suggest("", sorted(present - {""}), "columns")
+        )
+    return best
+
+
+def _locate(grid: Grid, raw: pd.DataFrame, column: Column, given: Any) -> dict[str, pd.Series]:
+    """The cells that a flag names, by the name they take in the table."""
+    option, prefix = flag(column.name), f"{column.name}["
+    if column.many:
+        own = [header for header in raw.columns if header.startswith(prefix)]
+        found = [_find(grid, raw, h, option) for h in _parts(given or own or column.name)]
+        named = {v.name if v.name in own else f"{prefix}{v.name}]": v for v in found}
+        if len(named) < len(found):
+            raise InputError(f"{option} names a column twice. Name each once.")
+        return named
+    name = column.name if given is None else given
+    parts = _parts(name)
+    if column.kind != "label" or str(name) in raw.columns or not parts:
+        return {column.name: _find(grid, raw, str(name), option)}
+    found = [_find(grid, raw, part, option) for part in parts]
+    texts = zip(*(values.map(cells.text) for values in found), strict=True)
+    joined = [" / ".join(row) if all(row) else "" for row in texts]
+    header = ",".join(str(values.name) for values in found)
+    return {column.name: pd.Series(joined, raw.index, object, header)}
 
 
 def _below_header(grid: Grid, required: list[str]) -> pd.DataFrame:
@@ -135,6 +192,9 @@ def _read_column(
         parsed, problems = {}, {}
         for row, cell in values[keep].items():
             try:
+                if column.gaps and cells.is_missing(cell):
+                    parsed[row] = float("nan")
+                    continue
                 if column.kind != "share" and not cells.text(cell):
                     raise ValueError("the cell is empty. Fill it in, or delete the row.")
                 parsed[row] = read(cell)
@@ -159,6 +219,11 @@ def _read_column(
             )
         return value
 
+    def count(cell: Any) -> float:
+        if (value := amount(cell)) % 1:
+            raise ValueError(f"{cells.text(cell)} is not a whole number. Correct the count.")
+        return value
+
     def share(cell: Any) -> float:
         if cells.is_missing(cell):
             return 1.0
@@ -169,11 +234,12 @@ def _read_column(
         return value
 
     if column.kind != "time":
-        read = {"label": cells.text, "amount": amount, "share": share}[column.kind]
+        numeric_kinds = {"number": number, "amount": amount, "count": count, "share": share}
+        read = numeric_kinds.get(column.kind, cells.text)
         if column.kind == "share" and (blank := keep & values.map(cells.is_missing)).any():
             rows = rows_named(list(values.index[blank]))
             grid.notes.append(f"A missing value in {values.name!r} was read as 1, in {rows}.")
-        if column.kind == "amount" and (dotted := cells.dotted_thousands(values[keep])):
+        if column.kind in ("amount", "count") and (dotted := cells.dotted_thousands(values[keep])):
             problem = (
                 f"{cells.text(values[dotted[0]])!r} could be a decimal or thousands. "
                 "Write whole numbers without a dot."

@@ -1,6 +1,7 @@
 """A checked table, and the declaration of the columns it should have."""
 
 from dataclasses import dataclass, replace
+from numbers import Real
 from typing import Literal
 
 import pandas as pd
@@ -12,15 +13,19 @@ from bayespop.errors import InputError, counted, some
 class Column:
     """A column that a family reads.
 
-    An ``amount`` is a number of 0 or more; a ``share`` is above 0 and at most 1; a ``time`` is
-    all dates or all numbers. A row is skipped, with a note, when its `response` is blank.
+    A ``number`` has any sign, an ``amount`` is 0 or more, and a ``count`` is a whole amount. A
+    ``share`` is above 0 and at most 1; a ``time`` is all dates or all numbers. A ``label`` may
+    join several of the user's columns.
     """
 
     name: str
-    kind: Literal["time", "amount", "share", "label"]
+    kind: Literal["time", "number", "amount", "count", "share", "label"]
     help: str
     required: bool = True
-    response: bool = False
+    response: bool = False  # a row is skipped, with a note, when this is blank
+    gaps: bool = False  # a blank number is kept, as NaN
+    many: bool = False  # the flag lists several headers, read as ``name[header]``
+    form: str = ""  # of a family's alternative layouts, the only one that has this column
 
 
 @dataclass(frozen=True)
@@ -31,6 +36,19 @@ class Table:
     source: str
     headers: dict[str, str]  # the family's name for a column -> the user's
     notes: tuple[str, ...] = ()
+
+    def labels(self, name: str) -> list[str]:
+        """The labels of the columns ``name[label]``, in order."""
+        return [c[len(name) + 1 : -1] for c in self.frame if c.startswith(f"{name}[")]
+
+    def refuse(self, bad: pd.Series, column: str, problem: str) -> None:
+        """Raise an error naming the rows marked `bad`; `problem` may show the first, as {}."""
+        if bad.any():
+            values = self.frame[column][bad.to_numpy()].sort_index()
+            first = values.iloc[0]
+            shown = f"{first:,.10g}" if isinstance(first, Real) else repr(str(first))
+            rows = list(values.index.unique())
+            raise cell_error(self.source, self.headers[column], rows, problem.replace("{}", shown))
 
     def noting(self, note: str) -> "Table":
         return replace(self, notes=(*self.notes, note))
