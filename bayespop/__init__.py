@@ -8,13 +8,25 @@ from typing import TYPE_CHECKING, Any
 
 from bayespop.analysis import demo, run
 from bayespop.errors import InputError
+from bayespop.families.aggregation import Aggregation
 from bayespop.families.migration import Migration
+from bayespop.families.occupancy import Occupancy
 
 if TYPE_CHECKING:
     from bayespop.fit import Fit, compare, load
 
 __version__ = version("bayespop")
-__all__ = ["Fit", "InputError", "Migration", "compare", "demo", "load", "run"]
+__all__ = [
+    "Aggregation",
+    "Fit",
+    "InputError",
+    "Migration",
+    "Occupancy",
+    "compare",
+    "demo",
+    "load",
+    "run",
+]
 
 
 def __getattr__(name: str) -> Any:

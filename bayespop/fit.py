@@ -66,6 +66,7 @@ class Fit:
 
     def __init__(self, problem: Problem, idata: xr.DataTree, record: Record) -> None:
         self._problem, self._idata, self._record = problem, idata, record
+        problem.rivals = record.rivals
 
     @property
     def idata(self) -> xr.DataTree:

@@ -1,9 +1,11 @@
 """What a fit has to tell its user, and numbers written for people."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Literal
+
+import numpy as np
 
 Level = Literal["note", "warning", "failed"]
 Status = Literal["ok", "warning", "failed"]
@@ -28,6 +30,12 @@ def rounded(value: float, digits: int = 3) -> str:
         return f"{value:.{digits}g}"
     places = digits - 1 - math.floor(math.log10(abs(float(f"{value:.{digits}g}"))))
     return f"{round(value, places):,.{max(places, 0)}f}"
+
+
+def estimate(draws: np.ndarray, write: Callable[[float], str] = rounded, unit: str = "") -> str:
+    """Write a median with its 95% interval."""
+    low, median, high = map(write, np.quantile(draws, [0.025, 0.5, 0.975]))
+    return f"{median}{unit} ({low} to {high})"
 
 
 def percent(share: float) -> str:

@@ -29,6 +29,9 @@ class Record:
     folds: str  # how a family's own folds were made; empty for leave-one-out
     messages: list[Message]
     comparison: list[dict[str, Any]] = field(default_factory=list)
+    # The other candidates that converged, best first: their "options", and as "estimates" the
+    # lower end, median and upper end of each scalar quantity.
+    rivals: list[dict[str, Any]] = field(default_factory=list)
 
     @property
     def status(self) -> Status:

@@ -44,6 +44,7 @@ def fit_candidates(
         # A candidate's draws do not depend on which others are fitted beside it.
         rng = np.random.default_rng([seed, zlib.crc32(label.encode())])
         outcome = fit_candidate(problem, rng, draws, folds, progress)
+        said = [message.text for message in outcome.messages]
         record = Record(
             family=family.name,
             options=problem.options,
@@ -56,10 +57,12 @@ def fit_candidates(
             description=description,
             seed=seed,
             versions={name: version(name) for name in _LIBRARIES},
-            messages=[*outcome.messages, *(Message("note", note) for note in table.notes)],
+            messages=outcome.messages + [Message("note", n) for n in table.notes if n not in said],
             **outcome.facts,
         )
         fits[label] = Fit(problem, xr.DataTree.from_dict(outcome.groups), record)
+        best = _best(fits)
+        fits.update({name: _lightened(fit) for name, fit in fits.items() if fit is not best})
 
     for problem in problems:
         add(problem)
@@ -82,6 +85,11 @@ def fit_candidates(
         best._record,
         messages=sorted(messages, key=lambda message: order[message.level]),
         comparison=comparison.reset_index().to_dict("records"),
+        rivals=[
+            _rival(fits[name])
+            for name in comparison.index[1:]
+            if comparison["status"][name] != "failed"
+        ],
     )
     problem, idata = best._problem, best.idata
     # For a mere sample of the observations, these would mislead anyone who gave them to ArviZ.
@@ -91,6 +99,25 @@ def fit_candidates(
         for name, group in groups.items():
             idata[name] = group
     return Fit(problem, idata, record)
+
+
+def _lightened(fit: Fit) -> Fit:
+    """A beaten candidate without its bulk, so that memory does not grow with their number."""
+    posterior = fit._group("posterior")
+    bulk = ("prior", "log_prior")
+    groups = {name: fit._group(name) for name in fit.idata.children if name not in bulk}
+    groups["posterior"] = posterior.drop_dims(set(posterior.dims) - {"chain", "draw"})
+    return Fit(fit._problem, xr.DataTree.from_dict(groups), fit._record)
+
+
+def _rival(fit: Fit) -> dict[str, Any]:
+    draws = {name: fit._draws[name] for name in fit._record.quantities if name in fit._draws}
+    estimates = {
+        name: np.quantile(values, [0.025, 0.5, 0.975]).tolist()
+        for name, values in draws.items()
+        if np.isfinite(values).all()
+    }
+    return {"options": fit._record.options, "estimates": estimates}
 
 
 def _fits_table(model: Model, table: Table, options: Mapping[str, Any]) -> bool:

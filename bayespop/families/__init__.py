@@ -1,11 +1,15 @@
 """The model families. A new one needs its own files and a line here."""
 
 from bayespop.errors import InputError, suggest
+from bayespop.families.aggregation import Aggregation
 from bayespop.families.migration import Migration
 from bayespop.families.model import Model
+from bayespop.families.occupancy import Occupancy
 
 FAMILIES: dict[str, type[Model]] = {
     "migration": Migration,
+    "aggregation": Aggregation,
+    "occupancy": Occupancy,
 }
 
 

@@ -30,6 +30,8 @@ class Option:
     help: str
     label: Callable[[Any], str] = str
     further: tuple[int, ...] = ()
+    # Whether a usual value applies to this kind of table at all; if not, it is left out unsaid.
+    suits: Callable[[Any, pd.DataFrame], bool] = lambda value, frame: True
 
     def parse(self, given: object) -> tuple[Any, ...]:
         known = {str(choice): choice for choice in self.choices}

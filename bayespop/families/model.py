@@ -178,14 +178,13 @@ class Model:
         values = {}
         for option in family.options:
             given = getattr(self, option.name)
-            values[option.name] = (
-                short.get(option.name, option.usual) if given is None else items(given)
-            )
-            if given is None and len(values[option.name]) < len(option.usual):
+            usual = tuple(value for value in option.usual if option.suits(value, table.frame))
+            values[option.name] = short.get(option.name, usual) if given is None else items(given)
+            if given is None and len(values[option.name]) < len(usual):
                 table = table.noting(
                     f"To save time on a table this large, only {flag(option.name)} "
                     f"{','.join(map(str, values[option.name]))} was tried; "
-                    f"{flag(option.name)} {','.join(map(str, option.usual))} tries the others."
+                    f"{flag(option.name)} {','.join(map(str, usual))} tries the others."
                 )
         candidates, refusals = [], []
         for combination in product(*values.values()):

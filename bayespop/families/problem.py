@@ -53,6 +53,7 @@ class Problem(ABC):
     meanings: ClassVar[Mapping[str, str]]  # of every quantity, by name
     headline: ClassVar[tuple[str, ...]] = ()  # quantities that must rest on data, not priors
     chances: ClassVar[tuple[str, ...]] = ()  # quantities that are 0 or 1 in each draw
+    direct: ClassVar[tuple[str, ...]] = ()  # quantities that use the data even in a prior draw
     advice: ClassVar[str] = "Try another --noise."  # when a predictive check fails
     unit: ClassVar[str] = "row"  # what cross-validation leaves out
     adaptation: ClassVar[str] = "diag"  # nutpie's; "low_rank" suits strong correlations
@@ -78,6 +79,7 @@ class Problem(ABC):
             if stored
             else self.default_priors()
         )
+        self.rivals: list[dict[str, Any]] = []  # as in Record; a finished fit sets them
         self.replaced = {}  # prior -> the name under which the user gave it
         for key in self.priors:
             for name in (key.partition("[")[0], key):
@@ -193,6 +195,23 @@ class Problem(ABC):
     def subject(self) -> str:
         """What was observed, in the user's words."""
         return self.table.headers.get(self.observed, self.observed)
+
+    def rival_medians(self) -> list[tuple[dict[str, Any], dict[str, float]]]:
+        """The options and median estimates of the other candidates that converged."""
+        return [(r["options"], {n: q[1] for n, q in r["estimates"].items()}) for r in self.rivals]
+
+    def rival_table(self, caption: str) -> dict[str, pd.DataFrame]:
+        """For `tables`: what the other candidates estimate that this one does not."""
+        rows = []
+        for rival in self.rivals:
+            for name, ends in rival["estimates"].items():
+                if name not in self.priors or name in self.headline:
+                    low, median, high = (self.show(name, end) for end in ends)
+                    rows.append(
+                        (self.family.label(rival["options"]), name, median, f"{low} to {high}")
+                    )
+        columns = ["Model", "Quantity", "Estimate", "95% interval"]
+        return {caption: pd.DataFrame(rows, columns=columns)} if rows else {}
 
     def variable(self, name: str) -> Any:
         """Add a declared parameter, with its prior, to the current PyMC model."""

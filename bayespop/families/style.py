@@ -8,6 +8,10 @@ INK, GREY, DATA = "#1f2d3a", "#8795a1", "#c2410c"
 BAND, WIDE_BAND = "#aebfcd", "#e3e9ee"
 # Okabe and Ito's palette, which people with colour blindness can tell apart.
 SERIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7")
+RIVALS: tuple[dict[str, Any], ...] = tuple(
+    {"color": color, "linewidth": 1.2, "linestyle": "--"}
+    for color in (*SERIES, "#e69f00", "#56b4e9")
+)
 
 
 def band(
@@ -21,3 +25,31 @@ def band(
 def plain_numbers(axis: Any) -> None:
     """Write 1,000,000 in full, as a factor in the corner is easily missed."""
     axis.set_major_formatter(lambda value, position: f"{value:,.10g}")
+
+
+def scatter_band(axes: Any, x: Any, simulated: np.ndarray, label: str | None = None) -> None:
+    """Shade the central 95% of simulated (draw, x) observations."""
+    from scipy.ndimage import gaussian_filter1d
+
+    # The filter evens out Monte Carlo jitter between neighbouring grid points.
+    edges = gaussian_filter1d(np.quantile(simulated, [0.025, 0.975], axis=0), 1.2)
+    axes.fill_between(x, *edges, color=WIDE_BAND, linewidth=0, label=label)
+
+
+def dots(axes: Any, x: Any, y: Any, label: str | None = None) -> None:
+    size = 4.5 if len(x) < 100 else 2.5
+    axes.plot(x, y, "o", color=INK, markersize=size, alpha=0.75, markeredgewidth=0, label=label)
+
+
+def log_axis(axes: Any, which: str) -> None:
+    """Put "x", "y" or "xy" on a log scale, with plain numbers and enough of them."""
+    from matplotlib.ticker import LogLocator, NullFormatter
+
+    for name in which:
+        axes.set(**{f"{name}scale": "log"})
+        axis = getattr(axes, f"{name}axis")
+        decades = np.ptp(np.log10(axis.get_view_interval()))
+        steps = (1,) if decades > 2.5 else (1, 3) if decades > 1.5 else (1, 2, 3, 5, 7)
+        axis.set_major_locator(LogLocator(subs=steps))
+        axis.set_minor_formatter(NullFormatter())
+        plain_numbers(axis)

@@ -168,6 +168,8 @@ def _diagnostics(
             judge.stacked, quantities.stack(prior_draws, judge.names)
         ),
     }
+    bases = [label.partition("[")[0] for label in judge.stacked["quantity"].values]
+    columns["prior_spanned"][np.isin(bases, problem.direct)] = 0
     return xr.Dataset(
         {name: ("quantity", values) for name, values in columns.items()},
         {"quantity": judge.stacked["quantity"]},

@@ -75,7 +75,7 @@ def _essentials(fit: "Fit") -> dict[str, Any]:
         "record": record,
         "title": record.title or f"{record.family.capitalize()}: {subject} in {record.source}",
         "label": fit._label,
-        "group": group,
+        "group": group and group.removesuffix("_id"),
         "rows": len(problem.table.frame),
         "unit": problem.unit,
         "answer": fit._answer(),

@@ -36,10 +36,12 @@ def read_table(
     raw = _below_header(grid, required)
     present = {cells.folded(header) for header in raw.columns}
     form = _form(grid, columns, names, present)
+    taken = {cells.folded(part) for given in names.values() for part in _parts(given)}
     used, found = [], {}
     for column in columns:
         named = column.name in names
-        if column.form in ("", form) and (column.required or named or column.name in present):
+        by_name = column.name in present - taken
+        if column.form in ("", form) and (column.required or named or by_name):
             for name, values in _locate(grid, raw, column, names.get(column.name)).items():
                 used.append(replace(column, name=name))
                 found[name] = values

@@ -75,13 +75,9 @@ def _fit(problem: "MigrationProblem", draws: Draws, figure: "Figure") -> None:
 def _season(
     problem: "MigrationProblem", draws: Draws, axes: Any, grid: pd.DataFrame, seen: pd.DataFrame
 ) -> None:
-    from scipy.ndimage import gaussian_filter1d
-
     time, noise = grid["time"], problem.noise(draws, grid)
-    # The filter evens out Monte Carlo jitter between neighbouring grid points.
-    edges = np.quantile(noise.draw(np.random.default_rng(0)), [0.025, 0.975], axis=0)
-    edges = gaussian_filter1d(edges, 1.2)
-    axes.fill_between(time, *edges, color=style.WIDE_BAND, linewidth=0, label="95% of counts")
+    simulated = noise.draw(np.random.default_rng(0))
+    style.scatter_band(axes, time, simulated, "95% of counts")
     style.band(axes, time, noise.mean, style.BAND, "95% interval of the curve")
     curve = np.median(noise.mean, axis=0)
     axes.plot(time, curve, color=style.INK, linewidth=1.6, label="Fitted curve")
@@ -103,7 +99,8 @@ def _season(
         for unsurveyed in ((time.min(), seen["time"].min()), (seen["time"].max(), time.max())):
             axes.axvspan(*unsurveyed, color="white", alpha=0.6, linewidth=0, zorder=2.2)
     top = max(counts.max(), curve.max())
-    axes.set(xlim=(time.min(), time.max()), ylim=(0, 1.05 * np.clip(edges.max(), top, 1.6 * top)))
+    top = np.clip(np.quantile(simulated, 0.975, axis=0).max(), top, 1.6 * top)
+    axes.set(xlim=(time.min(), time.max()), ylim=(0, 1.05 * top))
     style.plain_numbers(axes.yaxis)
 
 

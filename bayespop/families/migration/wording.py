@@ -10,7 +10,7 @@ from bayespop.errors import counted
 from bayespop.families.migration.findings import partly_surveyed
 from bayespop.families.migration.noise import NOISES
 from bayespop.families.problem import Draws, thinned
-from bayespop.messages import percent, rounded
+from bayespop.messages import estimate, percent, rounded
 from bayespop.tables.seasons import day_name
 
 if TYPE_CHECKING:
@@ -44,11 +44,6 @@ def show(problem: "MigrationProblem", quantity: str, value: float) -> str:
     return day_writer(problem, problem.seasons.index(season) if known else None)(value)
 
 
-def _estimate(values: np.ndarray, write: Writer = rounded, unit: str = "") -> str:
-    low, median, high = map(write, np.quantile(values, [0.025, 0.5, 0.975]))
-    return f"{median}{unit} ({low} to {high})"
-
-
 def _signed(days: float, places: int = 1) -> str:
     return f"{days:+.{places}f}".replace("-", "\u2212")
 
@@ -70,9 +65,9 @@ def _passage(problem: "MigrationProblem", draws: Draws, season: int | None, lead
         return draws[name] if season is None else draws[f"{name}_by_season"][:, season]
 
     sentences = [
-        f"{lead} of the passage was over by {_estimate(of('passage_50'), day)}, and 90% of it "
+        f"{lead} of the passage was over by {estimate(of('passage_50'), day)}, and 90% of it "
         f"fell between {day(np.median(of('passage_05')))} and {day(np.median(of('passage_95')))}. "
-        f"Passing birds spent {_estimate(of('total_bird_days'), unit=' bird-days')} at the site."
+        f"Passing birds spent {estimate(of('total_bird_days'), unit=' bird-days')} at the site."
     ]
     for i in problem.flocks:
         time, count, size, stay = (
@@ -80,9 +75,9 @@ def _passage(problem: "MigrationProblem", draws: Draws, season: int | None, lead
         )
         sentences.append(
             f"{f'Flock {i}' if len(problem.flocks) > 1 else 'The flock'} peaked on "
-            f"{_estimate(time, day)} with {_estimate(count, unit=' birds')} present. In all it "
-            f"held {_estimate(size, unit=' birds')}, which stayed "
-            f"{_estimate(stay, lambda days: rounded(days, 2), ' days')} on average."
+            f"{estimate(time, day)} with {estimate(count, unit=' birds')} present. In all it "
+            f"held {estimate(size, unit=' birds')}, which stayed "
+            f"{estimate(stay, lambda days: rounded(days, 2), ' days')} on average."
         )
     return sentences
 
@@ -105,7 +100,7 @@ def answer(problem: "MigrationProblem", draws: Draws) -> list[str]:
                 if clear
                 else "There is no clear trend in timing"
             )
-            + f": median passage moved by {_estimate(draws['trend'], _per_year, ' days a year')}, "
+            + f": median passage moved by {estimate(draws['trend'], _per_year, ' days a year')}, "
             f"and the probability that it is getting later is {percent(later)}."
         )
     if len(problem.seasons) == 2:
@@ -136,11 +131,11 @@ def _two_seasons(problem: "MigrationProblem", draws: Draws) -> str:
     first, second = problem.seasons
     ratio = draws["total_bird_days_ratio"][:, 0]
     shifts = "; ".join(
-        f"flock {i} by {_estimate(draws['peak_time_change'][:, 0, i - 1], _signed, ' days')}"
+        f"flock {i} by {estimate(draws['peak_time_change'][:, 0, i - 1], _signed, ' days')}"
         for i in problem.flocks
     )
     return (
-        f"Compared with {first}, {second} had {_estimate(ratio, _ratio, ' times')} "
+        f"Compared with {first}, {second} had {estimate(ratio, _ratio, ' times')} "
         f"the bird-days (probability of a fall: {percent(float((ratio < 1).mean()))}). "
         f"Peak dates moved, with + meaning later: {shifts}."
     )
@@ -157,11 +152,11 @@ def season_tables(problem: "MigrationProblem", draws: Draws) -> dict[str, pd.Dat
             {
                 "Season": label,
                 "Surveys": str(surveys[name]),
-                "Median passage": _estimate(draws["passage_50_by_season"][:, s], day),
-                "Bird-days": _estimate(draws["total_bird_days_by_season"][:, s]),
+                "Median passage": estimate(draws["passage_50_by_season"][:, s], day),
+                "Bird-days": estimate(draws["total_bird_days_by_season"][:, s]),
             }
             | {
-                f"Peak of flock {i}": _estimate(draws["peak_time_by_season"][:, s, i - 1], day)
+                f"Peak of flock {i}": estimate(draws["peak_time_by_season"][:, s, i - 1], day)
                 for i in problem.flocks
             }
         )
@@ -173,8 +168,8 @@ def season_tables(problem: "MigrationProblem", draws: Draws) -> dict[str, pd.Dat
                 {
                     "Season": label,
                     "Against": problem.seasons[s - 1],
-                    "Median passage, days later": _estimate(shift, _signed),
-                    "Bird-days, ratio": _estimate(ratio, _ratio),
+                    "Median passage, days later": estimate(shift, _signed),
+                    "Bird-days, ratio": estimate(ratio, _ratio),
                     "Probability of fewer": percent(float((ratio < 1).mean())),
                 }
             )

@@ -1,0 +1,49 @@
+"""Counts from a stated law, or from growing colonies."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bayespop.errors import InputError
+from bayespop.families import quadrats
+from bayespop.families.aggregation import colonies, laws
+from bayespop.families.aggregation.layouts import count_noise
+from bayespop.families.settings import counts, only, positive
+
+_TYPICAL = {"k": 1.5, "a": 2.5, "b": 1.4, "c": 1.5, "d": 0.4, "q": 1.2, "u": 1.6}
+
+
+def simulate(
+    options: dict[str, Any],
+    given: set[str],
+    settings: dict[str, np.ndarray],
+    rng: np.random.Generator,
+) -> pd.DataFrame:
+    """Without --law, the parameters that are given choose it."""
+    law = options["law"]
+    if "law" not in given:
+        asked = [n for n, own in laws.PARAMETERS.items() if n != "colony" and settings.keys() & own]
+        law = "colony" if settings.keys() & {"h", "v", "steps", "merge"} else [*asked, law][0]
+    if law == "taylor-plain":
+        raise InputError("Counts cannot be simulated below the Poisson. Use --law taylor.")
+    if law == "colony":
+        return _colonies(settings, rng)
+    only(settings, ["mean", "units", *laws.PARAMETERS[law]], f"--law {law}")
+    values = {name: positive(settings, name, _TYPICAL[name]) for name in laws.PARAMETERS[law]}
+    n = len(settings.get("mean", range(12)))
+    mean = positive(settings, "mean", np.geomspace(0.2, 20, n), n)
+    units = counts(settings, "units", 30, quadrats.MOST_UNITS // n, n, "sample")
+    count = count_noise(law, values, np.repeat(mean, units)).draw(rng)
+    return pd.DataFrame({"sample": np.repeat(np.arange(1, n + 1), units), "count": count})
+
+
+def _colonies(settings: dict[str, np.ndarray], rng: np.random.Generator) -> pd.DataFrame:
+    by_b = "b" in settings
+    allowed = [*(["b"] if by_b else ["h", "v"]), "steps", "merge"]
+    only(settings, allowed, "--law colony" + " with --b" * by_b)
+    if not 1 <= (b := positive(settings, "b", 1.5)[0]) <= 2:
+        raise InputError("--b must be from 1 to 2: colonies that grow alike give no other.")
+    h, v = (positive(settings, n, x)[0] for n, x in zip("hv", colonies.growth(b), strict=True))
+    steps, merge = counts(settings, "steps", 8, 100)[0], counts(settings, "merge", 1, 100)[0]
+    return colonies.grow(h, v, steps, merge, rng)

@@ -1,0 +1,113 @@
+"""Tables of quadrat counts, which the aggregation and occupancy families both read."""
+
+import numpy as np
+import pandas as pd
+
+from bayespop.tables.table import Column, Table
+
+MOST_UNITS = 10_000_000
+SAMPLE = Column(
+    "sample",
+    "label",
+    "the field and date that a unit belongs to; may list several columns",
+    required=False,
+)
+COUNTS = (
+    Column("count", "count", "the number in one unit", response=True, form="counts"),
+    Column(
+        "frequency",
+        "count",
+        "the number of units with that count",
+        required=False,
+        response=True,
+        form="counts",
+    ),
+)
+MEAN = Column("mean", "amount", "a sample's mean per unit", response=True, form="summaries")
+UNITS = Column("units", "count", "the number of units in the sample", form="summaries")
+
+
+def prepare(table: Table) -> Table:
+    """Check what both layouts share, and note a frequency table read as single units."""
+    frame = table.frame
+    if "count" not in frame:
+        table.refuse(frame["units"] < 1, "units", "a sample needs at least 1 unit, not {}.")
+        if "sample" in frame and frame.duplicated([*frame.filter(["species", "sample"])]).any():
+            table = table.noting("Some sample names repeat. Each row counts as its own sample.")
+    elif "frequency" in frame:
+        if not 0 < frame["frequency"].sum() <= MOST_UNITS:
+            raise table.error(
+                f"the frequencies add up to {frame['frequency'].sum():,.0f} units, and from 1 to "
+                f"{MOST_UNITS:,} can be fitted. Check the column.",
+                "frequency",
+            )
+    elif looks_tallied(frame):
+        table = table.noting(UNTALLIED)
+    return table
+
+
+UNTALLIED = (
+    "Each sample's counts run 0, 1, 2, ... without a repeat, as in a frequency table, but each row "
+    "was read as one unit. If a column says how many units had each count, name it with "
+    "--frequency."
+)
+
+
+def looks_tallied(frame: pd.DataFrame) -> bool:
+    if "count" not in frame or "frequency" in frame:
+        return False
+    counts = frame["count"].groupby(_names(frame), sort=False)
+    in_order = (counts.diff().fillna(1) > 0).all() and (
+        counts.cumcount() == frame["count"]
+    ).mean() > 0.7
+    return bool(in_order and counts.size().max() > 3)
+
+
+def tally(frame: pd.DataFrame) -> pd.DataFrame:
+    """One row per distinct (sample, count), with its `weight` and its sample's number, `group`."""
+    rows = frame.assign(weight=frame.get("frequency", 1), sample=_names(frame))
+    rows = rows[rows["weight"] > 0].reset_index()
+    rows["group"] = pd.factorize(rows["sample"])[0]
+    firsts = {name: "first" for name in ("row", "sample", "species") if name in rows}
+    pairs = rows.groupby(["group", "count"]).agg(firsts | {"weight": "sum"})
+    return pairs.reset_index().set_index("row").astype({"weight": int})
+
+
+def samples(frame: pd.DataFrame) -> pd.DataFrame:
+    """One row per sample, from either layout: its units, total, mean and what else is known."""
+    if "count" not in frame:
+        rows = pd.Series(frame.index.astype(str), frame.index)
+        names = _names(frame) if "sample" in frame else "row " + rows
+        names = names.where(~names.duplicated(keep=False), names + " (row " + rows + ")")
+        return frame.assign(sample=names, total=(frame["mean"] * frame["units"]).round())
+    pairs = tally(frame)
+    group, count, weight = (pairs[name].to_numpy() for name in ("group", "count", "weight"))
+    units, total = np.bincount(group, weight), np.bincount(group, weight * count)
+    squares = np.bincount(group, weight * (count - (total / units)[group]) ** 2)
+    return (
+        pairs.drop_duplicates("group")
+        .filter(["sample", "species"])
+        .assign(
+            units=units,
+            total=total,
+            mean=total / units,
+            variance=squares / np.where(units > 1, units - 1, np.nan),
+            occupied=np.bincount(group, weight * (count > 0)),
+        )
+    )
+
+
+def require_individuals(table: Table, found: pd.DataFrame) -> None:
+    column = "count" if "count" in table.frame else "mean"
+    if not found["mean"].any():
+        raise table.error(
+            f"every {column} is 0, so there is nothing to fit. Check the column and any --where.",
+            column,
+        )
+
+
+def _names(frame: pd.DataFrame) -> pd.Series:
+    parts = [frame[name] for name in ("species", "sample") if name in frame]
+    if len(parts) == 2:
+        return parts[0] + " / " + parts[1]
+    return parts[0] if parts else pd.Series("all", frame.index)
