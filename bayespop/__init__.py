@@ -14,6 +14,7 @@ from bayespop.families.occupancy import Occupancy
 
 if TYPE_CHECKING:
     from bayespop.fit import Fit, compare, load
+    from bayespop.planning import plan
 
 __version__ = version("bayespop")
 __all__ = [
@@ -25,6 +26,7 @@ __all__ = [
     "compare",
     "demo",
     "load",
+    "plan",
     "run",
 ]
 
@@ -35,6 +37,10 @@ def __getattr__(name: str) -> Any:
         from bayespop import fit
 
         return getattr(fit, name)
+    if name == "plan":
+        from bayespop.planning import plan
+
+        return plan
     raise AttributeError(f"module 'bayespop' has no attribute {name!r}")
 
 

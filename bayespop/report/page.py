@@ -22,7 +22,7 @@ _SOURCES = {"data": "data", "both": "data and prior", "prior": "mostly prior"}
 
 
 @cache
-def _templates() -> jinja2.Environment:
+def templates() -> jinja2.Environment:
     return jinja2.Environment(
         loader=jinja2.PackageLoader("bayespop.report"),
         autoescape=True,
@@ -34,7 +34,7 @@ def _templates() -> jinja2.Environment:
 
 def card(fit: "Fit") -> str:
     """The short form shown in a notebook."""
-    return _templates().get_template("card.html").render(_essentials(fit))
+    return templates().get_template("card.html").render(_essentials(fit))
 
 
 def report(fit: "Fit") -> str:
@@ -42,7 +42,7 @@ def report(fit: "Fit") -> str:
 
     drawn = {name: (figures.svg(plot), plot.caption) for name, plot in figures.plots(fit).items()}
     return (
-        _templates()
+        templates()
         .get_template("report.html")
         .render(
             _essentials(fit),

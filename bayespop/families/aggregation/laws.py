@@ -69,7 +69,12 @@ def occupied(law: str, draws: Mapping[str, Any], mean: Any) -> Any:
     """The share of units that hold at least one individual."""
     if law == "colony":
         return -np.expm1(-hurdle(draws, mean)[0])
-    k = shape(mean, excess(law, draws, mean))
+    return not_zero(mean, excess(law, draws, mean))
+
+
+def not_zero(mean: Any, excess: Any) -> Any:
+    """The probability that a negative binomial count is above 0."""
+    k = shape(mean, excess)
     return -np.expm1(-k * np.log1p(mean / k))
 
 

@@ -1,0 +1,53 @@
+"""``bayespop plan``."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from pathlib import Path
+
+import bayespop
+from bayespop.errors import flag
+from bayespop.files import check_folder, write_text
+from bayespop.tables.write import to_csv
+
+_FLAGS: dict[str, tuple[Callable[[str], object], str]] = {
+    "precision": (float, "the wanted standard error, as a share of the mean (default: 0.25)"),
+    "assurance": (float, "the probability that the sample sizes are enough (default: 0.9)"),
+    "units": (int, "the n of 'k of n units infested' (default: 30)"),
+    "infested": (int, "a k whose density to state"),
+    "threshold": (float, "the density per unit above which to treat; adds a treat-or-not plan"),
+    "margin": (float, "either decision will do within this share of it (default: 0.3)"),
+    "miss": (float, "the risk of leaving a field at the top of the margin (default: 0.1)"),
+    "false_alarm": (float, "the risk of treating a field at its bottom (default: 0.1)"),
+    "species": (str, "which species, if the fit has several"),
+    "seed": (int, "for the simulations (default: the fit's)"),
+}
+_TABLES = ("sample_size", "stop_line", "density", "decision", "performance")
+
+
+def declare(command: Callable[[str, str], ArgumentParser]) -> None:
+    parser = command("plan", "make a sampling plan from an aggregation or occupancy fit")
+    parser.add_argument("fit", metavar="FIT.nc", type=Path)
+    for name, (kind, text) in _FLAGS.items():
+        metavar = "N" if kind is int else "X" if kind is float else "NAME"
+        parser.add_argument(flag(name), type=kind, metavar=metavar, help=text)
+    text = "the folder for plan.html and its tables (default: beside the fit)"
+    parser.add_argument("--out", type=Path, metavar="DIR", help=text)
+    parser.set_defaults(handler=_run)
+
+
+def _run(args: Namespace) -> int:
+    folder = args.out or args.fit.parent
+    check_folder(folder)
+    given = {name: value for name in _FLAGS if (value := getattr(args, name)) is not None}
+    plan = bayespop.plan(args.fit, **given)
+    plan.report(folder / "plan.html")
+    for name in _TABLES:
+        path = folder / f"plan_{name}.csv"
+        if (table := getattr(plan, name)) is None:
+            path.unlink(missing_ok=True)  # it belongs to the plan that was just replaced
+        else:
+            write_text(path, to_csv(table, 8))
+    print(plan)
+    print(f"Plan: {folder / 'plan.html'}", file=sys.stderr)
+    return 0

@@ -1,0 +1,157 @@
+"""The plan as a page to print, and its curves."""
+
+import math
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from bayespop.families import style
+from bayespop.families.problem import Plot
+from bayespop.planning import wording
+from bayespop.report.figures import svg
+from bayespop.report.page import MARK, templates
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from bayespop.planning import Plan
+
+_LINES = {"taylor": "Green's", "taylor-plain": "Green's", "colony": "Green's", "iwao": "Kuno's"}
+_MOST_ROWS = 31  # what fits the page
+
+
+def _whole(value: float) -> str:
+    return f"{value:,.0f}" if math.isfinite(value) else "\u2013"
+
+
+def _starred(texts: Any, frame: pd.DataFrame) -> list[str]:
+    return [text + " *" * far for text, far in zip(texts, frame["extrapolated"], strict=True)]
+
+
+def _blocks(plan: "Plan") -> list[tuple[str, str, pd.DataFrame]]:
+    """Each table of the field sheet, with its heading and how to use it."""
+    request, blocks = plan._request, []
+    aim = f"a standard error of {100 * request.precision:g}% of the mean"
+    if (table := plan.decision) is not None:
+        tally = "individuals" if request.counted else "infested units"
+        names = {"units": "Units", "leave": "Leave if at most", "treat": "Treat if at least"}
+        how = (
+            f"The threshold is {request.threshold:,g} per unit. Keep a running total of {tally}, "
+            "and check it at each row. Between the limits, go on."
+        )
+        blocks.append(("Treat or not?", how, table.map(_whole).rename(columns=names)))
+    if (line := plan.stop_line) is not None:
+        name = _LINES.get(request.fields.law, "This")
+        how = f"{name} stop line gives {aim}. Stop at the first row whose total you reach."
+        columns = {"Units": line["units"].map(_whole), "Total": line["total"].map(_whole)}
+        blocks.append(("When to stop counting", how, pd.DataFrame(columns)))
+    sizes = plan.sample_size
+    how = f"The units to inspect for {aim}, {'counting all' if request.counted else 'by presence'}."
+    density = _starred((f"{value:,g}" for value in sizes["density"]), sizes)
+    table = pd.DataFrame({"Density": density, "Units": sizes["units"].map(_whole)})
+    blocks.append(("How many units?", how, table))
+    units = len(plan.density) - 1
+    rows = plan.density.iloc[np.unique(np.linspace(0, units, _MOST_ROWS).round().astype(int))]
+    density = _starred((wording.interval(row) for _, row in rows.iterrows()), rows)
+    table = pd.DataFrame({"Infested": rows["infested"], "Density (95% interval)": density})
+    how = f"Inspect {units:,} units, and note only whether each is infested."
+    return [*blocks, ("Density from presence", how, table)]
+
+
+def page(plan: "Plan") -> str:
+    request, plot = plan._request, curves(plan)
+    fit = request.fit
+    return (
+        templates()
+        .get_template("plan.html")
+        .render(
+            mark=MARK,
+            subject=request.species or fit._record.title or fit._problem.subject,
+            record=fit._record,
+            label=fit._label,
+            request=request,
+            blocks=_blocks(plan),
+            messages=plan.messages,
+            risks="" if plan.decision is None else wording.decision_sentence(plan),
+            figure=(svg(plot), plot.caption),
+        )
+    )
+
+
+def curves(plan: "Plan") -> Plot:
+    caption = "Bands are 95% intervals."
+    if plan.performance is not None:
+        caption += " The shaded densities are the margin, where either decision is acceptable."
+    return Plot(caption, partial(_draw, plan))
+
+
+def _draw(plan: "Plan", figure: "Figure") -> None:
+    panels = [_density]
+    if np.isfinite(plan.sample_size["median"]).any():
+        panels.insert(0, _sizes)
+    if plan.stop_line is not None and np.isfinite(plan.stop_line["median"]).any():
+        panels.insert(1, _stop_line)
+    if plan.decision is not None:
+        panels = [_limits, _leaving, _effort, *panels]
+    columns = 2 if len(panels) == 4 else min(3, len(panels))
+    rows = math.ceil(len(panels) / columns)
+    figure.set_size_inches(9, 3 * rows)
+    for i, draw in enumerate(panels):
+        draw(plan, figure.add_subplot(rows, columns, i + 1))
+
+
+def _ribbon(axes: Any, x: pd.Series, table: pd.DataFrame, line: str, label: str) -> None:
+    finite = table.replace(np.inf, np.nan)
+    top = finite[["lower", "upper", line]].max().max()
+    axes.fill_between(
+        x, finite["lower"], finite["upper"].fillna(top), color=style.BAND, linewidth=0
+    )
+    axes.plot(x, finite[line], "o-", color=style.INK, markersize=2.5, label=label)
+
+
+def _sizes(plan: "Plan", axes: Any) -> None:
+    _ribbon(axes, plan.sample_size["density"], plan.sample_size, "units", "Plan")
+    axes.set(title="Sample size", xlabel="Density per unit", ylabel="Units")
+    style.log_axis(axes, "xy")
+
+
+def _stop_line(plan: "Plan", axes: Any) -> None:
+    assert plan.stop_line is not None
+    _ribbon(axes, plan.stop_line["units"], plan.stop_line, "total", "Plan")
+    axes.set(title="Stop line", xlabel="Units inspected", ylabel="Running total")
+    style.log_axis(axes, "xy")
+
+
+def _density(plan: "Plan", axes: Any) -> None:
+    table = plan.density.iloc[1:-1] if len(plan.density) > 3 else plan.density
+    _ribbon(axes, table["infested"], table, "density", "Estimate")
+    infested = f"Infested of {len(plan.density) - 1:,}"
+    axes.set(title="Density from presence", xlabel=infested, ylabel="Density per unit")
+    style.log_axis(axes, "y")
+
+
+def _limits(plan: "Plan", axes: Any) -> None:
+    assert plan.decision is not None
+    for name, color in (("treat", style.DATA), ("leave", style.SERIES[0])):
+        line = {"color": color, "markersize": 2.5, "label": name.capitalize()}
+        axes.plot(plan.decision["units"], plan.decision[name], "o-", **line)
+    axes.set(title="Treat or not", xlabel="Units inspected", ylabel="Running total", xlim=(0, None))
+    axes.legend()
+
+
+def _against_density(plan: "Plan", axes: Any, column: str, title: str, name: str) -> None:
+    assert plan.performance is not None
+    axes.axvspan(*plan._request.ends, color=style.WIDE_BAND, linewidth=0)
+    axes.axvline(plan._request.threshold, color=style.GREY, linewidth=0.8)
+    axes.plot(plan.performance["density"], plan.performance[column], color=style.INK)
+    axes.set(title=title, xlabel="True density", ylabel=name, xlim=(0, None), ylim=(0, None))
+
+
+def _leaving(plan: "Plan", axes: Any) -> None:
+    _against_density(plan, axes, "p_leave", "Operating characteristic", "Probability of leaving")
+
+
+def _effort(plan: "Plan", axes: Any) -> None:
+    _against_density(plan, axes, "mean_units", "Average sample number", "Units")

@@ -1,0 +1,89 @@
+"""A plan in words."""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from bayespop.messages import percent, rounded
+from bayespop.planning.request import Request
+
+if TYPE_CHECKING:
+    from bayespop.planning import Plan
+
+
+def risks(request: Request, curves: pd.DataFrame) -> tuple[float, float]:
+    """The simulated rates of false alarms and of misses."""
+    low, high = np.interp(request.ends, curves["density"], curves["p_leave"])
+    return float(1 - low), float(high)
+
+
+def interval(row: pd.Series) -> str:
+    if row["lower"] == math.inf:
+        return "too high to tell"
+    if row["upper"] == math.inf:
+        return f"over {rounded(row['lower'], 2)}"
+    if row["lower"] == 0:
+        return f"under {rounded(row['upper'], 2)}"
+    low, middle, high = (rounded(row[name], 2) for name in ("lower", "density", "upper"))
+    return f"{middle} ({low} to {high})"
+
+
+def decision_sentence(plan: "Plan") -> str:
+    request, curves = plan._request, plan.performance
+    assert curves is not None
+    assert request.threshold is not None
+    (low, high), (false_alarm, miss) = request.ends, risks(request, curves)
+    effort = np.interp(request.threshold, curves["density"], curves["mean_units"])
+    return (
+        f"The treat-or-not plan treats {percent(false_alarm)} of fields at {low:,.4g} per unit and "
+        f"leaves {percent(miss)} of those at {high:,.4g}. At the threshold of "
+        f"{request.threshold:,g} it takes {effort:.0f} units on average."
+    )
+
+
+def answer(plan: "Plan") -> list[str]:
+    request, sizes = plan._request, plan.sample_size
+    aim = f"a standard error of {100 * request.precision:g}% of the mean"
+    reached = sizes[np.isfinite(sizes["units"])]
+    within = reached[~reached["extrapolated"]]
+    shown = within if len(within) > 1 else reached
+    if shown.empty:
+        sentences = [f"No number of units gives {aim} from presence alone."]
+    else:
+        rows = shown.iloc[sorted({0, len(shown) // 2, len(shown) - 1})].itertuples()
+        needs = ", ".join(f"{row.units:,.0f} at {row.density:,g}" for row in rows)
+        sentences = [f"For {aim}, inspect this many units: {needs} per unit."]
+    if (k := request.infested) is not None:
+        row = plan.density.iloc[k]
+        sentences.append(
+            f"With {k} of {len(plan.density) - 1} units infested, the density per unit is "
+            f"{interval(row)}."
+            + (" That lies outside the fitted densities." if row["extrapolated"] else "")
+        )
+    return sentences + ([] if plan.decision is None else [decision_sentence(plan)])
+
+
+def cautions(
+    request: Request, table: pd.DataFrame | None, curves: pd.DataFrame | None
+) -> list[str]:
+    found, (least, most) = [], request.fields.seen
+    if table is not None and curves is not None:
+        # The allowance is for the simulation's own error.
+        wanted = np.array([request.false_alarm, request.miss])
+        if (np.array(risks(request, curves)) > wanted + 3 * np.sqrt(wanted / 8000)).any():
+            false_alarm, miss = map(percent, risks(request, curves))
+            found.append(
+                f"The risks you asked for cannot be kept, even with many units: this plan's are "
+                f"{false_alarm} of a false alarm and {miss} of a miss. Widen --margin"
+                + ("." if request.counted else ", or count individuals and fit aggregation.")
+            )
+        if request.fields.outside(request.threshold or 0):
+            span = rounded(least) if least == most else f"{rounded(least)} to {rounded(most)}"
+            found.append(
+                f"The threshold lies outside the densities behind the fit ({span}), so the plan "
+                "assumes that the law still holds there."
+            )
+    warnings = [m.text for m in request.fit._record.messages if m.level == "warning"]
+    return found + [f"The fit warned: {text}" for text in warnings]
