@@ -37,6 +37,7 @@ class AggregationProblem(Problem):
     headline = ("k", "b", "c", "d", "u", "g", "I_h", "I_v2")
     direct = ("mean_crowding", "patchiness", "morisita")
     advice = "Try another --law."
+    adaptation = "low_rank"  # a law's intercept and slope trade off when means are far from 1
     meanings: ClassVar[Mapping[str, str]] = {
         "alpha": "Iwao's alpha: an individual's companions at very low density",
         "beta": "Iwao's beta: 1 if clumps lie at random, more if they gather",
