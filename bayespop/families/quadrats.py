@@ -66,7 +66,7 @@ def looks_tallied(frame: pd.DataFrame) -> bool:
 def tally(frame: pd.DataFrame) -> pd.DataFrame:
     """One row per distinct (sample, count), with its `weight` and its sample's number, `group`."""
     rows = frame.assign(weight=frame.get("frequency", 1), sample=_names(frame))
-    rows = rows[rows["weight"] > 0].reset_index()
+    rows = rows[rows["weight"] > 0].reset_index(names="row")
     rows["group"] = pd.factorize(rows["sample"])[0]
     firsts = {name: "first" for name in ("row", "sample", "species") if name in rows}
     pairs = rows.groupby(["group", "count"]).agg(firsts | {"weight": "sum"})
