@@ -63,7 +63,7 @@ def fit_candidate(
 
     progress.stage("checking")
     flat, checked = flatten(judge.posterior), problem.checked
-    noise = problem.noise(thinned(flat, 2000), checked)
+    noise = problem.noise(thinned(flat, 2000 if len(checked) < 1000 else 1000), checked)
     y = checked[problem.observed].to_numpy(float)
     checks = predictive.run_checks(problem.checks(), y, noise.draw(rng), noise)
 

@@ -68,7 +68,9 @@ def page(plan: "Plan") -> str:
         .get_template("plan.html")
         .render(
             mark=MARK,
-            subject=request.species or fit._record.title or fit._problem.subject,
+            subject=request.species
+            or fit._record.title
+            or f"{fit._problem.subject} in {fit._record.source}",
             record=fit._record,
             label=fit._label,
             request=request,

@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from datetime import date, datetime
+from functools import lru_cache
 from numbers import Real
 from typing import Any
 
@@ -30,7 +31,12 @@ def text(cell: Any) -> str:
 
 def folded(cell: Any) -> str:
     """Text for matching, without letter case, full-width forms or repeated spaces."""
-    return " ".join(unicodedata.normalize("NFKC", text(cell)).casefold().split())
+    return _folded(text(cell))
+
+
+@lru_cache(maxsize=4096)  # long tables repeat a few values
+def _folded(written: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", written).casefold().split())
 
 
 def is_missing(cell: Any) -> bool:
@@ -39,10 +45,14 @@ def is_missing(cell: Any) -> bool:
 
 def dotted_thousands(column: pd.Series) -> list[int]:
     """The rows written like 1.200 in a column whose other cells are whole numbers."""
-    written = column[column.map(lambda cell: isinstance(cell, str))].map(folded)
-    dotted = [row for row, cell in written.items() if "." in cell and _AMBIGUOUS.fullmatch(cell)]
-    others = written.drop(dotted)
-    return dotted if len(others) and others.map(str.isdecimal).all() else []
+    written = {cell for cell in column.tolist() if isinstance(cell, str)}
+    dotted = {
+        cell for cell in written if "." in folded(cell) and _AMBIGUOUS.fullmatch(folded(cell))
+    }
+    others = written - dotted
+    if not dotted or not others or not all(folded(cell).isdecimal() for cell in others):
+        return []
+    return list(column.index[column.isin(dotted)])
 
 
 def number(cell: Any, delimiter: str | None = None) -> float:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 from statistics import mode
 from typing import Any
 
@@ -191,22 +192,25 @@ def _read_column(
     grid: Grid, column: Column, values: pd.Series, keep: pd.Series, date_order: str | None
 ) -> pd.Series:
     def each(read: Callable[[Any], Any]) -> pd.Series:
-        parsed, problems = {}, {}
-        for row, cell in values[keep].items():
+        def one(cell: Any) -> Any:
+            if column.gaps and cells.is_missing(cell):
+                return float("nan")
+            if column.kind != "share" and not cells.text(cell):
+                raise ValueError("the cell is empty. Fill it in, or delete the row.")
+            return read(cell)
+
+        remembered = lru_cache(maxsize=None, typed=True)(one)  # long tables repeat a few values
+        kept, parsed, problems = values[keep], [], {}
+        for row, cell in zip(kept.index, kept.tolist(), strict=True):
             try:
-                if column.gaps and cells.is_missing(cell):
-                    parsed[row] = float("nan")
-                    continue
-                if column.kind != "share" and not cells.text(cell):
-                    raise ValueError("the cell is empty. Fill it in, or delete the row.")
-                parsed[row] = read(cell)
+                parsed.append(remembered(cell) if type(cell) in (str, int, float) else one(cell))
             except ValueError as problem:
                 problems[row] = str(problem)
         if problems:
             raise cell_error(
                 grid.name, str(values.name), list(problems), next(iter(problems.values()))
             )
-        return pd.Series(parsed)
+        return pd.Series(parsed, kept.index)
 
     def number(cell: Any) -> float:
         value = cells.number(cell, grid.delimiter)

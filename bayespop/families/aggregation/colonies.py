@@ -23,10 +23,14 @@ def grow(h: float, v: float, steps: int, merge: int, rng: np.random.Generator) -
     if logs[0] > 2 * math.log(_WIDEST / _WIDTH) or logs[1] > math.log(_LARGEST / _SIZE):
         raise InputError("The colony would grow too large. Ask for fewer --steps, or less growth.")
     widest = _WIDTH * math.exp(logs[0] / 2)
-    field = math.ceil(math.pi / 4 * max(widest / merge, 2) ** 2 / _COVER)
+    area = math.pi / 4 * max(widest / merge, 2) ** 2
+    # Where a small colony sits on the grid matters, so there are many, which never meet.
+    centres = rng.random((int(np.clip(2000 / area, 1, 50)), 2))
+    field = math.ceil(len(centres) * area / _COVER)
     tables = []
     for step in range(steps):
-        volumes = _SIZE * (h * v) ** step * _cone(_WIDTH * h ** (step / 2) / merge)
+        width = _WIDTH * h ** (step / 2) / merge
+        volumes = _SIZE * (h * v) ** step * np.concatenate([_cone(width, at) for at in centres])
         counts = np.floor(volumes + rng.random(volumes.shape))
         count, frequency = np.unique(counts[counts > 0], return_counts=True)
         columns = {"count": [0, *count], "frequency": [field - frequency.sum(), *frequency]}
@@ -34,11 +38,12 @@ def grow(h: float, v: float, steps: int, merge: int, rng: np.random.Generator) -
     return pd.concat(tables, ignore_index=True)
 
 
-def _cone(width: float) -> np.ndarray:
-    """The share of a cone's volume over each block, when it is centred on one."""
-    reach = 2 * math.ceil(width / 2) + 1
-    fine = 2 * int(100 / max(width, 0.2)) + 1
-    x = (np.arange(reach * fine) + 0.5) / fine - reach / 2
-    height = np.maximum(1 - np.hypot(x[:, None], x) / (width / 2), 0)
-    shares = height.reshape(reach, fine, reach, fine).sum((1, 3))
-    return np.asarray(shares / shares.sum())
+def _cone(width: float, centre: np.ndarray) -> np.ndarray:
+    """The share of a cone's volume over each block that it touches, by the midpoint rule."""
+    n = max(200, 2 * int(width))
+    x = (2 * np.arange(n) + 1) / n - 1
+    height = np.maximum(1 - np.hypot(x[:, None], x), 0)
+    for axis, at in enumerate(centre):
+        firsts = np.unique(np.floor(at + x * width / 2), return_index=True)[1]
+        height = np.add.reduceat(height, firsts, axis)
+    return np.asarray(height.ravel() / height.sum())

@@ -34,16 +34,17 @@ def answer(problem: "AggregationProblem", draws: Draws) -> list[str]:
         return [
             f"Taken as random, a typical sample has a mean of {estimate(draws['typical_mean'])}."
         ]
-    lead = "In a typical species the" if problem.species else "The"
+    lead = "In a typical species, the" if problem.species else "The"
     values = ", ".join(f"{name} = {estimate(draws[name])}" for name in laws.PARAMETERS[law])
     sentences = [f"{lead} variance at a mean of m is {_VARIANCES[law]}, with {values}."]
     means = problem.samples["mean"][problem.samples["usable"]]
     middle = float(rounded(means.quantile(0.5, "nearest"), 2).replace(",", ""))
     ratio = 1 + laws.excess(law, draws, middle)
     clumped = np.quantile(ratio, 0.025) > 1.05
-    sentences.append(
+    sentences.insert(
+        0,
         f"{'The individuals are clumped' if clumped else 'There is little sign of clumping'}: at "
-        f"{middle:,g} per unit the variance is {estimate(ratio)} times that of a random spread."
+        f"{middle:,g} per unit the variance is {estimate(ratio)} times that of a random spread.",
     )
     if law == "iwao":
         sentences.append(
