@@ -15,7 +15,7 @@ from bayespop.families.declaration import Family
 from bayespop.families.noise import Noise
 from bayespop.families.priors import Prior
 from bayespop.messages import Message, rounded
-from bayespop.tables.table import Table
+from bayespop.tables.table import Table, rows_named
 
 if TYPE_CHECKING:
     import pymc as pm
@@ -156,6 +156,14 @@ class Problem(ABC):
     def starts(self, prior: Draws, rng: np.random.Generator) -> Draws:
         """Starts, shaped like `prior`, for any free variables that the prior starts too badly."""
         return {}
+
+    def stated(self) -> set[str]:
+        """The free variables whose log density is the stated priors', rather than pooling."""
+        return {*self.parameters, *map(priors.scalar_name, self.priors)}
+
+    def where(self, rows: pd.DataFrame) -> str:
+        """Tell the user where these rows of `frame` came from."""
+        return rows_named(sorted(set(rows.index)))
 
     def folds(self) -> Folds | None:
         """If any candidate gives folds, they validate every candidate, in place of LOO."""

@@ -8,7 +8,6 @@ import xarray as xr
 from threadpoolctl import threadpool_limits
 
 from bayespop.families.noise import Noise
-from bayespop.families.priors import scalar_name
 from bayespop.families.problem import Folds, Problem, flatten, thinned
 from bayespop.inference import loo, predictive, quantities, verdict
 from bayespop.inference.chains import FAILED_DIVERGENT, Chains, Convergence, mixing
@@ -156,7 +155,7 @@ def _diagnostics(
     problem: Problem, judge: _Judge, log_likelihood: np.ndarray, prior_draws: xr.Dataset
 ) -> xr.Dataset:
     # Pooling counts as data: it is how the groups inform each other and the typical values.
-    stated = {*problem.parameters, *map(scalar_name, problem.priors)}
+    stated = problem.stated()
     shape = judge.stacked.shape[:2]
     prior, data = np.zeros(shape), log_likelihood.reshape(shape)
     for name, term in judge.log_prior.items():

@@ -16,6 +16,7 @@ from bayespop.families.aggregation import (
     informative,
     laws,
     layouts,
+    pivot,
     simulator,
     wording,
 )
@@ -37,7 +38,6 @@ class AggregationProblem(Problem):
     headline = ("k", "b", "c", "d", "u", "g", "I_h", "I_v2")
     direct = ("mean_crowding", "patchiness", "morisita")
     advice = "Try another --law."
-    adaptation = "low_rank"  # a law's intercept and slope trade off when means are far from 1
     meanings: ClassVar[Mapping[str, str]] = {
         "alpha": "Iwao's alpha: an individual's companions at very low density",
         "beta": "Iwao's beta: 1 if clumps lie at random, more if they gather",
@@ -140,11 +140,10 @@ class AggregationProblem(Problem):
     def build(self) -> None:
         import pymc as pm
 
-        names = (*laws.PARAMETERS[self.law], "typical_mean")
-        values = {name: self.variable(name) for name in names}
+        values = self._typical()
         if self.species:
             kind = pm.Data("species_index", self.samples["kind"].to_numpy(), dims="sample_id")
-            values = {name: self._by_species(name, value)[kind] for name, value in values.items()}
+            values = {name: value[kind] for name, value in self._by_species(values).items()}
         log_mean = pm.math.log(values["typical_mean"])
         if self.varied:
             spread = self.variable("mean_sd")
@@ -156,20 +155,52 @@ class AggregationProblem(Problem):
             values["scatter"] = self.variable("scatter")
         self.layout.observe(self.frame, values, mean)
 
-    def _by_species(self, name: str, typical: Any) -> Any:
+    def _log_pivot(self, samples: pd.DataFrame) -> float:
+        """The log density at which these samples say most about the variance."""
+        log_means = self._log_means[samples["group"]]
+        weights = (samples["units"] - 0.99) / (1 + np.exp(-log_means)) ** 2
+        return float(np.average(log_means, weights=weights))
+
+    def _typical(self) -> dict[str, Any]:
+        """The parameters, with each slope before its intercept."""
         import pymc as pm
 
-        to_real, back = {
+        names = laws.PARAMETERS[self.law]
+        usual = {name for name in names if self.priors[name].kind == "lognormal"}
+        log_pivot = pm.Data("log_pivot", self._log_pivot(self.samples))
+        values = pivot.iwao(self.priors, log_pivot) if {"c", "d"} <= usual else {}
+        for name in ("typical_mean", *reversed(names)):
+            if name in usual and name in pivot.SLOPES:
+                slope = values[pivot.SLOPES[name]]
+                values[name] = pivot.intercept(name, self.priors[name], slope, log_pivot)
+            elif name not in values:
+                values[name] = self.variable(name)
+        return values
+
+    def stated(self) -> set[str]:
+        return super().stated() | set(pivot.FREE)
+
+    def _by_species(self, typical: dict[str, Any]) -> dict[str, Any]:
+        import pymc as pm
+
+        scales = {
             "real": (lambda x: x, lambda x: x),
             "positive": (pm.math.log, pm.math.exp),
             "share": (pm.math.logit, pm.math.invlogit),
-        }[self.parameters[name].support]
+        }
+        pivots = [self._log_pivot(samples) for _, samples in self.samples.groupby("kind")]
+        log_pivot = pm.Data("species_log_pivot", pivots, dims="species")
         filled = np.minimum(self.samples["total"], self.samples["units"])
-        evidence = np.bincount(self.samples["kind"], filled)
-        share = pooling.centring(1, (2 if name == "typical_mean" else 10) / np.sqrt(evidence + 1))
-        spread = self.variable(f"{name}_sd")
-        values = pooling.pooled(f"{name}_level", to_real(typical), spread, share, "species")
-        return pm.Deterministic(f"{name}_by_species", back(values), dims="species")
+        error = 1 / np.sqrt(np.bincount(self.samples["kind"], filled) + 1)
+        found: dict[str, Any] = {}
+        for name, value in typical.items():
+            to_real, back = scales[self.parameters[name].support]
+            share = pooling.centring(1, error * (2 if name == "typical_mean" else 10))
+            rise = (found[pivot.SLOPES[name]] - 1) * log_pivot if name in pivot.SLOPES else 0
+            centre, spread = to_real(value) + rise, self.variable(f"{name}_sd")
+            level = pooling.pooled(f"{name}_level", centre, spread, share, "species")
+            found[name] = pm.Deterministic(f"{name}_by_species", back(level - rise), dims="species")
+        return found
 
     def starts(self, prior: Draws, rng: np.random.Generator) -> Draws:
         if not self.varied:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import InputError, counted
+from bayespop.errors import InputError, counted, some
 from bayespop.families import checks, quadrats, style
 from bayespop.families.bend import bend
 from bayespop.families.model import numbers
@@ -102,6 +102,11 @@ class OccupancyProblem(Problem):
             "Fewer samples are fully occupied than the law expects. {advice}",
         )
         return [bend(np.log(self.frame["density"].to_numpy())), checks.TOTAL, full]
+
+    def where(self, rows: pd.DataFrame) -> str:
+        if "count" not in self.table.frame:
+            return super().where(rows)
+        return f"the occupied units of {some(rows['sample'])}"
 
     def against(self) -> tuple[str, np.ndarray]:
         return "Sample mean", self.frame["density"].to_numpy()
