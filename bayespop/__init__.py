@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 from bayespop.analysis import demo, run
 from bayespop.errors import InputError
 from bayespop.families.aggregation import Aggregation
+from bayespop.families.cohorts import Cohorts
+from bayespop.families.growth import Growth
 from bayespop.families.migration import Migration
 from bayespop.families.occupancy import Occupancy
 
@@ -19,7 +21,9 @@ if TYPE_CHECKING:
 __version__ = version("bayespop")
 __all__ = [
     "Aggregation",
+    "Cohorts",
     "Fit",
+    "Growth",
     "InputError",
     "Migration",
     "Occupancy",

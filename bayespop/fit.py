@@ -122,27 +122,16 @@ class Fit:
         """Predict at new values of the columns, or at the fitted rows if none are given.
 
         ``mean``, ``lower``, ``median`` and ``upper`` describe the expected value;
-        ``predicted_lower`` and ``predicted_upper`` bound a new observation.
+        ``predicted_lower`` and ``predicted_upper`` bound a new observation. A family that
+        predicts something else, such as a length's age, says so in its own help.
 
         Examples
         --------
         >>> fit.predict(time=["1991-05-01", "1991-05-10"])  # doctest: +SKIP
         """
         _check_prob(prob)
-        rows = self._problem.new_rows(**values)
-        noise = self._problem.noise(self._draws, rows)
         rng = np.random.default_rng(self._record.seed if seed is None else seed_or_random(seed))
-        tails = [(1 - prob) / 2, (1 + prob) / 2]
-        lower, upper = np.quantile(noise.mean, tails, axis=0)
-        low, high = np.quantile(noise.draw(rng), tails, axis=0, method="nearest")
-        return rows.assign(
-            mean=noise.mean.mean(0),
-            lower=lower,
-            median=np.median(noise.mean, axis=0),
-            upper=upper,
-            predicted_lower=low,
-            predicted_upper=high,
-        )
+        return self._problem.predict(self._draws, prob, rng, **values)
 
     def plot(self, kind: str = "fit") -> "Figure":
         """Draw "fit", "checks", "residuals", "prior", or one of the family's own figures."""

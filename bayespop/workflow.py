@@ -68,7 +68,8 @@ def fit_candidates(
         add(problem)
     shortened = family.shortlist(table.frame)
     for option in family.options:
-        if getattr(model, option.name) is None and option.name not in shortened:
+        searched = len({problem.options[option.name] for problem in problems}) > 1
+        if getattr(model, option.name) is None and option.name not in shortened and searched:
             for value in option.further:
                 options = _best(fits)._record.options | {option.name: value}
                 wanted = _wants_more(fits, option) or _misfits(_best(fits))

@@ -2,6 +2,8 @@
 
 from bayespop.errors import InputError, suggest
 from bayespop.families.aggregation import Aggregation
+from bayespop.families.cohorts import Cohorts
+from bayespop.families.growth import Growth
 from bayespop.families.migration import Migration
 from bayespop.families.model import Model
 from bayespop.families.occupancy import Occupancy
@@ -10,6 +12,8 @@ FAMILIES: dict[str, type[Model]] = {
     "migration": Migration,
     "aggregation": Aggregation,
     "occupancy": Occupancy,
+    "cohorts": Cohorts,
+    "growth": Growth,
 }
 
 

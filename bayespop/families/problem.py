@@ -119,10 +119,6 @@ class Problem(ABC):
     def methods(self) -> str:
         """The model, as a paper's methods section would describe it."""
 
-    @abstractmethod
-    def new_rows(self, **values: Any) -> pd.DataFrame:
-        """The rows that ``Fit.predict`` was asked for."""
-
     @classmethod
     @abstractmethod
     def simulate(
@@ -133,6 +129,26 @@ class Problem(ABC):
         rng: np.random.Generator,
     ) -> pd.DataFrame:
         """A table drawn from stated parameters. `given` names the options the user set."""
+
+    def new_rows(self, **values: Any) -> pd.DataFrame:
+        """The rows that `predict` was asked for. Supply this, or else replace `predict`."""
+        raise NotImplementedError
+
+    def predict(
+        self, draws: Draws, prob: float, rng: np.random.Generator, **values: Any
+    ) -> pd.DataFrame:
+        rows = self.new_rows(**values)
+        noise, tails = self.noise(draws, rows), [(1 - prob) / 2, (1 + prob) / 2]
+        lower, upper = np.quantile(noise.mean, tails, axis=0)
+        low, high = np.quantile(noise.draw(rng), tails, axis=0, method="nearest")
+        return rows.assign(
+            mean=noise.mean.mean(0),
+            lower=lower,
+            median=np.median(noise.mean, axis=0),
+            upper=upper,
+            predicted_lower=low,
+            predicted_upper=high,
+        )
 
     def observations(self) -> pd.DataFrame:
         """One row per observation, indexed by its row in the source, which may repeat.

@@ -1,11 +1,13 @@
 """Read what a simulator or a prediction was given."""
 
-from collections.abc import Collection, Mapping
+import math
+from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 import numpy as np
 
 from bayespop.errors import InputError, counted, flag, suggest
+from bayespop.families.model import numbers
 
 
 def positive(
@@ -42,3 +44,15 @@ def only(settings: Collection[str], allowed: Collection[str], choice: str) -> No
         if name not in allowed:
             hint = suggest("", map(flag, allowed), "settings that apply")
             raise InputError(f"{flag(name)} does not apply to {choice}. {hint}")
+
+
+def one_positive(name: str, most: float = math.inf) -> Callable[[Any], float]:
+    """A parser for an `Input` that is one number above 0, and at most `most`."""
+
+    def parse(given: Any) -> float:
+        value = float(positive({name: numbers(name, given)}, name, 1)[0])
+        if value > most:
+            raise InputError(f"{flag(name)} cannot be {given!r}. It must be at most {most:g}.")
+        return value
+
+    return parse

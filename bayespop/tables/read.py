@@ -1,5 +1,6 @@
 """Find the wanted columns in a grid and check every cell."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -230,6 +231,9 @@ def _read_column(
             raise ValueError(f"{cells.text(cell)} is not a whole number. Correct the count.")
         return value
 
+    def length(cell: Any) -> float:
+        return math.inf if cells.folded(cell) in ("inf", "infinity", "\u221e") else amount(cell)
+
     def share(cell: Any) -> float:
         if cells.is_missing(cell):
             return 1.0
@@ -240,12 +244,14 @@ def _read_column(
         return value
 
     if column.kind != "time":
-        numeric_kinds = {"number": number, "amount": amount, "count": count, "share": share}
+        numeric_kinds = {read.__name__: read for read in (number, amount, count, length, share)}
         read = numeric_kinds.get(column.kind, cells.text)
         if column.kind == "share" and (blank := keep & values.map(cells.is_missing)).any():
             rows = rows_named(list(values.index[blank]))
             grid.notes.append(f"A missing value in {values.name!r} was read as 1, in {rows}.")
-        if column.kind in ("amount", "count") and (dotted := cells.dotted_thousands(values[keep])):
+        if column.kind in ("amount", "count", "length") and (
+            dotted := cells.dotted_thousands(values[keep])
+        ):
             problem = (
                 f"{cells.text(values[dotted[0]])!r} could be a decimal or thousands. "
                 "Write whole numbers without a dot."

@@ -13,13 +13,13 @@ from bayespop.errors import InputError, counted, some
 class Column:
     """A column that a family reads.
 
-    A ``number`` has any sign, an ``amount`` is 0 or more, and a ``count`` is a whole amount. A
-    ``share`` is above 0 and at most 1; a ``time`` is all dates or all numbers. A ``label`` may
-    join several of the user's columns.
+    A ``number`` has any sign, an ``amount`` is 0 or more, a ``count`` is a whole amount, and a
+    ``length`` is an amount or ``inf``. A ``share`` is above 0 and at most 1; a ``time`` is all
+    dates or all numbers. A ``label`` may join several of the user's columns.
     """
 
     name: str
-    kind: Literal["time", "number", "amount", "count", "share", "label"]
+    kind: Literal["time", "number", "amount", "count", "length", "share", "label"]
     help: str
     required: bool = True
     response: bool = False  # a row is skipped, with a note, when this is blank

@@ -1,0 +1,76 @@
+"""Plots of lengths and their classes."""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from bayespop.families import style
+from bayespop.families.cohorts.binning import Bins
+from bayespop.families.problem import Plot
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_COLORS = (*style.SERIES, "#e69f00", "#56b4e9", "#7b3294", "#6b705c")
+_MOST_PANELS = 24
+
+
+def histograms(
+    frame: pd.DataFrame,
+    bins: Bins,
+    classes: list[np.ndarray],
+    years: list[str],
+    names: list[str],
+    subject: str,
+) -> Plot:
+    """`classes` holds shares, means and sds as (draw, year, class)."""
+    first, last = frame["bin"].min(), frame["bin"].max() + 1
+    step = math.ceil((last - first) / 45)
+    cuts = np.unique(np.arange(first, last + step, step).clip(max=len(bins.edges) - 1))
+    edges = bins.edges[cuts]
+    width, x = np.median(np.diff(edges)), np.linspace(edges[0], edges[-1], 200)
+    titles = years[:_MOST_PANELS] or [""]
+
+    def draw(figure: "Figure") -> None:
+        columns = 1 if len(titles) <= 2 else 2 if len(titles) <= 8 else 3
+        rows = math.ceil(len(titles) / columns)
+        figure.set_size_inches(9, 3.8 if len(titles) == 1 else 0.8 + 1.9 * rows)
+        for i, title in enumerate(titles):
+            axes, own = figure.add_subplot(rows, columns, i + 1), frame[frame["group"] == i]
+            seen = np.histogram(own["length"], edges, weights=own["weight"])[0]
+            axes.stairs(seen * width / np.diff(edges), edges, fill=True, color=style.WIDE_BAND)
+            share, mean, sd = (values[:, i, None] for values in classes)
+            curves = share * np.exp(-0.5 * ((x[:, None] - mean) / sd) ** 2) / sd
+            curves *= seen.sum() * width / math.sqrt(2 * math.pi)
+            style.band(axes, x, curves.sum(-1), style.BAND, alpha=0.7)
+            axes.plot(x, curves.sum(-1).mean(0), color=style.INK, linewidth=1.6, label="All")
+            for j, name in enumerate(names if len(names) > 1 else []):
+                color = _COLORS[j % len(_COLORS)]
+                axes.plot(x, curves[..., j].mean(0), "--", color=color, linewidth=1.3, label=name)
+            axes.set_title(title, loc="left")
+            axes.set_ylim(bottom=0)
+            style.plain_numbers(axes.yaxis)
+        figure.supxlabel(subject)
+        figure.supylabel(f"Individuals per {width:.3g}")
+        handles = figure.axes[0].get_legend_handles_labels()
+        figure.legend(*handles, loc="outside upper center", ncols=9)
+
+    caption = "The lengths, their classes, and the 95% interval of the classes' sum."
+    if len(years) > _MOST_PANELS:
+        caption += f" The first {_MOST_PANELS} samples are shown."
+    return Plot(caption, draw)
+
+
+def membership(length: np.ndarray, p: np.ndarray, names: list[str], subject: str) -> Plot:
+    def draw(figure: "Figure") -> None:
+        figure.set_size_inches(9, 3)
+        axes = figure.subplots()
+        for j, name in enumerate(names):
+            style.band(axes, length, p[..., j], _COLORS[j], alpha=0.18)
+            axes.plot(length, p[..., j].mean(0), color=_COLORS[j], label=name)
+        axes.set(xlabel=subject, ylabel="Probability", ylim=(0, 1.02))
+        figure.legend(loc="outside upper center", ncols=8)
+
+    return Plot("The probability that a length belongs to each class, with 95% intervals.", draw)

@@ -1,0 +1,314 @@
+"""The cohorts model: priors, likelihood and derived quantities."""
+
+from collections.abc import Mapping
+from functools import cached_property, partial
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from bayespop.errors import InputError, some, suggest
+from bayespop.families import checks
+from bayespop.families.cohorts import binning, figures, mixture
+from bayespop.families.model import numbers
+from bayespop.families.noise import Noise
+from bayespop.families.priors import Prior, gamma, lognormal
+from bayespop.families.problem import Draws, Plot, Problem, thinned
+from bayespop.families.settings import counts, positive
+from bayespop.messages import Message, estimate, percent, rounded
+from bayespop.tables import cells
+
+CLASS = ("share", "mean_length", "sd_length")
+_EVENNESS = 1.5  # of the shares' Dirichlet prior: above 1, so that no class dwindles to nothing
+_SPREADS = {
+    "cv": "a constant coefficient of variation",
+    "common": "a common standard deviation",
+    "free": "their own standard deviations",
+}
+
+
+class CohortsProblem(Problem):
+    """With several years, `mean_length` and its like describe the typical year."""
+
+    observed = "length"
+    unit = "individual"
+    advice = "Try more --classes, or --spread free."
+    headline = ("mean_length", "share")
+    meanings: ClassVar[Mapping[str, str]] = {
+        "share": "share of the fish in a class",
+        "l_infinity": "the length that the growth curve approaches",
+    }
+
+    @cached_property
+    def bins(self) -> binning.Bins:
+        return binning.bins_of(self.table, self.options)
+
+    @cached_property
+    def years(self) -> list[str]:
+        """Empty unless there are several."""
+        names = list(self.table.frame.get("year", pd.Series()).unique())
+        return names if len(names) > 1 else []
+
+    @property
+    def classes(self) -> range:
+        return range(1, self.options["classes"] + 1)
+
+    @cached_property
+    def first_age(self) -> int | None:
+        ages = self.frame["age"][self.frame["age"] >= 0]
+        return int(ages.min()) if len(ages) else None
+
+    @property
+    def class_names(self) -> list[str]:
+        if self.first_age is None:
+            return [f"Class {j}" for j in self.classes]
+        ages = [self.first_age + j - 1 for j in self.classes]
+        plus = "+" * int(self.frame["age"].max() > ages[-1])
+        return [f"Age {age}{plus * (age == ages[-1])}" for age in ages]
+
+    def observations(self) -> pd.DataFrame:
+        return binning.tally(
+            self.table, self.bins, pd.factorize(self.table.frame["year"])[0] if self.years else 0
+        )
+
+    def coords(self) -> dict[str, list[Any]]:
+        # One class has no split, but keeps an idle one so as to share the others' compilation.
+        found: dict[str, list[Any]] = {
+            "age_class": list(self.classes),
+            "split": list(self.classes[:-1]) or [1],
+        }
+        return found | ({"year": self.years} if self.years else {})
+
+    def grouping(self) -> str | None:
+        return "year" if self.years else None
+
+    def default_priors(self) -> dict[str, Prior]:
+        n = len(self.classes)
+        centres = mixture.rough_classes(self.frame, n)
+        found = {f"mean_length[{j}]": lognormal(centres[j - 1], 0.4) for j in self.classes}
+        if self.options["means"] != "free":
+            found = {
+                "first_mean": lognormal(centres[0], 0.4),
+                "first_gain": lognormal(1.3 * (centres[1] - centres[0]), 0.6),
+                "growth_k": lognormal(0.25, 0.9),
+            }
+        found |= {
+            "cv": {"cv": lognormal(0.1, 0.6)},
+            "common": {"common_sd": lognormal(0.1 * centres.mean(), 0.6)},
+            "free": {f"sd_length[{j}]": lognormal(0.1 * centres[j - 1], 0.5) for j in self.classes},
+        }[self.options["spread"]]
+        for j in self.coords()["split"]:
+            found[f"share_of_rest[{j}]"] = Prior("beta", (_EVENNESS, _EVENNESS * max(n - j, 1)))
+        if self.years:
+            # These keep away from 0, where pooled years would form a funnel.
+            found |= {"mean_sd": gamma(0.08, 4), "share_sd": gamma(0.8, 4)}
+        return found
+
+    def build(self) -> None:
+        import pymc as pm
+        import pytensor.tensor as pt
+
+        n = len(self.classes)
+        if self.options["means"] == "free":
+            mean = self.variable("mean_length")
+        else:
+            steps, k = pm.Data("steps", np.arange(n), dims="age_class"), self.variable("growth_k")
+            gain = self.variable("first_gain") * pt.expm1(-k * steps) / pt.expm1(-k)
+            mean = pm.Deterministic(
+                "mean_length", self.variable("first_mean") + gain, dims="age_class"
+            )
+        spread = self.options["spread"]
+        width = self.variable({"cv": "cv", "common": "common_sd", "free": "sd_length"}[spread])
+        odds = pm.math.logit(self.variable("share_of_rest"))
+        # Class j takes its part of split j, after what each earlier split left.
+        own, earlier = (
+            pm.Data(name, matrix[: max(n - 1, 1)] * (n > 1), dims=("split", "age_class"))
+            for name, matrix in (("own_split", np.eye(n)), ("earlier_splits", np.tri(n, k=-1).T))
+        )
+
+        def classes(suffix: str, dims: tuple[str, ...], mean: Any, odds: Any) -> list[Any]:
+            odds = odds[..., None]
+            share = pt.exp(-(pt.softplus(-odds) * own + pt.softplus(odds) * earlier).sum(-2))
+            share = pm.Deterministic(f"share{suffix}", share, dims=dims)
+            sd = mean * width if spread == "cv" else width + 0 * mean
+            if suffix or spread != "free":
+                sd = pm.Deterministic(f"sd_length{suffix}", sd, dims=dims)
+            pm.Potential(f"classes_apart{suffix}", mixture.apart(mean, sd))
+            return [share, mean, sd]
+
+        each = [values[None] for values in classes("", ("age_class",), mean, odds)]
+        if self.years:
+            dims, centre = ("year", "age_class"), pt.log(mean)
+            mean = pm.LogNormal("mean_length_by_year", centre, self.variable("mean_sd"), dims=dims)
+            odds = pm.Normal("log_odds", odds, self.variable("share_sd"), dims=("year", "split"))
+            each = classes("_by_year", dims, mean, odds)
+        terms = mixture.log_bins(self.frame, self.bins, self._possible(self.frame), *each)
+        pm.Potential("length", pm.Data("row_weight", self.weights, dims="row") * terms)
+
+    def _possible(self, frame: pd.DataFrame) -> np.ndarray:
+        return mixture.possible(frame, len(self.classes), self.first_age or 0)
+
+    def by_year(self, draws: Draws) -> list[np.ndarray]:
+        """Shares, means and sds, each as (draw, year, class)."""
+        return [draws[f"{name}_by_year"] if self.years else draws[name][:, None] for name in CLASS]
+
+    def noise(self, draws: Draws, frame: pd.DataFrame) -> Noise:
+        return mixture.Mixture.of(self.by_year(draws), self.bins, frame, self._possible(frame))
+
+    def quantities(self, draws: Draws) -> dict[str, tuple[tuple[str, ...], np.ndarray]]:
+        names = ("mean_length", "sd_length", "share")
+        found: dict[str, tuple[tuple[str, ...], np.ndarray]]
+        found = {name: (("age_class",), draws[name]) for name in names}
+        found |= {name: ((), draws[name]) for name in self.priors if "[" not in name}
+        if "growth_k" in draws:
+            rest = draws["first_gain"] / -np.expm1(-draws["growth_k"])
+            found["l_infinity"] = ((), draws["first_mean"] + rest)
+        if self.years:
+            found |= {f"{n}_by_year": (("year", "age_class"), draws[f"{n}_by_year"]) for n in names}
+        return found
+
+    def membership(self, draws: Draws, length: np.ndarray, year: int | None) -> np.ndarray:
+        """Each length's probability of each class, as (draw, length, class)."""
+        share, mean, sd = (
+            (draws[name] if year is None else draws[f"{name}_by_year"][:, year])[:, None]
+            for name in CLASS
+        )
+        logs = np.log(share / sd + 1e-300) - 0.5 * ((length[:, None] - mean) / sd) ** 2
+        odds = np.exp(logs - logs.max(-1, keepdims=True))
+        return np.asarray(odds / odds.sum(-1, keepdims=True))
+
+    def predict(
+        self, draws: Draws, prob: float, rng: np.random.Generator, **values: Any
+    ) -> pd.DataFrame:
+        if unknown := values.keys() - {"length", "year"}:
+            raise InputError(f"predict takes length and year, not {unknown.pop()!r}.")
+        length = np.unique(self.frame["length"])
+        if values.get("length") is not None:
+            given = numbers("length", values["length"])
+            length = positive({"length": given}, "length", 1, len(given))
+        years: list[int | None] = list(range(len(self.years))) or [None]
+        if values.get("year") is not None and self.years:
+            if (name := cells.text(values["year"])) not in self.years:
+                raise InputError(f"There is no year {name!r}. {suggest(name, self.years, 'years')}")
+            years = [self.years.index(name)]
+        tables, tails = [], [(1 - prob) / 2, 0.5, (1 + prob) / 2]
+        for year in years:
+            index = pd.MultiIndex.from_product([length, self.classes], names=["length", "class"])
+            p = self.membership(thinned(draws, 2000), length, year).reshape(-1, len(index))
+            ends = dict(
+                zip(("lower", "median", "upper"), np.quantile(p, tails, axis=0), strict=True)
+            )
+            table = pd.DataFrame({"mean": p.mean(0), **ends}, index).reset_index()
+            tables.append(table if year is None else table.assign(year=self.years[year]))
+        return pd.concat(tables, ignore_index=True)
+
+    def checks(self) -> list[checks.Check]:
+        return [mixture.histogram_check(self.checked, self.bins)]
+
+    def against(self) -> tuple[str, np.ndarray]:
+        if not self.years:
+            return self.subject, self.values
+        return "Sample", self.frame["group"].to_numpy() + 1
+
+    def findings(self, draws: Draws) -> list[Message]:
+        messages = [Message("note", self.bins.note)]
+        if close := mixture.overlapping(draws["mean_length"], draws["sd_length"]):
+            text = (
+                f"Classes {some(f'{j} and {j + 1}' for j in close)} overlap too much to separate "
+                "by length: their means are under two standard deviations apart. "
+            )
+            if self.first_age is None:
+                advice = "Their shares and means rest on the assumed shape. Age some of the fish."
+                messages.append(Message("warning", text + advice))
+            else:
+                messages.append(Message("note", text + "The aged fish tell them apart."))
+        if self.first_age is None and len(self.classes) > 1:
+            text = (
+                "Classes are modes of length. One may hold several older ages, or one age that "
+                "hatched twice may form two."
+            )
+            messages.append(Message("note", text))
+        elif self.class_names[-1].endswith("+"):
+            messages.append(
+                Message("note", f"The last class pools {self.class_names[-1].lower()}.")
+            )
+        return messages
+
+    def answer(self, draws: Draws) -> list[str]:
+        n, share = len(self.classes), partial(rounded, digits=2)
+        lead = "In a typical sample, the" if self.years else "The"
+        sentences = [f"{lead} lengths are described by {n} {'class' if n == 1 else 'classes'}."]
+        for j, name in enumerate(self.class_names):
+            held = f" and holds {estimate(100 * draws['share'][:, j], share, '%')}" if n > 1 else ""
+            sentences.append(
+                f"{name} has a mean length of {estimate(draws['mean_length'][:, j])}{held}."
+            )
+        return sentences
+
+    def tables(self, draws: Draws) -> dict[str, pd.DataFrame]:
+        if len(self.classes) == 1:
+            return {}
+        length = np.unique(self.frame["length"])
+        length = length[:: 1 + (len(length) - 1) // 25]
+        p = self.membership(thinned(draws, 1000), length, None).mean(0)
+        columns = {name: list(map(percent, p[:, j])) for j, name in enumerate(self.class_names)}
+        caption = "Each length's probability of each class" + " in a typical sample" * bool(
+            self.years
+        )
+        return {caption: pd.DataFrame({"Length": [rounded(x, 4) for x in length], **columns})}
+
+    def methods(self) -> str:
+        text = (
+            f"The lengths of {self.weights.sum():,} individuals were taken as a mixture of "
+            f"{len(self.classes)} normal classes with {_SPREADS[self.options['spread']]}, using "
+            "each bin's exact probability. Neighbouring means were kept about one standard "
+            "deviation or more apart."
+        )
+        if self.options["means"] != "free":
+            text += " The means lay on a von Bertalanffy curve."
+        if aged := int(self.weights[self.frame["age"] >= 0].sum()):
+            text += f" The {aged:,} aged individuals were assigned to their own class."
+        if self.years:
+            text += f" Means and shares were partly pooled across {len(self.years)} samples."
+        return text
+
+    def plots(self, draws: Draws) -> dict[str, Plot]:
+        draws = thinned(draws, 1000)
+        found = {
+            "fit": figures.histograms(
+                self.frame,
+                self.bins,
+                self.by_year(draws),
+                self.years,
+                self.class_names,
+                self.subject,
+            )
+        }
+        if len(self.classes) > 1:
+            length = np.linspace(self.values.min(), self.values.max(), 150)
+            p = self.membership(draws, length, None)
+            found["ages"] = figures.membership(length, p, self.class_names, self.subject)
+        return found
+
+    @classmethod
+    def simulate(
+        cls,
+        options: dict[str, Any],
+        given: set[str],
+        settings: dict[str, np.ndarray],
+        rng: np.random.Generator,
+    ) -> pd.DataFrame:
+        """Without --classes, the lengths of the settings give their number."""
+        listed = max(len(settings.get(name, [])) for name in CLASS)
+        n = options["classes"] if "classes" in given else listed or 3
+        mean = positive(settings, "mean_length", 160 * (1 - 0.7 ** np.arange(1, n + 1)), n, "class")
+        sd = positive(settings, "sd_length", 0.08 * mean, n, "class")
+        share = positive(settings, "share", 0.6 ** np.arange(n), n, "class")
+        fish = counts(settings, "fish", 300, binning.MOST_FISH)[0]
+        age = rng.choice(n, fish, p=share / share.sum())
+        frame = pd.DataFrame({"length": binning.measured(mean[age], sd[age], options, rng)})
+        if "aged" not in settings:
+            return frame
+        if (aged := positive(settings, "aged", 1)[0]) > 1:
+            raise InputError("--aged must be a share of at most 1. Write 0.2 for 20%.")
+        return frame.assign(age=np.where(rng.random(fish) < aged, age + 1, np.nan))

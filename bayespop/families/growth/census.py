@@ -1,0 +1,184 @@
+"""What a growth table says about numbers at each age, in each of its three readings."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from bayespop.errors import counted
+from bayespop.families.cohorts import binning, mixture, require_lengths
+from bayespop.messages import Message
+from bayespop.tables.table import Table, rows_named
+
+OLDEST, _MOST_YEARS = 40, 100
+FEMALE_SHARE = HATCHING = 0.5
+
+
+@dataclass(frozen=True)
+class Census:
+    rows: pd.DataFrame  # the observations: counts by year (`group`) and age, or binned lengths
+    years: list[int]  # every year from the first to the last
+    daughters: np.ndarray  # females hatched per female, by age from 1
+    rough: np.ndarray  # (year, age) numbers, for scaling the priors
+    bins: binning.Bins | None  # if the ages are left to a mixture
+    messages: list[Message]
+
+    @property
+    def hatched(self) -> float | None:
+        """The count at age 0, if there is one."""
+        at_0 = self.rows["count"][self.rows["age"] == 0] if self.bins is None else []
+        return float(sum(at_0)) if len(at_0) else None
+
+
+def census_of(table: Table, options: Mapping[str, Any]) -> Census:
+    """Raises InputError for a table that cannot be a life table."""
+    frame = table.frame
+    year = frame["year"].astype(int) if "year" in frame else pd.Series(0, frame.index)
+    if np.ptp(year) >= _MOST_YEARS:
+        raise table.error(f"the years span over {_MOST_YEARS}. Check for a mistyped one.", "year")
+    years, group = list(range(year.min(), year.max() + 1)), year - year.min()
+    if len(years) > 1 and not (np.diff(np.unique(year)) == 1).any():
+        raise table.error(
+            "no two years follow each other, so survival cannot be seen. Pick one with --where.",
+            "year",
+        )
+    bins, messages = None, []
+    if "length" in frame:
+        eggs = _stated_fecundities(table, options)
+        binned = binning.bins_of(table, options)
+        rows = binning.tally(table, binned, group)
+        if options["split"]:
+            rows = _split(table, group, options["split"])
+        else:
+            require_lengths(table, options, len(eggs))
+            bins, messages = binned, [Message("note", binned.note)]
+    else:
+        rows, eggs, messages = _aged(table, options, group)
+    if not eggs.any():
+        raise table.error("every fecundity is 0, so nothing is born. Give the eggs per female.")
+    if bins is None and len(years) == 1:
+        messages += _rises(table, rows)
+    daughters = eggs * (options["female_share"] or FEMALE_SHARE) * (options["hatching"] or HATCHING)
+    return Census(rows, years, daughters, _rough(rows, len(years), len(eggs)), bins, messages)
+
+
+def _stated_fecundities(table: Table, options: Mapping[str, Any]) -> np.ndarray:
+    eggs, split = options["fecundities"], options["split"]
+    if not eggs:
+        raise table.error(
+            "lengths need --fecundities: the eggs per female at ages 1, 2 and so on, as in 400,900."
+        )
+    if split and len(split) != len(eggs) - 1:
+        raise table.error(
+            f"{len(eggs)} fecundities need {counted(len(eggs) - 1, 'length')} in --split: one "
+            "between each age and the next."
+        )
+    if "age" in table.frame:
+        problem = "ages start at 1 here. Leave out the fish of this year with --where."
+        table.refuse(table.frame["age"] == 0, "age", problem)
+    return np.array(eggs)
+
+
+def _split(table: Table, group: pd.Series, split: tuple[float, ...]) -> pd.DataFrame:
+    frame = table.frame
+    age = 1 + np.searchsorted(split, frame["length"], side="right")
+    if "age" in frame:
+        age = (
+            frame["age"].clip(upper=len(split) + 1).fillna(pd.Series(age, frame.index)).astype(int)
+        )
+    fish = pd.DataFrame({"group": group, "age": age, "count": frame.get("frequency", 1.0)})
+    every = pd.MultiIndex.from_product(
+        [np.unique(group), range(1, len(split) + 2)], names=["group", "age"]
+    )
+    rows = fish.reset_index().groupby(["group", "age"]).agg({"count": "sum", "row": "first"})
+    rows = rows.reindex(every).fillna({"count": 0, "row": frame.index[0]}).astype({"row": int})
+    if rows["count"].groupby("age").sum().min() == 0:
+        raise table.error("--split leaves an age with no fish. Check it against the lengths.")
+    return rows.reset_index().set_index("row")
+
+
+def _aged(
+    table: Table, options: Mapping[str, Any], group: pd.Series
+) -> tuple[pd.DataFrame, np.ndarray, list[Message]]:
+    frame, notes = table.frame, []
+    if options["fecundities"] or options["split"] or options["bins"] or options["bin_width"]:
+        raise table.error("--fecundities, --split and the bins go with --length, not --count.")
+    if "age" not in frame:
+        raise table.error("there is no column 'age'. Name the right one with --age.")
+    table.refuse(frame["age"].isna(), "age", "the cell is empty. Fill it in, or delete the row.")
+    table.refuse(
+        frame["age"] > OLDEST, "age", f"{{}} is over the {OLDEST} years that can be fitted."
+    )
+    rows = frame.assign(group=group).astype({"age": int})
+    table.refuse(
+        rows.duplicated(["group", "age"]),
+        "age",
+        "age {} is repeated. Give one row per age and year, and name the years with --year.",
+    )
+    table.refuse(
+        (rows["age"] == 0) & (rows["fecundity"] > 0), "fecundity", "age 0 cannot lay eggs."
+    )
+    if len(at_0 := rows.index[rows["age"] == 0]):
+        if group.any():
+            rows = rows.drop(at_0)
+            notes.append(f"Age 0 ({rows_named(list(at_0))}) was not used: the fecundities give it.")
+        else:
+            notes.append(
+                "The count at age 0 was read as the number hatched. If it is young fish caught "
+                "later, delete that row."
+            )
+    adults = rows[rows["age"] > 0]
+    if len(rows) < 2 or adults["age"].max() < 2 or not adults["count"].any():
+        raise table.error("a life table needs counts at two or more ages, reaching age 2.")
+    by_age = adults.groupby("age")["fecundity"]
+    eggs = by_age.mean().reindex(range(1, adults["age"].max() + 1))
+    if (youngest := adults["age"].min()) > 1:
+        eggs.iloc[: youngest - 1] = 0
+        notes.append(f"Ages below {youngest} were taken as uncounted and as laying no eggs.")
+    if eggs.isna().any():
+        raise table.error(
+            f"age {eggs.index[eggs.isna()][0]} has no row with both a count and a fecundity. "
+            "Add one, with 0 if it lays no eggs.",
+            "fecundity",
+        )
+    if (by_age.nunique() > 1).any():
+        notes.append("Fecundity differs between years; each age's average was used.")
+    rows = rows[["group", "age", "count"]].sort_values(["group", "age"])
+    return rows, eggs.to_numpy(), [Message("note", text) for text in notes]
+
+
+def _rises(table: Table, rows: pd.DataFrame) -> list[Message]:
+    """In one sample, more fish at an age than at the one before would mean survival above 1."""
+    messages, (age, count) = [], rows[["age", "count"]].to_numpy(int).T
+    for i in np.flatnonzero(np.diff(count) > 0):
+        text = (
+            f"{count[i + 1]:,} at age {age[i + 1]} is more than the {count[i]:,} at age {age[i]}, "
+            "so survival would exceed 1."
+        )
+        if special.bdtr(count[i], count[i] + count[i + 1], 0.5) < 0.01:
+            if "age" in table.headers and "count" in table.frame:
+                fix = (
+                    "Leave out ages that the gear catches badly, or add further years with --year."
+                )
+                table.refuse(
+                    pd.Series(table.frame.index == rows.index[i + 1]), "count", f"{text} {fix}"
+                )
+            raise table.error(f"{text} Check --split, or add further years with --year.")
+        messages.append(
+            Message("warning", f"{text} That could be chance; survival was kept below 1.")
+        )
+    return messages
+
+
+def _rough(rows: pd.DataFrame, years: int, ages: int) -> np.ndarray:
+    if "count" not in rows:
+        centres = mixture.rough_classes(rows, ages)
+        nearest = np.abs(rows["length"].to_numpy()[:, None] - centres).argmin(1) + 1
+        rows = rows.assign(age=nearest, count=rows["weight"])
+    counts = rows.pivot_table("count", "group", "age", "sum")
+    logs = np.log(counts + 0.5).reindex(index=range(years), columns=range(1, ages + 1))
+    logs = logs.interpolate(limit_direction="both").T.interpolate(limit_direction="both").T
+    return np.asarray(np.exp(logs))
