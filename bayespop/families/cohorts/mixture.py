@@ -162,3 +162,28 @@ def overlapping(mean: np.ndarray, sd: np.ndarray) -> list[int]:
     """From (draw, class) values, each class under two sds from the next, counted from 1."""
     gaps = 2 * np.diff(mean) / (sd[:, 1:] + sd[:, :-1])
     return [int(j) + 1 for j in np.flatnonzero(np.median(gaps, axis=0) < 2)]
+
+
+def likely_classes(
+    frame: pd.DataFrame, classes: int, n: int, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """`n` starts for the shares, means and CV, from every good mode that EM finds.
+
+    A model too wide for jumps between modes would otherwise leave chains stranded in poor ones.
+    """
+    pooled = frame.groupby("length")["weight"].sum()
+    length, weight = pooled.index.to_numpy()[:, None], pooled.to_numpy()[:, None]
+    mean = rough_classes(frame, classes) * rng.lognormal(0, 0.15, (40, 1, classes))
+    share, cv = np.full(mean.shape, 1 / classes), np.full((40, 1, 1), 0.1)
+    for _ in range(300):
+        each = share * np.exp(-0.5 * ((length / mean - 1) / cv) ** 2) / (cv * mean) + 1e-300
+        fish = weight * each / each.sum(-1, keepdims=True)
+        sizes = fish.sum(1, keepdims=True)
+        share, mean = sizes / weight.sum(), (fish * length).sum(1, keepdims=True) / sizes
+        cv = np.sqrt((fish * (length / mean - 1) ** 2).sum((1, 2), keepdims=True) / weight.sum())
+        cv = cv.clip(0.01)
+    fit = np.log(each.sum(-1)) @ weight[:, 0]
+    picks = rng.choice(np.flatnonzero(fit > fit.max() - 5), n)
+    order = np.argsort(mean[picks, 0])
+    share, mean = (np.take_along_axis(values[picks, 0], order, 1) for values in (share, mean))
+    return share.clip(1e-3), mean * rng.lognormal(0, 0.01, mean.shape), cv[picks, 0, 0]

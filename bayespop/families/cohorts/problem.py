@@ -145,6 +145,19 @@ class CohortsProblem(Problem):
         terms = mixture.log_bins(self.frame, self.bins, self._possible(self.frame), *each)
         pm.Potential("length", pm.Data("row_weight", self.weights, dims="row") * terms)
 
+    def starts(self, prior: Draws, rng: np.random.Generator) -> Draws:
+        if not self.years:
+            return {}
+        n = len(self.classes)
+        share, mean, cv = mixture.likely_classes(self.frame, n, len(prior["share"]), rng)
+        odds = np.log(share[:, :-1] / share[:, :0:-1].cumsum(1)[:, ::-1]) if n > 1 else 0 * share
+        found = {
+            name: np.repeat(values[:, None], len(self.years), 1)
+            for name, values in (("mean_length_by_year", mean), ("log_odds", odds))
+        }
+        # The user's own priors may forbid these values.
+        return found | ({} if self.replaced else {"mean_length": mean, "cv": cv})
+
     def _possible(self, frame: pd.DataFrame) -> np.ndarray:
         return mixture.possible(frame, len(self.classes), self.first_age or 0)
 

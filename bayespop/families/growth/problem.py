@@ -167,6 +167,18 @@ class GrowthProblem(Problem):
         terms -= total / pm.Data("caught", caught, dims="row")
         pm.Potential("length", pm.Data("row_weight", self.weights, dims="row") * terms)
 
+    def starts(self, prior: Draws, rng: np.random.Generator) -> Draws:
+        if not self.yearly:
+            return {}
+        found = {"departure": rng.normal(0, 0.5, prior["departure"].shape)}
+        # The user's own priors may forbid these values, and say where to look in any case.
+        if self.census.bins and not any(n.startswith(("mean_length", "cv")) for n in self.replaced):
+            n = len(prior["cv"])
+            _, found["mean_length"], found["cv"] = mixture.likely_classes(
+                self.frame, len(self.ages), n, rng
+            )
+        return found
+
     def classes(self, draws: Draws) -> list[np.ndarray]:
         """Shares, means and sds of length, each as (draw, year, age)."""
         share = draws["numbers"] / draws["numbers"].sum(-1, keepdims=True)
