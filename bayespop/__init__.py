@@ -9,12 +9,24 @@ from typing import TYPE_CHECKING, Any
 from bayespop.analysis import demo, run
 from bayespop.errors import InputError
 from bayespop.families.migration import Migration
+from bayespop.families.reproduction import Reproduction
+from bayespop.families.transmission import Transmission
 
 if TYPE_CHECKING:
     from bayespop.fit import Fit, compare, load
 
 __version__ = version("bayespop")
-__all__ = ["Fit", "InputError", "Migration", "compare", "demo", "load", "run"]
+__all__ = [
+    "Fit",
+    "InputError",
+    "Migration",
+    "Reproduction",
+    "Transmission",
+    "compare",
+    "demo",
+    "load",
+    "run",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -3,9 +3,13 @@
 from bayespop.errors import InputError, suggest
 from bayespop.families.migration import Migration
 from bayespop.families.model import Model
+from bayespop.families.reproduction import Reproduction
+from bayespop.families.transmission import Transmission
 
 FAMILIES: dict[str, type[Model]] = {
     "migration": Migration,
+    "transmission": Transmission,
+    "reproduction": Reproduction,
 }
 
 

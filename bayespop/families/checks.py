@@ -68,3 +68,26 @@ def runs(neighbours: np.ndarray, advice: str) -> Check:
         "Counts alternate between high and low more than chance allows. Check whether "
         "observers, tides or sites alternate too.",
     )
+
+
+def scatter_of(rows: np.ndarray, name: str, too_high: str, too_low: str) -> Check:
+    """`SCATTER` among the rows that a mask marks."""
+    return Check(
+        name, lambda y, noise: (_residuals(y, noise)[:, rows] ** 2).mean(-1), too_high, too_low
+    )
+
+
+def bias(groups: np.ndarray, name: str, too_high: str) -> Check:
+    """Whether whole groups of rows lie to one side of the fit. Rows of group -1 are left out."""
+    members = groups[:, None] == np.unique(groups[groups >= 0])
+
+    def squares(y: np.ndarray, noise: Noise) -> np.ndarray:
+        return np.asarray(((_residuals(y, noise) @ members) ** 2 / members.sum(0)).sum(-1))
+
+    return Check(
+        name,
+        squares,
+        too_high,
+        "Averages of the data follow the fit more closely than chance allows. Check that they are "
+        "raw values, and whether a treatment is missing from the model.",
+    )

@@ -1,0 +1,144 @@
+"""The input ``aggregation``: how clumped individuals are, as a plain k or from an earlier fit."""
+
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any, Self
+
+import numpy as np
+
+from bayespop.errors import InputError
+from bayespop.messages import rounded
+
+SCORES = "aggregation_score"  # standard normal variables that carry an earlier fit's uncertainty
+LEAST_EXCESS = 1e-7  # as good as Poisson, and keeps k finite
+_Z95 = 1.959964
+_NAMES = {
+    "poisson": "the Poisson law",
+    "common-k": "a common k",
+    "taylor": "Taylor's power law",
+    "iwao": "Iwao's regression",
+    "nelder": "Nelder's law",
+}
+
+
+def parse_aggregation(given: Any) -> Any:
+    """A k, or a fit's law, the 95% interval and median of each parameter, and their correlation."""
+    if isinstance(given, list | tuple):
+        try:
+            law, ranges, correlation = given
+            ranges = tuple(
+                (str(n), float(low), float(mid), float(up)) for n, low, mid, up in ranges
+            )
+            if law in _NAMES:
+                return law, ranges, float(correlation)
+        except (TypeError, ValueError):
+            pass
+    elif isinstance(given, str | os.PathLike | Real) and not isinstance(given, bool):
+        try:
+            k = float(given)  # type: ignore[arg-type]
+        except (TypeError, ValueError):
+            from bayespop.fit import load
+
+            return _summarised(load(given))  # type: ignore[arg-type]
+        if 0.01 <= k <= 1e6:
+            return k
+    elif hasattr(given, "idata") and hasattr(given, "diagnose"):
+        return _summarised(given)
+    raise InputError(
+        f"--aggregation cannot be {given!r}. Give the fit.nc of an aggregation fit, or one "
+        "negative binomial k from 0.01 to 1,000,000."
+    )
+
+
+def _summarised(fit: Any) -> Any:
+    from scipy import stats
+
+    if (family := fit.model._family.name) != "aggregation":
+        raise InputError(
+            f"--aggregation was given a {family} fit. Give the result of "
+            "`bayespop fit aggregation` on quadrat counts, or a plain k."
+        )
+    if fit.diagnose().status == "failed":
+        raise InputError("--aggregation was given a fit that failed. Mend that fit first.")
+    from bayespop.families.aggregation import laws
+
+    law = fit.model.law
+    draws = {name: fit.idata["posterior"][name].values.ravel() for name in laws.PARAMETERS[law]}
+    ranges = [(name, *np.quantile(v, [0.025, 0.5, 0.975])) for name, v in draws.items()]
+    scores = [stats.norm.ppf(stats.rankdata(v) / (len(v) + 1)) for v in draws.values()]
+    return parse_aggregation((law, ranges, np.corrcoef(scores)[0, 1] if len(scores) == 2 else 0))
+
+
+@dataclass(frozen=True)
+class Dispersion:
+    """A variance law whose parameters follow an earlier posterior, through a Gaussian copula."""
+
+    law: str
+    ranges: tuple[tuple[str, float, float, float], ...] = ()
+    correlation: float = 0.0
+
+    @classmethod
+    def of(cls, given: Any) -> Self:
+        parsed = parse_aggregation(given)
+        if isinstance(parsed, float):
+            return cls("common-k", (("k", parsed, parsed, parsed),))
+        return cls(*parsed)
+
+    @property
+    def uncertain(self) -> bool:
+        return any(low < high for _, low, _, high in self.ranges)
+
+    def coords(self) -> dict[str, list[Any]]:
+        return {"law_parameter": [name for name, *_ in self.ranges]} if self.uncertain else {}
+
+    def variables(self) -> dict[str, Any]:
+        """Add the scores to the current PyMC model."""
+        import pymc as pm
+
+        return {SCORES: pm.Normal(SCORES, dims="law_parameter")} if self.uncertain else {}
+
+    def values(self, draws: Mapping[str, Any], xp: Any = np) -> dict[str, Any]:
+        """The law's parameters, with a last axis of length 1. Without scores, their medians."""
+        if SCORES not in draws:
+            return {name: np.array([median]) for name, _, median, _ in self.ranges}
+        first, last, r = draws[SCORES][..., :1], draws[SCORES][..., -1:], self.correlation
+        scores = first, r * first + math.sqrt(1 - r**2) * last
+        return {
+            name: _stretched(score, *ends, xp=xp)
+            for (name, *ends), score in zip(self.ranges, scores, strict=False)
+        }
+
+    def excess(self, draws: Mapping[str, Any], mean: Any, xp: Any = np) -> Any:
+        """Variance over mean, less 1, which is mean / k; `mean` is (draw, x) or (x,)."""
+        return excess(self.law, self.values(draws, xp), mean, xp)
+
+    def __str__(self) -> str:
+        if not self.uncertain:
+            return f"k = {self.ranges[0][2]:g}" if self.ranges else _NAMES[self.law]
+        each = ", ".join(
+            f"{name} {rounded(median)} ({rounded(low)} to {rounded(high)})"
+            for name, low, median, high in self.ranges
+        )
+        return f"{_NAMES[self.law]} as fitted to quadrat counts, with {each}"
+
+
+def excess(law: str, values: Mapping[str, Any], mean: Any, xp: Any = np) -> Any:
+    v = values
+    found = {
+        "poisson": lambda: 0 * mean,
+        "common-k": lambda: mean / v["k"],
+        "iwao": lambda: v["c"] - 1 + v["d"] * mean,
+    }[law]()
+    return xp.maximum(found, LEAST_EXCESS)
+
+
+def _stretched(score: Any, low: float, median: float, high: float, xp: Any) -> Any:
+    """A smooth, rising map that takes the scores -1.96, 0 and 1.96 to the three quantiles."""
+    if positive := low > 0:
+        low, median, high = map(math.log, (low, median, high))
+    skew = math.log((high - median) / (median - low)) / _Z95 or 1e-9
+    value = median + (high - median) * xp.expm1(skew * score) / math.expm1(skew * _Z95)
+    return xp.exp(value) if positive else value

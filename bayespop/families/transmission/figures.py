@@ -1,0 +1,194 @@
+"""Plots of a transmission fit: the paper's figures 3.1 to 3.5, with bands."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from bayespop.families import style
+from bayespop.families.problem import Draws, Plot, thinned
+from bayespop.families.transmission import equations, outlook
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from bayespop.families.transmission.problem import TransmissionProblem
+
+_TITLES = {"infective": "Vectors infective", "diseased": "Plants diseased"}
+_COLUMNS, _MOST_REGIONS = 4, 12
+_DOTS = {"color": style.INK, "markersize": 4, "clip_on": False, "zorder": 3}
+
+
+def plots(problem: "TransmissionProblem", draws: Draws) -> dict[str, Plot]:
+    more = len(problem.regions) > _MOST_REGIONS
+    first = f" Only the first {_MOST_REGIONS} regions are shown." if more else ""
+    drawn = {
+        "fit": (
+            _fit,
+            "The surveys, the fitted epidemic and, past the dotted line, next year. About 95% of "
+            f"surveys should lie in the pale band.{first}",
+        ),
+        "counterfactual": (
+            _counterfactual,
+            "The epidemic run on from the first year with the surveyed densities and no yearly "
+            f"noise, and the same if the vectors were spread at random. Bands are 95%.{first}",
+        ),
+        "response": (
+            _response,
+            "What this year's infective share brings, at three vector densities, with 95% bands. "
+            "The virus gains ground where a curve is above the dotted line.",
+        ),
+        "equilibria": (
+            _equilibria,
+            "Where the epidemic settles at three vector densities, against the vectors' "
+            "aggregation, with 95% bands. Dots mark the fitted aggregation.",
+        ),
+        "joint": (
+            _joint,
+            "The two routes of transmission trade off against each other, so read them together. "
+            "The virus persists in a region above its line, drawn for the median crowding there.",
+        ),
+    }
+    if problem.spread.random:
+        del drawn["counterfactual"]
+    return {name: Plot(text, partial(draw, problem, draws)) for name, (draw, text) in drawn.items()}
+
+
+def _curve(axes: Any, x: Any, values: np.ndarray, color: str, label: str) -> None:
+    style.band(axes, x, values, color, alpha=0.18)
+    axes.plot(x, np.median(values, axis=0), color=color, linewidth=1.5, label=label)
+
+
+def _percent(axis: Any) -> None:
+    axis.set_major_formatter(lambda value, position: f"{100 * value:.4g}%")
+
+
+def _panels(problem: "TransmissionProblem", figure: "Figure") -> Iterator[tuple[Any, str, str]]:
+    """Yield the axes of each region and measure, then add the surveys and the labels."""
+    regions, kinds = problem.regions[:_MOST_REGIONS], len(problem.measures)
+    columns = min(len(regions), _COLUMNS)
+    rows = kinds * -(-len(regions) // columns)
+    figure.set_size_inches(9, 0.7 + 2.1 * rows)
+    for i, region in enumerate(regions):
+        for j, measure in enumerate(problem.measures):
+            place = (i // columns * kinds + j) * columns + i % columns + 1
+            axes = figure.add_subplot(rows, columns, place)
+            yield axes, region, measure
+            seen = problem.frame[problem.measures[measure] & (problem.frame["region"] == region)]
+            axes.plot(seen["year"], seen["count"] / seen["out_of"], "o", label="Surveys", **_DOTS)
+            axes.set(ylim=(0, None), ylabel="" if i % columns else _TITLES[measure])
+            axes.locator_params(axis="x", nbins=4, integer=True, min_n_ticks=1)
+            _percent(axes.yaxis)
+            if not j and "region" in problem.table.headers:
+                axes.set_title(region, loc="left")
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
+
+
+def _fit(problem: "TransmissionProblem", draws: Draws, figure: "Figure") -> None:
+    rng = np.random.default_rng(0)
+    for axes, region, measure in _panels(problem, figure):
+        surveyed = problem.cells["year"][problem.cells["region"] == region]
+        years, rows = np.arange(surveyed.min(), surveyed.max() + 2), problem.frame
+        rows = rows[problem.measures[measure]]
+        own = rows[rows["region"] == region].set_index("year")["out_of"]
+        size = own.reindex(years).fillna(round(rows["out_of"].median())).to_numpy()
+        grid = pd.DataFrame({"region": region, "year": years, "measure": measure, "out_of": size})
+        noise = problem.noise(draws, grid)
+        style.band(axes, years, noise.draw(rng) / size, style.WIDE_BAND, "95% of surveys")
+        style.band(axes, years, noise.mean / size, style.BAND, "95% interval of the true share")
+        axes.plot(years, np.median(noise.mean, 0) / size, color=style.INK, label="Fitted share")
+        axes.axvline(surveyed.max(), color=style.GREY, linestyle=":", linewidth=1)
+
+
+def _counterfactual(problem: "TransmissionProblem", draws: Draws, figure: "Figure") -> None:
+    runs = {
+        "Aggregated vectors": outlook.replay(problem, draws, random=False),
+        "Random vectors": outlook.replay(problem, draws, random=True),
+    }
+    for axes, region, measure in _panels(problem, figure):
+        cells = (problem.cells["region"] == region).to_numpy()
+        for (label, shares), color in zip(runs.items(), style.SERIES, strict=False):
+            _curve(axes, problem.cells["year"][cells], shares[measure][:, cells], color, label)
+
+
+def _densities(
+    problem: "TransmissionProblem", draws: Draws
+) -> Iterator[tuple[np.ndarray, str, str]]:
+    """Yield vectors per patch, a colour and a label for a low, a middling and a high density."""
+    density = np.median(draws["vector_density"], axis=0)
+    low, middle, high = np.quantile(density, [0.05, 0.5, 0.95])
+    chosen = min(low, middle / 2), middle, max(high, middle * 2)
+    for each, color in zip(chosen, style.SERIES, strict=False):
+        each = float(f"{each:.2g}")
+        yield each * draws["w"][:, None], color, f"{each:,.10g} vectors per survey unit"
+
+
+def _pair(figure: "Figure", xlabel: str, *titles: str) -> Any:
+    figure.set_size_inches(9, 3.5)
+    panels = figure.subplots(1, 2)
+    for axes, title in zip(panels, titles, strict=True):
+        axes.set(xlabel=xlabel, ylabel=title)
+        _percent(axes.yaxis)
+    return panels
+
+
+def _response(problem: "TransmissionProblem", draws: Draws, figure: "Figure") -> None:
+    draws = thinned(draws, 1000)
+    left, right = _pair(
+        figure, "Vectors infective this year", "Vectors infective next year", _TITLES["diseased"]
+    )
+    top = min(1.3 * np.median(draws["infective_share"], axis=0).max(), 1)
+    q = np.linspace(0, top, 80)
+    for m, color, label in _densities(problem, draws):
+        excess, rates = problem.spread.excess(draws, m), (draws["alpha"], draws["beta"])
+        following = equations.next_infective(q, m, excess, *(r[:, None] for r in rates))
+        _curve(left, q, following, color, label)
+        _curve(right, q, equations.diseased(q, m, excess), color, label)
+    left.plot(q, q, ":", color=style.INK, linewidth=1)
+    for axes in (left, right):
+        axes.set(xlim=(0, top), ylim=(0, None))
+        _percent(axes.xaxis)
+    figure.legend(*left.get_legend_handles_labels(), loc="outside upper center", ncols=3)
+
+
+def _equilibria(problem: "TransmissionProblem", draws: Draws, figure: "Figure") -> None:
+    draws = thinned(draws, 500)
+    panels = _pair(figure, "Aggregation (1/k)", *(f"{t} at equilibrium" for t in _TITLES.values()))
+    clumping = np.geomspace(0.01, 1000, 70)
+    for m, color, label in _densities(problem, draws):
+        q = equations.equilibrium(m, m * clumping, draws["alpha"][:, None], draws["beta"][:, None])
+        fitted = np.median(problem.spread.excess(draws, m) / m)
+        for axes, values in zip(panels, (q, equations.diseased(q, m, m * clumping)), strict=True):
+            _curve(axes, clumping, values, color, label)
+            if clumping[0] < fitted < clumping[-1]:
+                height = np.interp(fitted, clumping, np.median(values, axis=0))
+                axes.plot(fitted, height, "o", **_DOTS | {"color": color, "markersize": 6})
+    for axes in panels:
+        axes.set(xscale="log", xlim=(clumping[0], clumping[-1]), ylim=(0, None))
+        style.plain_numbers(axes.xaxis)
+        axes.minorticks_off()
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
+
+
+def _joint(problem: "TransmissionProblem", draws: Draws, figure: "Figure") -> None:
+    from matplotlib.patches import Rectangle
+
+    figure.set_size_inches(9, 4)
+    axes, few = figure.subplots(), thinned(draws, 1000)
+    (left, right), (low, high) = (problem.priors[n].interval("share") for n in ("alpha", "beta"))
+    box = {"color": style.WIDE_BAND, "linewidth": 0, "label": "95% range of each prior"}
+    axes.add_patch(Rectangle((left, low), right - left, high - low, **box))
+    dots = {"color": style.INK, "markersize": 2.5, "alpha": 0.4, "markeredgewidth": 0}
+    axes.plot(few["alpha"], few["beta"], "o", label="Posterior draws", **dots)
+    axes.set(xlabel="alpha: from mother to young", ylabel="beta: from diseased plants")
+    axes.set(xlim=axes.get_xlim(), ylim=(0, axes.get_ylim()[1]))
+    rates = draws["invasion_rate"] - draws["alpha"][:, None]
+    crowding = np.median(rates / draws["beta"][:, None], axis=0)
+    order = np.argsort(crowding)
+    shown = order if len(order) <= len(style.SERIES) else order[[0, -1]]
+    for i, color in zip(shown, style.SERIES, strict=False):
+        label = f"Threshold in {problem.regions[i]}" if len(order) > 1 else "Threshold"
+        axes.plot([0, 1], [1 / crowding[i], 0], color=color, linewidth=1.3, label=label)
+    figure.legend(loc="outside right upper", markerscale=2)

@@ -1,0 +1,99 @@
+"""Checks, warnings and notes on a transmission fit."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy.special import logit
+
+from bayespop.errors import some
+from bayespop.families import checks
+from bayespop.families.problem import Draws
+from bayespop.families.transmission import outlook
+from bayespop.messages import Message, percent
+
+if TYPE_CHECKING:
+    from bayespop.families.transmission.problem import TransmissionProblem
+
+MOSTLY = 0.5  # a parameter with a larger prior share is warned about
+
+
+def predictive_checks(problem: "TransmissionProblem") -> list[checks.Check]:
+    found = [
+        checks.scatter_of(
+            problem.measures["infective"],
+            "Scatter of vector tests",
+            "The infective shares scatter more than their sample sizes allow. If the vectors came "
+            "from few sites, the intervals are too narrow: give a smaller, effective --tested.",
+            "The infective shares scatter less than their sample sizes imply. Check that they are "
+            "raw counts, and not smoothed.",
+        ),
+        checks.ZEROS,
+    ]
+    if (ill := problem.measures.get("diseased")) is not None:
+        found.append(
+            checks.scatter_of(
+                ill,
+                "Scatter of disease",
+                "Disease scatters more than the model allows. Check the surveys for slips.",
+                "Disease scatters less than the model implies. Try a lower --prior for rho.",
+            )
+        )
+        if len(problem.regions) > 1:
+            text = (
+                "For their vectors, some regions have steadily more disease than others, which "
+                "one w cannot explain. They may differ in cultivar or survey unit: fit them apart, "
+                "with --where."
+            )
+            regions = np.where(ill, problem.region_of(problem.frame), -1)
+            found.append(checks.bias(regions, "Disease by region", text))
+    return found
+
+
+def prior_share(problem: "TransmissionProblem", draws: Draws, name: str) -> float:
+    """The share of the posterior's precision that the prior alone has, on the logit scale."""
+    before = np.ptp(logit(problem.priors[name].interval("share")))
+    after = np.ptp(logit(np.quantile(draws[name], [0.025, 0.975])))
+    return float(min(after / before, 1) ** 2)
+
+
+def findings(problem: "TransmissionProblem", draws: Draws) -> list[Message]:
+    alpha, beta = (prior_share(problem, draws, name) for name in ("alpha", "beta"))
+    text = (
+        f"The prior supplies about {alpha:.0%} of the information on alpha and {beta:.0%} of that "
+        f"on beta (their posterior correlation is "
+        f"{np.corrcoef(draws['alpha'], draws['beta'])[0, 1]:.2f})."
+    )
+    weak = [name for name, share in (("alpha", alpha), ("beta", beta)) if share > MOSTLY]
+    if unchosen := [name for name in weak if name not in problem.replaced]:
+        text += (
+            " The default priors describe rice stripe virus. For another virus, set "
+            f"{' and '.join(unchosen)} with --prior, from transmission experiments."
+        )
+    found = [Message("warning" if unchosen else "note", text)]
+    if problem.spread.parameters and "h" not in problem.replaced:
+        text = (
+            "The vectors were taken to be about as aggregated as small brown planthoppers in "
+            "Ibaraki (k near 0.33). To use your own quadrat counts, give --aggregation."
+        )
+        found.append(Message("note", text))
+    if "units" not in problem.cells:
+        text = "Vector densities were taken as exact. Give --units to allow for their error."
+        found.append(Message("note", text))
+    if "diseased" not in problem.measures:
+        text = (
+            "Without disease surveys, w and the threshold density rest largely on their priors. "
+            "Add --plants and --diseased."
+        )
+        found.append(Message("warning", text))
+    steady, swinging = draws["p_persist"].mean(0), outlook.persists_through_swings(problem, draws)
+    lower = [
+        f"{percent(swinging[i])} in {problem.regions[i]}"
+        for i in np.flatnonzero(steady - swinging > 0.1)
+    ]
+    if lower:
+        text = (
+            "Years with few vectors set the virus back more than good years help it. Allowing for "
+            f"such swings, its chance of persisting falls to {some(lower)}."
+        )
+        found.append(Message("note", text))
+    return found

@@ -1,0 +1,244 @@
+"""The transmission model: a state-space model of the infective share in each region."""
+
+import math
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+from scipy.special import logit
+
+from bayespop.families import checks, priors
+from bayespop.families.noise import BetaBinomial, Binomial, Mixed, Noise
+from bayespop.families.priors import Prior, lognormal, normal
+from bayespop.families.problem import Draws, Folds, Plot, Problem
+from bayespop.families.transmission import (
+    equations,
+    figures,
+    findings,
+    outlook,
+    simulator,
+    survey,
+    wording,
+)
+from bayespop.families.transmission.vectors import Spread, survey_total
+from bayespop.messages import Message, rounded
+
+_FOLDS = 4
+
+
+class TransmissionProblem(Problem):
+    """A cell is one region in one year. `frame` has a row per count of infective or diseased."""
+
+    observed = "count"
+    unit = "count"
+    headline = ("threshold_density",)
+    chances = ("p_persist", "p_persist_random")
+    meanings: ClassVar[Mapping[str, str]] = outlook.MEANINGS
+
+    def observations(self) -> pd.DataFrame:
+        return survey.measurements(self.table.frame)
+
+    @cached_property
+    def spread(self) -> Spread:
+        return Spread.of(self.options)
+
+    @cached_property
+    def cells(self) -> pd.DataFrame:
+        return survey.layout(self.table.frame)
+
+    @cached_property
+    def regions(self) -> list[str]:
+        return list(self.table.frame["region"].unique())
+
+    @cached_property
+    def measures(self) -> dict[str, np.ndarray]:
+        """The rows of each kind that the table has."""
+        masks = {name: (self.frame["measure"] == name).to_numpy() for name in survey.TRIALS}
+        return {name: mask for name, mask in masks.items() if mask.any()}
+
+    @cached_property
+    def _density(self) -> np.ndarray:
+        """Each cell's surveyed density, kept above 0, or NaN."""
+        seen = self.cells["vectors"]
+        return np.asarray(seen.mask(seen == 0, seen[seen > 0].min() / 2))
+
+    @cached_property
+    def _uncertain(self) -> np.ndarray:
+        """The cells whose true vector density is a variable."""
+        return np.asarray(np.isnan(self._density) | ("units" in self.cells))
+
+    def cell_of(self, frame: pd.DataFrame) -> np.ndarray:
+        """Each row's cell, or -1 outside the surveyed years."""
+        cells, rows = (pd.MultiIndex.from_frame(f[["region", "year"]]) for f in (self.cells, frame))
+        return np.asarray(cells.get_indexer(rows))
+
+    def region_of(self, frame: pd.DataFrame) -> np.ndarray:
+        return np.asarray(pd.Index(self.regions).get_indexer(frame["region"]))
+
+    def coords(self) -> dict[str, list[Any]]:
+        labels = self.cells["region"] + "," + self.cells["year"].astype(str)
+        found = {
+            "region": self.regions,
+            "cell": list(labels),
+            "later_cell": list(labels[len(self.regions) :]),
+            "uncertain_cell": list(labels[self._uncertain]),
+            "surveyed_cell": list(labels[~np.isnan(self._density)]),
+            **{f"row_{name}": list(np.flatnonzero(rows)) for name, rows in self.measures.items()},
+        }
+        return found | (self.spread.given.coords() if self.spread.given else {})
+
+    def grouping(self) -> str | None:
+        return "region" if len(self.regions) > 1 else None
+
+    def default_priors(self) -> dict[str, Prior]:
+        typical = math.exp(np.nanmean(np.log(self._density)))
+        found = {
+            "alpha": priors.beta(0.5, 0.91),
+            "beta": priors.beta(0.01, 0.25),
+            "w": lognormal(1 / typical, 1.5),
+        }
+        if self.spread.parameters:
+            found |= {"g": normal(1.11, 0.15), "h": lognormal(3.07, 0.35)}
+        # Both spreads keep away from 0, where the yearly states would form a funnel.
+        found["process_sd"] = lognormal(0.25, 0.4)
+        if "diseased" in self.measures:
+            found["rho"] = Prior("beta", (1.0, 15.0))
+        found["density_sd"] = lognormal(0.6, 0.4)
+        for region in self.regions:
+            found[f"initial_infective[{region}]"] = Prior("beta", (1.0, 4.0))
+            found[f"typical_density[{region}]"] = lognormal(typical, 1.5)
+        return found
+
+    def build(self) -> None:
+        import pymc as pm
+        import pytensor.tensor as pt
+
+        from bayespop.families.transmission import states
+
+        alpha, beta, w, sd = map(self.variable, ("alpha", "beta", "w", "process_sd"))
+        law = {name: self.variable(name) for name in self.spread.parameters}
+        law |= self.spread.given.variables() if self.spread.given else {}
+        m = w * pm.Deterministic("vector_density", self._build_density(law), dims="cell")
+        excess = self.spread.excess(law, m, pt)
+
+        initial = self.variable("initial_infective")
+        before = self.cells["previous"].to_numpy()[len(self.regions) :]
+        before = pm.Data("previous_cell", before, dims="later_cell")
+        later = states.later_years(
+            "logit_infective", initial, before, m[before], excess[before], alpha, beta, sd
+        )
+        q = pm.Deterministic("infective_share", states.shares(initial, later), dims="cell")
+
+        rho = self.variable("rho") if "rho" in self.priors else None
+        for name, mask in self.measures.items():
+            rows, dim = self.frame[mask], f"row_{name}"
+            cell = pm.Data(f"{name}_cell", self.cell_of(rows), dims=dim)
+            out_of = pm.Data(survey.TRIALS[name], rows["out_of"].to_numpy(np.int64), dims=dim)
+            noise = _law(name, out_of, q[cell], m[cell], excess[cell], rho, pt)
+            noise.observe(name, self.values[mask], dim)
+
+    def _build_density(self, law: Mapping[str, Any]) -> Any:
+        """True densities vary lognormally between years, and are seen exactly or by counting."""
+        import pymc as pm
+        import pytensor.tensor as pt
+
+        region = pm.Data("cell_region", self.region_of(self.cells), dims="cell")
+        centre, sd = pt.log(self.variable("typical_density"))[region], self.variable("density_sd")
+        seen = np.flatnonzero(~np.isnan(self._density))
+        surveyed = pm.Data("surveyed_index", seen, dims="surveyed_cell")
+        density = pm.Data("surveyed_density", np.nan_to_num(self._density), dims="cell")
+        if self._uncertain.any():
+            where = pm.Data(
+                "uncertain_index", np.flatnonzero(self._uncertain), dims="uncertain_cell"
+            )
+            true = pm.LogNormal("true_density", centre[where], sd, dims="uncertain_cell")
+            density = true if self._uncertain.all() else density[where].set(true)
+        if "units" in self.cells:
+            counted = self.cells.iloc[seen]
+            units = pm.Data("units", counted["units"].to_numpy(float), dims="surveyed_cell")
+            mean = density[surveyed]
+            total = (counted["vectors"] * counted["units"]).round().to_numpy()
+            noise = survey_total(mean, units, self.spread.excess(law, mean, pt))
+            noise.observe("vectors", total, "surveyed_cell")
+        else:
+            exact = pm.Data("vectors_observed", self._density[seen], dims="surveyed_cell")
+            pm.LogNormal("vectors", centre[surveyed], sd, observed=exact, dims="surveyed_cell")
+        return density
+
+    def starts(self, prior: Draws, rng: np.random.Generator) -> Draws:
+        """The states start near the surveys, as an epidemic drawn from the prior may be extinct."""
+        tests = self.frame[self.measures["infective"]]
+        shares = (tests["count"] + 0.5) / (tests["out_of"] + 1)
+        q = np.full(len(self.cells), shares.median())
+        q[self.cell_of(tests)] = shares
+        density = np.where(np.isnan(self._density), np.nanmedian(self._density), self._density)
+        shake = rng.normal(0, 0.3, (2, len(prior["alpha"]), len(q)))
+        return {
+            "logit_infective": (logit(q) + shake[0])[:, len(self.regions) :],
+            "true_density": (density * np.exp(shake[1]))[:, self._uncertain],
+        }
+
+    def folds(self) -> Folds:
+        """Neighbouring years fall in different folds, and a year's two counts in the same."""
+        surveys = self.frame[["region", "year"]].assign(region=self.region_of(self.frame))
+        fold = surveys.groupby(["region", "year"]).ngroup().to_numpy() % _FOLDS
+        parts = [np.flatnonzero(fold == i) for i in np.unique(fold)]
+        return Folds("every fourth survey year left out in turn", tuple((p, p) for p in parts))
+
+    def noise(self, draws: Draws, frame: pd.DataFrame) -> Noise:
+        q, density = outlook.states(self, draws, frame)
+        m = draws["w"][:, None] * density
+        excess, rho = (
+            self.spread.excess(draws, m),
+            draws["rho"][:, None] if "rho" in draws else None,
+        )
+        parts = []
+        for name in self.measures:
+            rows = (frame["measure"] == name).to_numpy()
+            out_of = frame["out_of"].to_numpy()[rows]
+            parts.append((rows, _law(name, out_of, q[:, rows], m[:, rows], excess[:, rows], rho)))
+        return Mixed.of(*parts)
+
+    def quantities(self, draws: Draws) -> dict[str, tuple[tuple[str, ...], np.ndarray]]:
+        return outlook.quantities(self, draws)
+
+    def new_rows(self, **values: Any) -> pd.DataFrame:
+        return outlook.new_rows(self, values)
+
+    def checks(self) -> list[checks.Check]:
+        return findings.predictive_checks(self)
+
+    def findings(self, draws: Draws) -> list[Message]:
+        return findings.findings(self, draws)
+
+    def answer(self, draws: Draws) -> list[str]:
+        return wording.answer(self, draws)
+
+    def tables(self, draws: Draws) -> dict[str, pd.DataFrame]:
+        return wording.tables(self, draws)
+
+    def methods(self) -> str:
+        return wording.methods(self)
+
+    def plots(self, draws: Draws) -> dict[str, Plot]:
+        return figures.plots(self, draws)
+
+    def show(self, quantity: str, value: float) -> str:
+        return rounded(round(value, 6))
+
+    def against(self) -> tuple[str, np.ndarray]:
+        return self.table.headers["year"], self.frame["year"].to_numpy()
+
+    @property
+    def subject(self) -> str:
+        return " and ".join(self.table.headers[name] for name in self.measures)
+
+    simulate = staticmethod(simulator.simulate)
+
+
+def _law(measure: str, out_of: Any, q: Any, m: Any, excess: Any, rho: Any, xp: Any = np) -> Noise:
+    if measure == "infective":
+        return Binomial(out_of * q, trials=out_of)
+    return BetaBinomial(out_of * equations.diseased(q, m, excess, xp), rho, trials=out_of)

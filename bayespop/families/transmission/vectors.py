@@ -1,0 +1,45 @@
+"""How the vectors are spread, and how precisely a survey counts them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from bayespop.families import dispersion
+from bayespop.families.dispersion import Dispersion
+from bayespop.families.noise import NegativeBinomial
+
+RANDOM = Dispersion("poisson")
+
+
+@dataclass(frozen=True)
+class Spread:
+    """The variance law that the user gave, or else the paper's, with its own g and h."""
+
+    given: Dispersion | None
+
+    @classmethod
+    def of(cls, options: Mapping[str, Any]) -> Self:
+        if options["dispersion"] == "random":
+            return cls(RANDOM)
+        return cls(None if (given := options["aggregation"]) is None else Dispersion.of(given))
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return () if self.given else ("g", "h")
+
+    @property
+    def random(self) -> bool:
+        return self.given == RANDOM
+
+    def excess(self, draws: Mapping[str, Any], mean: Any, xp: Any = np) -> Any:
+        if self.given:
+            return self.given.excess(draws, mean, xp)
+        law = {"c": draws["g"][..., None], "d": draws["h"][..., None]}
+        return dispersion.excess("iwao", law, mean, xp)
+
+
+def survey_total(density: Any, units: Any, excess: Any) -> NegativeBinomial:
+    """The vectors found in all the survey units together."""
+    return NegativeBinomial(units * density, units * density / excess)

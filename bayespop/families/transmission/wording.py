@@ -1,0 +1,121 @@
+"""A transmission fit in words: the answer, the regions' tables and the methods."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from bayespop.errors import counted, some
+from bayespop.families.problem import Draws
+from bayespop.families.transmission import outlook
+from bayespop.families.wording import estimate, share
+from bayespop.messages import percent
+
+if TYPE_CHECKING:
+    from bayespop.families.transmission.problem import TransmissionProblem
+
+_MOST_TOLD = 4  # regions; more are left to the tables
+
+
+def resistant_needed(draws: Draws) -> np.ndarray:
+    """Each region's share of resistant fields that ends the virus with 90% probability."""
+    # Rounding up keeps the promise.
+    return np.asarray(np.ceil(100 * np.quantile(draws["resistant_share"], 0.9, axis=0)) / 100)
+
+
+def answer(problem: "TransmissionProblem", draws: Draws) -> list[str]:
+    threshold = draws["threshold_density"]
+    text = f"The virus dies out below a density of {estimate(threshold)} vectors per survey unit."
+    if np.median(threshold) == 0:
+        text = (
+            "The vectors are so aggregated that the virus probably persists at any density: the "
+            f"threshold is {estimate(threshold)} vectors per survey unit."
+        )
+    if not problem.spread.random:
+        text += (
+            " If the vectors were spread at random, the threshold would be "
+            f"{estimate(draws['threshold_density_random'])}."
+        )
+    chance, needed = draws["p_persist"].mean(0), resistant_needed(draws)
+    if len(problem.regions) > _MOST_TOLD:
+        likely = np.array(problem.regions)[chance > 0.5]
+        summary = (
+            f"It more likely than not persists in {len(likely)} of {len(chance)} regions"
+            + (f": {some(likely)}. " if len(likely) else ". ")
+            + f"Resistant cultivars on {needed.max():.0%} of the fields would end it with 90% "
+            "probability even in the worst. The report gives each region's needs and forecast."
+        )
+        return [text, summary]
+    sentences = [text]
+    for i, (region, year) in enumerate(outlook.last_years(problem).itertuples(index=False)):
+        place = f"In {region}, at" if "region" in problem.table.headers else "At"
+        control = (
+            f"Resistant cultivars on {needed[i]:.0%} of fields would end it with 90% probability."
+            if needed[i]
+            else "No resistant cultivars are needed to end it with 90% probability."
+        )
+        sentences.append(
+            f"{place} a mean density of {estimate(draws['mean_density'][:, i])}, the chance that "
+            f"the virus persists is {percent(chance[i])}. {control} In "
+            f"{'year ' if year < 1000 else ''}{year + 1}, expect "
+            f"{estimate(draws['next_infective'][:, i], share)} of vectors to be infective and "
+            f"{estimate(draws['next_diseased'][:, i], share)} of plants diseased."
+        )
+    return sentences
+
+
+def tables(problem: "TransmissionProblem", draws: Draws) -> dict[str, pd.DataFrame]:
+    def column(name: str) -> list[str]:
+        return [estimate(values) for values in draws[name].T]
+
+    def shares(name: str) -> list[str]:
+        return [estimate(values, share) for values in draws[name].T]
+
+    persistence = {
+        "Region": problem.regions,
+        "Mean density": column("mean_density"),
+        "Persists": list(map(percent, draws["p_persist"].mean(0))),
+        "With yearly swings": list(map(percent, outlook.persists_through_swings(problem, draws))),
+    }
+    rate = {
+        "Region": problem.regions,
+        "Mother to young": estimate(draws["alpha"]),
+        "Vector density": column("invasion_from_density"),
+    }
+    if not problem.spread.random:
+        persistence["With random vectors"] = list(map(percent, draws["p_persist_random"].mean(0)))
+        rate["Aggregation"] = column("invasion_from_aggregation")
+    persistence["Resistant fields to be 90% sure"] = [f"{n:.0%}" for n in resistant_needed(draws)]
+    forecast = {
+        "Region": problem.regions,
+        "Year": (outlook.last_years(problem)["year"] + 1).astype(str),
+        "Vectors infective": shares("next_infective"),
+        "Plants diseased": shares("next_diseased"),
+    }
+    return {
+        "Will the virus persist?": pd.DataFrame(persistence),
+        "What sustains it: the invasion rate and its parts": pd.DataFrame(
+            rate | {"Sum (persists above 1)": column("invasion_rate")}
+        ),
+        "Next year": pd.DataFrame(forecast),
+    }
+
+
+def methods(problem: "TransmissionProblem") -> str:
+    if problem.spread.random:
+        spread = "Poisson"
+    elif problem.spread.given:
+        spread = f"negative binomial, following {problem.spread.given}"
+    else:
+        spread = "negative binomial with variance g m + h m\u00b2"
+    disease = ", and diseased plants beta-binomial" if "diseased" in problem.measures else ""
+    error = "estimated from the counts" if "units" in problem.cells else "taken as exact"
+    return (
+        "We fitted Yamamura's model of a virus that insects pass to their young and acquire from "
+        f"plants, as a state-space model of {counted(len(problem.regions), 'region')} with shared "
+        f"parameters. Vectors per patch were {spread}. The logit of the infective share had normal "
+        f"process noise. Infective vectors were binomial{disease}. Vector densities varied "
+        f"lognormally between years, and surveyed ones were {error}. Persistence was judged at "
+        "each region's mean density. Unless replaced, the priors on transmission and aggregation "
+        "were informative, from studies of rice stripe virus; the next sentence concerns the rest."
+    )
