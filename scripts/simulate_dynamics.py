@@ -25,14 +25,14 @@ def rice_stripe() -> pd.DataFrame:
     return table.round({"vectors": 3})
 
 
-def bean_weevil() -> pd.DataFrame:
-    """Table 2.2's curve for Callosobruchus chinensis, up to its highest density."""
+def blowfly() -> pd.DataFrame:
+    """Table 2.3's survival curve for Lucilia cuprina, up to its highest density."""
     species = pd.read_csv(DATA / "yamamura_tables_2_2_and_2_3.csv", index_col="species")
-    curve = species.loc["Callosobruchus chinensis", ["a", "b", "c"]]
-    density = [2, 4, 8, 16, 32, 64, 128, 256, 384, 512, 768]
-    return bp.Reproduction().simulate(seed=1941, density=density, replicates=4, phi=3, **curve)
+    curve = species.loc["Lucilia cuprina", ["a", "b", "c"]]
+    density = [5, 10, 20, 30, 40, 60, 80, 120, 160, 240]
+    return bp.Reproduction().simulate(seed=1954, density=density, replicates=4, rho=0.01, **curve)
 
 
 if __name__ == "__main__":
-    for name, table in {"rice_stripe": rice_stripe(), "bean_weevil": bean_weevil()}.items():
+    for name, table in {"rice_stripe": rice_stripe(), "blowfly": blowfly()}.items():
         table.to_csv(DATA / f"{name}_simulated.csv", index=False, float_format="%g")

@@ -71,9 +71,12 @@ def _fit(problem: "ReproductionProblem", draws: Draws, figure: "Figure") -> None
     figure.set_size_inches(9, 3.8)
     x, seen = _grid(problem), problem.frame["density"].to_numpy()
     noise = problem.noise(draws, pd.DataFrame({"density": x}))
-    edges = np.quantile(noise.draw(np.random.default_rng(0)), [0.025, 0.975], axis=0) / x
+    edges = np.quantile(noise.draw(np.random.default_rng(0)), [0.025, 0.975], axis=0)
+    curve = np.median(noise.mean, axis=0)
     # The filter evens out Monte Carlo jitter between neighbouring grid points.
-    edges = gaussian_filter1d(edges, 1.2) * x
+    edges = gaussian_filter1d(edges / curve, 2) * curve
+    if problem.law == "survivors":
+        edges = np.minimum(edges, x)
     total, each = figure.subplots(1, 2)
     if x[-1] > 20 * x[0]:
         each.set_xscale("log")
@@ -84,7 +87,7 @@ def _fit(problem: "ReproductionProblem", draws: Draws, figure: "Figure") -> None
             x, *edges / per, color=style.WIDE_BAND, linewidth=0, label="95% of values"
         )
         style.band(axes, x, noise.mean / per, style.BAND, "95% interval of the curve")
-        axes.plot(x, np.median(noise.mean, axis=0) / per, color=style.INK, label="Fitted curve")
+        axes.plot(x, curve / per, color=style.INK, label="Fitted curve")
         values = problem.values / (1 if axes is total else seen)
         axes.plot(seen, values, "o", color=style.INK, markersize=3.5, clip_on=False, label="Data")
         _finish(axes, problem.table.headers["density"], name)

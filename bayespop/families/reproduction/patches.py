@@ -28,7 +28,12 @@ def average(function: Callable[[np.ndarray], Any], mean: Any, excess: Any) -> np
     weights = np.exp(log_p - log_p.max(-1, keepdims=True))
     weights[..., : len(_EXACT)] *= ndtr((16 - _EXACT) / 2.5)
     weights[..., len(_EXACT) :] *= ndtr((large - 16) / 2.5) * large * span * _GRID[1]
-    return np.asarray((weights * function(x)).sum(-1) / weights.sum(-1))
+    return weighted(function(x), weights)
+
+
+def weighted(values: np.ndarray, individuals: np.ndarray) -> np.ndarray:
+    """The mean of `values` over the `individuals` that experience each; for f(x), eq. 2.1."""
+    return np.asarray((individuals * values).sum(-1) / individuals.sum(-1))
 
 
 def per_individual(function: Callable[[np.ndarray], Any], mean: Any, excess: Any) -> np.ndarray:

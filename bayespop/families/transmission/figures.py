@@ -117,8 +117,8 @@ def _densities(
     problem: "TransmissionProblem", draws: Draws
 ) -> Iterator[tuple[np.ndarray, str, str]]:
     """Yield vectors per patch, a colour and a label for a low, a middling and a high density."""
-    density = np.median(draws["vector_density"], axis=0)
-    low, middle, high = np.quantile(density, [0.05, 0.5, 0.95])
+    seen = problem.cells["vectors"]
+    low, middle, high = seen[seen > 0].quantile([0.05, 0.5, 0.95])
     chosen = min(low, middle / 2), middle, max(high, middle * 2)
     for each, color in zip(chosen, style.SERIES, strict=False):
         each = float(f"{each:.2g}")
