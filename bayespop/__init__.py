@@ -8,23 +8,29 @@ from typing import TYPE_CHECKING, Any
 
 from bayespop.analysis import demo, run
 from bayespop.errors import InputError
+from bayespop.families.aggregation import Aggregation
 from bayespop.families.migration import Migration
+from bayespop.families.occupancy import Occupancy
 from bayespop.families.reproduction import Reproduction
 from bayespop.families.transmission import Transmission
 
 if TYPE_CHECKING:
     from bayespop.fit import Fit, compare, load
+    from bayespop.planning import plan
 
 __version__ = version("bayespop")
 __all__ = [
+    "Aggregation",
     "Fit",
     "InputError",
     "Migration",
+    "Occupancy",
     "Reproduction",
     "Transmission",
     "compare",
     "demo",
     "load",
+    "plan",
     "run",
 ]
 
@@ -35,6 +41,10 @@ def __getattr__(name: str) -> Any:
         from bayespop import fit
 
         return getattr(fit, name)
+    if name == "plan":
+        from bayespop.planning import plan
+
+        return plan
     raise AttributeError(f"module 'bayespop' has no attribute {name!r}")
 
 

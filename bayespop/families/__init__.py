@@ -1,15 +1,19 @@
 """The model families. A new one needs its own files and a line here."""
 
 from bayespop.errors import InputError, suggest
+from bayespop.families.aggregation import Aggregation
 from bayespop.families.migration import Migration
 from bayespop.families.model import Model
+from bayespop.families.occupancy import Occupancy
 from bayespop.families.reproduction import Reproduction
 from bayespop.families.transmission import Transmission
 
 FAMILIES: dict[str, type[Model]] = {
     "migration": Migration,
-    "transmission": Transmission,
+    "aggregation": Aggregation,
+    "occupancy": Occupancy,
     "reproduction": Reproduction,
+    "transmission": Transmission,
 }
 
 

@@ -10,18 +10,14 @@ from typing import Any, Self
 import numpy as np
 
 from bayespop.errors import InputError
+from bayespop.families.aggregation import laws
 from bayespop.messages import rounded
 
 SCORES = "aggregation_score"  # standard normal variables that carry an earlier fit's uncertainty
 LEAST_EXCESS = 1e-7  # as good as Poisson, and keeps k finite
 _Z95 = 1.959964
-_NAMES = {
-    "poisson": "the Poisson law",
-    "common-k": "a common k",
-    "taylor": "Taylor's power law",
-    "iwao": "Iwao's regression",
-    "nelder": "Nelder's law",
-}
+_LAWS = ("poisson", "common-k", "taylor", "iwao", "nelder")
+_AS_TAYLOR = ("taylor-plain", "colony")  # as negative binomial counts, these have Taylor's variance
 
 
 def parse_aggregation(given: Any) -> Any:
@@ -32,7 +28,7 @@ def parse_aggregation(given: Any) -> Any:
             ranges = tuple(
                 (str(n), float(low), float(mid), float(up)) for n, low, mid, up in ranges
             )
-            if law in _NAMES:
+            if law in _LAWS:
                 return law, ranges, float(correlation)
         except (TypeError, ValueError):
             pass
@@ -63,9 +59,12 @@ def _summarised(fit: Any) -> Any:
         )
     if fit.diagnose().status == "failed":
         raise InputError("--aggregation was given a fit that failed. Mend that fit first.")
-    from bayespop.families.aggregation import laws
-
-    law = fit.model.law
+    if "species" in fit.idata["posterior"].dims:
+        raise InputError(
+            "--aggregation was given a fit of several species. Fit the one you need alone, with "
+            "--where."
+        )
+    law = "taylor" if fit.model.law in _AS_TAYLOR else fit.model.law
     draws = {name: fit.idata["posterior"][name].values.ravel() for name in laws.PARAMETERS[law]}
     ranges = [(name, *np.quantile(v, [0.025, 0.5, 0.975])) for name, v in draws.items()]
     scores = [stats.norm.ppf(stats.rankdata(v) / (len(v) + 1)) for v in draws.values()]
@@ -113,26 +112,16 @@ class Dispersion:
 
     def excess(self, draws: Mapping[str, Any], mean: Any, xp: Any = np) -> Any:
         """Variance over mean, less 1, which is mean / k; `mean` is (draw, x) or (x,)."""
-        return excess(self.law, self.values(draws, xp), mean, xp)
+        return xp.maximum(laws.excess(self.law, self.values(draws, xp), mean, xp), LEAST_EXCESS)
 
     def __str__(self) -> str:
         if not self.uncertain:
-            return f"k = {self.ranges[0][2]:g}" if self.ranges else _NAMES[self.law]
+            return f"k = {self.ranges[0][2]:g}" if self.ranges else "Poisson's law"
         each = ", ".join(
             f"{name} {rounded(median)} ({rounded(low)} to {rounded(high)})"
             for name, low, median, high in self.ranges
         )
-        return f"{_NAMES[self.law]} as fitted to quadrat counts, with {each}"
-
-
-def excess(law: str, values: Mapping[str, Any], mean: Any, xp: Any = np) -> Any:
-    v = values
-    found = {
-        "poisson": lambda: 0 * mean,
-        "common-k": lambda: mean / v["k"],
-        "iwao": lambda: v["c"] - 1 + v["d"] * mean,
-    }[law]()
-    return xp.maximum(found, LEAST_EXCESS)
+        return f"{laws.NAMES[self.law]} as fitted to counts, with {each}"
 
 
 def _stretched(score: Any, low: float, median: float, high: float, xp: Any) -> Any:

@@ -1,47 +1,44 @@
-"""Check the values given to a simulator."""
+"""Read what a simulator or a prediction was given."""
 
-import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
 
-from bayespop.errors import InputError, flag
+from bayespop.errors import InputError, counted, flag, suggest
 
 
-@dataclass(frozen=True)
-class Settings:
-    given: Mapping[str, np.ndarray]
+def positive(
+    settings: Mapping[str, np.ndarray], name: str, default: Any, size: int = 1, each: str = ""
+) -> np.ndarray:
+    """A setting above 0, given once or once for each of `size` things."""
+    values = settings.get(name, np.atleast_1d(default))
+    if len(values) not in (1, size):
+        allowed = f", or one for each of {counted(size, each)}" if size > 1 else ""
+        raise InputError(f"{flag(name)} has {len(values)} values. Give one{allowed}.")
+    if (values <= 0).any():
+        raise InputError(f"{flag(name)} must be above 0.")
+    return np.broadcast_to(values, size).astype(float)
 
-    def many(
-        self,
-        name: str,
-        default: Any,
-        size: int | None = None,
-        *,
-        zero: bool = False,
-        below: float = math.inf,
-        whole: bool = False,
-    ) -> np.ndarray:
-        """Positive values, or 0 too with `zero`. A single value stands for all of `size`."""
-        values = np.atleast_1d(self.given.get(name, default)).astype(float)
-        if size and len(values) not in (1, size):
-            allowed = f" or {size}" if size > 1 else ""
-            raise InputError(f"{flag(name)} has {len(values)} values. Give one{allowed}.")
-        wrong = (values < 0 if zero else values <= 0) | (values >= below)
-        if wrong.any() or (whole and (values % 1).any()):
-            limit = f" and below {below:,.10g}" if below < math.inf else ""
-            raise InputError(
-                f"{flag(name)} must be {'a whole number, ' if whole else ''}"
-                f"{'0 or more' if zero else 'above 0'}{limit}."
-            )
-        return np.broadcast_to(values, size or len(values))
 
-    def one(self, name: str, default: float, **limits: Any) -> float:
-        return float(self.many(name, default, 1, **limits)[0])
+def counts(
+    settings: Mapping[str, np.ndarray],
+    name: str,
+    default: int,
+    most: int,
+    size: int = 1,
+    each: str = "",
+) -> np.ndarray:
+    """As `positive`, for whole numbers up to `most`."""
+    values = positive(settings, name, default, size, each)
+    if (values % 1).any() or values.max() > most:
+        raise InputError(f"{flag(name)} must be a whole number from 1 to {most:,}.")
+    return values.astype(int)
 
-    def refuse(self, names: tuple[str, ...], reason: str) -> None:
-        for name in names:
-            if name in self.given:
-                raise InputError(f"{flag(name)} does not apply {reason}.")
+
+def only(settings: Collection[str], allowed: Collection[str], choice: str) -> None:
+    """Refuse a setting that would be ignored under `choice`, such as "--law iwao"."""
+    for name in settings:
+        if name not in allowed:
+            hint = suggest("", map(flag, allowed), "settings that apply")
+            raise InputError(f"{flag(name)} does not apply to {choice}. {hint}")

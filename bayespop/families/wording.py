@@ -4,15 +4,16 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bayespop.messages import rounded
+from bayespop import messages
 
 
-def estimate(values: np.ndarray, write: Callable[[float], str] = rounded) -> str:
+def estimate(values: np.ndarray, write: Callable[[float], str] = messages.rounded) -> str:
     """The median and 95% interval of the draws in which a quantity exists."""
     if np.isnan(values).all():
         return "none"
-    low, median, high = map(write, np.nanquantile(values, [0.025, 0.5, 0.975]))
-    return median if low == high else f"{median} ({low} to {high})"
+    present = values[~np.isnan(values)]
+    low, high = map(write, np.quantile(present, [0.025, 0.975]))
+    return low if low == high else messages.estimate(present, write)
 
 
 def share(value: float) -> str:

@@ -31,7 +31,7 @@ def plots(problem: "ReproductionProblem", draws: Draws) -> dict[str, Plot]:
         )
         found["fit"] = Plot(caption, partial(_surface, problem, draws))
     caption = (
-        f"What aggregation ({problem.dispersion}) does to the mean over patches, with 95% bands. "
+        f"The mean over patches, uniform or aggregated under {problem.dispersion}. Bands are 95%. "
         "The dashed line is the paper's approximation, which fails under strong aggregation."
     )
     if problem.competitor:

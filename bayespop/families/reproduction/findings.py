@@ -6,7 +6,7 @@ import numpy as np
 
 from bayespop.families.problem import Draws
 from bayespop.families.reproduction import curves
-from bayespop.messages import Message, rounded
+from bayespop.messages import Message
 
 if TYPE_CHECKING:
     from bayespop.families.reproduction.problem import ReproductionProblem
@@ -31,8 +31,9 @@ def findings(problem: "ReproductionProblem", draws: Draws) -> list[Message]:
     if far := problem.multiplier and (np.mean(~(draws["equilibrium"] <= top), 0) > 0.5).any():
         beyond.append("the equilibrium")
     if beyond:
+        places = " and ".join(filter(None, [", ".join(beyond[:-1]), beyond[-1]]))
         text = (
-            f"The highest density tried, {rounded(top)}, is probably below {' and '.join(beyond)}. "
+            f"The highest density tried, {top:,.6g}, is probably below {places}. "
             "What is said of higher densities rests on the curve's form, not on data."
         )
         found.append(Message("warning" if far or len(beyond) > 1 else "note", text))
@@ -42,7 +43,7 @@ def findings(problem: "ReproductionProblem", draws: Draws) -> list[Message]:
             "an aggregation fit to counts per patch, with --aggregation."
         )
         found.append(Message("note", text))
-    if (density % 1 > 0).any() and density.median() < 10:
+    if (density[density < 10] % 1 > 0).any():
         text = (
             "The densities are small and not whole, but the aggregated results count whole "
             "individuals in a patch. Give the density as individuals per patch before using them."
@@ -56,10 +57,10 @@ def _shape_unknown(problem: "ReproductionProblem", draws: Draws) -> str | None:
     density = problem.frame["density"]
     if (levels := density.nunique()) <= _FEW:
         return f"there are only {levels} different densities, which many curves fit alike."
-    b = draws["b"] if "b" in problem.priors else 1.0
-    left = np.exp(curves.log_crowding(density.max(), draws["a"], b, problem.ricker))
-    if np.median(left) > 0.6:
-        return (
-            f"even the highest density costs each individual only about {1 - np.median(left):.0%}."
-        )
+    if "b" in problem.priors:
+        low, high = np.quantile(draws["b"], [0.025, 0.975])
+        return f"it could be anywhere from {low:.2g} to {high:.2g}." if high > 5 * low else None
+    left = np.median(np.exp(curves.log_crowding(density.max(), draws["a"], 1, problem.ricker)))
+    if left > 1 / np.e:  # what is left at the Ricker curve's peak
+        return "the total is still rising at the highest density."
     return None

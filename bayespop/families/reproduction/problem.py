@@ -10,14 +10,14 @@ import pandas as pd
 
 from bayespop.errors import InputError
 from bayespop.families import checks
-from bayespop.families.dispersion import Dispersion
+from bayespop.families.dispersion import SCORES, Dispersion
+from bayespop.families.limits import Settings
 from bayespop.families.model import numbers
 from bayespop.families.noise import Noise
 from bayespop.families.priors import Prior, lognormal
 from bayespop.families.problem import Draws, Plot, Problem
 from bayespop.families.reproduction import curves, figures, findings, outcome, simulator, wording
 from bayespop.families.reproduction.dynamics import Population
-from bayespop.families.settings import Settings
 from bayespop.messages import Message
 
 
@@ -27,6 +27,7 @@ class ReproductionProblem(Problem):
     chances = ("p_scramble", "p_stable")
     advice = "Try another --curve or --noise, or fit treatments apart with --where."
     meanings: ClassVar[Mapping[str, str]] = {
+        "b": "abruptness of crowding: above 1 is a scramble; beverton-holt fixes it at 1",
         "p_scramble": "competition is a scramble (b above 1)",
         "x_max": "density that leaves the most in total, given a scramble",
         "x_threshold": "density above which slight aggregation raises the total, given a scramble",
@@ -76,7 +77,7 @@ class ReproductionProblem(Problem):
         return np.unique(self.options["at"] or [float(f"{x:.3g}") for x in tried])
 
     def population(self, draws: Draws) -> Population:
-        free = [name for name in draws if name in self.priors or name.startswith("aggregation")]
+        free = [name for name in draws if name in self.priors or name == SCORES]
         return Population({name: draws[name] for name in free}, self.ricker, self.dispersion)
 
     def coords(self) -> dict[str, list[Any]]:

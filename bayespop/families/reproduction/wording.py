@@ -43,7 +43,7 @@ def answer(problem: "ReproductionProblem", draws: Draws) -> list[str]:
     sentences.append(
         f"At a mean density of {problem.means[middle]:,.10g}{rival}, each individual leaves "
         f"{estimate(draws['uniform_rate'][:, middle])} if all patches hold the same, and "
-        f"{estimate(draws['total_rate'][:, middle])} if they are aggregated ({problem.dispersion})."
+        f"{estimate(draws['total_rate'][:, middle])} if they are aggregated under {problem.dispersion}."
     )
     return [*sentences, _stability(problem, draws)]
 
@@ -56,10 +56,7 @@ def _competition(problem: "ReproductionProblem", draws: Draws) -> str:
     contest = "the total rises with density and has no peak."
     if "p_scramble" not in draws:
         kind, result = ("scramble", peak) if problem.ricker else ("contest", contest)
-        return (
-            f"This curve makes competition a {kind}: {result} To weigh scramble against contest, "
-            "fit --curve maynard-smith."
-        )
+        return f"This curve assumes a {kind}, in which {result} {_rival_shape(problem)}"
     chance = draws["p_scramble"].mean()
     odds = f"the chance of a scramble is {percent(chance)}, with b {estimate(draws['b'])}"
     if chance > 0.9:
@@ -69,16 +66,31 @@ def _competition(problem: "ReproductionProblem", draws: Draws) -> str:
     return f"Competition may be a scramble or a contest: {odds}. If it is a scramble, {peak}"
 
 
+def _rival_shape(problem: "ReproductionProblem") -> str:
+    """What the curve that leaves the question open says, if it was fitted too."""
+    for rival in problem.rivals:
+        if rival["options"]["curve"] == "maynard-smith":
+            low, _, high = ends = rival["estimates"]["b"]
+            kind = (
+                "a scramble" if low > 1 else "a contest" if high < 1 else "that it could be either"
+            )
+            low, median, high = map(rounded, ends)
+            return (
+                f"With the shape left free (--curve maynard-smith), b is {median} ({low} to "
+                f"{high}), which means {kind}."
+            )
+    return "To weigh scramble against contest, fit --curve maynard-smith."
+
+
 def _stability(problem: "ReproductionProblem", draws: Draws) -> str:
     if not problem.multiplier:
-        each = "survivor" if problem.law == "survivors" else "unit of yield"
         return (
             "For the equilibrium and its stability, give --multiplier: the parents of the next "
-            f"generation that one {each} provides."
+            f"generation that one {_unit(problem)} provides."
         )
     equilibrium, stable = draws["equilibrium"], draws["p_stable"].mean(0)
     text = (
-        f"With the next generation {problem.multiplier:g} times what is left"
+        f"With {_renewal(problem)}"
         f"{' and no competitor' if problem.competitor else ''}, a uniform population has its "
         f"equilibrium at {estimate(equilibrium[:, 0])}, and the chance that this is stable is "
         f"{percent(stable[0])}. An aggregated one has it at {estimate(equilibrium[:, 1])}, with a "
@@ -87,6 +99,14 @@ def _stability(problem: "ReproductionProblem", draws: Draws) -> str:
     if (dying := (equilibrium[:, 1] == 0).mean()) > 0.025:
         text += f" The chance that it cannot grow at all, and dies out, is {percent(dying)}."
     return text
+
+
+def _unit(problem: "ReproductionProblem") -> str:
+    return {"survivors": "survivor", "negbin": "offspring"}.get(problem.law, "unit of yield")
+
+
+def _renewal(problem: "ReproductionProblem") -> str:
+    return f"{problem.multiplier:g} in the next generation for each {_unit(problem)}"
 
 
 def tables(problem: "ReproductionProblem", draws: Draws) -> dict[str, pd.DataFrame]:
@@ -106,7 +126,8 @@ def tables(problem: "ReproductionProblem", draws: Draws) -> dict[str, pd.DataFra
         ],
     }
     rival = f", with the competitor at {problem.competitor:g}" if problem.competitor else ""
-    return {f"Total reproductive rate{rival}": pd.DataFrame(rates)}
+    found = {f"Total reproductive rate{rival}": pd.DataFrame(rates)}
+    return found | problem.rival_table("What the other curves estimate")
 
 
 def methods(problem: "ReproductionProblem") -> str:
@@ -119,7 +140,7 @@ def methods(problem: "ReproductionProblem") -> str:
     )
     if problem.multiplier:
         text += (
-            f" The next generation was {problem.multiplier:g} times the result, and an equilibrium "
-            "counted as stable if the slope of that map lay between \u22121 and 1."
+            f" With {_renewal(problem)}, an equilibrium counted as stable if the slope of one "
+            "generation's mean density on the last lay between \u22121 and 1."
         )
     return text

@@ -6,8 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from bayespop.families import dispersion
-from bayespop.families.dispersion import Dispersion
+from bayespop.families.dispersion import LEAST_EXCESS, Dispersion
 from bayespop.families.noise import NegativeBinomial
 
 RANDOM = Dispersion("poisson")
@@ -36,8 +35,8 @@ class Spread:
     def excess(self, draws: Mapping[str, Any], mean: Any, xp: Any = np) -> Any:
         if self.given:
             return self.given.excess(draws, mean, xp)
-        law = {"c": draws["g"][..., None], "d": draws["h"][..., None]}
-        return dispersion.excess("iwao", law, mean, xp)
+        g, h = (draws[name][..., None] for name in self.parameters)
+        return g - 1 + h * mean + LEAST_EXCESS  # eq. 3.14; with g >= 1 it needs no floor
 
 
 def survey_total(density: Any, units: Any, excess: Any) -> NegativeBinomial:
