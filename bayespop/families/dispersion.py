@@ -106,8 +106,8 @@ class Dispersion:
         first, last, r = draws[SCORES][..., :1], draws[SCORES][..., -1:], self.correlation
         scores = first, r * first + math.sqrt(1 - r**2) * last
         return {
-            name: _stretched(score, *ends, xp=xp)
-            for (name, *ends), score in zip(self.ranges, scores, strict=False)
+            name: _stretched(score, low, median, high, xp)
+            for (name, low, median, high), score in zip(self.ranges, scores, strict=False)
         }
 
     def excess(self, draws: Mapping[str, Any], mean: Any, xp: Any = np) -> Any:

@@ -155,7 +155,7 @@ class ReproductionProblem(Problem):
             both = [
                 each.equilibrium(self.multiplier) for each in (aggregated.uniform(), aggregated)
             ]
-            equilibrium, slope = np.moveaxis(both, 0, -1)
+            equilibrium, slope = np.moveaxis(np.array(both), 0, -1)
             found["equilibrium"] = (("dispersion",), equilibrium)
             found["slope"] = (("dispersion",), slope)
             found["p_stable"] = (("dispersion",), 1.0 * (np.abs(slope) < 1))

@@ -43,7 +43,8 @@ def answer(problem: "ReproductionProblem", draws: Draws) -> list[str]:
     sentences.append(
         f"At a mean density of {problem.means[middle]:,.10g}{rival}, each individual leaves "
         f"{estimate(draws['uniform_rate'][:, middle])} if all patches hold the same, and "
-        f"{estimate(draws['total_rate'][:, middle])} if they are aggregated under {problem.dispersion}."
+        f"{estimate(draws['total_rate'][:, middle])} if they are aggregated under "
+        f"{problem.dispersion}."
     )
     return [*sentences, _stability(problem, draws)]
 
@@ -72,12 +73,16 @@ def _rival_shape(problem: "ReproductionProblem") -> str:
         if rival["options"]["curve"] == "maynard-smith":
             low, _, high = ends = rival["estimates"]["b"]
             kind = (
-                "a scramble" if low > 1 else "a contest" if high < 1 else "that it could be either"
+                "means a scramble"
+                if low > 1
+                else "means a contest"
+                if high < 1
+                else "allows either"
             )
             low, median, high = map(rounded, ends)
             return (
                 f"With the shape left free (--curve maynard-smith), b is {median} ({low} to "
-                f"{high}), which means {kind}."
+                f"{high}), which {kind}."
             )
     return "To weigh scramble against contest, fit --curve maynard-smith."
 

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 _TITLES = {"infective": "Vectors infective", "diseased": "Plants diseased"}
 _COLUMNS, _MOST_REGIONS = 4, 12
-_DOTS = {"color": style.INK, "markersize": 4, "clip_on": False, "zorder": 3}
+_DOTS: dict[str, Any] = {"color": style.INK, "markersize": 4, "clip_on": False, "zorder": 3}
 
 
 def plots(problem: "TransmissionProblem", draws: Draws) -> dict[str, Plot]:
@@ -178,9 +178,18 @@ def _joint(problem: "TransmissionProblem", draws: Draws, figure: "Figure") -> No
     figure.set_size_inches(9, 4)
     axes, few = figure.subplots(), thinned(draws, 1000)
     (left, right), (low, high) = (problem.priors[n].interval("share") for n in ("alpha", "beta"))
-    box = {"color": style.WIDE_BAND, "linewidth": 0, "label": "95% range of each prior"}
+    box: dict[str, Any] = {
+        "color": style.WIDE_BAND,
+        "linewidth": 0,
+        "label": "95% range of each prior",
+    }
     axes.add_patch(Rectangle((left, low), right - left, high - low, **box))
-    dots = {"color": style.INK, "markersize": 2.5, "alpha": 0.4, "markeredgewidth": 0}
+    dots: dict[str, Any] = {
+        "color": style.INK,
+        "markersize": 2.5,
+        "alpha": 0.4,
+        "markeredgewidth": 0,
+    }
     axes.plot(few["alpha"], few["beta"], "o", label="Posterior draws", **dots)
     axes.set(xlabel="alpha: from mother to young", ylabel="beta: from diseased plants")
     axes.set(xlim=axes.get_xlim(), ylim=(0, axes.get_ylim()[1]))
