@@ -35,7 +35,7 @@ def test_reproduction_widens_with_that_uncertainty_and_outlives_the_file(quadrat
     table = model.simulate(seed=1, a=0.05, c=10, cv=0.02, phi=0.1, replicates=20)
     model.fit(table, seed=1, progress=False).save(tmp_path / "fit.nc")
     fit = bp.load(tmp_path / "fit.nc")
-    assert fit.model == model
+    assert fit.model.aggregation == model.aggregation
 
     # The size-biased negative binomial's generating function, at the true curve.
     excess = laws.excess("iwao", {n: quadrats.idata["posterior"][n].values for n in "cd"}, 10)

@@ -12,6 +12,7 @@ from scipy import stats
 import bayespop as bp
 from bayespop.families.dispersion import LEAST_EXCESS
 from bayespop.families.transmission import equations
+from bayespop.families.trials import ManyTrials
 
 EXAMPLE = Path(__file__).parent.parent / "data" / "rice_stripe_simulated.csv"
 ALPHA, BETA, W, G, H = 0.8, 0.085, 2.7, 1.11, 3.07
@@ -70,6 +71,16 @@ def test_simulated_densities_have_the_error_of_counting_aggregated_vectors():
     survey = bp.Transmission().simulate(seed=1, density=[2] * 8, years=500, units=30, density_sd=0)
     # The variance of 4,000 values has a relative error of about 2.5%.
     assert survey["vectors"].var() == pytest.approx((G * 2 + H * 4) / 30, rel=0.1)
+
+
+@pytest.mark.parametrize("n", [1, 30, 400, 5000])
+@pytest.mark.parametrize("share", [0.02, 0.4, 0.97])
+@pytest.mark.parametrize("rho", [1e-5, 0.01, 0.3])
+def test_the_quick_beta_binomial_cdf_is_close_to_scipys(n, share, rho):
+    y, size = np.arange(-1, n + 1), 1 / rho - 1
+    exact = stats.betabinom.pmf(y, n, share * size, (1 - share) * size).cumsum()
+    found = ManyTrials(np.array(n * share), np.array(rho), trials=n).cdf(y)
+    assert found == pytest.approx(exact, abs=0.01 if n > 200 else 1e-7)
 
 
 def changed(row, **values):

@@ -15,6 +15,7 @@ from bayespop.messages import rounded
 
 SCORES = "aggregation_score"  # standard normal variables that carry an earlier fit's uncertainty
 LEAST_EXCESS = 1e-7  # as good as Poisson, and keeps k finite
+_MAPS = "aggregation_maps"
 _Z95 = 1.959964
 _LAWS = ("poisson", "common-k", "taylor", "iwao", "nelder")
 _AS_TAYLOR = ("taylor-plain", "colony")  # as negative binomial counts, these have Taylor's variance
@@ -28,7 +29,7 @@ def parse_aggregation(given: Any) -> Any:
             ranges = tuple(
                 (str(n), float(low), float(mid), float(up)) for n, low, mid, up in ranges
             )
-            if law in _LAWS:
+            if law in _LAWS and tuple(r[0] for r in ranges) == laws.PARAMETERS[law]:
                 return law, ranges, float(correlation)
         except (TypeError, ValueError):
             pass
@@ -94,21 +95,36 @@ class Dispersion:
         return {"law_parameter": [name for name, *_ in self.ranges]} if self.uncertain else {}
 
     def variables(self) -> dict[str, Any]:
-        """Add the scores to the current PyMC model."""
+        """Add the law to the current PyMC model, as data so that another fit needs no compiling."""
         import pymc as pm
 
-        return {SCORES: pm.Normal(SCORES, dims="law_parameter")} if self.uncertain else {}
+        found = {_MAPS: pm.Data(_MAPS, self._maps())} if self.ranges else {}
+        return found | ({SCORES: pm.Normal(SCORES, dims="law_parameter")} if self.uncertain else {})
+
+    def _maps(self) -> np.ndarray:
+        """Per parameter, a smooth map that takes the scores -1.96, 0 and 1.96 to its quantiles.
+
+        A row holds the median, stretch and skew, and the correlation with the first parameter.
+        """
+        rows = []
+        for i, (_, *ends) in enumerate(self.ranges):
+            low, median, high = np.log(ends) if ends[0] > 0 else ends
+            skew = math.log((high - median) / (median - low)) / _Z95 if self.uncertain else 0
+            skew = skew or 1e-9
+            stretch = (high - median) / math.expm1(skew * _Z95)
+            rows.append([median, stretch, skew, self.correlation if i else 0])
+        return np.array(rows)
 
     def values(self, draws: Mapping[str, Any], xp: Any = np) -> dict[str, Any]:
         """The law's parameters, with a last axis of length 1. Without scores, their medians."""
-        if SCORES not in draws:
-            return {name: np.array([median]) for name, _, median, _ in self.ranges}
-        first, last, r = draws[SCORES][..., :1], draws[SCORES][..., -1:], self.correlation
-        scores = first, r * first + math.sqrt(1 - r**2) * last
-        return {
-            name: _stretched(score, low, median, high, xp)
-            for (name, low, median, high), score in zip(self.ranges, scores, strict=False)
-        }
+        maps, scores = draws.get(_MAPS, self._maps()), draws.get(SCORES, np.zeros(2))
+        found = {}
+        for i, (name, low, *_) in enumerate(self.ranges):
+            median, stretch, skew, r = (maps[i, j] for j in range(4))
+            score = r * scores[..., 0] + xp.sqrt(1 - r**2) * scores[..., i]
+            value = median + stretch * xp.expm1(skew * score)
+            found[name] = (xp.exp(value) if low > 0 else value)[..., None]
+        return found
 
     def excess(self, draws: Mapping[str, Any], mean: Any, xp: Any = np) -> Any:
         """Variance over mean, less 1, which is mean / k; `mean` is (draw, x) or (x,)."""
@@ -122,12 +138,3 @@ class Dispersion:
             for name, low, median, high in self.ranges
         )
         return f"{laws.NAMES[self.law]} as fitted to counts, with {each}"
-
-
-def _stretched(score: Any, low: float, median: float, high: float, xp: Any) -> Any:
-    """A smooth, rising map that takes the scores -1.96, 0 and 1.96 to the three quantiles."""
-    if positive := low > 0:
-        low, median, high = map(math.log, (low, median, high))
-    skew = math.log((high - median) / (median - low)) / _Z95 or 1e-9
-    value = median + (high - median) * xp.expm1(skew * score) / math.expm1(skew * _Z95)
-    return xp.exp(value) if positive else value

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from bayespop.families.noise import BetaBinomial, LogNormal, NegativeBinomial, Noise
+from bayespop.families.noise import LogNormal, NegativeBinomial, Noise
+from bayespop.families.trials import ManyTrials
 
 _ABSENT = 1e-300  # stands for a density of 0, whose log has no gradient
 
@@ -45,7 +46,7 @@ def scatter(
     """
     mean = x * rate
     if law == "survivors":
-        return BetaBinomial(mean, values["rho"], trials=x)
+        return ManyTrials(mean, values["rho"], trials=x)
     relative = values["phi"] / mean + values["cv"] ** 2
     if law == "negbin":
         return NegativeBinomial(mean, 1 / relative)

@@ -112,7 +112,7 @@ class ReproductionProblem(Problem):
         import pytensor.tensor as pt
 
         values = {name: self.variable(name) for name in self.priors}
-        self.dispersion.variables()
+        self.dispersion.variables()  # no likelihood here: these only feed the dynamics
         x, competitor = (
             pm.Data(name, self.frame[name].to_numpy(float), dims="row")
             if name in self.frame

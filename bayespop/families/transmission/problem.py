@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.special import logit
 
 from bayespop.families import checks, priors
-from bayespop.families.noise import BetaBinomial, Binomial, Mixed, Noise
+from bayespop.families.noise import Binomial, Mixed, Noise
 from bayespop.families.priors import Prior, lognormal, normal
 from bayespop.families.problem import Draws, Folds, Plot, Problem
 from bayespop.families.transmission import (
@@ -23,6 +23,7 @@ from bayespop.families.transmission import (
     wording,
 )
 from bayespop.families.transmission.vectors import Spread, survey_total
+from bayespop.families.trials import ManyTrials
 from bayespop.messages import Message, rounded
 
 _FOLDS = 4
@@ -33,6 +34,7 @@ class TransmissionProblem(Problem):
 
     observed = "count"
     unit = "count"
+    advice = "If the regions differ in more than their vectors, fit them apart with --where."
     headline = ("threshold_density",)
     chances = ("p_persist", "p_persist_random")
     meanings: ClassVar[Mapping[str, str]] = outlook.MEANINGS
@@ -241,4 +243,4 @@ class TransmissionProblem(Problem):
 def _law(measure: str, out_of: Any, q: Any, m: Any, excess: Any, rho: Any, xp: Any = np) -> Noise:
     if measure == "infective":
         return Binomial(out_of * q, trials=out_of)
-    return BetaBinomial(out_of * equations.diseased(q, m, excess, xp), rho, trials=out_of)
+    return ManyTrials(out_of * equations.diseased(q, m, excess, xp), rho, trials=out_of)
