@@ -5,8 +5,11 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pymc as pm
+import pytensor.tensor as pt
 import pytest
 from conftest import assert_recovers, converged, says
+from pytensor.compile import Mode
 from scipy import stats
 from scipy.special import logit
 
@@ -22,7 +25,7 @@ def small():
 
 def prior_shares(fit):
     text = " ".join(fit.diagnose().messages)
-    found = re.search(r"about (\d+)% of the information on alpha and (\d+)% of that on beta", text)
+    found = re.search(r"(\d+)% of the information on alpha and \D*(\d+)% of that on beta", text)
     return int(found[1]), int(found[2])
 
 
@@ -106,6 +109,18 @@ def test_the_states_density_is_the_papers_recursion(small):
         expected += stats.norm.logpdf(state, logit(eq_3_15), draw["process_sd"])
     found = small.idata["log_prior"]["logit_infective"].isel(chain=0, draw=0).sum()
     assert float(found) == pytest.approx(expected)
+
+
+def test_the_guided_coordinates_have_the_jacobian_they_claim(small):
+    model = small.pymc_model
+    states = model["logit_infective"]
+    transform, inputs = model.rvs_to_transforms[states], states.owner.inputs
+    points = np.vstack([np.zeros(21), np.eye(21)])
+    moved = transform.backward(pt.constant(points), *inputs)
+    parts = [moved, transform.forward(moved[1], *inputs), transform.log_jac_det(moved[0], *inputs)]
+    moved, back, claimed = pm.draw(parts, random_seed=1, mode=Mode("py", None))
+    assert back == pytest.approx(points[1], abs=1e-8)
+    assert claimed.sum() == pytest.approx(np.linalg.slogdet(moved[1:] - moved[0])[1])
 
 
 def test_a_large_survey_with_gaps_gives_back_other_parameters():

@@ -126,7 +126,7 @@ def test_percentages_alone_are_told_which_sample_sizes_to_add(written):
 def test_gaps_and_zeros_are_noted():
     table = changed(4, vectors=0).drop(index=4, columns="units")
     notes = " ".join(bp.Transmission().check(table).attrs["notes"])
-    assert "There is no row for west 1977" in notes
+    assert "There is no row for 1977 in west" in notes
     assert "No vectors were found in row" in notes
     assert "'diseased' is blank in rows" in notes
 

@@ -59,8 +59,8 @@ def prior_share(problem: "TransmissionProblem", draws: Draws, name: str) -> floa
 def findings(problem: "TransmissionProblem", draws: Draws) -> list[Message]:
     alpha, beta = (prior_share(problem, draws, name) for name in ("alpha", "beta"))
     text = (
-        f"The prior supplies about {alpha:.0%} of the information on alpha and {beta:.0%} of that "
-        f"on beta (their posterior correlation is "
+        f"The prior supplies {percent(alpha)} of the information on alpha and {percent(beta)} of "
+        "that on beta (their posterior correlation is "
         f"{np.corrcoef(draws['alpha'], draws['beta'])[0, 1]:.2f})."
     )
     weak = [name for name, share in (("alpha", alpha), ("beta", beta)) if share > MOSTLY]

@@ -22,6 +22,7 @@ from bayespop.families.transmission import (
     survey,
     wording,
 )
+from bayespop.families.transmission.guide import guide
 from bayespop.families.transmission.vectors import Spread, survey_total
 from bayespop.families.trials import ManyTrials
 from bayespop.messages import Message, rounded
@@ -103,7 +104,7 @@ class TransmissionProblem(Problem):
         }
         if self.spread.parameters:
             found |= {"g": normal(1.11, 0.15), "h": lognormal(3.07, 0.35)}
-        # Both spreads keep away from 0, where the yearly states would form a funnel.
+        # Both spreads keep away from 0: no field population is free of noise.
         found["process_sd"] = lognormal(0.25, 0.4)
         if "diseased" in self.measures:
             found["rho"] = Prior("beta", (1.0, 15.0))
@@ -126,11 +127,11 @@ class TransmissionProblem(Problem):
         excess = self.spread.excess(law, m, pt)
 
         initial = self.variable("initial_infective")
-        before = self.cells["previous"].to_numpy()[len(self.regions) :]
-        before = pm.Data("previous_cell", before, dims="later_cell")
-        later = states.later_years(
-            "logit_infective", initial, before, m[before], excess[before], alpha, beta, sd
-        )
+        previous = self.cells["previous"].to_numpy()[len(self.regions) :]
+        before = pm.Data("previous_cell", previous, dims="later_cell")
+        epidemic = initial, before, m[before], excess[before], alpha, beta, sd
+        counts = *self._counts("infective"), self._counts("diseased")[1]
+        later = states.later_years("logit_infective", *epidemic, guide=guide(previous, *counts))
         q = pm.Deterministic("infective_share", states.shares(initial, later), dims="cell")
 
         rho = self.variable("rho") if "rho" in self.priors else None
@@ -140,6 +141,12 @@ class TransmissionProblem(Problem):
             out_of = pm.Data(survey.TRIALS[name], rows["out_of"].to_numpy(np.int64), dims=dim)
             noise = _law(name, out_of, q[cell], m[cell], excess[cell], rho, pt)
             noise.observe(name, self.values[mask], dim)
+
+    def _counts(self, measure: str) -> np.ndarray:
+        """Each cell's sample size and count, or zeros."""
+        rows, found = self.frame[self.frame["measure"] == measure], np.zeros((2, len(self.cells)))
+        found[:, self.cell_of(rows)] = rows[["out_of", "count"]].to_numpy().T
+        return found
 
     def _build_density(self, law: Mapping[str, Any]) -> Any:
         """True densities vary lognormally between years, and are seen exactly or by counting."""
@@ -155,7 +162,7 @@ class TransmissionProblem(Problem):
             where = pm.Data(
                 "uncertain_index", np.flatnonzero(self._uncertain), dims="uncertain_cell"
             )
-            true = pm.LogNormal("true_density", centre[where], sd, dims="uncertain_cell")
+            true = self._build_uncertain(centre[where], sd)
             density = true if self._uncertain.all() else density[where].set(true)
         if "units" in self.cells:
             counted = self.cells.iloc[seen]
@@ -169,17 +176,31 @@ class TransmissionProblem(Problem):
             pm.LogNormal("vectors", centre[surveyed], sd, observed=exact, dims="surveyed_cell")
         return density
 
+    def _build_uncertain(self, centre: Any, sd: Any) -> Any:
+        """Lognormal densities, scaled to their rough posterior so that they form no funnel."""
+        import pymc as pm
+        import pytensor.tensor as pt
+
+        cells, dim = self.cells[self._uncertain], "uncertain_cell"
+        units = cells.get("units", np.nan)
+        total = cells["vectors"] * units + 0.5
+        # The precision of a log count, with the paper's aggregation; 0 where there is no count.
+        known = pm.Data("density_precision", np.nan_to_num(1 / (1 / total + 3 / units)), dims=dim)
+        seen = pm.Data("density_log", np.nan_to_num(np.log(total / units)), dims=dim)
+        variance = 1 / (1 / sd**2 + known)
+        near, scale = variance * (centre / sd**2 + known * seen), pt.sqrt(variance)
+        score = pm.Normal("density_score", (centre - near) / scale, sd / scale, dims=dim)
+        return pt.exp(near + scale * score)
+
     def starts(self, prior: Draws, rng: np.random.Generator) -> Draws:
         """The states start near the surveys, as an epidemic drawn from the prior may be extinct."""
-        tests = self.frame[self.measures["infective"]]
-        shares = (tests["count"] + 0.5) / (tests["out_of"] + 1)
-        q = np.full(len(self.cells), shares.median())
-        q[self.cell_of(tests)] = shares
-        density = np.where(np.isnan(self._density), np.nanmedian(self._density), self._density)
-        shake = rng.normal(0, 0.3, (2, len(prior["alpha"]), len(q)))
+        tested, infective = self._counts("infective")
+        q = (infective + 0.5) / (tested + 1)
+        q[tested == 0] = np.median(q[tested > 0])
+        draws, later = len(prior["alpha"]), logit(q[len(self.regions) :])
         return {
-            "logit_infective": (logit(q) + shake[0])[:, len(self.regions) :],
-            "true_density": (density * np.exp(shake[1]))[:, self._uncertain],
+            "logit_infective": rng.normal(later, 0.3, (draws, len(later))),
+            "density_score": rng.standard_normal((draws, self._uncertain.sum())),
         }
 
     def folds(self) -> Folds:

@@ -1,29 +1,79 @@
 """The yearly infective shares as one PyMC variable."""
 
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
+from pymc.logprob.transforms import Transform
 from scipy.special import logit
 
 from bayespop.families.transmission import equations
+from bayespop.families.transmission.guide import CARRY_OVER
 
 
-def later_years(
-    name: str, initial: Any, previous: Any, m: Any, excess: Any, alpha: Any, beta: Any, sd: Any
-) -> Any:
-    """The logit of the infective share in each year after a region's first.
+class _Given(NamedTuple):
+    """The variable's parameters: the epidemic, as for `equations.run`, and then the guide."""
 
-    The states are the free variables, so the density needs no loop over years.
-    """
+    initial: Any
+    previous: Any
+    m: Any
+    excess: Any
+    alpha: Any
+    beta: Any
+    sd: Any
+    path: Any
+    rotation: Any
+    basis: Any
+    information: Any
+    pull: Any
+
+    def expected(self, later: Any) -> Any:
+        """The logit that each later year would have without noise, given the years before."""
+        q = shares(self.initial, later)[self.previous]
+        q = equations.next_infective(q, self.m, self.excess, self.alpha, self.beta, pt)
+        return pt.log(q) - pt.log1p(-q)
+
+    def linearised(self) -> tuple[Any, Any]:
+        """The approximate posterior mean and sd of the rotated shocks."""
+        variance = 1 / (1 / self.sd**2 + self.information)
+        drift = (self.expected(self.path) - self.path) @ self.rotation
+        return variance * (drift / self.sd**2 + self.pull), pt.sqrt(variance)
+
+
+class _Guided(Transform):
+    """See `guide`. PyMC passes a generator and a size before the parameters."""
+
+    name = "guided"
+    ndim_supp = 0
+
+    def forward(self, value: Any, *inputs: Any) -> Any:
+        given = _Given(*inputs[2:])
+        (mean, sd), away = given.linearised(), value - given.path
+        before = pt.concatenate([pt.zeros_like(given.initial), away])[given.previous]
+        return ((away - CARRY_OVER * before) @ given.rotation - mean) / sd
+
+    def backward(self, value: Any, *inputs: Any) -> Any:
+        given = _Given(*inputs[2:])
+        mean, sd = given.linearised()
+        return given.path + (mean + sd * value) @ given.basis.T
+
+    def log_jac_det(self, value: Any, *inputs: Any) -> Any:
+        return pt.log(_Given(*inputs[2:]).linearised()[1])  # the basis keeps volumes
+
+
+def later_years(name: str, *epidemic: Any, guide: Mapping[str, np.ndarray]) -> Any:
+    """The logit of the infective share in each year after a region's first."""
+    arrays = {key: pm.Data(f"guide_{key}", values) for key, values in guide.items()}
     return pm.CustomDist(
         name,
-        *(initial, previous, m, excess, alpha, beta, sd),
+        *_Given(*epidemic, **arrays),
         logp=_log_density,
         random=_draw,
-        support_point=lambda rv, size, initial, previous, m, *rest: pt.full_like(m, -2.0),
-        signature="(r),(n),(n),(n),(),(),()->(n)",
+        support_point=lambda rv, size, *inputs: _Given(*inputs).path,
+        signature="(r),(n),(n),(n),(),(),(),(n),(n,n),(n,n),(n),(n)->(n)",
+        default_transform=_Guided(),
         dims="later_cell",
     )
 
@@ -32,17 +82,13 @@ def shares(initial: Any, later: Any) -> Any:
     return pt.concatenate([initial, pt.sigmoid(later)])
 
 
-def _log_density(
-    value: Any, initial: Any, previous: Any, m: Any, excess: Any, alpha: Any, beta: Any, sd: Any
-) -> Any:
-    q = equations.next_infective(shares(initial, value)[previous], m, excess, alpha, beta, pt)
+def _log_density(value: Any, *inputs: Any) -> Any:
+    given = _Given(*inputs)
     # One term a year, unsummed: a fit stores each variable's log prior in the variable's shape.
-    return pm.logp(pm.Normal.dist(pt.log(q) - pt.log1p(-q), sd), value)
+    return pm.logp(pm.Normal.dist(given.expected(value), given.sd), value)
 
 
-def _draw(initial: np.ndarray, previous: np.ndarray, *rest: Any, rng: Any, size: Any) -> Any:
-    *epidemic, sd = rest
-    shocks = sd * rng.standard_normal((*(size or ()), len(previous)))
-    initial = np.broadcast_to(initial, (*shocks.shape[:-1], initial.shape[-1]))
-    q = equations.run(initial, previous, *epidemic, shocks)  # type: ignore[call-arg]
-    return logit(q[..., initial.shape[-1] :])
+def _draw(*inputs: Any, rng: np.random.Generator, size: Any) -> Any:
+    initial, previous, m, excess, alpha, beta, sd = inputs[:7]
+    shocks = sd * rng.standard_normal(len(previous))
+    return logit(equations.run(initial, previous, m, excess, alpha, beta, shocks)[len(initial) :])

@@ -136,7 +136,7 @@ def _noted(table: Table) -> Table:
             )
     years = frame.groupby("region", sort=False)["year"]
     skipped = [
-        f"{year}" if len(years) == 1 else f"{region} {year}"
+        f"{year}" if len(years) == 1 else f"{year} in {region}"
         for region, seen in years
         for year in np.setdiff1d(np.arange(seen.min(), seen.max()), seen)
     ]
