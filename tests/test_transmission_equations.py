@@ -123,6 +123,13 @@ def test_percentages_alone_are_told_which_sample_sizes_to_add(written):
         bp.Transmission().fit(table)
 
 
+def test_optional_columns_may_be_left_wholly_blank():
+    table = pd.read_csv(EXAMPLE).assign(units=None, plants=None, diseased=None)
+    read = bp.Transmission().check(table)
+    assert list(read) == ["region", "year", "vectors", "tested", "infective"]
+    assert not any("cannot be fitted" in note for note in read.attrs["notes"])
+
+
 def test_gaps_and_zeros_are_noted():
     table = changed(4, vectors=0).drop(index=4, columns="units")
     notes = " ".join(bp.Transmission().check(table).attrs["notes"])

@@ -61,8 +61,7 @@ class ReproductionProblem(Problem):
     @property
     def multiplier(self) -> float | None:
         """None where what is left is not the next generation, and so has no dynamics."""
-        counts = self.law != "survivors" and not (self.values % 1).any()
-        return self.options["multiplier"] or (1.0 if counts else None)
+        return self.options["multiplier"] or (1.0 if self.law == "negbin" else None)
 
     @cached_property
     def competitor(self) -> float | None:

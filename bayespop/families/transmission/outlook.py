@@ -145,7 +145,7 @@ def new_rows(problem: "TransmissionProblem", values: Mapping[str, Any]) -> pd.Da
         raise InputError(f"predict takes {', '.join(known)}, not {unknown.pop()!r}.")
     given = {name: value for name, value in values.items() if value is not None}
     asked = given.pop("region", problem.regions)
-    regions = [cells.text(r) for r in ([asked] if asked in problem.regions else items(asked))]
+    regions = [cells.text(r) for r in ([asked] if isinstance(asked, str) else items(asked))]
     for region in regions:
         if region not in problem.regions:
             hint = suggest(region, problem.regions, "regions")

@@ -23,7 +23,9 @@ def prepare(table: Table) -> Table:
     notes = tuple(
         n for n in table.notes if not n.endswith("because of its name.") or "--units" in n
     )
-    table = replace(table, frame=table.frame.copy(), notes=notes)
+    optional = table.frame.filter(["units", "plants", "diseased"])
+    unfilled = optional.columns[optional.isna().all()]  # as the template leaves them
+    table = replace(table, frame=table.frame.drop(columns=unfilled), notes=notes)
     frame = table.frame
     if "region" not in frame:
         frame.insert(0, "region", WHOLE_AREA)
