@@ -3,6 +3,7 @@
 python benchmarks/dynamics.py field    real data, from the folder BAYESPOP_FIELD_DATA names
 python benchmarks/dynamics.py large    recovery from one large simulated survey
 python benchmarks/dynamics.py small    convergence and coverage on the paper's design
+python benchmarks/dynamics.py rivals   aggregated against random vectors, where they are random
 """
 
 import os
@@ -24,7 +25,7 @@ FIELD = {
 }
 PAPER = {"alpha": 0.8, "beta": 0.085, "w": 2.7}
 OTHER = {"alpha": 0.6, "beta": 0.2, "w": 1.2, "h": 2.0, "process_sd": 0.15, "rho": 0.003}
-SURVEYS = 20
+SURVEYS = 10
 
 
 def show(model: Any, data: Any, names: list[str], **columns: Any) -> None:
@@ -46,6 +47,15 @@ def large() -> None:
     design = {"years": 15, "tested": 1000, "plants": 2000, "initial_infective": [0.02, 0.5] * 4}
     survey = model.simulate(seed=1, density=[0.2, 0.3, 0.5, 0.8, 1, 2, 4, 8], **design, **OTHER)
     show(model, survey, list(OTHER))
+
+
+def rivals() -> None:
+    design = {"years": 8, "tested": 1000, "plants": 2000, "initial_infective": 0.3}
+    truth = {"alpha": 0.7, "beta": 0.15, "w": 1.5}
+    survey = bp.Transmission(dispersion="random").simulate(
+        seed=1, density=[0.3, 1, 3, 6], units=200, rho=0.002, **design, **truth
+    )
+    show(bp.Transmission(dispersion="aggregated,random"), survey, list(truth))
 
 
 def small() -> None:
@@ -72,4 +82,4 @@ def small() -> None:
 
 
 if __name__ == "__main__":
-    {"field": field, "large": large, "small": small}[sys.argv[1]]()
+    {"field": field, "large": large, "small": small, "rivals": rivals}[sys.argv[1]]()

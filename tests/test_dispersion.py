@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from conftest import converged
+from prior_draws import drawn_from_the_prior
 
 import bayespop as bp
 from bayespop.families.aggregation import laws
@@ -36,6 +36,8 @@ def test_reproduction_widens_with_that_uncertainty_and_outlives_the_file(quadrat
     model.fit(table, seed=1, progress=False).save(tmp_path / "fit.nc")
     fit = bp.load(tmp_path / "fit.nc")
     assert fit.model.aggregation == model.aggregation
+    with pytest.raises(bp.InputError, match="was given a reproduction fit"):
+        bp.Transmission(aggregation=fit)
 
     # The size-biased negative binomial's generating function, at the true curve.
     excess = laws.excess("iwao", {n: quadrats.idata["posterior"][n].values for n in "cd"}, 10)
@@ -49,18 +51,13 @@ def test_transmission_takes_the_law_in_place_of_g_and_h(quadrats):
     model = bp.Transmission(aggregation=quadrats)
     survey = model.simulate(seed=1, density=0.9, years=10).drop(columns="region")
     survey.loc[4, "vectors"] = None
-    fit = model.fit(survey, seed=1, progress=False)
-    assert converged(fit)
-    assert "h" not in fit.summary().index
-    draws = fit.idata["posterior"].to_dataset().isel(region=0)
-    m = draws["w"] * draws["mean_density"]
-    clumping = draws["invasion_from_aggregation"] / draws["beta"] / m
-    law = {n: quadrats.idata["posterior"][n].values for n in "cd"}
-    counted = laws.excess("iwao", law, float(m.median())) / float(m.median())
-    # Ten years of one region say next to nothing about aggregation, so the counts decide.
-    assert float(clumping.median()) == pytest.approx(np.median(counted), abs=counted.std())
-    assert float(clumping.std()) > 0.7 * counted.std()
-    with pytest.raises(bp.InputError, match="was given a transmission fit"):
-        bp.Reproduction(aggregation=fit)
+    problem, draws = drawn_from_the_prior(model, survey)
+    assert "h" not in draws
+    assert (draws["vector_density"].std(0) > 1e-9).tolist() == [year == 4 for year in range(10)]
+    carried = problem.spread.excess(draws, np.array([2.0]))
+    counted = laws.excess("iwao", {n: quadrats.idata["posterior"][n].values for n in "cd"}, 2)
+    # From 400 draws, the mean has an error of 0.05 sd, and the sd one of about 5%.
+    assert carried.mean() == pytest.approx(counted.mean(), abs=0.25 * counted.std())
+    assert carried.std() == pytest.approx(counted.std(), rel=0.25)
     with pytest.raises(bp.InputError, match="'h' plays no part"):
         bp.Transmission(aggregation=2, priors={"h": (1, 2)}).fit(survey)

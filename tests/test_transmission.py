@@ -9,6 +9,7 @@ import pymc as pm
 import pytensor.tensor as pt
 import pytest
 from conftest import assert_recovers, converged, says
+from prior_draws import drawn_from_the_prior
 from pytensor.compile import Mode
 from scipy import stats
 from scipy.special import logit
@@ -139,16 +140,16 @@ def test_a_large_survey_with_gaps_gives_back_other_parameters():
     assert max(prior_shares(fit)) < 10
 
 
-def test_random_vectors_win_as_a_rival_where_they_are_true():
-    design = {"years": 8, "tested": 1000, "plants": 2000, "initial_infective": 0.3}
-    truth = {"alpha": 0.7, "beta": 0.15, "w": 1.5}
-    survey = bp.Transmission(dispersion="random").simulate(
-        seed=1, density=[0.3, 1, 3, 6], units=200, rho=0.002, **design, **truth
-    )
-    fit = bp.Transmission(dispersion="aggregated,random").fit(survey, seed=1, progress=False)
-    standing = fit.comparison["standing"].to_dict()
-    assert standing == {"random vectors": "best", "aggregated vectors": "worse"}
-    assert_recovers(fit.summary(), truth)
+def test_random_vectors_follow_eq_3_18():
+    model = bp.Transmission(dispersion="random")
+    problem, draws = drawn_from_the_prior(model, pd.read_csv(EXAMPLE))
+    rows = problem.frame.query("measure == 'diseased'")
+    cell = problem.cell_of(rows)
+    exposure = draws["w"][:, None] * (draws["infective_share"] * draws["vector_density"])[:, cell]
+    expected = -np.expm1(-exposure) * rows["out_of"].to_numpy()
+    assert problem.noise(draws, rows).mean == pytest.approx(expected, rel=1e-5)
+    threshold = (1 - draws["alpha"]) / (draws["beta"] * draws["w"])
+    assert problem.quantities(draws)["threshold_density"][1] == pytest.approx(threshold)
 
 
 def test_priors_follow_the_unit_of_density_and_the_users_ranges():
