@@ -13,6 +13,8 @@ from bayespop.families.cohorts import Cohorts
 from bayespop.families.growth import Growth
 from bayespop.families.migration import Migration
 from bayespop.families.occupancy import Occupancy
+from bayespop.families.reproduction import Reproduction
+from bayespop.families.transmission import Transmission
 
 if TYPE_CHECKING:
     from bayespop.fit import Fit, compare, load
@@ -27,6 +29,8 @@ __all__ = [
     "InputError",
     "Migration",
     "Occupancy",
+    "Reproduction",
+    "Transmission",
     "compare",
     "demo",
     "load",

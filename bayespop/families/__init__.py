@@ -7,6 +7,8 @@ from bayespop.families.growth import Growth
 from bayespop.families.migration import Migration
 from bayespop.families.model import Model
 from bayespop.families.occupancy import Occupancy
+from bayespop.families.reproduction import Reproduction
+from bayespop.families.transmission import Transmission
 
 FAMILIES: dict[str, type[Model]] = {
     "migration": Migration,
@@ -14,6 +16,8 @@ FAMILIES: dict[str, type[Model]] = {
     "occupancy": Occupancy,
     "cohorts": Cohorts,
     "growth": Growth,
+    "reproduction": Reproduction,
+    "transmission": Transmission,
 }
 
 
