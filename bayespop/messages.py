@@ -33,9 +33,16 @@ def rounded(value: float, digits: int = 3) -> str:
 
 
 def estimate(draws: np.ndarray, write: Callable[[float], str] = rounded, unit: str = "") -> str:
-    """Write a median with its 95% interval."""
-    low, median, high = map(write, np.quantile(draws, [0.025, 0.5, 0.975]))
-    return f"{median}{unit} ({low} to {high})"
+    """Write the median and 95% interval of the draws in which a quantity exists."""
+    if np.isnan(draws).all():
+        return "none"
+    low, median, high = map(write, np.nanquantile(draws, [0.025, 0.5, 0.975]))
+    return f"{median}{unit}" + ("" if low == high else f" ({low} to {high})")
+
+
+def share(value: float) -> str:
+    """Write a proportion as a percentage."""
+    return f"{value:.0%}" if value >= 0.0995 or value == 0 else f"{value:.1%}"
 
 
 def percent(share: float) -> str:

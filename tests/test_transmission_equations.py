@@ -11,8 +11,8 @@ from scipy import stats
 
 import bayespop as bp
 from bayespop.families.dispersion import LEAST_EXCESS
+from bayespop.families.noise import BetaBinomial
 from bayespop.families.transmission import equations
-from bayespop.families.trials import ManyTrials
 
 EXAMPLE = Path(__file__).parent.parent / "data" / "rice_stripe_simulated.csv"
 ALPHA, BETA, W, G, H = 0.8, 0.085, 2.7, 1.11, 3.07
@@ -79,7 +79,7 @@ def test_simulated_densities_have_the_error_of_counting_aggregated_vectors():
 def test_the_quick_beta_binomial_cdf_is_close_to_scipys(n, share, rho):
     y, size = np.arange(-1, n + 1), 1 / rho - 1
     exact = stats.betabinom.pmf(y, n, share * size, (1 - share) * size).cumsum()
-    found = ManyTrials(np.array(n * share), np.array(rho), trials=n).cdf(y)
+    found = BetaBinomial(np.array(n * share), np.array(rho), trials=n).cdf(y)
     assert found == pytest.approx(exact, abs=0.01 if n > 200 else 1e-7)
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from scipy import special
 
 _MOST = 1e15  # a wide prior can ask for more than NumPy's Poisson generator gives
+_SUMMED = 100  # terms of a cdf
 _RARE = 1e-12  # keeps a share off 0 and 1, where one contrary trial would be impossible
 
 
@@ -167,7 +168,22 @@ class BetaBinomial(Binomial):
         return _log_ways(n, y) + special.betaln(y + a, n - y + b) - special.betaln(a, b)
 
     def cdf(self, y: np.ndarray) -> Any:
-        y, n, a, b = np.broadcast_arrays(np.floor(y), self.trials, *self._shapes())
+        """Summed near either end, and a matching beta's in between; it serves only residuals."""
+        y, n = np.floor(y), self.trials
+        high = y > n / 2
+        from_end = np.where(high, n - y - 1, y)
+        near = from_end <= _SUMMED
+        mirrored = replace(self, mean=np.where(high, n - self.mean, self.mean))
+        tail = mirrored._summed(np.where(near, from_end, -1))
+        # Match the moments of the count, spread evenly over its step and scaled to (0, 1).
+        centre = (n * self.share + 0.5) / (n + 1)
+        size = centre * (1 - centre) * (n + 1) ** 2 / (self.variance() + 1 / 12) - 1
+        edge = np.clip((y + 1) / (n + 1), 0, 1)
+        between = special.betainc(centre * size, (1 - centre) * size, edge)
+        return np.where(near, np.where(high, 1 - tail, tail), between)
+
+    def _summed(self, y: np.ndarray) -> Any:
+        y, n, a, b = np.broadcast_arrays(y, self.trials, *self._shapes())
         # Each term follows from the last, which is far quicker than SciPy's sum of gammas.
         term = special.betaln(a, n + b) - special.betaln(a, b)
         total = np.zeros(y.shape)
@@ -269,9 +285,10 @@ class Mixed(Noise):
         return self._join(lambda law, rows: law.draw(rng))
 
     def recorded(self, y: np.ndarray, whole: bool) -> tuple[Any, Any]:
+        ends = {id(law): law.recorded(y[rows], whole or law.discrete) for rows, law in self.parts}
         return (
-            self._join(lambda law, rows: law.recorded(y[rows], whole or law.discrete)[0]),
-            self._join(lambda law, rows: law.recorded(y[rows], whole or law.discrete)[1]),
+            self._join(lambda law, rows: ends[id(law)][0]),
+            self._join(lambda law, rows: ends[id(law)][1]),
         )
 
     def log_score(self, y: np.ndarray, whole: bool) -> Any:

@@ -54,6 +54,7 @@ class Problem(ABC):
     headline: ClassVar[tuple[str, ...]] = ()  # quantities that must rest on data, not priors
     chances: ClassVar[tuple[str, ...]] = ()  # quantities that are 0 or 1 in each draw
     direct: ClassVar[tuple[str, ...]] = ()  # quantities that use the data even in a prior draw
+    about_priors: ClassVar[str] = "Priors were weakly informative and scaled to the data"
     advice: ClassVar[str] = "Try another --noise."  # when a predictive check fails
     unit: ClassVar[str] = "row"  # what cross-validation leaves out
     adaptation: ClassVar[str] = "diag"  # nutpie's; "low_rank" suits strong correlations

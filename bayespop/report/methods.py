@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 def paragraph(fit: "Fit") -> str:
     record, found = fit._record, fit._record.convergence
     versions, sizes = record.versions, fit.idata["posterior"].sizes
-    priors = "Priors were weakly informative and scaled to the data"
+    priors = fit._problem.about_priors
     if replaced := fit._problem.replaced:
         priors += f", except those we set for {', '.join(dict.fromkeys(replaced.values()))}"
     sampler = f"the No-U-Turn sampler of nutpie {versions['nutpie']}"

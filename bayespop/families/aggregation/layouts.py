@@ -11,7 +11,6 @@ from scipy.special import gammaln
 
 from bayespop.families import checks, quadrats
 from bayespop.families.aggregation import laws
-from bayespop.families.bend import bend
 from bayespop.families.noise import LogNormal, NegativeBinomial, Noise, Poisson
 
 Values = Mapping[str, Any]
@@ -212,7 +211,7 @@ class Summaries(_Layout):
     def checks(self, checked: pd.DataFrame) -> list[checks.Check]:
         found = [checks.SCATTER]
         if len(checked) > 3:
-            found.append(bend(np.log(checked["mean"].to_numpy())))
+            found.append(checks.bend(np.log(checked["mean"].to_numpy())))
         return found
 
 

@@ -26,6 +26,10 @@ class GrowthProblem(Problem):
     """Numbers are on the scale of the catch."""
 
     advice = "Check the ages, and that the effort was the same each year."
+    about_priors = (
+        "Priors on the yearly variation in survival came from charr (Saito 1975), and the rest "
+        "were weakly informative and scaled to the data"
+    )
     chances = ("p_decline", "p_below")
     direct = ("r_horizon", "p_decline", "p_below")
     meanings: ClassVar[Mapping[str, str]] = {

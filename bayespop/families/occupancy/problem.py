@@ -9,7 +9,6 @@ import pandas as pd
 
 from bayespop.errors import InputError, counted, some
 from bayespop.families import checks, quadrats, style
-from bayespop.families.bend import bend
 from bayespop.families.model import numbers
 from bayespop.families.noise import BetaBinomial, Noise
 from bayespop.families.occupancy import laws
@@ -101,7 +100,7 @@ class OccupancyProblem(Problem):
             "More samples are fully occupied than the law expects. {advice}",
             "Fewer samples are fully occupied than the law expects. {advice}",
         )
-        return [bend(np.log(self.frame["density"].to_numpy())), checks.TOTAL, full]
+        return [checks.bend(np.log(self.frame["density"].to_numpy())), checks.TOTAL, full]
 
     def where(self, rows: pd.DataFrame) -> str:
         if "count" not in self.table.frame:

@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from bayespop.families.noise import LogNormal, NegativeBinomial, Noise
-from bayespop.families.trials import ManyTrials
+from bayespop.families.noise import BetaBinomial, LogNormal, NegativeBinomial, Noise
 
 _ABSENT = 1e-300  # stands for a density of 0, whose log has no gradient
 
@@ -46,7 +45,7 @@ def scatter(
     """
     mean = x * rate
     if law == "survivors":
-        return ManyTrials(mean, values["rho"], trials=x)
+        return BetaBinomial(mean, values["rho"], trials=x)
     relative = values["phi"] / mean + values["cv"] ** 2
     if law == "negbin":
         return NegativeBinomial(mean, 1 / relative)

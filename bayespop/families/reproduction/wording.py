@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bayespop.families.problem import Draws
-from bayespop.families.wording import estimate, share
-from bayespop.messages import percent, rounded
+from bayespop.messages import estimate, percent, rounded, share
 
 if TYPE_CHECKING:
     from bayespop.families.reproduction.problem import ReproductionProblem

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.special import logit
 
 from bayespop.families import checks, priors
-from bayespop.families.noise import Binomial, Mixed, Noise
+from bayespop.families.noise import BetaBinomial, Binomial, Mixed, Noise
 from bayespop.families.priors import Prior, lognormal, normal
 from bayespop.families.problem import Draws, Folds, Plot, Problem
 from bayespop.families.transmission import (
@@ -24,7 +24,6 @@ from bayespop.families.transmission import (
 )
 from bayespop.families.transmission.guide import guide
 from bayespop.families.transmission.vectors import Spread, survey_total
-from bayespop.families.trials import ManyTrials
 from bayespop.messages import Message, rounded
 
 _FOLDS = 4
@@ -36,6 +35,10 @@ class TransmissionProblem(Problem):
     observed = "count"
     unit = "count"
     advice = "If the regions differ in more than their vectors, fit them apart with --where."
+    about_priors = (
+        "Priors on transmission and aggregation described rice stripe virus, and the rest were "
+        "weakly informative"
+    )
     headline = ("threshold_density",)
     chances = ("p_persist", "p_persist_random")
     meanings: ClassVar[Mapping[str, str]] = outlook.MEANINGS
@@ -264,4 +267,4 @@ class TransmissionProblem(Problem):
 def _law(measure: str, out_of: Any, q: Any, m: Any, excess: Any, rho: Any, xp: Any = np) -> Noise:
     if measure == "infective":
         return Binomial(out_of * q, trials=out_of)
-    return ManyTrials(out_of * equations.diseased(q, m, excess, xp), rho, trials=out_of)
+    return BetaBinomial(out_of * equations.diseased(q, m, excess, xp), rho, trials=out_of)

@@ -8,8 +8,7 @@ import pandas as pd
 from bayespop.errors import counted, some
 from bayespop.families.problem import Draws
 from bayespop.families.transmission import outlook
-from bayespop.families.wording import estimate, share
-from bayespop.messages import percent
+from bayespop.messages import estimate, percent, share
 
 if TYPE_CHECKING:
     from bayespop.families.transmission.problem import TransmissionProblem
