@@ -17,7 +17,7 @@ from bayespop.families.problem import Problem
 from bayespop.fit import Fit, compare
 from bayespop.inference.candidate import fit_candidate, row_groups
 from bayespop.inference.predictive import is_extreme
-from bayespop.inference.ranking import is_tie, on_ranking, place, versus
+from bayespop.inference.ranking import NEGLIGIBLE, is_tie, on_ranking, place, versus
 from bayespop.messages import Message
 from bayespop.progress import Progress
 from bayespop.record import Record
@@ -73,6 +73,8 @@ def fit_candidates(
             for value in option.further:
                 options = _best(fits)._record.options | {option.name: value}
                 wanted = _wants_more(fits, option) or _misfits(_best(fits))
+                if option.patient:
+                    wanted = value <= _enough(fits, option) + 2
                 if wanted and _fits_table(model, table, options):
                     add(family.problem_class(family, table, options, model.priors))
 
@@ -151,6 +153,12 @@ def _wants_more(fits: Mapping[str, Fit], option: Option) -> bool:
     if simpler is None or best._record.options[option.name] < largest:
         return False
     return not is_tie(*versus(best.loo(), simpler.loo()))
+
+
+def _enough(fits: Mapping[str, Fit], option: Option) -> int:
+    """The smallest value that scores about as well as the best."""
+    least = _best(fits).loo().elpd - NEGLIGIBLE
+    return int(min(f._record.options[option.name] for f in fits.values() if f.loo().elpd > least))
 
 
 def _misfits(fit: Fit) -> bool:

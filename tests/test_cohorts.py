@@ -182,3 +182,11 @@ def test_pike_with_hidden_ages_raw_binned_and_subsampled(field_data):
     assert (abs(raw["mean"] - binned["mean"]) < raw["sd"]).all()
     assert (aged["sd"] < binned["sd"]).all()
     assert says(fits[0], "overlap too much")
+
+
+def test_the_search_for_snapper_classes_passes_a_plateau(field_data):
+    path = field_data / "lengths" / "cassie_snapper_binned.csv"
+    fit = bp.Cohorts().fit(path, frequency="freq", seed=1, progress=False)
+    assert converged(fit)
+    assert fit.comparison["standing"]["3 classes"] == "worse"
+    assert "8 classes" not in fit.comparison.index

@@ -52,6 +52,22 @@ def test_modes_are_weighted_by_their_mass(weights, grouped):
         assert_mean(np.where(x < 0, (x + 6) / 0.3, (x - 6) / 0.8) ** 2, 1)
 
 
+def test_a_refit_with_jumps_forgets_the_dropped_row():
+    with pm.Model(coords={"row": range(4), "group": range(2)}) as model:
+        pm.Normal("shared")
+        x = pm.Normal("x", dims="group")[pm.Data("of_row", [0, 0, 1, 1], dims="row")]
+        pm.Normal("y", x, 1, observed=pm.Data("seen", [0.0, 3, 0, 3], dims="row"), dims="row")
+    density, rng = Density(model), np.random.default_rng(1)
+    blocks = jumps.Blocks(density.blocks("group"), np.array([0, 0, 1, 1]))
+    sampler = Sampler(density, blocks, rng, Progress(False))
+    chains = sampler.posterior(
+        rng.normal(size=(50, 3)), 500, lambda c: Convergence.of(c, mixing(c.positions))
+    )
+    refit = sampler.refit(np.array([1, 0, 1, 1]), chains.pooled, 4).positions
+    assert_mean(refit[..., 1], 0)
+    assert_mean(refit[..., 2], 1)
+
+
 def test_divergences_at_a_hard_wall_are_never_lost():
     with pm.Model(coords={"row": [0]}) as model:
         x = pm.Normal("x", shape=2)

@@ -30,6 +30,7 @@ class Option:
     help: str
     label: Callable[[Any], str] = str
     further: tuple[int, ...] = ()
+    patient: bool = False  # go further until two values in a row have gained nothing
     # Whether a usual value applies to this kind of table at all; if not, it is left out unsaid.
     suits: Callable[[Any, pd.DataFrame], bool] = lambda value, frame: True
 

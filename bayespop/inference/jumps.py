@@ -71,7 +71,8 @@ def run(
     stats = np.zeros((len(starts), draws, 4))
     blocks = tuning.blocks
     parts = [
-        density.given(np.asarray(blocks.of_row) == b) for b in range(len(blocks.coordinates) - 1)
+        density.given(density.keep * (blocks.of_row == b))
+        for b in range(len(blocks.coordinates) - 1)
     ]
     tables = np.array([part.table for part in [density, *parts]])
     steps = int(np.clip(blocks.effort.length / tuning.step, 4, 200))

@@ -9,7 +9,7 @@ from arviz_stats import ELPDData
 
 from bayespop.messages import Message, Status
 
-_NEGLIGIBLE = 4.0  # below this difference in elpd, its standard error cannot be trusted
+NEGLIGIBLE = 4.0  # below this difference in elpd, its standard error cannot be trusted
 
 
 def rank(scores: Mapping[str, ELPDData], statuses: Mapping[str, Status]) -> pd.DataFrame:
@@ -49,7 +49,7 @@ def versus(score: ELPDData, other: ELPDData) -> tuple[float, float]:
 
 
 def is_tie(difference: float, error: float) -> bool:
-    return abs(difference) < max(2 * error, _NEGLIGIBLE)
+    return abs(difference) < max(2 * error, NEGLIGIBLE)
 
 
 def on_ranking(table: pd.DataFrame) -> list[Message]:

@@ -57,7 +57,7 @@ class Cohorts(Model):
     Parameters
     ----------
     classes : int from 1 to 8, optional
-        Default: the range of the ages given; else 1 to 3, and more while the lengths call for it.
+        Default: the range of the ages given; else from 1 up, until two more gain nothing.
     spread : {"cv", "common", "free"}, default "cv"
         Whether the classes' sds are a constant share of their means, equal, or free.
     means : {"free", "von-bertalanffy"}, default "free"
@@ -107,6 +107,7 @@ class Cohorts(Model):
                 "the number of age classes; the search stops once more do not help",
                 lambda n: f"{n} {'class' if n == 1 else 'classes'}",
                 further=tuple(range(4, MOST_CLASSES + 1)),
+                patient=True,
                 suits=_suits,
             ),
             Option(

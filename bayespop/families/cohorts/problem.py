@@ -79,8 +79,8 @@ class CohortsProblem(Problem):
         }
         return found | ({"year": self.years} if self.years else {})
 
-    def grouping(self) -> str | None:
-        return "year" if self.years else None
+    def blocks(self) -> tuple[str, np.ndarray] | None:
+        return ("year", self.frame["group"].to_numpy()) if self.years else None
 
     def default_priors(self) -> dict[str, Prior]:
         n = len(self.classes)

@@ -115,6 +115,5 @@ def methods(problem: "TransmissionProblem") -> str:
         f"parameters. Vectors per patch were {spread}. The logit of the infective share had normal "
         f"process noise. Infective vectors were binomial{disease}. Vector densities varied "
         f"lognormally between years, and surveyed ones were {error}. Persistence was judged at "
-        "each region's mean density. Unless replaced, transmission and aggregation had informative "
-        "priors from studies of rice stripe virus, as exceptions to what follows."
+        "each region's mean density."
     )
