@@ -105,6 +105,7 @@ def test_one_sample_rests_on_the_egg_number():
     fit = bp.run(MODELS / "tamoroko_split.toml", progress=False)
     assert fit.diagnose().status == "warning"
     assert says(fit, "rest on the prior for eggs")
+    assert fit.diagnose().sensitivity["informed_by"]["r"] == "prior"
     lengths = pd.read_csv(MODELS.parent / "data" / "tamoroko_simulated.csv")["total_length_mm"]
     laid = 100 * (lengths < 90).sum() + 225 * (lengths >= 90).sum()
     sweep = fit.predict(eggs=[10, 1000, laid]).set_index(["eggs", "quantity"])["median"]

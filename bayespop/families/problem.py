@@ -174,6 +174,10 @@ class Problem(ABC):
         """Starts, shaped like `prior`, for any free variables that the prior starts too badly."""
         return {}
 
+    def assumed(self) -> tuple[str, ...]:
+        """Quantities that this design cannot identify, even if the data narrow them somewhat."""
+        return ()
+
     def stated(self) -> set[str]:
         """The free variables whose log density is the stated priors', rather than pooling."""
         return {*self.parameters, *map(priors.scalar_name, self.priors)}

@@ -167,7 +167,9 @@ def _diagnostics(
             judge.stacked, quantities.stack(prior_draws, judge.names)
         ),
     }
-    bases = [label.partition("[")[0] for label in judge.stacked["quantity"].values]
+    labels = judge.stacked["quantity"].values
+    bases = [label.partition("[")[0] for label in labels]
+    columns["assumed"] = np.isin(bases, problem.assumed()) | np.isin(labels, problem.assumed())
     columns["prior_spanned"][np.isin(bases, problem.direct)] = 0
     return xr.Dataset(
         {name: ("quantity", values) for name, values in columns.items()},

@@ -93,5 +93,6 @@ def informed_by(diagnostics: xr.Dataset) -> pd.Series:
     data = diagnostics["likelihood_sensitivity"].values >= _SENSITIVE
     spanned = diagnostics["prior_spanned"].values
     uninformed = ~data & (spanned > np.where(prior, 0.6, 0.8))
+    uninformed |= diagnostics["assumed"].values.astype(bool)
     source = np.where(uninformed, "prior", np.where(prior, "both", "data"))
     return pd.Series(source, index=diagnostics["quantity"].values.tolist())

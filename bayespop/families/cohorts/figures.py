@@ -40,7 +40,9 @@ def histograms(
         for i, title in enumerate(titles):
             axes, own = figure.add_subplot(rows, columns, i + 1), frame[frame["group"] == i]
             seen = np.histogram(own["length"], edges, weights=own["weight"])[0]
-            axes.stairs(seen * width / np.diff(edges), edges, fill=True, color=style.WIDE_BAND)
+            heights = seen * width / np.diff(edges)
+            axes.stairs(heights, edges, fill=True, color=style.WIDE_BAND)
+            axes.stairs(heights, edges, color=style.GREY, linewidth=0.9, zorder=1.5)
             share, mean, sd = (values[:, i, None] for values in classes)
             curves = share * np.exp(-0.5 * ((x[:, None] - mean) / sd) ** 2) / sd
             curves *= seen.sum() * width / math.sqrt(2 * math.pi)
@@ -53,7 +55,7 @@ def histograms(
             axes.set_ylim(bottom=0)
             style.plain_numbers(axes.yaxis)
         figure.supxlabel(subject)
-        figure.supylabel(f"Individuals per {width:.3g}")
+        figure.supylabel(f"Individuals per bin of {width:.3g}")
         handles = figure.axes[0].get_legend_handles_labels()
         figure.legend(*handles, loc="outside upper center", ncols=9)
 

@@ -30,7 +30,7 @@ def plots(problem: "GrowthProblem", draws: Draws) -> dict[str, Plot]:
         found["fit"] = histograms(
             problem.frame, census.bins, problem.classes(some), years, names, problem.subject
         )
-    if not problem.yearly and census.hatched is None:
+    if problem.assumed():
         caption = (
             "What the egg number decides, with 95% intervals. The shading is 95% of its prior."
         )
@@ -121,11 +121,10 @@ def _projection(problem: "GrowthProblem", draws: Draws, figure: "Figure") -> Non
         linewidth=0,
         label="95% of futures",
     )
-    half = 1.96 * table["sd_parameters"]
     right.fill_between(
         years,
-        table["mean"] - half,
-        table["mean"] + half,
+        table["parameters_lower"],
+        table["parameters_upper"],
         color=style.BAND,
         linewidth=0,
         label="From the parameters alone",

@@ -50,6 +50,8 @@ def by_year(
                 "horizon": year,
                 "mean": r.mean(),
                 **dict(zip(levels, np.quantile(r, list(levels.values())), strict=True)),
+                "parameters_lower": np.quantile(r.mean(1), levels["lower"]),
+                "parameters_upper": np.quantile(r.mean(1), levels["upper"]),
                 "sd_parameters": np.sqrt(max(r.mean(1).var() - within / runs, 0)),
                 "sd_years": np.sqrt(within),
                 "p_decline": (r < 0).mean(),

@@ -76,6 +76,11 @@ class GrowthProblem(Problem):
         last = self.options["horizon"] or 20
         return [*(years for years in (1, 5, 10, 20, 50) if years < last), last]
 
+    def assumed(self) -> tuple[str, ...]:
+        if self.yearly or self.census.hatched is not None:
+            return ()
+        return ("r", "r_approx", "r0", "survival[0]", "survivorship", "r_horizon")
+
     def observations(self) -> pd.DataFrame:
         return self.census.rows
 

@@ -18,13 +18,9 @@ def _rate(r: float) -> str:
     return f"{r:.2f}".replace("-0.00", "0.00").replace("-", "\u2212")
 
 
-def _rests_on_eggs(problem: "GrowthProblem") -> bool:
-    return not problem.yearly and problem.census.hatched is None
-
-
 def answer(problem: "GrowthProblem", draws: Draws) -> list[str]:
     last = problem.projection(draws).iloc[-1]
-    lead = "Given the assumed number of eggs, the" if _rests_on_eggs(problem) else "The"
+    lead = "Given the assumed number of eggs, the" if problem.assumed() else "The"
     elasticity = np.median(draws["elasticity_survival"], axis=0)
     return [
         f"{lead} growth rate r is {estimate(draws['r'], _rate)} a year. A female leaves "
@@ -43,7 +39,7 @@ def answer(problem: "GrowthProblem", draws: Draws) -> list[str]:
 
 def findings(problem: "GrowthProblem", draws: Draws) -> list[Message]:
     messages = []
-    if _rests_on_eggs(problem):
+    if problem.assumed():
         low, high = problem.priors["eggs"].interval("positive")
         source = (
             "which you set"
