@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 from bayespop.analysis import demo, run
 from bayespop.errors import InputError
+from bayespop.families.competition import Competition
 from bayespop.families.migration import Migration
 
 if TYPE_CHECKING:
     from bayespop.fit import Fit, compare, load
 
 __version__ = version("bayespop")
-__all__ = ["Fit", "InputError", "Migration", "compare", "demo", "load", "run"]
+__all__ = ["Competition", "Fit", "InputError", "Migration", "compare", "demo", "load", "run"]
 
 
 def __getattr__(name: str) -> Any:

@@ -5,6 +5,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NoReturn
 
+from bayespop.cli import harvest
 from bayespop.errors import flag
 from bayespop.families import FAMILIES
 from bayespop.families.declaration import Family
@@ -55,6 +56,7 @@ def build_parser() -> ArgumentParser:
     report.add_argument(
         "--out", type=Path, help="an .html file or a folder (default: beside the fit)"
     )
+    harvest.declare(command)
     return parser
 
 

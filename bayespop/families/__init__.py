@@ -1,11 +1,13 @@
 """The model families. A new one needs its own files and a line here."""
 
 from bayespop.errors import InputError, suggest
+from bayespop.families.competition import Competition
 from bayespop.families.migration import Migration
 from bayespop.families.model import Model
 
 FAMILIES: dict[str, type[Model]] = {
     "migration": Migration,
+    "competition": Competition,
 }
 
 

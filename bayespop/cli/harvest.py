@@ -1,0 +1,76 @@
+"""The ``harvest`` command: a thin call into ``Competition.harvest``."""
+
+import io
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from pathlib import Path
+
+from bayespop.cli.commands import _pairs
+from bayespop.errors import flag
+from bayespop.families.competition import STATED, Competition
+from bayespop.families.competition.dynamics import RESPONSES
+from bayespop.files import check_folder, replacing, write_text
+from bayespop.tables.write import to_csv
+
+_OPTIONS = ("response", "exponent", "half_harvest", "ordering")
+_KEYWORDS = ("prob", "levels", "schedule", "until", "series", "initial", "species", "seed", *STATED)
+
+
+def declare(command: Callable[[str, str], ArgumentParser]) -> None:
+    parser = command("harvest", "find the culls that keep two competitors, and forecast under them")
+    parser.set_defaults(handler=_run)
+    add = parser.add_argument
+    add("fit", metavar="FIT.nc", nargs="?", type=Path, help="a competition fit, if there are data")
+    text = "the probability with which a safe harvest keeps both species (default: 0.9)"
+    add("--prob", type=float, default=0.9, metavar="P", help=text)
+    add("--levels", metavar="H,..", help="the harvests to tabulate (default: an even spread)")
+    add("--out", type=Path, metavar="DIR", help="a folder for the tables and plots")
+    add(
+        "--seed", type=int, metavar="N", help="for draws from priors and process noise (default: 0)"
+    )
+
+    add = parser.add_argument_group("model", "A fit that saw a harvest keeps its own.").add_argument
+    responses = "|".join(name for name, response in RESPONSES.items() if response.removes)
+    add("--response", metavar=responses, help="what harvest does (default: proportional)")
+    add("--exponent", metavar="N", help="n in the effect of flight, 1 / (1 + H^n) (default: 1)")
+    add(
+        "--half-harvest", metavar="H", help="the harvest at which flight halves a term (default: 1)"
+    )
+
+    add = parser.add_argument_group("without a fit", "Give values, priors or both.").add_argument
+    add("--species", metavar="X,Y", help="two names, the harvested one second (default: x,y)")
+    for name, text in STATED.items():
+        add(flag(name), metavar="G" if name.startswith("g") else "X,Y", help=text)
+    text = "a plausible range LOW..HIGH or a distribution, in place of a value, as in r[y]=1..1.4"
+    add("--prior", action="append", default=[], metavar="NAME=SPEC", help=text)
+    add("--ordering", metavar="free|paper", help="paper keeps only draws in the paper's ordering")
+
+    add = parser.add_argument_group("forecast").add_argument
+    add("--schedule", metavar="TIME:H,..", help="the harvest from each time on, or one harvest")
+    add("--until", type=float, metavar="TIME", help="when the forecast ends")
+    add("--series", metavar="NAME", help="the series whose last survey starts the forecast")
+    add("--initial", metavar="X,Y", help="the populations at the start, in place of a fit's")
+
+
+def _run(args: Namespace) -> int:
+    if args.out:
+        check_folder(args.out)
+    options = {name: getattr(args, name) for name in _OPTIONS}
+    model = Competition(**options, priors=_pairs("--prior", "NAME=SPEC", args.prior))
+    found = model.harvest(args.fit, **{name: getattr(args, name) for name in _KEYWORDS})
+    print(found)
+    if args.out is None:
+        print("", found.outcomes.to_string(index=False, float_format="{:.4g}".format), sep="\n")
+        print("Add --out DIR for all the tables and the plots.", file=sys.stderr)
+        return 0
+    print(f"Writing to {args.out}", file=sys.stderr)
+    for name in ("safe", "outcomes", "equilibria", "forecast"):
+        if (table := getattr(found, name)) is not None:
+            write_text(args.out / f"{name}.csv", to_csv(table, 8))
+    for kind in found._plots:
+        picture = io.BytesIO()
+        found.plot(kind).savefig(picture, format="png", dpi=150)
+        with replacing(args.out / f"{kind}.png") as scratch:
+            scratch.write_bytes(picture.getvalue())
+    return 0

@@ -1,0 +1,81 @@
+"""Say what the design of the study cannot identify."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from bayespop.errors import some
+from bayespop.families.competition.dynamics import under
+from bayespop.families.competition.wording import estimate
+from bayespop.families.problem import Draws
+from bayespop.messages import Message
+
+if TYPE_CHECKING:
+    from bayespop.families.competition.problem import CompetitionProblem
+
+_ABSORBED = {"g2": "alpha[{x},{y}]", "g3": "capacity[{y}]", "g4": "r[{y}]"}
+
+
+def findings(problem: "CompetitionProblem", draws: Draws) -> list[Message]:
+    return _on_species(problem, draws) + _on_harvest(problem, draws)
+
+
+def _on_species(problem: "CompetitionProblem", draws: Draws) -> list[Message]:
+    design = problem.design
+    if not design.mixed:
+        text = (
+            "No series holds both species, so these data cannot identify alpha: it, and every "
+            "statement about coexistence, only repeats the prior. Add a series with both."
+        )
+        return [Message("warning", text)]
+    found = []
+    for i, name in enumerate(design.species):
+        counts = design.rows["count"][design.rows["species"] == name]
+        low, high = np.quantile(draws["capacity"][:, i], [0.025, 0.975])
+        if not (design.present[:, i] & ~design.present[:, 1 - i]).any() and high > 2 * low:
+            text = (
+                f"{name} was never counted without {design.species[1 - i]}, so its own crowding is "
+                f"hard to tell from competition: capacity[{name}] is extrapolated, beside a top "
+                f"count of {counts.max():,.6g}. A series of {name} alone would settle it."
+            )
+            found.append(Message("note", text))
+    return found
+
+
+def _on_harvest(problem: "CompetitionProblem", draws: Draws) -> list[Message]:
+    levels, response = problem.design.tested, problem.response
+    x, y = problem.design.species
+    if not response.removes:
+        ignored = Message("note", "The harvest column plays no part under --response none.")
+        return [ignored] * int(levels.any())
+    found = []
+    if len(levels) == 1 and response.removes == "rate":
+        net = estimate(under(draws, problem.options, levels).r_y)
+        rest = (
+            f"They cannot identify r[{y}], capacity[{y}] and g1 apart: those rest on the prior"
+            if response.factors
+            else f"r[{y}] and capacity[{y}] follow only if H is exactly the rate of removal"
+        )
+        text = (
+            f"The harvest was always {levels[0]:g}, so the data show only the growth rate of {y} "
+            f"net of harvest, {net}. {rest}, as does the outcome at any other H. Add series or "
+            "years with other levels of harvest."
+        )
+        found.append(Message("warning", text))
+    elif len(levels) == 1 or (len(levels) == 2 and response.flight):
+        text = (
+            f"The harvest took only the level{'s' * (len(levels) > 1)} "
+            f"{some(f'{level:g}' for level in levels)}, so the data cannot identify the shape of "
+            f"the response: outcomes at other H rest on --response {problem.options['response']} "
+            "being right."
+        )
+        found.append(Message("warning", text))
+    if fixed := response.factors[1:]:
+        partners = some(_ABSORBED[name].format(x=x, y=y) for name in fixed)
+        text = (
+            f"No design can identify the paper's {some(fixed)}, which only ever rescale "
+            f"{partners}. The fit holds such factors at 1, so the estimates are those without "
+            "harvest."
+        )
+        found.append(Message("note", text))
+    return found

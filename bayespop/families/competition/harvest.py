@@ -1,0 +1,50 @@
+"""What `Competition.harvest` returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from bayespop.errors import InputError, suggest
+from bayespop.families.problem import Plot
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Harvest:
+    """What each level of harvest leads to. Printing it gives the answer in words.
+
+    Attributes
+    ----------
+    safe : DataFrame
+        The ranges of H, from ``lower`` to ``upper``, that keep both species with the chosen
+        probability. It may have no rows, and ``upper`` may be infinite.
+    outcomes : DataFrame
+        The probability of each outcome, by level of harvest.
+    equilibria : DataFrame
+        By level, each equilibrium's populations, and the chances that it exists and is stable.
+    forecast : DataFrame or None
+        Given a schedule, each species through time, with its 95% interval. ``p_lost`` is the
+        probability of being under 1% of its capacity.
+    """
+
+    safe: pd.DataFrame
+    outcomes: pd.DataFrame
+    equilibria: pd.DataFrame
+    forecast: pd.DataFrame | None
+    _sentences: list[str]
+    _plots: Mapping[str, Plot]
+
+    def plot(self, kind: str = "harvest") -> "Figure":
+        """Draw "harvest" (equilibria and outcomes against H), "phase" or "forecast"."""
+        from bayespop.report.figures import render
+
+        if kind not in self._plots:
+            raise InputError(f"There is no plot {kind!r}. {suggest(kind, self._plots, 'plots')}")
+        return render(self._plots[kind])
+
+    def __repr__(self) -> str:
+        return "\n".join(self._sentences)

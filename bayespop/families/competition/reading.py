@@ -1,0 +1,157 @@
+"""Check a table of two species, and choose the usual models for it."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bayespop.errors import counted, some
+from bayespop.families.competition.design import Design, count_columns
+from bayespop.families.competition.dynamics import RESPONSES
+from bayespop.tables.table import Table, rows_named
+
+_FEWEST = 5  # times at which each species is counted
+_IMPOSSIBLE = 7.0  # a rate times an interval: all but one in a thousand are removed
+
+
+def prepare(table: Table) -> Table:
+    frame, counts = table.frame.copy(), count_columns(table.frame)
+    if len(counts) != 2:
+        raise table.error(
+            f"--species names {counted(len(counts), 'column')}. Name two, with the harvested "
+            "species second, as in --species serow,deer."
+        )
+    if frame["time"].dtype.kind == "M":
+        dates = frame["date"] = frame["time"]
+        frame["time"] = dates.dt.year + (dates.dt.day_of_year - 1) / (365 + dates.dt.is_leap_year)
+        table = table.noting("The dates were read as years, so every rate is per year.")
+    frame["series"], frame["harvest"] = frame.get("series", "1"), frame.get("harvest", 0.0)
+    frame = frame[[c for c in ("series", "date", "time", *counts, "harvest") if c in frame]]
+    frame = frame.iloc[np.lexsort((frame["time"], pd.factorize(frame["series"])[0]))]
+    return _with_notes(_with_harvest(_from_first_count(replace(table, frame=frame))))
+
+
+def _from_first_count(table: Table) -> Table:
+    frame = table.frame
+    counts, series = frame[count_columns(frame)], frame["series"]
+    for name in counts:
+        if not (counts[name] > 0).any():
+            raise table.error(
+                "this species was never seen, and competition needs two. Check the column and "
+                "any --where.",
+                name,
+            )
+    first = frame["time"].where(counts.notna().any(axis=1)).groupby(series).transform("min")
+    keep = (frame["time"] >= first) & (counts > 0).any(axis=1).groupby(series).transform("any")
+    if not keep.all():
+        table = table.noting(
+            f"Skipped {rows_named(sorted(frame.index[~keep]))}: before the first count of a "
+            "series, or in a series where neither species was seen."
+        )
+    return replace(table, frame=frame[keep])
+
+
+def _with_harvest(table: Table) -> Table:
+    frame = table.frame
+    if "harvest" not in table.headers:
+        return table
+    harvest, series = frame["harvest"], frame["series"]
+    last = frame["time"] == frame["time"].groupby(series).transform("max")
+    table.refuse(
+        harvest.isna() & ~last,
+        "harvest",
+        "the harvest is missing. Give the harvest from this row's time until the next, or 0.",
+    )
+    table.refuse(
+        harvest.notna() & (harvest != harvest.groupby([series, frame["time"]]).transform("first")),
+        "harvest",
+        "{} differs from the harvest in another row of the same time. Make them agree, or tell "
+        "the areas apart with --series.",
+    )
+    harvest = harvest.groupby([series, frame["time"]]).transform("first")
+    return replace(table, frame=frame.assign(harvest=harvest.groupby(series).ffill().fillna(0)))
+
+
+def _with_notes(table: Table) -> Table:
+    frame, design = table.frame, Design.of(table.frame)
+    for i, (name, column) in enumerate(zip(design.species, count_columns(frame), strict=True)):
+        absent = [
+            s for s, here in zip(design.series, design.present[:, i], strict=True) if not here
+        ]
+        if absent:
+            table = table.noting(
+                f"{name} is all blank or 0 in series {some(absent)}, so it is absent there."
+            )
+        if (missed := frame[column].isna() & ~frame["series"].isin(absent)).any():
+            table = table.noting(
+                f"{name} has no count in {rows_named(sorted(frame.index[missed]))}: a blank is a "
+                "missed count. Write 0 where none were seen."
+            )
+    if (repeated := design.rows.duplicated(["node", "species"])).any():
+        table = table.noting(
+            f"A time is repeated in {rows_named(sorted(set(design.rows.index[repeated])))}. Each "
+            "counts as another survey of the same populations: tell areas or cultures apart "
+            "with --series."
+        )
+    if design.tested.any():
+        table = table.noting(
+            f"The harvest applies to {design.species[1]}, the species named second."
+        )
+    return table
+
+
+def shortlist(frame: pd.DataFrame) -> dict[str, tuple[Any, ...]]:
+    design = Design.of(frame)
+    by_rate = tuple(name for name, response in RESPONSES.items() if response.removes == "rate")
+    responses = by_rate if len(design.tested) >= 3 else by_rate[:1]
+    return {
+        "response": responses if design.tested.any() else ("none",),
+        "noise": ("lognormal" if (design.rows["count"] % 1).any() else "negbin",),
+    }
+
+
+def require(table: Table, options: Mapping[str, Any]) -> None:
+    frame, design = table.frame, Design.of(table.frame)
+    for name, column in zip(design.species, count_columns(frame), strict=True):
+        if options["noise"] in ("negbin", "poisson"):
+            table.refuse(
+                frame[column] % 1 > 0,
+                column,
+                "{} is not a whole number, which a count must be. Correct it, or use "
+                "--noise lognormal for densities.",
+            )
+        times = design.rows[design.rows["species"] == name].groupby("series")["node"].nunique()
+        if (found := times[times > 1].sum()) < _FEWEST:
+            raise table.error(
+                f"too few surveys. Each species needs counts at {_FEWEST} or more times, in series "
+                f"of two or more, and this one has {found}. Add surveys, or check --series.",
+                column,
+            )
+    if options["process_noise"] == "yes" and np.bincount(design.of_node).max() < 2 * _FEWEST:
+        raise table.error(
+            f"process noise needs a series of {2 * _FEWEST} or more surveys. Use --process-noise no."
+        )
+    _require_harvest(table, design, options)
+
+
+def _require_harvest(table: Table, design: Design, options: Mapping[str, Any]) -> None:
+    name = options["response"]
+    response = RESPONSES[name]
+    if response.removes and not design.tested.any():
+        raise table.error(
+            f"{design.species[1]} was never harvested, so --response {name} cannot be fitted. Name "
+            "a column with --harvest, and the harvested species second. Or leave --response out, "
+            "and ask what a harvest would do with: bayespop harvest FIT.nc"
+        )
+    if response.removes == "rate" and options["half_harvest"] is None:
+        frame = table.frame
+        harvested = frame["series"].isin(np.array(design.series)[design.present[:, 1]])
+        table.refuse(
+            harvested & (frame["harvest"] * design.interval > _IMPOSSIBLE) & (frame["harvest"] > 3),
+            "harvest",
+            "as a rate per head, {} would remove nearly every animal between surveys. Write 0.2 "
+            "for 20%. For numbers of animals use --response quota; for an effort, use "
+            "--response evasion with --half-harvest.",
+        )
