@@ -1,4 +1,9 @@
-"""A PyMC model as a fast log density, compiled once for all data of the same structure."""
+"""A PyMC model as a fast log density, compiled once for all data of the same structure.
+
+A model may give the sampler easier coordinates with an attribute ``warp``. Its ``to_model`` and
+``to_sampler`` each take the value variables by name and return those they change, and its
+``log_jacobian`` is that of ``to_model``.
+"""
 
 import ctypes
 import hashlib
@@ -39,6 +44,9 @@ class Program:
         density = rewrite_graph(
             model.logp(), include=["canonicalize", "stabilize", "local_remove_check_parameter"]
         )
+        if hasattr(model, "warp"):
+            named = {variable.name: variable for variable in model.value_vars}
+            density = _from_sampler(model, [density])[0] + model.warp.log_jacobian(named)
         gradient = pt.concatenate([g.ravel() for g in pt.grad(density, model.value_vars)])
         self.density = self._function(model.value_vars, [density, gradient], "NUMBA")
         self.density.trust_input = True
@@ -49,6 +57,7 @@ class Program:
             initval_strategies={},
             return_transformed=True,
         )
+        centre = _warped(model, "to_sampler", centre)
         self.centre = self._function([], centre, Mode(linker="py", optimizer="fast_compile"))
         try:
             self.callback = native.compile_callback(self.density, len(model.value_vars))
@@ -72,6 +81,7 @@ class Program:
         outputs = model.replace_rvs_by_values(model.free_RVs + model.deterministics)
         outputs += model.logp(model.free_RVs, jacobian=False, sum=False)
         outputs = rewrite_graph(outputs, include=["local_remove_check_parameter"])
+        outputs = _from_sampler(model, outputs)
         batches = {v: pt.tensor(shape=(None, *v.type.shape)) for v in model.value_vars}
         return self._function(list(batches.values()), vectorize_graph(outputs, batches), _NUMPY)
 
@@ -82,6 +92,7 @@ class Program:
         batches = {v: pt.tensor(shape=(None, *v.type.shape)) for v in model.free_RVs}
         transforms = {v: model.rvs_to_transforms[v] for v in model.free_RVs}
         outputs = [how.forward(v, *v.owner.inputs) if how else v for v, how in transforms.items()]
+        outputs = _warped(model, "to_sampler", outputs)
         return self._function(list(batches.values()), vectorize_graph(outputs, batches), _NUMPY)
 
 
@@ -199,9 +210,27 @@ _SLOW = native.CALLBACK(_python_callback)
 _SLOW_ADDRESS = ctypes.cast(_SLOW, ctypes.c_void_p).value or 0
 
 
+def _warped(model: pm.Model, way: str, values: list[Any]) -> list[Any]:
+    named = {variable.name: value for variable, value in zip(model.value_vars, values, strict=True)}
+    changed = getattr(model.warp, way)(named) if hasattr(model, "warp") else {}
+    return list((named | changed).values())
+
+
+def _from_sampler(model: pm.Model, outputs: list[Any]) -> list[Any]:
+    """Rewrite graphs so that their value variables stand for the sampler's coordinates."""
+    if not hasattr(model, "warp"):
+        return outputs
+    # Going through fresh variables keeps each replacement from being applied to the others.
+    fresh = [variable.type() for variable in model.value_vars]
+    outputs = clone_replace(outputs, dict(zip(model.value_vars, fresh, strict=True)))
+    values = _warped(model, "to_model", model.value_vars)
+    return list(clone_replace(outputs, dict(zip(fresh, values, strict=True))))
+
+
 def _outputs(model: pm.Model) -> list[Any]:
     observed = [model.rvs_to_values[rv] for rv in model.observed_RVs]
-    return [*model.basic_RVs, *model.potentials, *model.deterministics, *observed]
+    warp = _warped(model, "to_model", model.value_vars)
+    return [*model.basic_RVs, *model.potentials, *model.deterministics, *observed, *warp]
 
 
 def _shared(outputs: list[Any]) -> list[Any]:

@@ -8,7 +8,7 @@ If either library changes, callers fall back to the public, slower path.
 import ctypes
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import batched
+from itertools import count
 from typing import Any
 
 import numba
@@ -22,51 +22,74 @@ CALLBACK = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_uint64, *[ctypes.c_void_p] 
 NOT_FINITE = 3
 _DOUBLES = types.CPointer(types.double)
 
-_SOURCE = """
-def callback(size, position, gradient, density, user):
-    table = carray(user, ({entries},), np.int64)
-    try:
-        value, slope = function(*({arguments}))
-    except Exception:
-        return NOT_FINITE
-    density[0] = total = value.item()
-    for i in range(size):
-        gradient[i] = slope[i]
-        total += slope[i]
-    return 0 if np.isfinite(total) else NOT_FINITE
-"""
-
-
-@intrinsic
-def _pointer(context: Any, base: Any, offset: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        start = args[0] if base == types.int64 else builder.ptrtoint(args[0], cgutils.intp_t)
-        return builder.inttoptr(builder.add(start, args[1]), cgutils.voidptr_t)
-
-    return types.voidptr(base, types.int64), generate
-
 
 def compile_callback(function: Any, free: int) -> Any:
     """Wrap a PyTensor function whose first `free` inputs are slices of the position."""
-    arguments, entry = [], 1
-    for i, variable in enumerate(item.variable for item in function.maker.inputs):
-        start = f"pointer({'position' if i < free else 'np.int64(0)'}, table[{entry}])"
-        shape = "".join(f"table[{entry + 1 + axis}], " for axis in range(variable.ndim))
-        arguments.append(f"carray({start}, ({shape}), np.{variable.dtype})")
-        entry += 1 + variable.ndim
-    scope = {
-        "carray": numba.carray,
-        "function": function.vm.jit_fn,
-        "np": np,
-        "pointer": _pointer,
-        "NOT_FINITE": NOT_FINITE,
-    }
-    # numba cannot read the bytecode of a call or tuple with more than 30 items.
-    packed = " + ".join(f"({', '.join(part)},)" for part in batched(arguments, 25))
-    # The source holds only positions and dtypes, never a user's text.
-    exec(_SOURCE.format(entries=entry, arguments=packed), scope)
-    signature = types.int64(types.uint64, _DOUBLES, _DOUBLES, _DOUBLES, types.voidptr)
-    return numba.cfunc(signature)(scope["callback"])
+    evaluate = _caller(function, free)
+
+    @numba.cfunc(types.int64(types.uint64, _DOUBLES, _DOUBLES, _DOUBLES, types.voidptr))
+    def callback(size: int, position: Any, gradient: Any, density: Any, table: Any) -> int:
+        try:
+            value, slope = evaluate(position, table)
+        except Exception:
+            return NOT_FINITE
+        density[0] = total = value.item()
+        for i in range(size):
+            gradient[i] = slope[i]
+            total += slope[i]
+        return 0 if np.isfinite(total) else NOT_FINITE
+
+    return callback
+
+
+def _caller(function: Any, free: int) -> Any:
+    """Call the compiled function where it lies, on arrays laid out as the table says.
+
+    This is written in LLVM because numba takes seconds to compile a call with many arrays, and
+    would optimise the whole function again on linking it in.
+    """
+    jitted, inputs = function.vm.jit_fn, [item.variable for item in function.maker.inputs]
+    kinds = tuple(types.Array(numba.from_dtype(np.dtype(v.dtype)), v.ndim, "C") for v in inputs)
+    resolved = jitted.typingctx.resolve_function_type(types.Dispatcher(jitted), kinds, {})
+    result, taken = resolved.return_type, resolved.args
+    compiled = jitted.overloads[taken]
+    address = compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        word = cgutils.intp_t
+        position, table = (
+            builder.ptrtoint(args[0], word),
+            builder.bitcast(args[1], word.as_pointer()),
+        )
+        entries = (builder.load(builder.gep(table, [word(i)])) for i in count(1))
+        values = []
+        for i, kind in enumerate(kinds):
+            start = builder.add(next(entries), position if i < free else word(0))
+            shape = [next(entries) for _ in range(kind.ndim)]
+            steps = [word(context.get_abi_sizeof(context.get_data_type(kind.dtype)))]
+            for length in reversed(shape):
+                steps.insert(0, builder.mul(steps[0], length))
+            array = context.make_array(kind)(context, builder)
+            data = builder.inttoptr(start, array.data.type)
+            layout = {"shape": shape, "strides": steps[1:], "itemsize": steps[-1]}
+            context.populate_array(array, data=data, meminfo=None, **layout)
+            values.append(array._getvalue())
+        if taken != kinds:  # the function takes *args
+            values = [context.make_tuple(builder, taken[0], values)]
+        convention = context.call_conv
+        pointer = convention.get_function_type(result, taken).as_pointer()
+        target = builder.inttoptr(word(address), pointer)
+        status, found = convention.call_function(builder, target, result, taken, values)
+        with cgutils.if_unlikely(builder, status.is_error):
+            convention.return_status_propagate(builder, status)
+        return found
+
+    @intrinsic
+    def call(context: Any, position: Any, table: Any) -> Any:
+        return result(_DOUBLES, types.voidptr), generate
+
+    # `try` catches only what a called function raises, so the intrinsic needs one around it.
+    return numba.njit(lambda position, table: call(position, table))  # type: ignore[call-arg]
 
 
 def argument_table(owner: int, shapes: list[tuple[int, ...]], data: list[np.ndarray]) -> np.ndarray:

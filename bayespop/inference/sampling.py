@@ -47,13 +47,15 @@ class Sampler:
         scouts = self._scout(starts, 16 if self.blocks.of_row is None else 8)
         can_jump = max(map(len, self.blocks.coordinates)) <= _WIDEST_JUMP
         one_mode = self.blocks.of_row is None and np.nanmax(mixing(scouts.positions)[0]) < 1.1
+        # A low-rank metric takes long steps, which overshoot where a ridge bends.
+        target = 0.98 if self.adaptation == "low_rank" else 0.95
         if not can_jump:
-            chains = self._run_nuts(scouts, draws, 0.95, 400)
+            chains = self._run_nuts(scouts, draws, target, 400)
             if not judge(chains).converged:
                 chains = self._run_nuts(chains, draws, 0.99, 1000)
                 judge(chains)
             return chains
-        if one_mode and judge(chains := self._run_nuts(scouts, draws, 0.95, 400)).converged:
+        if one_mode and judge(chains := self._run_nuts(scouts, draws, target, 400)).converged:
             return chains
         return self._jump(scouts, draws, judge)
 
@@ -79,8 +81,9 @@ class Sampler:
     def _scout(self, starts: np.ndarray, chains: int) -> Chains:
         advance = self.progress.stage("searching for modes")
         depth = 6 if self.blocks.of_row is None else 5
+        sizes = {"chains": chains, "tune": 100, "draws": 60, "maxdepth": depth}
         return self._nuts(
-            self.density, starts, chains=chains, tune=100, draws=60, maxdepth=depth, advance=advance
+            self.density, starts, adaptation=self.adaptation, advance=advance, **sizes
         )
 
     def _jump(self, scouts: Chains, draws: int, judge: Judge) -> Chains:

@@ -12,7 +12,7 @@ from bayespop.families.competition.noise import NOISES
 from bayespop.families.priors import Prior, lognormal
 
 # Each species can invade the other with probability 0.7, so both can about half the time.
-PRESSURE = Prior("exponential", (1.2,))
+PRESSURE = lognormal(0.5, 1.3)
 _WALL = 0.05  # the sd, in logs, by which the paper's ordering may be broken
 
 

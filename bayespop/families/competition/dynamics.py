@@ -17,10 +17,10 @@ from bayespop.families.ode.system import System
 
 class Coefficients(NamedTuple):
     r_x: Any
-    beta_x: Any
-    alpha_xy: Any
     r_y: Any  # net of a proportional harvest
+    beta_x: Any
     beta_y: Any
+    alpha_xy: Any
     alpha_yx: Any
     quota: Any
 
@@ -84,42 +84,35 @@ RESPONSES = {
 
 
 class Effects(NamedTuple):
-    """What each level of harvest does, before the paper's gammas."""
+    """What harvest does to each coefficient, as (level, coefficient), before the paper's gammas."""
 
-    rate: Any
-    quota: Any
-    competition: Any
-    crowding: Any
-    growth: Any
+    scale: Any
+    rate: Any  # of removal, taken from it
 
 
 def effects(options: Mapping[str, Any], harvest: Any) -> Effects:
-    response, harvest = RESPONSES[options["response"]], np.asarray(harvest, float)
+    response, harvest = RESPONSES[options["response"]], np.atleast_1d(harvest)
     s = 1 / (1 + (harvest / (options["half_harvest"] or 1)) ** options["exponent"])
-    removal, *others = (s if term in response.flight else np.ones_like(s) for term in _FLIGHT)
+    removal, competition, crowding, growth = (s ** (term in response.flight) for term in _FLIGHT)
     rate, quota = (removal * harvest * (response.removes == way) for way in ("rate", "quota"))
-    return Effects(rate, quota, *others)
+    one, none = np.ones_like(s), np.zeros_like(s)
+    scale = Coefficients(one, growth, one, crowding, competition, one, quota)
+    taken = Coefficients(*[none] * SYSTEM.parameters)._replace(r_y=rate)
+    return Effects(np.column_stack(scale), np.column_stack(taken))
 
 
-def coefficients(values: Mapping[str, Any], by: Effects) -> Coefficients:
-    """Each as (..., level), from `r`, `capacity` and `alpha` as (..., 2) and any gammas."""
-    (r_x, r_y), (capacity_x, capacity_y), (alpha_xy, alpha_yx) = (
-        (values[name][..., 0, None], values[name][..., 1, None])
-        for name in ("r", "capacity", "alpha")
-    )
-    g1, g2, g3, g4 = (values[g][..., None] if g in values else 1 for g in FACTORS)
-    return Coefficients(
-        r_x,
-        r_x / capacity_x,
-        g2 * by.competition * alpha_xy,
-        g4 * by.growth * r_y - g1 * by.rate,
-        g3 * by.crowding * r_y / capacity_y,
-        alpha_yx,
-        by.quota,
-    )
+def coefficients(values: Mapping[str, Any], by: Effects, xp: Any = np) -> Any:
+    """(..., level, coefficient), from `r`, `capacity` and `alpha` as (..., 2), and any `g1`."""
+    r, g1 = values["r"], values["g1"][..., None, None] if "g1" in values else 1
+    parts = [r, r / values["capacity"], values["alpha"], xp.ones_like(r[..., :1])]
+    return xp.concatenate(parts, axis=-1)[..., None, :] * by.scale - g1 * by.rate
 
 
 def under(values: Mapping[str, Any], options: Mapping[str, Any], harvest: Any) -> Coefficients:
-    """The coefficients as (draw, level) arrays."""
-    found = coefficients(values, effects(options, np.atleast_1d(harvest)))
-    return Coefficients(*np.broadcast_arrays(*found))
+    """The coefficients as (draw, level) arrays, with any stated g2, g3 and g4."""
+    by = effects(options, harvest)
+    if values.keys() & FACTORS[1:]:
+        g2, g3, g4 = (values.get(g, 1) for g in FACTORS[1:])
+        factors = np.broadcast_arrays(*Coefficients(1, g4, 1, g3, g2, 1, 1))
+        by = by._replace(scale=by.scale * np.column_stack(factors)[:, None])
+    return Coefficients(*np.moveaxis(coefficients(values, by), -1, 0).copy())

@@ -85,13 +85,15 @@ class CompetitionProblem(Problem):
         import pymc as pm
         import pytensor.tensor as pt
 
+        from bayespop.families.competition import warp
         from bayespop.families.ode import op
 
         design, law = self.design, self.law
         values = self._build_parameters()
+        warp.add(design)
         by = dynamics.effects(self.options, design.levels)
         by = dynamics.Effects(*(pm.Data(f"harvest_{k}", v) for k, v in by._asdict().items()))
-        parameters = pt.stack(pt.broadcast_arrays(*dynamics.coefficients(values, by)), axis=1)
+        parameters = dynamics.coefficients(values, by, pt)
         initial = self.variable("initial")[pm.Data("start_index", design.start_of)]
         initial *= pm.Data("present", design.present.astype(float))
         nodes = pm.Data("survey_time", design.times), pm.Data("survey_regime", design.regimes)
@@ -111,6 +113,8 @@ class CompetitionProblem(Problem):
             pm.Potential("shocks", share * shocks.correction(log_shock, steps, pt).ravel()[cell])
         else:
             states = op.solve(dynamics.SYSTEM, initial, parameters, *nodes)
+        # This keeps what cannot be integrated out of the prior too.
+        pm.Potential("solvable", pt.where(pt.isnan(states[-1, 0]), -np.inf, 0.0))
         which = design.which(self.frame)
         limit = self._limits[which]
         mean = states.ravel()[cell] + pm.Data("least_mean", _FLOOR * limit, dims="row")
@@ -137,9 +141,8 @@ class CompetitionProblem(Problem):
             values["alpha"] = pm.Deterministic("alpha", alpha, dims="pair")
         if "g1" in self.priors:
             values["g1"] = self.variable("g1")
-        # With a potential the prior is sampled too, which leaves out what cannot be integrated.
-        ordered = pm.Data("ordered", float(self.options["ordering"] == "paper"))
-        pm.Potential("ordering", ordered * defaults.paper_ordering(values, pt))
+        if self.options["ordering"] == "paper":
+            pm.Potential("ordering", defaults.paper_ordering(values, pt))
         return values
 
     def _scalar(self, key: str) -> Any:

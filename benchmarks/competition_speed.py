@@ -1,0 +1,171 @@
+"""Time the competition model on Gause's mixture against pm.ode and Stan, for docs/competition.md.
+
+    BAYESPOP_FIELD_DATA=FOLDER uv run python benchmarks/competition_speed.py gradient stan
+
+Both parts run if none is named. Stan needs Debian's r-cran-rstan, r-base-dev and libboost-dev.
+SEEDS lists the seeds, STAN_METRIC is dense_e or diag_e, and STAN_FOLDER keeps the compiled model.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import timeit
+from pathlib import Path
+from typing import Any
+from unittest.mock import patch
+
+import numpy as np
+import pandas as pd
+import pymc as pm
+import pytensor.tensor as pt
+from arviz_stats.base import array_stats
+from threadpoolctl import threadpool_limits
+
+import bayespop as bp
+from bayespop.families.competition import warp
+from bayespop.families.competition.problem import CompetitionProblem
+from bayespop.families.ode import op
+from bayespop.inference import native
+from bayespop.inference.compiled import Density
+from bayespop.inference.sampling import Sampler
+
+HERE = Path(__file__).parent
+SEEDS = [int(seed) for seed in os.environ.get("SEEDS", "1,2,3").split(",")]
+NAMES = ("r", "capacity", "alpha", "initial", "log_sigma")
+SPECIES = ["Volume_Species1", "Volume_Species2"]
+FILE = Path(os.environ["BAYESPOP_FIELD_DATA"]) / "competition" / "gause_paramecium_volume.csv"
+MIXTURE = pd.read_csv(FILE).query("Treatment == 'Mixture'")
+
+
+def fit(seed: int) -> tuple[bp.Fit, float]:
+    """A default fit, and the seconds it spent on prior draws, scouts, warm-up, draws and retries."""
+    spent = []
+
+    def timed(method: Any) -> Any:
+        def run(*arguments: Any) -> Any:
+            began = time.perf_counter()
+            found = method(*arguments)
+            spent.append(time.perf_counter() - began)
+            return found
+
+        return run
+
+    with patch.multiple(Sampler, prior=timed(Sampler.prior), posterior=timed(Sampler.posterior)):
+        found = bp.Competition().fit(
+            MIXTURE, time="Day", species=SPECIES, seed=seed, progress=False
+        )
+    return found, sum(spent)
+
+
+def by_pm_ode(system: Any, initial: Any, parameters: Any, *nodes: Any) -> Any:
+    """Stands in for our Op. It is spared the unused quota, and has no setting for tolerance."""
+    days = MIXTURE["Day"].to_numpy(float)
+    equation = pm.ode.DifferentialEquation(
+        lambda y, t, p: list(system.rates(t, (y[0], y[1]), [*(p[i] for i in range(6)), 0])),
+        days[1:],
+        n_states=2,
+        n_theta=6,
+        t0=days[0],
+    )
+    later = equation(y0=[initial[0, 0], initial[0, 1]], theta=[parameters[0, i] for i in range(6)])
+    return pt.concatenate([initial, later])
+
+
+def gradient(found: bp.Fit) -> None:
+    ours, problem = Density(found.pymc_model), found._problem
+    with patch.object(op, "solve", by_pm_ode):
+        model = CompetitionProblem(problem.family, problem.table, problem.options, {}).pymc_model
+    theirs = model.logp_dlogp_function(ravel_inputs=True)
+    theirs.set_extra_values({})
+    draws = {v.name: found._draws[v.name][::200] for v in model.free_RVs}
+    logs = np.log(np.hstack(list(draws.values())))
+    slope, value, callback = np.empty(ours.size), np.empty(1), native.CALLBACK(ours.address)
+    seconds, worst = [], 0.0
+    for position, point in zip(ours.positions(draws), logs, strict=True):
+        addresses = [each.ctypes.data for each in (position, slope, value, ours.table)]
+        calls = (lambda a=addresses: callback(ours.size, *a), 200), (lambda p=point: theirs(p), 2)
+        seconds.append([min(timeit.repeat(call, number=n, repeat=5)) / n for call, n in calls])
+        # The warp leaves these coordinates alone, so their gradients must agree.
+        same = [0, 1, 6, 7, 8, 9]
+        worst = max(worst, np.abs(slope - theirs(point)[1])[same].max() / np.abs(slope[same]).max())
+    fast, slow = 1e6 * np.mean(seconds, axis=0)
+    print(
+        f"gradient: ours {fast:.1f} us, pm.ode {slow:,.0f} us, ratio {slow / fast:.0f}; "
+        f"largest relative difference {worst:.1e}"
+    )
+
+
+def in_r(value: Any) -> str:
+    if isinstance(value, dict):
+        return f"list({', '.join(f'{name} = {in_r(each)}' for name, each in value.items())})"
+    array = np.asarray(value, float)
+    numbers = f"c({', '.join(map(repr, array.ravel('F').tolist()))})"
+    return f"array({numbers}, c{array.shape})" if array.ndim > 1 else numbers
+
+
+def run_stan(found: bp.Fit, folder: Path) -> None:
+    """Stan starts inside the posterior, which spares it the search that our time includes."""
+    model, names = found.pymc_model, ("r", "capacity", "initial", "log_sigma")
+    data = {
+        "n": len(MIXTURE),
+        "times": MIXTURE["Day"],
+        "counts": MIXTURE[SPECIES],
+        "width": warp._WIDTH,
+        "rate": model["pressure_prior_lam"].get_value(),
+        **{name: model[name].get_value() for name in ("company", "usual_worth")},
+        **{a: [model[f"{name}_prior_{a}"].get_value() for name in names] for a in ("mu", "sigma")},
+    }
+    starts = [
+        in_r({"r": np.exp(r), "level": a, "split": b, "initial": np.exp(c), "log_sigma": np.exp(d)})
+        for r, a, b, c, d in Density(model).positions(found._draws)[::1000].reshape(4, 5, 2)
+    ]
+    metric = os.environ.get("STAN_METRIC", "dense_e")
+    (folder / "data.R").write_text(
+        f"data <- {in_r(data)}\nstarts <- list({', '.join(starts)})\nmetric <- '{metric}'\n"
+    )
+    command = ["Rscript", HERE / "gause.R", HERE / "gause.stan", folder, *map(str, SEEDS)]
+    subprocess.run(command, check=True, stdout=sys.stderr)
+
+
+def rate(name: str, draws: np.ndarray, seconds: float, divergences: int) -> float:
+    """Print and return the least bulk ESS per second of (parameter, chain, draw) draws."""
+    ess = array_stats.ess(draws, method="bulk").min()
+    print(
+        f"{name}: least bulk ESS {ess:,.0f} in {seconds:.1f} s, {ess / seconds:.1f} a second, "
+        f"{divergences} divergences"
+    )
+    return float(ess / seconds)
+
+
+def stan(fits: list[tuple[bp.Fit, float]]) -> None:
+    rates = []
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(os.environ.get("STAN_FOLDER", scratch))
+        run_stan(fits[0][0], folder)
+        for seed, (found, seconds) in zip(SEEDS, fits, strict=True):
+            ours = np.moveaxis(np.dstack([found.idata["posterior"][n] for n in NAMES]), -1, 0)
+            taken, divergences, *draws = np.loadtxt(folder / f"{seed}.txt")
+            theirs = np.reshape(draws, ours.shape)
+            rates.append(
+                [
+                    rate(f"seed {seed}, ours", ours, seconds, found.diagnose().divergences),
+                    rate(f"seed {seed}, Stan", theirs, taken, int(divergences)),
+                ]
+            )
+            error = np.hypot(*(array_stats.mcse(np.log(d), method="mean") for d in (ours, theirs)))
+            apart = np.abs(np.log(ours / theirs).mean((1, 2))) / error
+            print(f"  their means of logs agree within {apart.max():.1f} Monte Carlo errors")
+    fast, slow = np.mean(rates, axis=0)
+    print(f"least bulk ESS per second: ours {fast:.0f}, Stan {slow:.1f}, ratio {fast / slow:.1f}")
+
+
+if __name__ == "__main__":
+    parts = sys.argv[1:] or ["gradient", "stan"]
+    fitted = [fit(seed) for seed in (SEEDS if "stan" in parts else SEEDS[:1])]
+    if "gradient" in parts:
+        with threadpool_limits(1):
+            gradient(fitted[0][0])
+    if "stan" in parts:
+        stan(fitted)
