@@ -3,7 +3,7 @@
     BAYESPOP_FIELD_DATA=FOLDER uv run python benchmarks/competition_speed.py gradient stan
 
 Both parts run if none is named. Stan needs Debian's r-cran-rstan, r-base-dev and libboost-dev.
-SEEDS lists the seeds, STAN_METRIC is dense_e or diag_e, and STAN_FOLDER keeps the compiled model.
+SEEDS lists the seeds, and STAN_FOLDER keeps the compiled Stan model between runs.
 """
 
 import os
@@ -40,7 +40,7 @@ MIXTURE = pd.read_csv(FILE).query("Treatment == 'Mixture'")
 
 
 def fit(seed: int) -> tuple[bp.Fit, float]:
-    """A default fit, and the seconds it spent on prior draws, scouts, warm-up, draws and retries."""
+    """A default fit, and its seconds on prior draws, scouts, warm-up, draws and retries."""
     spent = []
 
     def timed(method: Any) -> Any:
@@ -105,25 +105,28 @@ def in_r(value: Any) -> str:
     return f"array({numbers}, c{array.shape})" if array.ndim > 1 else numbers
 
 
-def run_stan(found: bp.Fit, folder: Path) -> None:
+def run_stan(found: bp.Fit, folder: Path, warped: bool) -> None:
     """Stan starts inside the posterior, which spares it the search that our time includes."""
-    model, names = found.pymc_model, ("r", "capacity", "initial", "log_sigma")
+    model = found.pymc_model
+    names = [variable.name for variable in model.free_RVs]
     data = {
+        "warped": warped,
         "n": len(MIXTURE),
         "times": MIXTURE["Day"],
         "counts": MIXTURE[SPECIES],
         "width": warp._WIDTH,
-        "rate": model["pressure_prior_lam"].get_value(),
         **{name: model[name].get_value() for name in ("company", "usual_worth")},
         **{a: [model[f"{name}_prior_{a}"].get_value() for name in names] for a in ("mu", "sigma")},
     }
+    logs = np.log(np.hstack([found._draws[name] for name in names]))
+    positions = Density(model).positions(found._draws) if warped else logs
     starts = [
         in_r({"r": np.exp(r), "level": a, "split": b, "initial": np.exp(c), "log_sigma": np.exp(d)})
-        for r, a, b, c, d in Density(model).positions(found._draws)[::1000].reshape(4, 5, 2)
+        for r, a, b, c, d in positions[::1000].reshape(4, 5, 2)
     ]
-    metric = os.environ.get("STAN_METRIC", "dense_e")
     (folder / "data.R").write_text(
-        f"data <- {in_r(data)}\nstarts <- list({', '.join(starts)})\nmetric <- '{metric}'\n"
+        f"data <- {in_r(data)}\nstarts <- list({', '.join(starts)})\n"
+        f"metric <- '{'dense_e' if warped else 'diag_e'}'\n"
     )
     command = ["Rscript", HERE / "gause.R", HERE / "gause.stan", folder, *map(str, SEEDS)]
     subprocess.run(command, check=True, stdout=sys.stderr)
@@ -139,26 +142,29 @@ def rate(name: str, draws: np.ndarray, seconds: float, divergences: int) -> floa
     return float(ess / seconds)
 
 
-def stan(fits: list[tuple[bp.Fit, float]]) -> None:
-    rates = []
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(os.environ.get("STAN_FOLDER", scratch))
-        run_stan(fits[0][0], folder)
-        for seed, (found, seconds) in zip(SEEDS, fits, strict=True):
-            ours = np.moveaxis(np.dstack([found.idata["posterior"][n] for n in NAMES]), -1, 0)
-            taken, divergences, *draws = np.loadtxt(folder / f"{seed}.txt")
-            theirs = np.reshape(draws, ours.shape)
-            rates.append(
-                [
-                    rate(f"seed {seed}, ours", ours, seconds, found.diagnose().divergences),
-                    rate(f"seed {seed}, Stan", theirs, taken, int(divergences)),
-                ]
-            )
-            error = np.hypot(*(array_stats.mcse(np.log(d), method="mean") for d in (ours, theirs)))
-            apart = np.abs(np.log(ours / theirs).mean((1, 2))) / error
-            print(f"  their means of logs agree within {apart.max():.1f} Monte Carlo errors")
-    fast, slow = np.mean(rates, axis=0)
-    print(f"least bulk ESS per second: ours {fast:.0f}, Stan {slow:.1f}, ratio {fast / slow:.1f}")
+def stan(fits: list[tuple[bp.Fit, float]], folder: Path) -> None:
+    ours = [
+        np.moveaxis(np.dstack([f.idata["posterior"][n] for n in NAMES]), -1, 0) for f, _ in fits
+    ]
+    fast = [
+        rate(f"ours, seed {seed}", draws, seconds, found.diagnose().divergences)
+        for seed, draws, (found, seconds) in zip(SEEDS, ours, fits, strict=True)
+    ]
+    for name, warped in (("Stan", False), ("Stan in our coordinates, dense metric", True)):
+        run_stan(fits[0][0], folder, warped)
+        slow = []
+        for seed, own in zip(SEEDS, ours, strict=True):
+            seconds, divergences, *draws = np.loadtxt(folder / f"{seed}.txt")
+            theirs = np.reshape(draws, own.shape)
+            slow.append(rate(f"{name}, seed {seed}", theirs, seconds, int(divergences)))
+            error = np.hypot(*(array_stats.mcse(np.log(d), method="mean") for d in (own, theirs)))
+            apart = np.abs(np.log(own / theirs).mean((1, 2))) / error
+            print(f"  its means of logs are within {apart.max():.1f} Monte Carlo errors of ours")
+        print(
+            f"least bulk ESS per second: ours {np.mean(fast):.0f}, {name} {np.mean(slow):.1f}, "
+            f"ratio {np.mean(fast) / np.mean(slow):.1f}",
+            flush=True,
+        )
 
 
 if __name__ == "__main__":
@@ -168,4 +174,5 @@ if __name__ == "__main__":
         with threadpool_limits(1):
             gradient(fitted[0][0])
     if "stan" in parts:
-        stan(fitted)
+        with tempfile.TemporaryDirectory() as scratch:
+            stan(fitted, Path(os.environ.get("STAN_FOLDER", scratch)))

@@ -1,7 +1,6 @@
 # Called by competition_speed.py with the model, a folder holding data.R, and the seeds.
 suppressMessages(library(rstan))
 args <- commandArgs(trailingOnly = TRUE)
-rstan_options(boost_lib = "/usr/include")
 compiled <- file.path(args[2], "model.rds")
 if (!file.exists(compiled)) saveRDS(stan_model(args[1], boost_lib = "/usr/include"), compiled)
 model <- readRDS(compiled)

@@ -1,20 +1,20 @@
-// bayespop's competition model for one mixed series with lognormal noise: the same priors, and
-// the same coordinates for the sampler (bayespop/families/competition/warp.py).
+// bayespop's competition model for one mixed series with lognormal noise, and the same priors.
+// With `warped`, Stan also gets our sampler's coordinates (bayespop/families/competition/warp.py).
 functions {
   real[] rates(real t, real[] z, real[] p, real[] x_r, int[] x_i) {
     return {z[1] * (p[1] - p[3] * z[1] - p[5] * z[2]), z[2] * (p[2] - p[4] * z[2] - p[6] * z[1])};
   }
 }
 data {
+  int warped;
   int n;
   real times[n];
   matrix[n, 2] counts;
   vector[2] company;
   vector[2] usual_worth;
   real width;
-  vector[2] mu[4];  // of the lognormal priors of r, capacity, initial and log_sigma
-  vector[2] sigma[4];
-  vector[2] rate;  // of the exponential prior of pressure
+  vector[2] mu[5];  // of the lognormal priors of r, capacity, pressure, initial and log_sigma
+  vector[2] sigma[5];
 }
 transformed data {
   real x_r[0];
@@ -29,10 +29,15 @@ parameters {
   vector<lower=0>[2] log_sigma;
 }
 transformed parameters {
-  vector[2] worth = usual_worth + width * sinh(split);
-  vector[2] capacity = exp(level) .* (1 + company .* exp(worth));
-  vector[2] pressure = exp(worth) .* capacity[{2, 1}] ./ capacity;
-  vector[2] alpha = exp(worth) .* r ./ capacity;
+  vector[2] capacity = exp(level);
+  vector[2] pressure = exp(split);
+  vector[2] alpha;
+  if (warped) {
+    vector[2] worth = exp(usual_worth + width * sinh(split));
+    capacity = exp(level) .* (1 + company .* worth);
+    pressure = worth .* capacity[{2, 1}] ./ capacity;
+  }
+  alpha = pressure .* r ./ capacity[{2, 1}];
 }
 model {
   real z[n - 1, 2] = integrate_ode_rk45(
@@ -40,9 +45,10 @@ model {
     to_array_1d(append_row(append_row(r, r ./ capacity), alpha)), x_r, x_i, 1e-6, 1e-6, 1e4);
   r ~ lognormal(mu[1], sigma[1]);
   target += normal_lpdf(log(capacity) | mu[2], sigma[2]);
-  initial ~ lognormal(mu[3], sigma[3]);
-  log_sigma ~ lognormal(mu[4], sigma[4]);
-  target += exponential_lpdf(pressure | rate) + sum(log(pressure)) + sum(log(cosh(split)));
+  target += normal_lpdf(log(pressure) | mu[3], sigma[3]);
+  if (warped) target += sum(log(cosh(split)));
+  initial ~ lognormal(mu[4], sigma[4]);
+  log_sigma ~ lognormal(mu[5], sigma[5]);
   for (i in 1:2) {
     col(logs, i) ~ normal(log(append_row(initial[i], to_vector(z[, i]))) - square(log_sigma[i]) / 2,
                           log_sigma[i]);

@@ -19,7 +19,11 @@ from bayespop.families.competition.dynamics import RESPONSES, SYSTEM
 from bayespop.families.ode import op
 from bayespop.families.ode.system import START, System
 from bayespop.inference import native, nuts
+from bayespop.inference.chains import Convergence, mixing
 from bayespop.inference.compiled import Density
+from bayespop.inference.jumps import Blocks
+from bayespop.inference.sampling import Sampler
+from bayespop.progress import Progress
 
 TIGHT = replace(SYSTEM, rtol=1e-11)
 NUMPY = pytensor.compile.Mode(linker="py", optimizer=None)
@@ -204,14 +208,13 @@ def lynx_hare(field_data):
         return Density(model)
 
 
-def test_lynx_hare_matches_the_reference_posterior(lynx_hare, field_data, monkeypatch):
-    for name in ("_Solve", "_PullBack"):
-        monkeypatch.setattr(getattr(op, name), "perform", None)
-    monkeypatch.setattr(Density, "__call__", None)  # so nothing here can go through Python
-    rng = np.random.default_rng(1)
-    starts = np.log([1, 0.05, 1, 0.05, 30, 4, 0.4, 0.4]) + rng.normal(0, 0.1, (20, 8))
-    sizes = {"chains": 4, "tune": 500, "draws": 1500, "adaptation": "low_rank"}
-    chains = nuts.run(lynx_hare, starts, rng, target_accept=0.9, **sizes)
+def test_lynx_hare_matches_the_reference_posterior(lynx_hare, field_data):
+    # Chains start from the prior, so some scouts find the model's poor second mode.
+    blocks, rng = Blocks(lynx_hare.blocks(None)), np.random.default_rng(1)
+    sampler = Sampler(lynx_hare, blocks, rng, Progress(shown=False), "low_rank")
+    chains = sampler.posterior(
+        sampler.prior()[0], 1000, lambda chains: Convergence.of(chains, mixing(chains.positions))
+    )
     draws = np.exp(np.moveaxis(chains.positions, -1, 0))
     reference = pd.read_csv(field_data / "competition" / "lynx_hare_reference_posterior.csv")
     error = np.hypot(array_stats.mcse(draws, method="mean"), reference["mcse_mean"])
@@ -231,3 +234,11 @@ def test_the_sampler_is_told_to_reject_what_cannot_be_integrated(lynx_hare):
 
     assert status([0.5, 0.03, 0.8, 0.02, 30, 6, 0.3, 0.3]) == 0
     assert status([1e7, 1e6, 1e7, 1e6, 30, 6, 0.3, 0.3]) == native.NOT_FINITE
+
+
+def test_nutpie_runs_the_solver_without_python(lynx_hare, monkeypatch):
+    for owner, method in ((op._Solve, "perform"), (op._PullBack, "perform"), (Density, "__call__")):
+        monkeypatch.setattr(owner, method, None)
+    start = np.log([[0.5, 0.03, 0.8, 0.02, 30, 6, 0.3, 0.3]])
+    chains = nuts.run(lynx_hare, start, np.random.default_rng(1), chains=1, tune=50, draws=20)
+    assert np.ptp(chains.pooled, axis=0).all()

@@ -214,7 +214,7 @@ class Competition(Model):
             Parameter(
                 "pressure",
                 "positive",
-                "share of the first's growth that the second takes at capacity; over 1 keeps it out",
+                "share of the first's growth lost to the second at capacity; over 1 keeps it out",
                 "pair",
             ),
             Parameter("g1", "positive", "removal per unit of a light harvest; low means wary"),

@@ -9,6 +9,8 @@ import pandas as pd
 
 from bayespop.families.ode.system import START
 
+_IN_STEP = 0.9  # a rank correlation
+
 
 def count_columns(frame: pd.DataFrame) -> list[str]:
     return [name for name in frame if name.startswith("species[")]
@@ -42,9 +44,9 @@ class Design:
             shared.assign(species=species[i], count=frame[name])[present[of_row, i]]
             for i, name in enumerate(columns)
         ]
-        nodes = (frame[name].to_numpy(float)[first] for name in ("time", "harvest"))
+        times, harvest = (frame[name].to_numpy(float)[first] for name in ("time", "harvest"))
         rows = pd.concat(parts).dropna(subset="count")
-        return cls(species, list(series), present, of_row[first], *nodes, rows)  # type: ignore
+        return cls(species, list(series), present, of_row[first], times, harvest, rows)
 
     @cached_property
     def first(self) -> np.ndarray:
@@ -85,6 +87,18 @@ class Design:
     def mixed(self) -> list[int]:
         """The series that hold both species."""
         return list(np.flatnonzero(self.present.all(1)))
+
+    @cached_property
+    def paired(self) -> pd.DataFrame:
+        """Each node's mean count of each species: 0 if it is absent, NaN if it was missed."""
+        counts = self.rows.pivot_table("count", "node", "species")[self.species]
+        return counts.where(self.present[self.of_node[counts.index]], 0.0)
+
+    @cached_property
+    def in_step(self) -> bool:
+        """Whether the two species only ever rose or fell with, or against, each other."""
+        contrast = len(self.mixed) < len(self.series) or len(self.tested) > 1
+        return not contrast and bool(abs(self.paired.corr("spearman").iloc[0, 1]) > _IN_STEP)
 
     @cached_property
     def starts(self) -> list[str]:

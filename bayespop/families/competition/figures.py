@@ -42,7 +42,8 @@ def plots(problem: "CompetitionProblem", draws: Draws) -> dict[str, Plot]:
 def _seen_by_level(problem: "CompetitionProblem") -> dict[float, np.ndarray]:
     """(count, species) pairs of counts, under the commonest levels of harvest."""
     design = problem.design
-    pairs = design.rows.pivot_table("count", "node", "species")[design.species].dropna()
+    pairs = design.paired.dropna()
+    pairs = pairs[np.isin(design.of_node[pairs.index], design.mixed)]
     level = pd.Series(design.harvest[pairs.index] * bool(problem.response.removes))
     common = sorted(level.value_counts().index[:MOST_PLANES])
     return {each: pairs.to_numpy()[level == each] for each in common}
@@ -59,7 +60,7 @@ def _legend(figure: "Figure", columns: int = 4) -> None:
     marked = {a.get_gid(): a for axes in figure.axes for a in axes.get_children() if a.get_gid()}
     for artist in (a for axes in figure.axes for a in axes.get_children()):
         artist.set_gid(None)
-    figure.legend(marked.values(), marked, loc="outside upper center", ncols=columns)
+    figure.legend(marked.values(), map(str, marked), loc="outside upper center", ncols=columns)
 
 
 def _harvest_steps(axes: Any, times: np.ndarray, harvest: np.ndarray, top: float) -> None:
@@ -81,7 +82,7 @@ def _fit(problem: "CompetitionProblem", draws: Draws, figure: "Figure") -> None:
         if not problem.noisy:
             times = np.union1d(times, np.linspace(times[0], times[-1], 150 // columns))
         path = problem.path(draws, states, s, times)
-        for i in np.flatnonzero(design.present[s]):
+        for i in np.flatnonzero(design.present[s]).tolist():
             name, color = design.species[i], style.SERIES[i]
             counts = problem.counting(draws, path[..., i], np.full(len(times), i)).draw(rng)
             edges = np.quantile(counts, [0.025, 0.975], axis=0).astype(float)

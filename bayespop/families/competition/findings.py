@@ -28,15 +28,22 @@ def _on_species(problem: "CompetitionProblem", draws: Draws) -> list[Message]:
             "statement about coexistence, only repeats the prior. Add a series with both."
         )
         return [Message("warning", text)]
+    if design.in_step:
+        text = (
+            "The two species changed in step throughout, so these data cannot identify "
+            "competition apart from each one's own crowding, or from anything else that changed "
+            "over that time, such as predators or hunting. Add an area with one species, or with "
+            "another harvest."
+        )
+        return [Message("warning", text)]
     found = []
     for i, name in enumerate(design.species):
-        counts = design.rows["count"][design.rows["species"] == name]
         low, high = np.quantile(draws["capacity"][:, i], [0.025, 0.975])
         if not (design.present[:, i] & ~design.present[:, 1 - i]).any() and high > 2 * low:
             text = (
                 f"{name} was never counted without {design.species[1 - i]}, so its own crowding is "
-                f"hard to tell from competition: capacity[{name}] is extrapolated, beside a top "
-                f"count of {counts.max():,.6g}. A series of {name} alone would settle it."
+                f"hard to tell from competition: capacity[{name}] is partly extrapolated. "
+                f"A series of {name} alone would settle it."
             )
             found.append(Message("note", text))
     return found

@@ -131,7 +131,8 @@ def require(table: Table, options: Mapping[str, Any]) -> None:
             )
     if options["process_noise"] == "yes" and np.bincount(design.of_node).max() < 2 * _FEWEST:
         raise table.error(
-            f"process noise needs a series of {2 * _FEWEST} or more surveys. Use --process-noise no."
+            f"process noise needs a series of {2 * _FEWEST} or more surveys. "
+            "Use --process-noise no."
         )
     _require_harvest(table, design, options)
 

@@ -22,8 +22,8 @@ _WIDTH = 2.5  # in logs, of the part that the sinh leaves nearly straight
 
 class Warp:
     def __init__(self, design: Design) -> None:
-        counts = design.rows.pivot_table("count", "node", "species")[design.species]
-        counts = counts.groupby(design.of_node[counts.index]).ffill().fillna(0).to_numpy()
+        paired = design.paired
+        counts = paired.groupby(design.of_node[paired.index]).ffill().fillna(0).to_numpy()
         top = counts.max(0)
         # For each species, how much of the other there usually is per unit of itself.
         self._company = pm.Data("company", counts.prod(1).sum() / (counts**2).sum(0))

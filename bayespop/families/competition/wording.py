@@ -88,7 +88,12 @@ def answer(problem: "CompetitionProblem", draws: Draws) -> list[str]:
     if not design.mixed:
         return ["These data cannot say whether both persist, as the two never met.", alone]
     levels = _last_levels(problem)
+    doubt = (
+        "These data are inconclusive: they do not establish that the two species compete. What "
+        "follows holds only if crowding and competition alone drove their numbers."
+    )
     return [
+        *[doubt] * design.in_step,
         " ".join(verdict(prospects, level) for level in (levels if len(levels) < 3 else [0])),
         *advice(prospects, SURE, tested_levels(problem)),
         alone,

@@ -89,7 +89,7 @@ class _PullBack(Op):
 def _compile_solve(op: _Solve, **context: Any) -> tuple[Any, str]:
     compiled, (rtol, atol, most_steps) = op.system.compiled, op.system.limits
 
-    @njit(no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    @njit
     def solve(a: Any, b: Any, c: Any, d: Any, e: Any, f: Any) -> Any:
         # Copies have one type whatever the graph supplies, so one cached solver serves all.
         return compiled(

@@ -14,7 +14,7 @@ from numba.extending import overload
 
 from bayespop.families.ode.scheme import ERROR, LAYERS, NOW, TRIAL
 
-_TINY = 1e-290
+_TINY = 1e-200  # as good as 0; much lower, arithmetic turns slow and inexact
 _LOOSER = 100.0  # the sensitivities' tolerance, over the states'
 _SOURCES: dict[int, str] = {}
 _INLINED: dict[str, Any] = {
@@ -32,7 +32,7 @@ def _step(key: int, t: float, h: float, work: Any, p: Any, moving: Any) -> None:
     """
 
 
-@overload(_step, prefer_literal=True, jit_options=_INLINED, strict=False)
+@overload(_step, prefer_literal=True, jit_options=_INLINED, strict=False)  # type: ignore[arg-type]
 def _generated(key: Any, t: Any, h: Any, work: Any, p: Any, moving: Any) -> Any:
     if not isinstance(key, types.IntegerLiteral):
         return None
@@ -79,7 +79,7 @@ def _absorb(work: np.ndarray, moving: np.ndarray, n: int, own: int) -> None:
     The other rates are continuous there, so their sensitivities need no jump.
     """
     for i in range(n):
-        if work[NOW, i, own] <= 0:
+        if work[NOW, i, own] <= _TINY:
             moving[i] = 0.0
             for j in range(own + 1):
                 work[NOW, i, j] = 0.0
