@@ -1,6 +1,5 @@
 """The ``harvest`` command: a thin call into ``Competition.harvest``."""
 
-import io
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
@@ -69,8 +68,8 @@ def _run(args: Namespace) -> int:
         if (table := getattr(found, name)) is not None:
             write_text(args.out / f"{name}.csv", to_csv(table, 8))
     for kind in found._plots:
-        picture = io.BytesIO()
-        found.plot(kind).savefig(picture, format="png", dpi=150)
         with replacing(args.out / f"{kind}.png") as scratch:
-            scratch.write_bytes(picture.getvalue())
+            found.plot(kind).savefig(scratch, format="png", dpi=150)
+    if found.forecast is None and (args.out / "forecast.csv").exists():
+        print("The forecast files there are from an earlier run.", file=sys.stderr)
     return 0

@@ -74,7 +74,7 @@ def _fit(problem: "CompetitionProblem", draws: Draws, figure: "Figure") -> None:
     from scipy.ndimage import gaussian_filter1d
 
     design, states, rng = problem.design, problem.states(draws), np.random.default_rng(0)
-    n = len(design.series)
+    n, rows = len(design.series), design.rows
     columns = 1 if n == 1 else 2 if n in (2, 4) else 3
     for s, axes in enumerate(_panels(figure, n, columns, 3.8 if n == 1 else 2.9)):
         nodes = design.of_node == s
@@ -91,7 +91,7 @@ def _fit(problem: "CompetitionProblem", draws: Draws, figure: "Figure") -> None:
                 edges = middle + gaussian_filter1d(edges - middle, 1.5)
             axes.fill_between(times, *edges, color=color, alpha=0.12, linewidth=0)
             _population(axes, times, path[..., i], i, name)
-            seen = design.rows.query("series == @design.series[@s] and species == @name")
+            seen = rows[(rows["series"] == design.series[s]) & (rows["species"] == name)]
             dots = {"markersize": 4.5 - 0.6 * columns, "clip_on": False}
             axes.plot(seen["time"], seen["count"], "o", color=color, **dots)
         axes.set_ylim(bottom=0)

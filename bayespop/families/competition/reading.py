@@ -14,6 +14,7 @@ from bayespop.tables.table import Table, rows_named
 
 _FEWEST = 5  # times at which each species is counted
 _IMPOSSIBLE = 7.0  # a rate times an interval: all but one in a thousand are removed
+_PLAUSIBLE = 3.0  # a rate that the paper itself explores, whatever the interval
 
 
 def prepare(table: Table) -> Table:
@@ -146,11 +147,13 @@ def _require_harvest(table: Table, design: Design, options: Mapping[str, Any]) -
             "a column with --harvest, and the harvested species second. Or leave --response out, "
             "and ask what a harvest would do with: bayespop harvest FIT.nc"
         )
-    if response.removes == "rate" and options["half_harvest"] is None:
+    if response.removes == "rate" and not (response.flight and options["half_harvest"]):
         frame = table.frame
         harvested = frame["series"].isin(np.array(design.series)[design.present[:, 1]])
         table.refuse(
-            harvested & (frame["harvest"] * design.interval > _IMPOSSIBLE) & (frame["harvest"] > 3),
+            harvested
+            & (frame["harvest"] * design.interval > _IMPOSSIBLE)
+            & (frame["harvest"] > _PLAUSIBLE),
             "harvest",
             "as a rate per head, {} would remove nearly every animal between surveys. Write 0.2 "
             "for 20%. For numbers of animals use --response quota; for an effort, use "

@@ -133,15 +133,18 @@ def _fitted(
     options = {**own.options, **asked}
     if problem.response.removes and asked:
         raise InputError(
-            f"The fit's estimates hold only for its own {flag(next(iter(asked)))}. Leave that flag out, "
-            "or fit again with it."
+            f"The fit's estimates hold only for its own {flag(next(iter(asked)))}. "
+            "Leave that flag out, or fit again with it."
         )
     specs = {k: v for k, v in model.priors.items() if fit._record.given_priors.get(k) != v}
     free = RESPONSES[options["response"]].factors[: int("g1" not in own.values)]
     extra = [flag(name) for name in values if name not in free]
     extra += [f"--prior {name}" for name in specs if name not in free]
-    if extra or species is not None:
-        raise InputError(f"{[*extra, '--species'][0]} cannot be changed in a fit. Leave it out.")
+    extra += ["--species"] * (species is not None)
+    ordering = items(model.ordering or problem.options["ordering"])
+    extra += ["--ordering"] * (problem.options["ordering"] not in ordering)
+    if extra:
+        raise InputError(f"{extra[0]} cannot be changed in a fit. Leave it out.")
     drawn = dict(own.values)
     if values or specs:
         drawn["g1"] = stated.factor(values, specs, len(drawn["r"]), rng)
