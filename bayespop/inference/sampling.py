@@ -45,6 +45,8 @@ class Sampler:
     def posterior(self, starts: np.ndarray, draws: int, judge: Judge) -> Chains:
         """Return the first run that `judge` passes, or else the last."""
         scouts = self._scout(starts, 16 if self.blocks.of_row is None else 8)
+        if self.adaptation == "low_rank":
+            scouts = self._scout_on(scouts)
         can_jump = max(map(len, self.blocks.coordinates)) <= _WIDEST_JUMP
         one_mode = self.blocks.of_row is None and np.nanmax(mixing(scouts.positions)[0]) < 1.1
         # A low-rank metric takes long steps, which overshoot where a ridge bends.
@@ -78,10 +80,20 @@ class Sampler:
         chains = jumps.run(density, self._tuning, starts, self.rng, 150 * effort)
         return replace(chains, positions=chains.positions[:, 25 * effort :])
 
-    def _scout(self, starts: np.ndarray, chains: int) -> Chains:
+    def _scout_on(self, scouts: Chains) -> Chains:
+        """On a narrow ridge, scouts that are still climbing would pass for modes."""
+        for _ in range(2):
+            if np.nanmax(mixing(scouts.positions)[0]) < 1.1:
+                break
+            if (healthy := jumps.without_strays(self.density, scouts)) is scouts:
+                break
+            scouts = self._scout(healthy.positions[:, -1], len(scouts.positions), deeper=1)
+        return scouts
+
+    def _scout(self, starts: np.ndarray, chains: int, deeper: int = 0) -> Chains:
         advance = self.progress.stage("searching for modes")
         depth = 6 if self.blocks.of_row is None else 5
-        sizes = {"chains": chains, "tune": 100, "draws": 60, "maxdepth": depth}
+        sizes = {"chains": chains, "tune": 100, "draws": 60, "maxdepth": depth + deeper}
         return self._nuts(
             self.density, starts, adaptation=self.adaptation, advance=advance, **sizes
         )
