@@ -13,6 +13,7 @@ import bayespop as bp
 from bayespop.families.competition import process
 from bayespop.families.competition.noise import widened
 from bayespop.families.noise import LogNormal, NegativeBinomial, Poisson
+from bayespop.inference import native
 from bayespop.inference.compiled import Density
 
 ROOT = Path(__file__).parent.parent
@@ -197,6 +198,20 @@ def test_units_and_the_origin_of_time_change_nothing():
     for step in np.random.default_rng(1).normal(0, 0.2, (3, first.size)):
         slope = first(first.centre + step)[1]
         assert second(second.centre + step)[1] == pytest.approx(slope, abs=1e-5 * abs(slope).max())
+
+
+def test_an_error_in_compiled_code_only_rejects_the_point():
+    table = bp.Competition(noise="lognormal").simulate(seed=1)
+    model = bind(bp.Competition(process_noise=True), table)[0].pymc_model
+    statuses = []
+    for shift in (0, 5):  # the second names harvests that do not exist
+        model["survey_regime"].set_value(model["survey_regime"].get_value() + shift)
+        density = Density(model)
+        arrays = density.centre, np.empty(density.size), np.empty(1), density.table
+        statuses.append(
+            native.CALLBACK(density.address)(density.size, *(a.ctypes.data for a in arrays))
+        )
+    assert statuses == [0, native.NOT_FINITE]
 
 
 def test_a_prior_on_alpha_replaces_that_on_its_pressure():

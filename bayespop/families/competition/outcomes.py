@@ -157,4 +157,4 @@ class Prospects:
         levels, chances = self.search
         changing = levels[np.abs(chances - chances[-1]).max(1) > 0.1]
         end = 1.4 * changing.max() if len(changing) else self._typical
-        return float(np.clip(end, self._typical / 5, 15 * self._typical))
+        return float(np.clip(end, self._typical / 5, (40 if self.certain else 15) * self._typical))

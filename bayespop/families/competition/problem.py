@@ -278,7 +278,7 @@ class CompetitionProblem(Problem):
         advice = (
             "Something outside the model, such as weather, disease or predators, may drive them."
             if self.noisy
-            else "Wild populations have good and bad years: try --process-noise yes."
+            else "If the populations have good and bad spells, try --process-noise yes."
         )
         return [*super().checks(), checks.runs(np.diff(groups) == 0, advice)]
 
