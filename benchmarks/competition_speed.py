@@ -32,7 +32,7 @@ from bayespop.inference.compiled import Density
 from bayespop.inference.sampling import Sampler
 
 HERE = Path(__file__).parent
-SEEDS = [int(seed) for seed in os.environ.get("SEEDS", "1,2,3").split(",")]
+SEEDS = [int(seed) for seed in os.environ.get("SEEDS", "1,2").split(",")]
 NAMES = ("r", "capacity", "alpha", "initial", "log_sigma")
 SPECIES = ["Volume_Species1", "Volume_Species2"]
 FILE = Path(os.environ["BAYESPOP_FIELD_DATA"]) / "competition" / "gause_paramecium_volume.csv"

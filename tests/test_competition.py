@@ -80,6 +80,11 @@ def test_blanks_zeros_and_absence_are_told_apart():
     assert "x has no count in row 4:" in notes
 
 
+def test_a_misspelt_series_is_noticed():
+    notes = bp.Competition().check(small(series=["North", *["north"] * 5])).attrs["notes"]
+    assert any("only one survey in series 'North'" in note for note in notes)
+
+
 def test_dates_become_years_and_a_last_blank_harvest_carries_on():
     dates = [f"{year}-07-02" for year in range(2019, 2025)]
     frame = bp.Competition().check(small(time=dates, harvest=[0, 0, 0, 0.1, 0.2, None])[::-1])

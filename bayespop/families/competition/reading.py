@@ -90,6 +90,13 @@ def _with_notes(table: Table) -> Table:
                 f"{name} has no count in {rows_named(sorted(frame.index[missed]))}: a blank is a "
                 "missed count. Write 0 where none were seen."
             )
+    if lone := [
+        s for s, n in zip(design.series, np.bincount(design.of_node), strict=True) if n < 2
+    ]:
+        table = table.noting(
+            f"There is only one survey in series {some(map(repr, lone))}, which shows no change. "
+            "Check for a misspelt name."
+        )
     if (repeated := design.rows.duplicated(["node", "species"])).any():
         table = table.noting(
             f"A time is repeated in {rows_named(sorted(set(design.rows.index[repeated])))}. Each "
