@@ -11,7 +11,7 @@ AREAS = {"reserve": 0.0, "light cull": 0.25, "heavy cull": 1.0, "intensive cull"
 if __name__ == "__main__":
     # The simulator's defaults are the paper's values, with 500 animals to its unit of density.
     table = bp.Competition(response="evasion").simulate(
-        seed=1, time=np.arange(2010, 2025), harvest=list(AREAS.values()), initial=[300, 80], k=100
+        seed=1, time=np.arange(2010, 2025), harvest=list(AREAS.values()), initial=[30, 20], k=100
     )
     table["series"] = np.array(list(AREAS))[table["series"] - 1]
     table.columns = ["area", "year", "serow", "deer", "cull"]

@@ -108,7 +108,7 @@ def test_the_example_is_what_its_script_simulates(cli):
         "--harvest",
         "0,0.25,1,2.5",
         "--initial",
-        "300,80",
+        "30,20",
         "--k",
         "100",
     ]
@@ -276,7 +276,7 @@ def test_the_report_is_written(culled, tmp_path):
         ("evasion", {"harvest": [0.3]}, "cannot identify r[y], capacity[y] and g1"),
         ("proportional", {"harvest": [0.3]}, "only the growth rate of y net of harvest"),
         ("foraging", {"harvest": [0, 0.3]}, "cannot identify the shape"),
-        ("dispersal", {"harvest": [0, 0.3, 1]}, "No design can identify the paper's g2, g3,"),
+        ("dispersal", {"harvest": [0, 0.3, 1]}, "No design can identify the paper's g2, g3 apart"),
         ("none", {"initial": [9, 0, 0, 9]}, "cannot identify alpha"),
         ("none", {"initial": [400, 20], "r": 0.5, "k": 1e4}, "cannot identify competition"),
     ],

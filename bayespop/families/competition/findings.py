@@ -80,7 +80,7 @@ def _on_harvest(problem: "CompetitionProblem", draws: Draws) -> list[Message]:
     if fixed := response.factors[1:]:
         partners = some(_ABSORBED[name].format(x=x, y=y) for name in fixed)
         text = (
-            f"No design can identify the paper's {some(fixed)}, which only ever rescale "
+            f"No design can identify the paper's {some(fixed)} apart from "
             f"{partners}. The fit holds such factors at 1, so the estimates are those without "
             "harvest."
         )

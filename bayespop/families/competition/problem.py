@@ -1,6 +1,7 @@
 """The competition model: likelihood and derived quantities."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -203,7 +204,9 @@ class CompetitionProblem(Problem):
                 draws, states, self.design.series.index(name), frame["time"].to_numpy()[rows]
             )
             populations[:, rows] = found[:, np.arange(rows.sum()), which[rows]]
-        return self.counting(draws, populations, which)
+        noise = self.counting(draws, populations, which)
+        # Where no 0 was ever written down, a low forecast is no reason to predict one.
+        return noise if (self.values == 0).any() else replace(noise, limit=_FLOOR * noise.limit)
 
     def starts(self, prior: Draws, rng: np.random.Generator) -> Draws:
         """The better tenth of the prior's draws: the rest have died out or not yet grown."""
