@@ -10,6 +10,7 @@ from bayespop.analysis import demo, run
 from bayespop.errors import InputError
 from bayespop.families.aggregation import Aggregation
 from bayespop.families.cohorts import Cohorts
+from bayespop.families.competition import Competition
 from bayespop.families.growth import Growth
 from bayespop.families.migration import Migration
 from bayespop.families.occupancy import Occupancy
@@ -24,6 +25,7 @@ __version__ = version("bayespop")
 __all__ = [
     "Aggregation",
     "Cohorts",
+    "Competition",
     "Fit",
     "Growth",
     "InputError",

@@ -5,7 +5,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NoReturn
 
-from bayespop.cli import plan
+from bayespop.cli import harvest, plan
 from bayespop.errors import flag
 from bayespop.families import FAMILIES
 from bayespop.families.declaration import Family
@@ -57,6 +57,7 @@ def build_parser() -> ArgumentParser:
         "--out", type=Path, help="an .html file or a folder (default: beside the fit)"
     )
     plan.declare(command)
+    harvest.declare(command)
     return parser
 
 

@@ -3,6 +3,7 @@
 from bayespop.errors import InputError, suggest
 from bayespop.families.aggregation import Aggregation
 from bayespop.families.cohorts import Cohorts
+from bayespop.families.competition import Competition
 from bayespop.families.growth import Growth
 from bayespop.families.migration import Migration
 from bayespop.families.model import Model
@@ -18,6 +19,7 @@ FAMILIES: dict[str, type[Model]] = {
     "growth": Growth,
     "reproduction": Reproduction,
     "transmission": Transmission,
+    "competition": Competition,
 }
 
 

@@ -1,6 +1,6 @@
 """What a sampler returns, and whether its chains agree."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -22,6 +22,10 @@ class Chains:
     @property
     def pooled(self) -> np.ndarray:
         return self.positions.reshape(-1, self.positions.shape[-1])
+
+    def every(self, nth: int) -> "Chains":
+        stats = {name: values[:, ::nth] for name, values in self.stats.items()}
+        return replace(self, positions=self.positions[:, ::nth], stats=stats)
 
     def extended(self, later: "Chains") -> "Chains":
         """Join an equally long continuation, keeping every second draw."""
