@@ -156,6 +156,7 @@ def test_years_on_a_growth_curve_have_their_own_shares():
             "row 2, column 'upper': the bin up to 3 overlaps",
         ),
         ("length\n5\n6\n7\n8\ninf", [], "inf can only be"),
+        ("length,n\n1,4\n2,9\n3,8\n4,5\n5,2\n6,1", [], "with --frequency"),
         ("length\n5\n6\n7\n8", [], "too few lengths"),
         ("length,frequency,a1\n5,2,3", ["--aged", "a1"], "more fish were aged than the 2"),
     ],

@@ -1,7 +1,8 @@
-"""Read what a simulator or a prediction was given."""
+"""Check the numbers given to a simulator, a prediction or an input."""
 
 import math
 from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,49 +11,59 @@ from bayespop.errors import InputError, counted, flag, suggest
 from bayespop.families.model import numbers
 
 
-def positive(
-    settings: Mapping[str, np.ndarray], name: str, default: Any, size: int = 1, each: str = ""
-) -> np.ndarray:
-    """A setting above 0, given once or once for each of `size` things."""
-    values = settings.get(name, np.atleast_1d(default))
-    if len(values) not in (1, size):
-        allowed = f", or one for each of {counted(size, each)}" if size > 1 else ""
-        raise InputError(f"{flag(name)} has {len(values)} values. Give one{allowed}.")
-    if (values <= 0).any():
-        raise InputError(f"{flag(name)} must be above 0.")
-    return np.broadcast_to(values, size).astype(float)
+@dataclass(frozen=True)
+class Settings:
+    given: Mapping[str, np.ndarray]
 
+    def many(
+        self,
+        name: str,
+        default: Any,
+        size: int | None = None,
+        each: str = "",
+        *,
+        zero: bool = False,
+        signed: bool = False,
+        below: float = math.inf,
+        most: float = math.inf,
+        whole: bool = False,
+    ) -> np.ndarray:
+        """Values above 0, unless `zero` or `signed`. A single value stands for all of `size`."""
+        values = np.atleast_1d(self.given.get(name, default)).astype(float)
+        if size and len(values) not in (1, size):
+            allowed = f", or one for each of {counted(size, each)}" if each else f" or {size}"
+            allowed = allowed if size > 1 else ""
+            raise InputError(f"{flag(name)} has {len(values)} values. Give one{allowed}.")
+        low = False if signed else values < 0 if zero else values <= 0
+        wrong = low | (values >= below) | (values > most)
+        if wrong.any() or (whole and (values % 1).any()):
+            limit = f" and below {below:,.10g}" if below < math.inf else ""
+            limit += f" and at most {most:,.10g}" if most < math.inf else ""
+            raise InputError(
+                f"{flag(name)} must be {'a whole number, ' if whole else ''}"
+                f"{'0 or more' if zero else 'above 0'}{limit}."
+            )
+        return np.broadcast_to(values, size or len(values))
 
-def counts(
-    settings: Mapping[str, np.ndarray],
-    name: str,
-    default: int,
-    most: int,
-    size: int = 1,
-    each: str = "",
-) -> np.ndarray:
-    """As `positive`, for whole numbers up to `most`."""
-    values = positive(settings, name, default, size, each)
-    if (values % 1).any() or values.max() > most:
-        raise InputError(f"{flag(name)} must be a whole number from 1 to {most:,}.")
-    return values.astype(int)
+    def one(self, name: str, default: float, **limits: Any) -> float:
+        return float(self.many(name, default, 1, **limits)[0])
 
+    def counts(
+        self, name: str, default: int, most: int, size: int = 1, each: str = ""
+    ) -> np.ndarray:
+        return self.many(name, default, size, each, most=most, whole=True).astype(int)
 
-def only(settings: Collection[str], allowed: Collection[str], choice: str) -> None:
-    """Refuse a setting that would be ignored under `choice`, such as "--law iwao"."""
-    for name in settings:
-        if name not in allowed:
-            hint = suggest("", map(flag, allowed), "settings that apply")
-            raise InputError(f"{flag(name)} does not apply to {choice}. {hint}")
+    def only(self, allowed: Collection[str], choice: str) -> None:
+        """Refuse a setting that would be ignored under `choice`, such as "--law iwao"."""
+        hint = suggest("", map(flag, allowed), "settings that apply")
+        self.refuse(tuple(self.given.keys() - allowed), f"to {choice}. {hint[:-1]}")
+
+    def refuse(self, names: tuple[str, ...], reason: str) -> None:
+        for name in names:
+            if name in self.given:
+                raise InputError(f"{flag(name)} does not apply {reason}.")
 
 
 def one_positive(name: str, most: float = math.inf) -> Callable[[Any], float]:
-    """A parser for an `Input` that is one number above 0, and at most `most`."""
-
-    def parse(given: Any) -> float:
-        value = float(positive({name: numbers(name, given)}, name, 1)[0])
-        if value > most:
-            raise InputError(f"{flag(name)} cannot be {given!r}. It must be at most {most:g}.")
-        return value
-
-    return parse
+    """A parser for an `Input` that is one number."""
+    return lambda given: Settings({name: numbers(name, given)}).one(name, 1, most=most)

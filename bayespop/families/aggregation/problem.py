@@ -25,7 +25,7 @@ from bayespop.families.model import numbers
 from bayespop.families.noise import Noise
 from bayespop.families.priors import Prior, beta, gamma, lognormal, normal
 from bayespop.families.problem import Draws, Plot, Problem
-from bayespop.families.settings import positive
+from bayespop.families.settings import Settings
 from bayespop.messages import Message
 from bayespop.tables import cells
 
@@ -279,12 +279,17 @@ class AggregationProblem(Problem):
             return rows.rename(columns={"mean": "density"})
         given = {n: numbers(n, v) for n, v in values.items() if n != "species" and v is not None}
         n = len(given["mean"])
-        rows = pd.DataFrame({"density": positive(given, "mean", 1, n)})
+        rows = pd.DataFrame({"density": Settings(given).many("mean", 1, n)})
         if self.observed == "variance":
-            units = positive(given, "units", self.samples["units"].median(), n, "mean").clip(2)
+            units = Settings(given).many("units", self.samples["units"].median(), n, "mean").clip(2)
             rows = rows.assign(units=units, total=np.maximum(units * rows["density"], 2))
         kind = self.species_number(values.get("species"))
         return rows.assign(species=self.species[kind]) if self.species else rows
+
+    def predict(
+        self, draws: Draws, prob: float, rng: np.random.Generator, **values: Any
+    ) -> pd.DataFrame:
+        return super().predict(draws, prob, rng, **values).drop(columns="group", errors="ignore")
 
     def checks(self) -> list[Check]:
         return self.layout.checks(self.checked)

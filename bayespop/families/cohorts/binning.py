@@ -88,6 +88,17 @@ def bins_of(table: Table, options: Mapping[str, Any]) -> Bins:
         raise table.error(f"there are only {len(values)} different lengths. Measure more finely.")
     if "upper" in frame:
         return _from_both_edges(table)
+    if (
+        not tallied
+        and len(values) > 5
+        and length.value_counts().nunique() == 1
+        and np.ptp(np.diff(values)) < 1e-6
+    ):
+        raise table.error(
+            "the lengths are evenly spaced and each occurs equally often, as in a list of bins. "
+            "Name the column of numbers caught with --frequency.",
+            "length",
+        )
     width, step = options["bin_width"], _step(values)
     if tallied and width and (close := np.diff(values) < 0.99 * width).any():
         table.refuse(

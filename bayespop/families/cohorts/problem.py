@@ -14,7 +14,7 @@ from bayespop.families.model import numbers
 from bayespop.families.noise import Noise
 from bayespop.families.priors import Prior, gamma, lognormal
 from bayespop.families.problem import Draws, Plot, Problem, thinned
-from bayespop.families.settings import counts, positive
+from bayespop.families.settings import Settings
 from bayespop.messages import Message, estimate, percent, rounded
 from bayespop.tables import cells
 
@@ -198,7 +198,7 @@ class CohortsProblem(Problem):
         length = np.unique(self.frame["length"])
         if values.get("length") is not None:
             given = numbers("length", values["length"])
-            length = positive({"length": given}, "length", 1, len(given))
+            length = Settings({"length": given}).many("length", 1, len(given))
         years: list[int | None] = list(range(len(self.years))) or [None]
         if values.get("year") is not None and self.years:
             if (name := cells.text(values["year"])) not in self.years:
@@ -312,16 +312,17 @@ class CohortsProblem(Problem):
         rng: np.random.Generator,
     ) -> pd.DataFrame:
         """Without --classes, the lengths of the settings give their number."""
+        chosen = Settings(settings)
         listed = max(len(settings.get(name, [])) for name in CLASS)
         n = options["classes"] if "classes" in given else listed or 3
-        mean = positive(settings, "mean_length", 160 * (1 - 0.7 ** np.arange(1, n + 1)), n, "class")
-        sd = positive(settings, "sd_length", 0.08 * mean, n, "class")
-        share = positive(settings, "share", 0.6 ** np.arange(n), n, "class")
-        fish = counts(settings, "fish", 300, binning.MOST_FISH)[0]
+        mean = chosen.many("mean_length", 160 * (1 - 0.7 ** np.arange(1, n + 1)), n, "class")
+        sd = chosen.many("sd_length", 0.08 * mean, n, "class")
+        share = chosen.many("share", 0.6 ** np.arange(n), n, "class")
+        fish = chosen.counts("fish", 300, binning.MOST_FISH)[0]
         age = rng.choice(n, fish, p=share / share.sum())
         frame = pd.DataFrame({"length": binning.measured(mean[age], sd[age], options, rng)})
         if "aged" not in settings:
             return frame
-        if (aged := positive(settings, "aged", 1)[0]) > 1:
+        if (aged := chosen.one("aged", 1)) > 1:
             raise InputError("--aged must be a share of at most 1. Write 0.2 for 20%.")
         return frame.assign(age=np.where(rng.random(fish) < aged, age + 1, np.nan))

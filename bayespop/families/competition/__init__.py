@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from bayespop.errors import InputError
 from bayespop.families.competition import reading
 from bayespop.families.competition.dynamics import RESPONSES
 from bayespop.families.declaration import Family, Input, Option
-from bayespop.families.model import Model, numbers
+from bayespop.families.model import Model
 from bayespop.families.priors import Parameter
+from bayespop.families.settings import one_positive
 from bayespop.tables.table import Column
 
 if TYPE_CHECKING:
@@ -33,13 +33,6 @@ class _Family(Family):
         """Always name the response, as "none" is usual only where there is no harvest."""
         words = [o.label(options[o.name]) for o in self.options if o.usual != (options[o.name],)]
         return ", ".join(["unharvested"] * (options["response"] == "none") + words)
-
-
-def _half_harvest(given: Any) -> float:
-    values = numbers("half_harvest", given)
-    if len(values) > 1 or values[0] <= 0:
-        raise InputError(f"--half-harvest cannot be {given!r}. Give one number above 0.")
-    return float(values[0])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -203,7 +196,7 @@ class Competition(Model):
             Input(
                 "half_harvest",
                 "the harvest at which flight halves a term (default: 1)",
-                _half_harvest,
+                one_positive("half_harvest"),
                 "H",
             ),
         ),

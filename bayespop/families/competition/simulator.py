@@ -9,6 +9,7 @@ from bayespop.errors import InputError, flag
 from bayespop.families.competition.dynamics import FACTORS, RESPONSES
 from bayespop.families.competition.noise import NOISES
 from bayespop.families.competition.paths import project
+from bayespop.families.settings import Settings
 
 # The paper's values, with 500 animals to its unit of density.
 _R, _CAPACITY, _ALPHA = (1, 1.2), (500 / 1.2, 600), (0.9 / 500, 0.7 / 500)
@@ -16,13 +17,9 @@ _R, _CAPACITY, _ALPHA = (1, 1.2), (500 / 1.2, 600), (0.9 / 500, 0.7 / 500)
 
 def stated(name: str, values: np.ndarray, size: int = 2) -> np.ndarray:
     """Check the value of a parameter, given once or for each species, and shape it as one draw."""
-    if len(values) not in (1, size):
-        allowed = ", or one for each species" if size > 1 else ""
-        raise InputError(f"{flag(name)} has {len(values)} values. Give one{allowed}.")
     zero = name in ("alpha", "initial", "process_sd")
-    if (values < 0 if zero else values <= 0).any():
-        raise InputError(f"{flag(name)} must be {'0 or more' if zero else 'above 0'}.")
-    return np.broadcast_to(values, (1, size) if size > 1 else 1).astype(float)
+    checked = Settings({name: values}).many(name, 0, size, zero=zero).copy()
+    return checked[None] if size > 1 else checked
 
 
 def simulate(

@@ -16,7 +16,7 @@ from bayespop.families.model import numbers
 from bayespop.families.noise import Noise, Poisson
 from bayespop.families.priors import Prior, beta, lognormal
 from bayespop.families.problem import Draws, Folds, Plot, Problem
-from bayespop.families.settings import positive
+from bayespop.families.settings import Settings
 from bayespop.messages import Message
 
 _FORECASTS = 3  # years left out in turn
@@ -269,7 +269,7 @@ class GrowthProblem(Problem):
         if self.yearly:
             raise InputError("With several years the egg number follows from the fecundities.")
         eggs = numbers("eggs", values["eggs"])
-        return outlook.sweep(self, draws, positive({"eggs": eggs}, "eggs", 1, len(eggs)), prob)
+        return outlook.sweep(self, draws, Settings({"eggs": eggs}).many("eggs", 1, len(eggs)), prob)
 
     def checks(self) -> list[checks.Check]:
         if self.census.bins:

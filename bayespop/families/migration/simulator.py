@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import InputError, counted, flag
+from bayespop.errors import InputError, flag
 from bayespop.families.migration import curves
 from bayespop.families.migration.noise import NOISES
+from bayespop.families.settings import Settings
 
 
 def simulate(
@@ -24,18 +25,8 @@ def simulate(
         if other.spread in settings and other is not law:
             raise InputError(f"{flag(other.spread)} does not apply to --noise {options['noise']}.")
 
-    def value(
-        name: str, default: Any, size: int = 1, each: str = "", zero: bool = False
-    ) -> np.ndarray:
-        values = settings.get(name, np.atleast_1d(default))
-        if len(values) not in (1, size):
-            allowed = f", or one for each of {counted(size, each)}" if size > 1 else ""
-            raise InputError(f"{flag(name)} has {len(values)} values. Give one{allowed}.")
-        if name != "peak_time" and (values < 0 if zero else values <= 0).any():
-            raise InputError(f"{flag(name)} must be {'0 or more' if zero else 'above 0'}.")
-        return np.broadcast_to(values, size).astype(float)
-
-    peak_time = value("peak_time", 117 + 16 * np.arange(flocks), flocks, "flock")
+    value = Settings(settings).many
+    peak_time = value("peak_time", 117 + 16 * np.arange(flocks), flocks, "flock", signed=True)
     peak_count = value("peak_count", 500, flocks, "flock")
     mean_stay = value("mean_stay", 4 * shape.stay_per_width, flocks, "flock")
     width = mean_stay / shape.stay_per_width
@@ -48,8 +39,8 @@ def simulate(
         raise InputError("--coverage must be at most 1. Write 0.7 for 70%.")
 
     present = curves.present(time[:, None], (peak_time, peak_count, mean_stay), shape).sum(-1)
-    mean = coverage * (value("background", peak_count.max() / 250, zero=True) + present)
-    spread = value(law.spread, law.median(peak_count.max())) if law.spread else None
+    mean = coverage * (value("background", peak_count.max() / 250, 1, zero=True) + present)
+    spread = value(law.spread, law.median(peak_count.max()), 1) if law.spread else None
     counts = law.noise(np.maximum(mean, 1e-300), spread, 1e-6 * peak_count.max()).draw(rng)
     frame = pd.DataFrame({"time": time, "count": np.maximum(counts, 0)})
     return frame.assign(coverage=coverage) if "coverage" in settings else frame

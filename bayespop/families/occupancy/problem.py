@@ -14,7 +14,7 @@ from bayespop.families.noise import BetaBinomial, Noise
 from bayespop.families.occupancy import laws
 from bayespop.families.priors import Prior, lognormal, normal
 from bayespop.families.problem import Draws, Plot, Problem, thinned
-from bayespop.families.settings import counts, only, positive
+from bayespop.families.settings import Settings
 from bayespop.messages import Message, estimate, rounded
 
 if TYPE_CHECKING:
@@ -85,8 +85,8 @@ class OccupancyProblem(Problem):
         if not given:
             return self.frame.drop(columns="occupied")
         n = len(given.setdefault("mean", self.frame["density"].to_numpy()))
-        units = counts(given, "units", self._usual_units, quadrats.MOST_UNITS, n, "mean")
-        return pd.DataFrame({"density": positive(given, "mean", 1, n), "units": units})
+        units = Settings(given).counts("units", self._usual_units, quadrats.MOST_UNITS, n, "mean")
+        return pd.DataFrame({"density": Settings(given).many("mean", 1, n), "units": units})
 
     @property
     def _usual_units(self) -> int:
@@ -179,17 +179,16 @@ class OccupancyProblem(Problem):
         rng: np.random.Generator,
     ) -> pd.DataFrame:
         """Without --law, the parameters that are given choose it."""
+        chosen = Settings(settings)
         asked = [law for law, own in laws.PARAMETERS.items() if settings.keys() & own]
         law = asked[0] if asked and "law" not in given else options["law"]
         names = [*laws.PARAMETERS[law], "rho"]
-        only(settings, ["mean", "units", *names], f"--law {law}")
-        if not all(0 <= rho < 1 for rho in settings.get("rho", [])):
-            raise InputError("--rho must be at least 0 and below 1.")
-        settings = {n: v + 1e-12 * (n == "rho") for n, v in settings.items()}
-        values = {name: positive(settings, name, _MITES[name]) for name in names}
+        chosen.only(["mean", "units", *names], f"--law {law}")
+        values = {name: chosen.many(name, _MITES[name], 1) for name in laws.PARAMETERS[law]}
+        values["rho"] = chosen.many("rho", _MITES["rho"], 1, zero=True, below=1)
         n = len(settings.get("mean", range(30)))
-        mean = positive(settings, "mean", np.geomspace(0.1, 30, n).round(3), n)
-        units = counts(settings, "units", 100, quadrats.MOST_UNITS, n, "sample")
+        mean = chosen.many("mean", np.geomspace(0.1, 30, n).round(3), n)
+        units = chosen.counts("units", 100, quadrats.MOST_UNITS, n, "sample")
         occupied = _noise(law, values, mean, units).draw(rng)
         return pd.DataFrame({"mean": mean, "occupied": occupied, "units": units})
 

@@ -9,9 +9,9 @@ import pandas as pd
 from bayespop.errors import InputError
 from bayespop.families.declaration import Family, Input, Option
 from bayespop.families.dispersion import parse_aggregation
-from bayespop.families.limits import Settings
 from bayespop.families.model import Model, numbers
 from bayespop.families.priors import Parameter
+from bayespop.families.settings import Settings
 from bayespop.tables.table import Column, Table, rows_named
 
 _WEIGHED = 50  # above this, rounding an estimated count changes it by under 1%

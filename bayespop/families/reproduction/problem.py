@@ -11,13 +11,13 @@ import pandas as pd
 from bayespop.errors import InputError
 from bayespop.families import checks
 from bayespop.families.dispersion import SCORES, Dispersion
-from bayespop.families.limits import Settings
 from bayespop.families.model import numbers
 from bayespop.families.noise import Noise
 from bayespop.families.priors import Prior, lognormal
 from bayespop.families.problem import Draws, Plot, Problem
 from bayespop.families.reproduction import curves, figures, findings, outcome, simulator, wording
 from bayespop.families.reproduction.dynamics import Population
+from bayespop.families.settings import Settings
 from bayespop.messages import Message
 
 

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from bayespop.errors import InputError
-from bayespop.families.limits import Settings
 from bayespop.families.reproduction import curves
+from bayespop.families.settings import Settings
 
 
 def simulate(

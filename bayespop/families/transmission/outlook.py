@@ -9,9 +9,9 @@ import pandas as pd
 from bayespop.errors import InputError, suggest
 from bayespop.families.declaration import items
 from bayespop.families.dispersion import LEAST_EXCESS
-from bayespop.families.limits import Settings
 from bayespop.families.model import numbers
 from bayespop.families.problem import Draws
+from bayespop.families.settings import Settings
 from bayespop.families.transmission import equations
 from bayespop.families.transmission.survey import TRIALS
 from bayespop.tables import cells

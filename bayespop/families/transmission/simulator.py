@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from bayespop.errors import InputError
-from bayespop.families.limits import Settings
 from bayespop.families.noise import BetaBinomial, Binomial
+from bayespop.families.settings import Settings
 from bayespop.families.transmission import equations
 from bayespop.families.transmission.vectors import Spread, survey_total
 
