@@ -187,11 +187,10 @@ def test_several_columns_can_name_a_sample():
 @pytest.mark.parametrize("law", ["taylor", "iwao"])
 def test_sampling_at_a_pivot_leaves_the_priors_as_stated(law, counts):
     first, second = "ab" if law == "taylor" else "cd"
-    model = bp.Aggregation(
-        law=law, priors={first: "lognormal(1, 0.5)", second: "lognormal(0, 0.3)"}
-    )
+    kind, scale = ("normal", np.asarray) if law == "taylor" else ("lognormal", np.log)
+    model = bp.Aggregation(law=law, priors={first: "lognormal(1, 0.5)", second: f"{kind}(1, 0.3)"})
     prior = model.prior_predictive(counts.query("sample > 20"), seed=1)["prior"]
-    x, y = (np.log(prior[name].values.ravel()) for name in (first, second))
+    x, y = np.log(prior[first].values.ravel()), scale(prior[second].values.ravel())
     assert stats.kstest(x, stats.norm(1, 0.5).cdf).pvalue > 0.001
-    assert stats.kstest(y, stats.norm(0, 0.3).cdf).pvalue > 0.001
+    assert stats.kstest(y, stats.norm(1, 0.3).cdf).pvalue > 0.001
     assert abs(np.corrcoef(x, y)[0, 1]) < 4 / np.sqrt(len(x))

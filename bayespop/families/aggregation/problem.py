@@ -23,7 +23,7 @@ from bayespop.families.aggregation import (
 from bayespop.families.checks import Check
 from bayespop.families.model import numbers
 from bayespop.families.noise import Noise
-from bayespop.families.priors import Prior, beta, gamma, lognormal, normal
+from bayespop.families.priors import Prior, beta, lognormal, normal
 from bayespop.families.problem import Draws, Plot, Problem
 from bayespop.families.settings import Settings
 from bayespop.messages import Message
@@ -129,8 +129,8 @@ class AggregationProblem(Problem):
         found["typical_mean"] = lognormal(np.exp(self._log_means.mean()), 2)
         # The spreads keep away from 0, where the groups would form a funnel.
         if self.species:
-            typical = {"b": 0.2, "u": 0.3, "typical_mean": 1.2}
-            found |= {f"{name}_sd": gamma(typical.get(name, 0.6), 4) for name in found}
+            typical = {"b": 0.2, "u": 0.3, "typical_mean": 1.0}
+            found |= {f"{name}_sd": lognormal(typical.get(name, 0.5), 0.5) for name in found}
         if self.varied:
             found["mean_sd"] = lognormal(1, 0.7)
         if self.observed == "variance":
@@ -195,7 +195,9 @@ class AggregationProblem(Problem):
         found: dict[str, Any] = {}
         for name, value in typical.items():
             to_real, back = scales[self.parameters[name].support]
-            share = pooling.centring(1, error * (2 if name == "typical_mean" else 10))
+            share = pooling.centring(1, 10 * error)
+            if name == "typical_mean":  # known from the number of samples, however large each is
+                share = pooling.centring(0.5, 1.3 / np.sqrt(np.bincount(self.samples["kind"])))
             rise = (found[pivot.SLOPES[name]] - 1) * log_pivot if name in pivot.SLOPES else 0
             centre, spread = to_real(value) + rise, self.variable(f"{name}_sd")
             level = pooling.pooled(f"{name}_level", centre, spread, share, "species")
