@@ -191,3 +191,10 @@ def test_the_search_for_snapper_classes_passes_a_plateau(field_data):
     assert converged(fit)
     assert fit.comparison["standing"]["3 classes"] == "worse"
     assert "8 classes" not in fit.comparison.index
+
+
+def test_starts_do_not_collapse_onto_coarse_bins():
+    counts = [3, 9, 20, 14, 30, 60, 41, 12, 15, 6, 2, 1]
+    frame = pd.DataFrame({"length": np.arange(1.5, 13), "weight": counts})
+    _, mean, cv = mixture.likely_classes(frame, 8, 50, np.random.default_rng(1))
+    assert (cv * mean.mean(1) > 0.15).all()

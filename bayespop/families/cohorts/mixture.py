@@ -175,13 +175,15 @@ def likely_classes(
     length, weight = pooled.index.to_numpy()[:, None], pooled.to_numpy()[:, None]
     mean = rough_classes(frame, classes) * rng.lognormal(0, 0.15, (40, 1, classes))
     share, cv = np.full(mean.shape, 1 / classes), np.full((40, 1, 1), 0.1)
+    narrowest = np.median(np.diff(length[:, 0])) / 2  # or classes would collapse onto single bins
     for _ in range(300):
-        each = share * np.exp(-0.5 * ((length / mean - 1) / cv) ** 2) / (cv * mean) + 1e-300
+        sd = np.maximum(cv * mean, narrowest)
+        each = share * np.exp(-0.5 * ((length - mean) / sd) ** 2) / sd + 1e-300
         fish = weight * each / each.sum(-1, keepdims=True)
         sizes = fish.sum(1, keepdims=True)
         share, mean = sizes / weight.sum(), (fish * length).sum(1, keepdims=True) / sizes
         cv = np.sqrt((fish * (length / mean - 1) ** 2).sum((1, 2), keepdims=True) / weight.sum())
-        cv = cv.clip(0.01)
+        cv = cv.clip(0.03)
     fit = np.log(each.sum(-1)) @ weight[:, 0]
     picks = rng.choice(np.flatnonzero(fit > fit.max() - 5), n)
     order = np.argsort(mean[picks, 0])

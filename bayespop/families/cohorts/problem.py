@@ -151,9 +151,11 @@ class CohortsProblem(Problem):
         n = len(self.classes)
         share, mean, cv = mixture.likely_classes(self.frame, n, len(prior["share"]), rng)
         odds = np.log(share[:, :-1] / share[:, :0:-1].cumsum(1)[:, ::-1]) if n > 1 else 0 * share
+        # nutpie refuses a start where any gradient is exactly 0, as at a group's own centre.
+        jitter = rng.normal(0, 0.02, (len(mean), len(self.years), 1))
         found = {
-            name: np.repeat(values[:, None], len(self.years), 1)
-            for name, values in (("mean_length_by_year", mean), ("log_odds", odds))
+            "mean_length_by_year": mean[:, None] * np.exp(jitter),
+            "log_odds": odds[:, None] + jitter,
         }
         # The user's own priors may forbid these values.
         return found | ({} if self.replaced else {"mean_length": mean, "cv": cv})
