@@ -72,9 +72,10 @@ def fit_candidates(
         if getattr(model, option.name) is None and option.name not in shortened and searched:
             for value in option.further:
                 options = _best(fits)._record.options | {option.name: value}
-                wanted = _wants_more(fits, option) or _misfits(_best(fits))
                 if option.patient:
                     wanted = value <= _enough(fits, option) + 2
+                else:
+                    wanted = _wants_more(fits, option) or _misfits(_best(fits))
                 if wanted and _fits_table(model, table, options):
                     add(family.problem_class(family, table, options, model.priors))
 

@@ -142,14 +142,13 @@ def plan(
         table = decision.design(fields, request.ends, (false_alarm, miss), rng)
         shares = np.r_[np.linspace(0.1, 2.5, 25).round(2), (1 - margin, 1 + margin)].round(9)
         curves = decision.performance(fields, table, threshold * np.unique(shares), rng)
-    counted = isinstance(fields, CountedFields)
     return Plan(
         sample_sizes(fields, precision, assurance),
         stop_line(fields, precision, assurance) if isinstance(fields, CountedFields) else None,
         density,
-        None if table is None else _reachable(table, counted),
+        None if table is None else _reachable(table, request.counted),
         curves,
-        wording.cautions(request, table, curves),
+        wording.cautions(request, curves),
         request,
     )
 

@@ -10,7 +10,7 @@ import pandas as pd
 from bayespop.planning.fields import Fields
 
 _LAYOUTS = ((5, 4), (5, 8), (5, 12), (5, 16), (5, 20), (10, 15), (10, 20), (20, 20))  # batch, rows
-_TUNING, _TESTING = 20_000, 8_000  # simulated fields per density
+_TUNING, TESTING = 20_000, 8_000  # simulated fields per density
 _GAPS = 40
 
 
@@ -80,7 +80,7 @@ def performance(
     units, leave, treat = (table[name].to_numpy() for name in ("units", "leave", "treat"))
     rows = []
     for each in density:
-        totals = _totals(fields, each, (units[0], len(units)), _TESTING, rng)
+        totals = _totals(fields, each, (units[0], len(units)), TESTING, rng)
         stop = ((totals <= leave) | (totals >= treat)).argmax(1)
         left = totals[np.arange(len(totals)), stop] <= leave[stop]
         rows.append((each, left.mean(), units[stop].mean()))

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from bayespop.messages import percent, rounded
+from bayespop.planning.decision import TESTING
 from bayespop.planning.request import Request
 
 if TYPE_CHECKING:
@@ -65,15 +66,14 @@ def answer(plan: "Plan") -> list[str]:
     return sentences + ([] if plan.decision is None else [decision_sentence(plan)])
 
 
-def cautions(
-    request: Request, table: pd.DataFrame | None, curves: pd.DataFrame | None
-) -> list[str]:
+def cautions(request: Request, curves: pd.DataFrame | None) -> list[str]:
     found, (least, most) = [], request.fields.seen
-    if table is not None and curves is not None:
+    if curves is not None:
         # The allowance is for the simulation's own error.
         wanted = np.array([request.false_alarm, request.miss])
-        if (np.array(risks(request, curves)) > wanted + 3 * np.sqrt(wanted / 8000)).any():
-            false_alarm, miss = map(percent, risks(request, curves))
+        reached = np.array(risks(request, curves))
+        if (reached > wanted + 3 * np.sqrt(wanted / TESTING)).any():
+            false_alarm, miss = map(percent, reached)
             found.append(
                 f"The risks you asked for cannot be kept, even with many units: this plan's are "
                 f"{false_alarm} of a false alarm and {miss} of a miss. Widen --margin"

@@ -14,7 +14,7 @@ from bayespop.messages import Message
 from bayespop.tables.table import Table, rows_named
 
 OLDEST, _MOST_YEARS = 40, 100
-FEMALE_SHARE = HATCHING = 0.5
+_FEMALE_SHARE = _HATCHING = 0.5
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,10 @@ class Census:
         return float(sum(at_0)) if len(at_0) else None
 
 
+def daughters_of(eggs: np.ndarray, options: Mapping[str, Any]) -> np.ndarray:
+    return eggs * (options["female_share"] or _FEMALE_SHARE) * (options["hatching"] or _HATCHING)
+
+
 def census_of(table: Table, options: Mapping[str, Any]) -> Census:
     """Raises InputError for a table that cannot be a life table."""
     frame = table.frame
@@ -49,11 +53,11 @@ def census_of(table: Table, options: Mapping[str, Any]) -> Census:
     if "length" in frame:
         eggs = _stated_fecundities(table, options)
         binned = binning.bins_of(table, options)
-        rows = binning.tally(table, binned, group)
         if options["split"]:
             rows = _split(table, group, options["split"])
         else:
             require_lengths(table, options, len(eggs))
+            rows = binning.tally(table, binned, group)
             bins, messages = binned, [Message("note", binned.note)]
     else:
         rows, eggs, messages = _aged(table, options, group)
@@ -61,7 +65,7 @@ def census_of(table: Table, options: Mapping[str, Any]) -> Census:
         raise table.error("every fecundity is 0, so nothing is born. Give the eggs per female.")
     if bins is None and len(years) == 1:
         messages += _rises(table, rows)
-    daughters = eggs * (options["female_share"] or FEMALE_SHARE) * (options["hatching"] or HATCHING)
+    daughters = daughters_of(eggs, options)
     return Census(rows, years, daughters, _rough(rows, len(years), len(eggs)), bins, messages)
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from bayespop.errors import InputError
 from bayespop.families.cohorts.binning import MOST_FISH, measured
-from bayespop.families.growth.census import FEMALE_SHARE, HATCHING
+from bayespop.families.growth.census import daughters_of
 from bayespop.families.settings import Settings
 
 
@@ -23,7 +23,7 @@ def simulate(
     eggs = np.array(options["fecundities"] or 400.0 + 500 * np.arange(n))
     if n < 2 or not eggs.any():
         raise InputError("Give --survival from ages 0 and 1 at least, and a fecundity above 0.")
-    daughters = eggs * (options["female_share"] or FEMALE_SHARE) * (options["hatching"] or HATCHING)
+    daughters = daughters_of(eggs, options)
     level = min(1 / (daughters @ 0.5 ** np.arange(n)), 1)
     survival = chosen.many("survival", [level] + [0.5] * (n - 1), n, "age")
     if (survival > 1).any():
