@@ -11,10 +11,13 @@ from bayespop.errors import InputError
 from bayespop.families.aggregation import Aggregation
 from bayespop.families.cohorts import Cohorts
 from bayespop.families.competition import Competition
+from bayespop.families.development import Development
 from bayespop.families.growth import Growth
+from bayespop.families.key_factor import KeyFactor
 from bayespop.families.migration import Migration
 from bayespop.families.occupancy import Occupancy
 from bayespop.families.reproduction import Reproduction
+from bayespop.families.stages import Stages
 from bayespop.families.transmission import Transmission
 
 if TYPE_CHECKING:
@@ -26,12 +29,15 @@ __all__ = [
     "Aggregation",
     "Cohorts",
     "Competition",
+    "Development",
     "Fit",
     "Growth",
     "InputError",
+    "KeyFactor",
     "Migration",
     "Occupancy",
     "Reproduction",
+    "Stages",
     "Transmission",
     "compare",
     "demo",

@@ -42,7 +42,7 @@ def estimate(draws: np.ndarray, write: Callable[[float], str] = rounded, unit: s
 
 def share(value: float) -> str:
     """Write a proportion as a percentage."""
-    return f"{value:.0%}" if value >= 0.0995 or value == 0 else f"{value:.1%}"
+    return f"{value:.0%}" if abs(value) >= 0.0995 or value == 0 else f"{value:.1%}"
 
 
 def percent(share: float) -> str:

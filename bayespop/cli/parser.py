@@ -5,7 +5,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NoReturn
 
-from bayespop.cli import harvest, plan
+from bayespop.cli import degree_days, harvest, plan
 from bayespop.errors import flag
 from bayespop.families import FAMILIES
 from bayespop.families.declaration import Family
@@ -58,6 +58,7 @@ def build_parser() -> ArgumentParser:
     )
     plan.declare(command)
     harvest.declare(command)
+    degree_days.declare(command)
     return parser
 
 

@@ -4,11 +4,14 @@ from bayespop.errors import InputError, suggest
 from bayespop.families.aggregation import Aggregation
 from bayespop.families.cohorts import Cohorts
 from bayespop.families.competition import Competition
+from bayespop.families.development import Development
 from bayespop.families.growth import Growth
+from bayespop.families.key_factor import KeyFactor
 from bayespop.families.migration import Migration
 from bayespop.families.model import Model
 from bayespop.families.occupancy import Occupancy
 from bayespop.families.reproduction import Reproduction
+from bayespop.families.stages import Stages
 from bayespop.families.transmission import Transmission
 
 FAMILIES: dict[str, type[Model]] = {
@@ -20,6 +23,9 @@ FAMILIES: dict[str, type[Model]] = {
     "reproduction": Reproduction,
     "transmission": Transmission,
     "competition": Competition,
+    "development": Development,
+    "stages": Stages,
+    "key-factor": KeyFactor,
 }
 
 

@@ -139,7 +139,14 @@ class Problem(ABC):
         self, draws: Draws, prob: float, rng: np.random.Generator, **values: Any
     ) -> pd.DataFrame:
         rows = self.new_rows(**values)
-        noise, tails = self.noise(draws, rows), [(1 - prob) / 2, (1 + prob) / 2]
+        return self.summarised(rows, self.noise(draws, rows), prob, rng)
+
+    @staticmethod
+    def summarised(
+        rows: pd.DataFrame, noise: Noise, prob: float, rng: np.random.Generator
+    ) -> pd.DataFrame:
+        """`rows` with the columns that `predict` promises."""
+        tails = [(1 - prob) / 2, (1 + prob) / 2]
         lower, upper = np.quantile(noise.mean, tails, axis=0)
         low, high = np.quantile(noise.draw(rng), tails, axis=0, method="nearest")
         return rows.assign(

@@ -42,7 +42,8 @@ def read_table(
     used, found = [], {}
     for column in columns:
         named = column.name in names
-        by_name = column.name in present - taken
+        own = column.many and any(header.startswith(f"{column.name}[") for header in present)
+        by_name = own or column.name in present - taken
         if column.form in ("", form) and (column.required or named or by_name):
             for name, values in _locate(grid, raw, column, names.get(column.name)).items():
                 used.append(replace(column, name=name))

@@ -1,0 +1,213 @@
+"""The development model: priors, likelihood, predictions and words."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from bayespop.errors import InputError, suggest
+from bayespop.families import checks, priors
+from bayespop.families.declaration import items
+from bayespop.families.development import figures, rates, warmth
+from bayespop.families.development.weather import Weather, parse_temperatures
+from bayespop.families.model import numbers
+from bayespop.families.noise import Noise
+from bayespop.families.priors import Prior, lognormal, normal
+from bayespop.families.problem import Draws, Plot, Problem, thinned
+from bayespop.messages import Message, estimate, rounded
+
+
+class DevelopmentProblem(Problem):
+    observed = "rate"
+    headline = ("threshold", "degree_days")
+    advice = "Leave out the hottest or coldest rows with --where, or try --thresholds separate."
+    meanings: ClassVar[Mapping[str, str]] = {}
+
+    def observations(self) -> pd.DataFrame:
+        return self.table.frame.assign(rate=1 / self.table.frame["duration"])
+
+    @cached_property
+    def stages(self) -> list[str]:
+        return list(self.frame["stage"].unique())
+
+    @cached_property
+    def temperature(self) -> np.ndarray:
+        return np.asarray(self.frame["temperature"].to_numpy(float))
+
+    @property
+    def separate(self) -> bool:
+        return bool(self.options["thresholds"] == "separate")
+
+    @cached_property
+    def names(self) -> list[str]:
+        return list(dict.fromkeys(key.partition("[")[0] for key in self.priors))
+
+    def coords(self) -> dict[str, list[Any]]:
+        return {"stage": self.stages}
+
+    def default_priors(self) -> dict[str, Prior]:
+        above, span = warmth(self.frame), np.ptp(self.temperature)
+        keys = [f"threshold[{stage}]" for stage in self.stages] if self.separate else ["threshold"]
+        found = dict.fromkeys(keys, normal(self.temperature.mean() - above, above))
+        for stage, days in self.frame.groupby("stage", sort=False)["duration"]:
+            found[f"degree_days[{stage}]"] = lognormal(above * days.median(), 1.5)
+        if self.options["curve"] == "plateau":
+            found["upper_threshold"] = normal(self.temperature.max() - 0.1 * span, 0.15 * span)
+        return found | {"scatter": lognormal(0.04 * above, 1), "cv": lognormal(0.05, 1)}
+
+    def _stage_of(self, frame: pd.DataFrame) -> np.ndarray:
+        return np.asarray(pd.Index(self.stages).get_indexer(frame["stage"]))
+
+    def build(self) -> None:
+        import pymc as pm
+        import pytensor.tensor as pt
+
+        stage = pm.Data("stage_of_row", self._stage_of(self.frame), dims="row")
+        values = {}
+        for name in self.names:
+            parameter = self.parameters[name]
+            if name == "threshold" and not self.separate:
+                parameter = replace(parameter, dim=None)
+            value = priors.variable(parameter, self.priors)
+            values[name] = value[stage] if parameter.dim else value
+        temperature = pm.Data("temperature", self.temperature, dims="row")
+        bend = pm.Data("bend", rates.bend_for(self.temperature))
+        rates.law(temperature, values, bend, pt).observe("rate", self.values)
+
+    def noise(self, draws: Draws, frame: pd.DataFrame) -> Noise:
+        stage = self._stage_of(frame)
+        values = {n: draws[n][:, stage if draws[n].ndim > 1 else None] for n in self.names}
+        return rates.law(frame["temperature"].to_numpy(), values, rates.bend_for(self.temperature))
+
+    def quantities(self, draws: Draws) -> dict[str, tuple[tuple[str, ...], np.ndarray]]:
+        return {n: (("stage",) * (draws[n].ndim - 1), draws[n]) for n in self.names}
+
+    def new_rows(self, **values: Any) -> pd.DataFrame:
+        if unknown := values.keys() - {"temperature", "stage"}:
+            raise InputError(
+                "predict takes temperature and stage, or temperatures and start, not "
+                f"{unknown.pop()!r}."
+            )
+        if not values:
+            return self.frame[["stage", "temperature"]]
+        stages = [str(stage) for stage in items(values.get("stage", self.stages))]
+        for stage in set(stages) - set(self.stages):
+            raise InputError(f"There is no stage {stage!r}. {suggest(stage, self.stages)}")
+        warm = numbers("temperature", values.get("temperature", np.unique(self.temperature)))
+        grid = pd.MultiIndex.from_product([stages, warm], names=["stage", "temperature"])
+        return grid.to_frame(index=False)
+
+    def predict(
+        self, draws: Draws, prob: float, rng: np.random.Generator, **values: Any
+    ) -> pd.DataFrame:
+        if "temperatures" in values and values.keys() <= {"temperatures", "start"}:
+            return self._calendar(thinned(draws, 1000), prob, **values)
+        found = super().predict(draws, prob, rng, **values)
+        bounds = found.columns.drop(["stage", "temperature"])
+        found[bounds] = found[bounds].clip(lower=0)
+        return found.assign(duration=1 / found["median"])
+
+    def _calendar(
+        self, draws: Draws, prob: float, temperatures: Any, start: Any = None
+    ) -> pd.DataFrame:
+        """Degree-days summed to the end of each day, and the chance that each stage is over."""
+        if self.separate:
+            raise InputError("One scale of degree-days needs a fit with --thresholds shared.")
+        weather = Weather.of(parse_temperatures(temperatures))
+        first, last = weather.days.index[[0, -1]]
+        if start is not None:
+            try:
+                first = pd.to_datetime(str(start), format="ISO8601").normalize()
+            except (ValueError, AttributeError):
+                raise InputError(
+                    f"--start cannot be {start!r}. Write it like 1991-04-22."
+                ) from None
+        for note in weather.bridged(first, max(first, last)):
+            warnings.warn(note, stacklevel=4)
+        upper = draws.get("upper_threshold", np.inf)
+        summed = weather.degree_days(first, last, draws["threshold"], upper).cumsum()
+        ends = np.quantile(summed, [(1 - prob) / 2, 0.5, (1 + prob) / 2], axis=1)
+        found = pd.DataFrame({"date": summed.index, "mean": summed.mean(axis=1).to_numpy()})
+        found[["lower", "median", "upper"]] = ends.T
+        for stage, needed in zip(self.stages, draws["degree_days"].cumsum(1).T, strict=True):
+            found[f"p_completed[{stage}]"] = (summed.to_numpy() >= needed).mean(1)
+        return found
+
+    def checks(self) -> list[checks.Check]:
+        found = [checks.SCATTER]
+        if len(set(self.temperature)) > 2:
+            found.append(checks.bend(self.temperature))
+        if len(self.stages) > 1 and not self.separate:
+            warm = self.temperature > np.median(self.temperature)
+            text = "The stages do not seem to share a threshold. Try --thresholds separate."
+            found.append(checks.bias(2 * self._stage_of(self.frame) + warm, "One threshold", text))
+        return found
+
+    def findings(self, draws: Draws) -> list[Message]:
+        found, coldest = [], self.temperature.min()
+        threshold = float(np.median(draws["threshold"]))
+        if (gap := coldest - threshold) > np.ptp(self.temperature):
+            text = (
+                f"The threshold is extrapolated {rounded(gap, 2)} degrees below the coldest "
+                "rearing, further than the temperatures span. Add a colder one."
+            )
+            found.append(Message("warning", text))
+        if (cold := self.frame["temperature"] < threshold).any():
+            text = (
+                f"Development was completed below the threshold, in {self.where(self.frame[cold])}."
+                " Real rates curve upwards in the cold, so degree-days understate development "
+                "near the threshold."
+            )
+            found.append(Message("note", text))
+        if np.mean(draws.get("upper_threshold", -np.inf) > self.temperature.max()) > 0.2:
+            text = (
+                "The rate may still be rising at the hottest rearing: upper_threshold is a guess."
+            )
+            found.append(Message("note", text))
+        return found
+
+    def answer(self, draws: Draws) -> list[str]:
+        def each(name: str) -> str:
+            values = zip(self.stages, draws[name].T, strict=True)
+            named = "stage" in self.table.headers
+            return "; ".join(f"{stage} " * named + estimate(v) for stage, v in values)
+
+        threshold = each("threshold") if self.separate else estimate(draws["threshold"])
+        found = [
+            f"The threshold of development, in degrees: {threshold}.",
+            f"Degree-days needed above it: {each('degree_days')}.",
+        ]
+        if "upper_threshold" in draws:
+            upper = estimate(draws["upper_threshold"], unit=" degrees")
+            found.append(f"The rate stops rising at {upper}.")
+        return found
+
+    def methods(self) -> str:
+        whose = "for each stage" if self.separate else "common to all stages"
+        plateau = ", and constant above an upper threshold" * (self.options["curve"] == "plateau")
+        return (
+            "We modelled the rate of development, the inverse of its duration, as linear in "
+            f"temperature above a threshold {whose}{plateau}. "
+            "Rates were normal, with a variance that had a constant part and a part proportional "
+            "to the squared rate."
+        )
+
+    def plots(self, draws: Draws) -> dict[str, Plot]:
+        caption = (
+            "Rate of development against temperature. The line meets zero at the threshold. "
+            "About 95% of the values should lie in the pale band."
+        )
+        return {"fit": Plot(caption, partial(figures.lines, self, thinned(draws, 1000)))}
+
+    def against(self) -> tuple[str, np.ndarray]:
+        return self.table.headers["temperature"], self.temperature
+
+    @property
+    def subject(self) -> str:
+        return f"1 / {self.table.headers['duration']}"
+
+    simulate = staticmethod(rates.simulate)
