@@ -185,6 +185,10 @@ class Problem(ABC):
         """Quantities that this design cannot identify, even if the data narrow them somewhat."""
         return ()
 
+    def supplied(self) -> tuple[str, ...]:
+        """Quantities that the user gave as known, and need not be told rest on the prior."""
+        return ()
+
     def stated(self) -> set[str]:
         """The free variables whose log density is the stated priors', rather than pooling."""
         return {*self.parameters, *map(priors.scalar_name, self.priors)}

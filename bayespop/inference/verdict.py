@@ -71,7 +71,7 @@ def on_loo(pointwise: xr.Dataset) -> list[Message]:
 
 def on_priors(problem: Problem, diagnostics: xr.Dataset) -> list[Message]:
     source = informed_by(diagnostics)
-    weak = list(source.index[source == "prior"])
+    weak = [name for name in source.index[source == "prior"] if name not in problem.supplied()]
     if not weak:
         return []
     # An answer for one of many groups may lean on the prior without the whole being in doubt.

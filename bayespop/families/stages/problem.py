@@ -119,6 +119,9 @@ class StagesProblem(Problem):
             *(f"{name}[{stage}]" for stage in around for name in ("survival", "death_rate")),
         )
 
+    def supplied(self) -> tuple[str, ...]:
+        return tuple(f"duration[{stage}]" for stage in self.clock.known)
+
     def new_rows(self, **values: Any) -> pd.DataFrame:
         if unknown := values.keys() - {"time"}:
             raise InputError(f"predict takes time, not {unknown.pop()!r}.")

@@ -10,6 +10,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 SLICES = 6
 STRAYS = 1e-5  # of the recruits: one insect far out of season must not be impossible
@@ -37,7 +38,7 @@ def passed(lag: Any, spread: Any, skew: Any, xp: Any = np) -> Any:
     """
     v = lag / (_SCALE * spread) + skew * _MEAN_HYPOT
     z = (v - skew * xp.sqrt(v**2 + 1 - skew**2)) / (1 - skew**2)
-    return 0.5 + 0.5 * xp.tanh(z / 2)
+    return special.expit(z) if xp is np else xp.sigmoid(z)
 
 
 def scatter_at(age: Any, values: Mapping[str, Any], xp: Any = np) -> tuple[Any, Any]:
@@ -60,7 +61,9 @@ def present(time: Any, stage: Any, values: Mapping[str, Any], xp: Any = np) -> A
     deaths = 1e-9 - xp.log(survival)[..., None]
     alive = xp.exp(-deaths * _STARTS) * -xp.expm1(-deaths / SLICES) * SLICES / deaths
     alive = alive * entering(values["recruits"], survival, xp)[..., None]
-    spread, skew = (part[..., stage, :] for part in scatter_at(age + width / 2, single, xp))
-    lag = time[:, None] - single["entry_time"] - age[..., stage, :]
-    inside = passed(lag, spread, skew, xp) - passed(lag - width[..., stage, :], spread, skew, xp)
-    return (alive[..., stage, :] * inside).sum(-1) + STRAYS * values["recruits"]
+    spread, skew = scatter_at(age + width / 2, single, xp)
+    # Slices go first, so that the innermost loop is the long one, over rows.
+    alive, age, width, spread, skew = (p.mT[..., stage] for p in (alive, age, width, spread, skew))
+    lag = time - single["entry_time"] - age
+    inside = passed(lag, spread, skew, xp) - passed(lag - width, spread, skew, xp)
+    return (alive * inside).sum(-2) + STRAYS * values["recruits"]
