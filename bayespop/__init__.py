@@ -6,6 +6,7 @@ The names in ``__all__`` are the public interface. Submodules are internal.
 from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
 
+from bayespop import cache
 from bayespop.analysis import demo, run
 from bayespop.errors import InputError
 from bayespop.families.aggregation import Aggregation
@@ -23,6 +24,8 @@ from bayespop.families.transmission import Transmission
 if TYPE_CHECKING:
     from bayespop.fit import Fit, compare, load
     from bayespop.planning import plan
+
+cache.shelter_pytensor()
 
 __version__ = version("bayespop")
 __all__ = [

@@ -1,6 +1,7 @@
 """A fitted model, and the functions that load and compare fits."""
 
 from collections.abc import Iterable, Mapping
+from copy import deepcopy
 from dataclasses import dataclass, field
 from functools import cached_property
 from numbers import Real
@@ -113,6 +114,10 @@ class Fit:
 
     def loo(self) -> "ELPDData":
         """Leave-one-out cross-validation, with unreliable rows already refitted."""
+        return deepcopy(self._elpd)
+
+    @cached_property
+    def _elpd(self) -> "ELPDData":
         sizes = self._idata["posterior"].sizes
         return loo.as_elpd(self._group("pointwise_loo"), sizes["chain"] * sizes["draw"])
 
@@ -224,7 +229,7 @@ def compare(fits: Iterable[Fit] | Mapping[str, Fit]) -> pd.DataFrame:
             )
     named = dict(zip(names, listed, strict=True))
     return ranking.rank(
-        {name: fit.loo() for name, fit in named.items()},
+        {name: fit._elpd for name, fit in named.items()},
         {name: fit._record.status for name, fit in named.items()},
     )
 

@@ -6,6 +6,7 @@ from urllib.parse import quote, unquote
 import pandas as pd
 import xarray as xr
 
+from bayespop import netcdf
 from bayespop.errors import InputError
 from bayespop.files import FilePath, replacing
 from bayespop.record import Record
@@ -29,13 +30,8 @@ def write(path: FilePath, idata: xr.DataTree, frame: pd.DataFrame, record: Recor
     }
     tree["table"] = xr.Dataset(columns, {"row": frame.index.to_numpy()})
     tree.attrs = {"bayespop_format": FORMAT, "bayespop": record.to_json()}
-    packed = {"zlib": True, "complevel": 1, "shuffle": True, "fletcher32": True}
-    encoding = {
-        node.path: {name: packed for name, v in node.data_vars.items() if v.ndim > 1}
-        for node in tree.subtree
-    }
     with replacing(path) as scratch:
-        tree.to_netcdf(scratch, engine="h5netcdf", encoding=encoding)
+        netcdf.write(scratch, tree)
 
 
 def read(path: FilePath) -> tuple[xr.DataTree, pd.DataFrame, Record]:

@@ -133,7 +133,7 @@ def _fits_table(model: Model, table: Table, options: Mapping[str, Any]) -> bool:
 
 
 def _best(fits: Mapping[str, Fit]) -> Fit:
-    return min(fits.values(), key=lambda fit: place(fit.loo(), fit._record.status))
+    return min(fits.values(), key=lambda fit: place(fit._elpd, fit._record.status))
 
 
 def _simpler(fits: Mapping[str, Fit], option: Option) -> Fit | None:
@@ -153,13 +153,13 @@ def _wants_more(fits: Mapping[str, Fit], option: Option) -> bool:
     largest = max(fit._record.options[option.name] for fit in fits.values())
     if simpler is None or best._record.options[option.name] < largest:
         return False
-    return not is_tie(*versus(best.loo(), simpler.loo()))
+    return not is_tie(*versus(best._elpd, simpler._elpd))
 
 
 def _enough(fits: Mapping[str, Fit], option: Option) -> int:
     """The smallest value that scores about as well as the best."""
-    least = _best(fits).loo().elpd - NEGLIGIBLE
-    return int(min(f._record.options[option.name] for f in fits.values() if f.loo().elpd > least))
+    least = _best(fits)._elpd.elpd - NEGLIGIBLE
+    return int(min(f._record.options[option.name] for f in fits.values() if f._elpd.elpd > least))
 
 
 def _misfits(fit: Fit) -> bool:
@@ -170,7 +170,7 @@ def _misfits(fit: Fit) -> bool:
 def _on_complexity(fits: Mapping[str, Fit], option: Option) -> list[Message]:
     best, simpler = _best(fits), _simpler(fits, option)
     value = best._record.options[option.name]
-    if simpler and is_tie(*versus(best.loo(), simpler.loo())):
+    if simpler and is_tie(*versus(best._elpd, simpler._elpd)):
         fewer = option.label(simpler._record.options[option.name])
         text = (
             f"The evidence for {option.label(value)} is weak: a model with {fewer} predicts about "

@@ -20,7 +20,8 @@ def test_a_simulated_table_can_be_fitted_without_flags(cli, family):
 
 
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
-def test_an_example_suits_its_table(path):
+def test_an_example_suits_its_table(path, monkeypatch):
+    monkeypatch.chdir(path.parent)
     content = tomllib.loads(path.read_text(encoding="utf-8"))
     model = FAMILIES[content["family"]](
         **content.get("options", {}), priors=content.get("priors", {})

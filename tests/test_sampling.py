@@ -6,7 +6,7 @@ import pymc as pm
 import pytest
 
 import bayespop as bp
-from bayespop.inference import compiled, jumps, native
+from bayespop.inference import jumps, native, program
 from bayespop.inference.chains import Chains, Convergence, mixing
 from bayespop.inference.compiled import Density
 from bayespop.inference.sampling import Sampler
@@ -88,7 +88,8 @@ def test_the_public_path_takes_over_when_private_api_changes(monkeypatch, broken
         raise AttributeError("renamed")
 
     monkeypatch.setattr(native, broken, gone)
-    monkeypatch.setattr(compiled, "_PROGRAMS", {})
+    monkeypatch.setattr(program, "_PROGRAMS", {})
+    monkeypatch.setattr(native.Callback, "load", lambda key: None)
     with pytest.warns(UserWarning, match="slower than usual"):
         chains = sample(two_modes(WEIGHTS[1:2]), grouped=False, draws=400)
     assert_mean(chains.positions[..., 1] < 0, WEIGHTS[1])

@@ -144,9 +144,13 @@ def _named(
     """The model's variables with the derived quantities, the log priors, and what to report."""
     dataset, log_prior = density.expand(positions)
     derived = problem.quantities(flatten(dataset))
-    for name, (dims, values) in derived.items():
-        values = values.reshape(*positions.shape[:2], *values.shape[1:])
-        dataset[name] = (("chain", "draw", *dims), values)
+    lead = positions.shape[:2]
+    dataset = dataset.assign(
+        {
+            name: (("chain", "draw", *dims), values.reshape(*lead, *values.shape[1:]))
+            for name, (dims, values) in derived.items()
+        }
+    )
     coords = {dim: labels for dim, labels in problem.coords().items() if dim in dataset.dims}
     return dataset.assign_coords(coords), log_prior, list(derived)
 
@@ -185,7 +189,7 @@ def _refit(
     keep[hidden] -= 1
     for effort in (1, 4):
         chains = sampler.refit(keep, starts, effort)
-        draws = flatten(sampler.density.expand(chains.positions)[0])
+        draws = sampler.density.draws(chains.pooled)
         noise = problem.noise(draws, problem.frame.iloc[rows])
         scores = noise.log_density(problem.values[rows]).reshape(*chains.positions.shape[:2], -1)
         agreed = not (mixing(scores)[0] > 1.1).any()

@@ -140,13 +140,9 @@ def _far_apart(points: np.ndarray, count: int) -> np.ndarray:
     return points[chosen]
 
 
-def _gradients(density: Density, draws: np.ndarray) -> np.ndarray:
-    return np.array([density(draw)[1] for draw in draws])
-
-
 def _metric(density: Density, chains: Chains, blocks: Blocks) -> Metric:
     draws = chains.pooled[:: 1 + len(chains.pooled) // 1500]
-    return fit_metric(draws, _gradients(density, draws), blocks.coordinates)
+    return fit_metric(draws, density.at_each(draws)[1], blocks.coordinates)
 
 
 def _tune_step(
@@ -170,7 +166,7 @@ def without_strays(density: Density, chains: Chains) -> Chains:
     """
     half = chains.positions.shape[1] // 2
     late = chains.positions[:, half :: 1 + half // 60]
-    steep = np.array([_gradients(density, draws).std(0) for draws in late])
+    steep = np.array([density.at_each(draws)[1].std(0) for draws in late])
     # The draws' spread overstates the volume and the gradients' understates it.
     volume = 0.5 * np.log((late.std(1) + 1e-12) / (steep + 1e-12)).sum(1)
     mass = chains.stats["lp"][:, half:].mean(1) + volume

@@ -11,6 +11,8 @@ from llvmlite import ir
 from numba import njit, types
 from numba.extending import intrinsic
 
+from bayespop.machine_code import cached
+
 DEGREES = 7.0  # of the Student t proposals: tails heavier than the posterior's
 DIVERGENCE = 1000.0  # the energy error at which nutpie and Stan call a trajectory divergent
 
@@ -45,7 +47,7 @@ def _call(context: Any, address: Any, size: Any, x: Any, grad: Any, out: Any, ta
     return types.int64(types.int64, types.int64, *[types.uintp] * 4), generate
 
 
-@njit(cache=True, nogil=True)
+@njit(nogil=True)
 def _density(
     address: int, table: np.ndarray, x: np.ndarray, grad: np.ndarray, out: np.ndarray
 ) -> float:
@@ -55,7 +57,7 @@ def _density(
     return -np.inf if failed else out[0]
 
 
-@njit(cache=True, nogil=True)
+@njit(nogil=True)
 def _log_proposal(mix: Proposals, block: int, x: np.ndarray, z: np.ndarray) -> float:
     size, total = mix.sizes[block], -np.inf
     for k in range(mix.weights.shape[1]):
@@ -72,7 +74,7 @@ def _log_proposal(mix: Proposals, block: int, x: np.ndarray, z: np.ndarray) -> f
     return total
 
 
-@njit(cache=True, nogil=True)
+@njit(nogil=True)
 def _propose(mix: Proposals, block: int, x: np.ndarray, z: np.ndarray, rng: Any) -> None:
     k, left = 0, rng.random() - mix.weights[block, 0]
     while left > 0 and k < mix.weights.shape[1] - 1:
@@ -87,14 +89,15 @@ def _propose(mix: Proposals, block: int, x: np.ndarray, z: np.ndarray, rng: Any)
         x[mix.coordinates[block, i]] = value
 
 
-@njit(cache=True, nogil=True)
+@njit(nogil=True)
 def _copy(target: np.ndarray, source: np.ndarray) -> None:
     # Slice assignment takes numba seconds to compile.
     for i in range(source.size):
         target[i] = source[i]
 
 
-@njit(cache=True, nogil=True)
+@cached
+@njit(nogil=True)
 def sweep(
     address: int,
     tables: np.ndarray,

@@ -1,4 +1,4 @@
-"""The fast path from PyTensor to nutpie, and the only use of their non-public API.
+"""The fast path from PyTensor to nutpie, through their non-public API and numba's.
 
 ``nutpie.compile_pymc_model`` fixes every shape and takes about ten seconds in each process.
 Here one C callback reads all addresses and shapes from a table, so it serves any data set.
@@ -9,7 +9,7 @@ import ctypes
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import count
-from typing import Any
+from typing import Any, Self
 
 import numba
 import numpy as np
@@ -17,17 +17,51 @@ from numba.core import cgutils, types
 from numba.extending import intrinsic
 from nutpie.compiled_pyfunc import from_pyfunc
 
+from bayespop import machine_code
+
 # status = callback(size, position, gradient, log density, argument table); nonzero rejects.
 CALLBACK = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_uint64, *[ctypes.c_void_p] * 4)
 NOT_FINITE = 3
 _DOUBLES = types.CPointer(types.double)
+_SIGNATURE = types.int64(types.uint64, _DOUBLES, _DOUBLES, _DOUBLES, types.voidptr)
 
 
-def compile_callback(function: Any, free: int) -> Any:
+@dataclass(frozen=True)
+class Callback:
+    """A C callback, and the function that it calls at the address that heads the table."""
+
+    caller: Any
+    function: Any
+
+    @classmethod
+    def load(cls, key: str) -> Self | None:
+        parts = [machine_code.load(f"{key} {part}") for part in ("caller", "function")]
+        return cls(*parts) if all(parts) else None
+
+    @property
+    def address(self) -> int:
+        name = self.caller.fndesc.llvm_cfunc_wrapper_name
+        return int(self.caller.library.get_pointer_to_function(name))
+
+    @property
+    def target(self) -> int:
+        name = self.function.fndesc.llvm_func_name
+        return int(self.function.library.get_pointer_to_function(name))
+
+
+def compile_callback(function: Any, free: int, key: str) -> Callback:
     """Wrap a PyTensor function whose first `free` inputs are slices of the position."""
-    evaluate = _caller(function, free)
+    # A function from PyTensor's own cache could not be saved again, so this one is new.
+    theirs = function.vm.jit_fn
+    jitted = numba.njit(
+        theirs.py_func, fastmath=False, no_cpython_wrapper=True, no_cfunc_wrapper=True
+    )
+    inputs = [item.variable for item in function.maker.inputs]
+    kinds = tuple(types.Array(numba.from_dtype(np.dtype(v.dtype)), v.ndim, "C") for v in inputs)
+    resolved = jitted.typingctx.resolve_function_type(types.Dispatcher(jitted), kinds, {})
+    evaluate = _caller(kinds, free, resolved)
 
-    @numba.cfunc(types.int64(types.uint64, _DOUBLES, _DOUBLES, _DOUBLES, types.voidptr))
+    @numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=False)
     def callback(size: int, position: Any, gradient: Any, density: Any, table: Any) -> int:
         try:
             value, slope = evaluate(position, table)
@@ -39,21 +73,22 @@ def compile_callback(function: Any, free: int) -> Any:
             total += slope[i]
         return 0 if np.isfinite(total) else NOT_FINITE
 
-    return callback
+    callback.compile(_SIGNATURE)
+    found = Callback(callback.overloads[_SIGNATURE.args], jitted.overloads[resolved.args])
+    if not found.address or not found.target:
+        raise AttributeError("numba no longer exposes compiled functions by name")
+    machine_code.save(f"{key} function", found.function)
+    machine_code.save(f"{key} caller", found.caller)
+    return found
 
 
-def _caller(function: Any, free: int) -> Any:
+def _caller(kinds: tuple[Any, ...], free: int, resolved: Any) -> Any:
     """Call the compiled function where it lies, on arrays laid out as the table says.
 
     This is written in LLVM because numba takes seconds to compile a call with many arrays, and
     would optimise the whole function again on linking it in.
     """
-    jitted, inputs = function.vm.jit_fn, [item.variable for item in function.maker.inputs]
-    kinds = tuple(types.Array(numba.from_dtype(np.dtype(v.dtype)), v.ndim, "C") for v in inputs)
-    resolved = jitted.typingctx.resolve_function_type(types.Dispatcher(jitted), kinds, {})
     result, taken = resolved.return_type, resolved.args
-    compiled = jitted.overloads[taken]
-    address = compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         word = cgutils.intp_t
@@ -61,8 +96,8 @@ def _caller(function: Any, free: int) -> Any:
             builder.ptrtoint(args[0], word),
             builder.bitcast(args[1], word.as_pointer()),
         )
-        entries = (builder.load(builder.gep(table, [word(i)])) for i in count(1))
-        values = []
+        entries = (builder.load(builder.gep(table, [word(i)])) for i in count())
+        address, values = next(entries), []
         for i, kind in enumerate(kinds):
             start = builder.add(next(entries), position if i < free else word(0))
             shape = [next(entries) for _ in range(kind.ndim)]
@@ -78,7 +113,7 @@ def _caller(function: Any, free: int) -> Any:
             values = [context.make_tuple(builder, taken[0], values)]
         convention = context.call_conv
         pointer = convention.get_function_type(result, taken).as_pointer()
-        target = builder.inttoptr(word(address), pointer)
+        target = builder.inttoptr(address, pointer)
         status, found = convention.call_function(builder, target, result, taken, values)
         with cgutils.if_unlikely(builder, status.is_error):
             convention.return_status_propagate(builder, status)
@@ -92,9 +127,11 @@ def _caller(function: Any, free: int) -> Any:
     return numba.njit(lambda position, table: call(position, table))  # type: ignore[call-arg]
 
 
-def argument_table(owner: int, shapes: list[tuple[int, ...]], data: list[np.ndarray]) -> np.ndarray:
-    """Lay out what the callback reads, after `owner`. The caller must keep `data` alive."""
-    table, offset = [owner], 0
+def argument_table(
+    target: int, shapes: list[tuple[int, ...]], data: list[np.ndarray]
+) -> np.ndarray:
+    """Lay out what the callback reads, after `target`. The caller must keep `data` alive."""
+    table, offset = [target], 0
     for shape in shapes:
         table += [offset, *shape]
         offset += 8 * int(np.prod(shape))
@@ -103,7 +140,8 @@ def argument_table(owner: int, shapes: list[tuple[int, ...]], data: list[np.ndar
     return np.array(table, dtype=np.int64)
 
 
-@numba.cfunc(types.int64(types.uint64, types.uint64, _DOUBLES, _DOUBLES, types.voidptr))
+@machine_code.cached
+@numba.njit(no_cfunc_wrapper=False)
 def _copy(size: int, stored: int, position: Any, out: Any, user: Any) -> int:
     for i in range(size):
         out[i] = position[i]
@@ -115,11 +153,14 @@ def native_model(density: Any, start: Callable[[int], np.ndarray]) -> Any:
     from nutpie import _lib
     from nutpie.sample import CompiledModel
 
-    size = density.size
+    _copy.compile(
+        kind := types.int64(types.uint64, types.uint64, _DOUBLES, _DOUBLES, types.voidptr)
+    )
+    size, copier = density.size, Callback(_copy.overloads[kind.args], None)
     sizes: dict[str, int] = {}  # nutpie fills this in
     model = _lib.PyMcModel(
         _lib.LogpFunc(density.address, density.table.ctypes.data, density),
-        _lib.ExpandFunc(size, size, _copy.address, 0, _copy),
+        _lib.ExpandFunc(size, size, copier.address, 0, _copy),
         _lib.PyVariable.new_variables(["position"], ["float64"], [(size,)], sizes, {}),
         size,
         sizes,

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import nutpie
+import pyarrow
 
 from bayespop.inference.chains import Chains
 from bayespop.inference.compiled import Density
@@ -50,6 +51,7 @@ def run(
         progress_bar=False,
         progress_callback=report,
         blocking=False,
+        return_raw_trace=True,  # converting for ArviZ would take longer than a short run
         **settings,
     )
     try:
@@ -57,6 +59,15 @@ def run(
     except KeyboardInterrupt:
         sampler.cancel()
         raise
-    stats = {name: trace["sample_stats"][theirs].values for name, theirs in _STATS.items()}
-    positions = trace["posterior"]["position"].values
+    drawn, noted = trace.get_arrow_trace()
+
+    def column(batches: list[Any], name: str) -> np.ndarray:
+        arrays = [pyarrow.array(batch.column(name)) for batch in batches]
+        if name == "position":
+            flat = np.array([array.flatten().to_numpy() for array in arrays])
+            return flat.reshape(chains, -1, density.size)[:, -draws:]
+        return np.array([array.to_numpy(zero_copy_only=False)[-draws:] for array in arrays])
+
+    stats = {name: column(noted, theirs) for name, theirs in _STATS.items()}
+    positions = column(drawn, "position")
     return Chains(positions, stats, int(stats["diverging"].sum()), chains * draws, "nuts")

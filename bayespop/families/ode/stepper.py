@@ -13,6 +13,7 @@ from numba import njit, types
 from numba.extending import overload
 
 from bayespop.families.ode.scheme import ERROR, LAYERS, NOW, TRIAL
+from bayespop.machine_code import cached
 
 _TINY = 1e-200  # as good as 0; much lower, arithmetic turns slow and inexact
 _LOOSER = 100.0  # the sensitivities' tolerance, over the states'
@@ -155,8 +156,8 @@ def solver(source: str, n: int, m: int, absorbing: bool) -> Any:
                     work[NOW, i, own] = factor[node, i] * states[node, i] ** power[node, i]
         return states, jacobians
 
-    solve.__qualname__ = f"solve_{key}"  # each system gets its own cache file and symbols
-    return njit(solve, cache=True, nogil=True, error_model="numpy")
+    solve.__qualname__ = f"solve_{key}"  # each system gets its own symbols
+    return cached(njit(solve, nogil=True, error_model="numpy"))
 
 
 @njit(**_INLINED)
@@ -182,7 +183,8 @@ def _check(
         raise ValueError("The shapes of the solver's arguments do not agree.")
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@cached
+@njit(nogil=True, error_model="numpy")
 def pull_back(
     initial: np.ndarray,
     parameters: np.ndarray,
