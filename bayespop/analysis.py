@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 from bayespop.errors import InputError, suggest
 from bayespop.families import family_named
-from bayespop.families.model import READING
 from bayespop.files import FilePath
+from bayespop.tables.options import READING
 
 if TYPE_CHECKING:
     from bayespop.fit import Fit
 
 FORMAT = 1
+_LONGEST = 1_000_000  # characters
 _TOP = ("format", "family", "title", "description", "seed", "draws")
 _SECTIONS = ("data", "columns", "options", "priors")
 
@@ -53,12 +54,16 @@ def demo(*, seed: int | None = None, progress: bool = True) -> "Fit":
 
 def _read(path: Path) -> dict[str, Any]:
     try:
-        content = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+        with path.open(encoding="utf-8-sig") as file:
+            text = file.read(_LONGEST + 1)
+        if len(text) > _LONGEST:
+            raise InputError(f"{path}: this is too long for an analysis. Give a TOML file.")
+        content = tomllib.loads(text)
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
     except UnicodeDecodeError:
         raise InputError(f"{path}: this is not UTF-8 text. Save it as UTF-8.") from None
-    except tomllib.TOMLDecodeError as error:
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path}: this is not a valid TOML analysis: {error}.") from None
     if content.get("format", 1) not in range(1, FORMAT + 1):
         raise InputError(

@@ -3,6 +3,8 @@
 from pathlib import Path
 from urllib.parse import quote, unquote
 
+import h5py
+import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -34,8 +36,10 @@ def write(path: FilePath, idata: xr.DataTree, frame: pd.DataFrame, record: Recor
         node.path: {name: packed for name, v in node.data_vars.items() if v.ndim > 1}
         for node in tree.subtree
     }
+    # HDF5 can crash the process when the disk fills up, so it writes to memory.
+    content = tree.to_netcdf(engine="h5netcdf", encoding=encoding)
     with replacing(path) as scratch:
-        tree.to_netcdf(scratch, engine="h5netcdf", encoding=encoding)
+        scratch.write_bytes(content)
 
 
 def read(path: FilePath) -> tuple[xr.DataTree, pd.DataFrame, Record]:
@@ -46,21 +50,16 @@ def read(path: FilePath) -> tuple[xr.DataTree, pd.DataFrame, Record]:
         f"{path}: the file is cut short, damaged or not a saved fit. Copy it again, or refit."
     )
     try:
+        with h5py.File(file) as opened:
+            _check_format(path, opened)
+            if not _is_self_contained(opened, file.stat().st_size):
+                raise damaged
         with xr.open_datatree(file, engine="h5netcdf") as opened:
             tree = opened.load()
+    except InputError:
+        raise
     except Exception as error:  # HDF5 reports damage through many kinds of exception
         raise damaged from error
-    if "bayespop_format" not in tree.attrs:
-        raise InputError(f"{path}: this netCDF file was not saved by bayespop. Give a fit.nc.")
-    try:
-        found = int(tree.attrs["bayespop_format"])
-    except (TypeError, ValueError) as error:
-        raise damaged from error
-    if found > FORMAT:
-        raise InputError(
-            f"{path}: saved in format {found} by a newer bayespop; this one reads up to format "
-            f"{FORMAT}. Upgrade bayespop."
-        )
     if not set(_GROUPS) <= set(tree.children):
         raise damaged
     try:
@@ -71,3 +70,24 @@ def read(path: FilePath) -> tuple[xr.DataTree, pd.DataFrame, Record]:
     idata = tree.drop_nodes("table")
     idata.attrs = {}
     return idata, frame, record
+
+
+def _check_format(path: FilePath, opened: h5py.File) -> None:
+    if "bayespop_format" not in opened.attrs:
+        raise InputError(f"{path}: this netCDF file was not saved by bayespop. Give a fit.nc.")
+    if (found := int(np.asarray(opened.attrs["bayespop_format"]).item())) > FORMAT:
+        raise InputError(
+            f"{path}: saved in format {found} by a newer bayespop; this one reads up to format "
+            f"{FORMAT}. Upgrade bayespop."
+        )
+
+
+def _is_self_contained(opened: h5py.File, size: int) -> bool:
+    """Whether loading would read no other file, and unpack no more than zlib can have packed."""
+    links: dict[str, object] = {}
+    opened.visititems_links(links.__setitem__)
+    if not all(isinstance(link, h5py.HardLink) for link in links.values()):
+        return False
+    arrays = [node for name in links if isinstance(node := opened[name], h5py.Dataset)]
+    elsewhere = any(array.external or array.is_virtual for array in arrays)
+    return not elsewhere and sum(array.nbytes for array in arrays) <= 1100 * size

@@ -1,11 +1,19 @@
 """The HTML report, the notebook display and the plots."""
 
+import os
 import re
+import shutil
+import subprocess
+from html import escape
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from threading import Thread
 
 import pandas as pd
 import pytest
 
 import bayespop as bp
+from bayespop.families.problem import Plot
+from bayespop.report import figures
 
 
 def test_the_report_reads_from_the_top_and_works_offline(fit, tmp_path):
@@ -27,22 +35,82 @@ def test_the_report_reads_from_the_top_and_works_offline(fit, tmp_path):
     assert not re.search(r'(src|href)="(?!#)', html)
 
 
-def test_labels_stay_text(two_waves, tmp_path):
-    header, season = r"ハマシギ $\frac$ <script>a</script>", "春 <img src=x> $_$"
+@pytest.fixture(scope="module")
+def beacon():
+    """A local server's address, and the paths that it has been asked for."""
+    asked = []
+
+    class Listener(BaseHTTPRequestHandler):
+        def do_GET(self):
+            asked.append(self.path)
+            self.send_error(404)
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Listener) as server:
+        Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}", asked
+        server.shutdown()
+
+
+@pytest.fixture(scope="module")
+def hostile(two_waves, beacon, tmp_path_factory):
+    """A saved and reloaded fit whose every label is markup, with its report and those labels."""
+    script = "<script>document.documentElement.dataset.ran=1</script>"
+    header = rf"ハマシギ $\frac$ </text></svg>{script}"
+    season = f'春 "><img src={beacon[0]}/season> $_$'
+    title = f"</title><link rel=stylesheet href={beacon[0]}/title>{script}"
+    description = f"<iframe src={beacon[0]}/text></iframe>{{{{ 1 + 1 }}}}"
     table = pd.concat([two_waves.assign(season=season), two_waves.assign(season="=1+1")])
     fit = bp.Migration(curve="gompertz", flocks=2).fit(
         table.rename(columns={"count": header}),
         count=header,
-        title="<b>尾津",
+        title=title,
+        description=description,
         seed=1,
         progress=False,
     )
-    fit.save(tmp_path / "fit.nc")
-    bp.load(tmp_path / "fit.nc").report(tmp_path / "report.html")
-    html = (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert not re.search("<script|<img|<b>", html + fit._repr_html_())
-    assert r">ハマシギ $\frac$ &lt;script&gt;a&lt;/script&gt;</text>" in html
-    assert ">春 &lt;img src=x&gt; $_$</text>" in html
+    folder = tmp_path_factory.mktemp("hostile")
+    fit.save(folder / "fit.nc")
+    (loaded := bp.load(folder / "fit.nc")).report(folder / "report.html")
+    html = (folder / "report.html").read_text(encoding="utf-8")
+    return loaded, html, (header, season, title, description)
+
+
+def test_labels_stay_text(hostile):
+    fit, html, (header, season, *_) = hostile
+    assert not re.search("<script|<img|<link|<iframe", html + fit._repr_html_())
+    for label in (header, season):
+        assert f">{escape(label, quote=False)}</text>" in html
+
+
+@pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not installed")
+def test_a_browser_shows_hostile_labels_as_text(hostile, beacon, tmp_path):
+    def opened(html):
+        (tmp_path / "page.html").write_text(html, encoding="utf-8")
+        flags = ["headless", "disable-gpu", "disable-quic", "no-first-run", "disable-sync"]
+        flags += ["disable-background-networking", "disable-component-update", "dump-dom"]
+        flags += [f"user-data-dir={tmp_path / 'profile'}"]
+        flags += ["no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
+        command = ["chromium", *(f"--{f}" for f in flags), (tmp_path / "page.html").as_uri()]
+        return subprocess.run(command, capture_output=True, encoding="utf-8", check=True).stdout
+
+    _, html, labels = hostile
+    # The escaping has to hold without the page's policy, which is a second line of defence.
+    unguarded, removed = re.subn('<meta http-equiv="Content-Security-Policy".*', "", html)
+    assert removed == 1
+    for page in map(opened, (html, unguarded)):
+        assert all(escape(label, quote=False) in page for label in labels)
+        assert "data-ran" not in page
+    assert not beacon[1]
+    assert "data-ran" in opened("".join(labels))  # the same labels do harm if left as markup
+    assert {"/season", "/title", "/text"} <= set(beacon[1])
+
+
+def test_late_tick_labels_are_not_mathematics():
+    def draw(figure):
+        figure.subplots().xaxis.set_major_formatter(lambda value, position: r"$\frac$")
+
+    figure = figures.render(Plot("", draw))
+    assert figure._repr_png_().startswith(b"\x89PNG")
 
 
 def test_the_plot_separates_the_flocks(fit):

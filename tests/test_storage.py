@@ -1,14 +1,17 @@
 """Saving and loading."""
 
+import json
 import pickle
 
 import arviz as az
 import h5netcdf
+import h5py
 import pytest
 import xarray as xr
 
 import bayespop as bp
 from bayespop.families.migration.problem import MigrationProblem
+from bayespop.report import folder
 
 
 @pytest.fixture
@@ -71,14 +74,64 @@ def test_other_netcdf_files_and_newer_formats_are_refused(saved, tmp_path):
         bp.load(saved)
 
 
-def test_a_failed_save_leaves_the_old_file_whole(fit, saved, monkeypatch):
-    def full_disk(tree, path, **settings):
-        path.write_bytes(b"half")
-        raise OSError("No space left on device")
-
-    before = saved.read_bytes()
-    monkeypatch.setattr(xr.DataTree, "to_netcdf", full_disk)
-    with pytest.raises(OSError, match="No space"):
-        fit.save(saved)
+def test_a_failed_save_leaves_the_old_file_whole(fit, saved):
+    resource = pytest.importorskip("resource")
+    before, limits = saved.read_bytes(), resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (len(before) // 2, limits[1]))
+    try:
+        with pytest.raises(OSError, match="too large"):
+            fit.save(saved)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert saved.read_bytes() == before
     assert list(saved.parent.iterdir()) == [saved]
+
+
+@pytest.mark.parametrize("stop", [KeyboardInterrupt, OSError])
+def test_earlier_results_stay_together_when_writing_stops(fit, tmp_path, monkeypatch, stop):
+    def until_the_report(path, text):
+        if path.name == "report.html":
+            raise stop
+        path.write_text(text)
+
+    earlier = dict.fromkeys(["fit.nc", "summary.csv", "report.html", "mine.txt"], b"earlier")
+    for name, content in earlier.items():
+        (tmp_path / name).write_bytes(content)
+    monkeypatch.setattr(folder, "write_text", until_the_report)
+    monkeypatch.setattr(folder.page, "report", lambda fit: "new")
+    with pytest.raises(stop):
+        folder.write_folder(fit, tmp_path, report=True)
+    assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == earlier
+
+
+def test_a_report_that_cannot_be_drawn_does_not_cost_the_fit(fit, tmp_path, monkeypatch):
+    (tmp_path / "report.html").write_text(folder.page.MARK)
+    monkeypatch.setattr(folder.page, "report", lambda fit: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        folder.write_folder(fit, tmp_path, report=True)
+    assert bp.load(tmp_path / "fit.nc").summary().equals(fit.summary())
+    assert not (tmp_path / "report.html").exists()
+
+
+def test_a_stored_prior_is_never_run(saved, tmp_path):
+    with h5netcdf.File(saved, "a") as file:
+        record = json.loads(file.attrs["bayespop"])
+        record["priors"]["k"] = f"gamma(open({str(tmp_path / 'ran')!r}, 'w').write('1'), 1)"
+        file.attrs["bayespop"] = json.dumps(record)
+    with pytest.raises(bp.InputError, match="cannot be read"):
+        bp.load(saved)
+    assert not (tmp_path / "ran").exists()
+
+
+@pytest.mark.parametrize("trick", ["link", "size"])
+def test_a_fit_that_reaches_beyond_its_own_bytes_is_refused(saved, tmp_path, trick):
+    xr.Dataset({"a": 1}).to_netcdf(tmp_path / "other.nc", engine="h5netcdf")
+    if trick == "link":
+        with h5py.File(saved, "a") as file:
+            file["other"] = h5py.ExternalLink(str(tmp_path / "other.nc"), "/")
+    else:
+        with h5netcdf.File(saved, "a") as file:
+            file.dimensions["vast"] = 200 * saved.stat().st_size
+            file.create_variable("empty", ("vast",), float, chunks=(1000,))
+    with pytest.raises(bp.InputError, match="not a saved fit"):
+        bp.load(saved)

@@ -5,11 +5,10 @@ from datetime import date
 import openpyxl
 import pandas as pd
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import bayespop as bp
-from bayespop.tables import dates
+from bayespop.tables.read import read_table
+from bayespop.tables.table import Column
 
 CLEAN = "time,count\n1991-04-22,1200\n1991-04-25,0\n1991-05-01,37\n"
 
@@ -53,6 +52,164 @@ def test_forms_of_the_same_table(read, content):
 
 
 @pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("Ozu,1991\ncounted by,T. S.\n" + CLEAN, "Skipped rows 1, 2 above"),
+        (CLEAN.replace("count", "count\n日付,個体数"), "rows 1, 2 as the header"),
+        (CLEAN.replace("count", "count\n,(birds)"), "rows 1, 2 as the header"),
+        (CLEAN + "Total,1237\n", "row 5: a summary"),
+        (CLEAN + "合 計,1237\n平均,412.3\nSD,682\n", "rows 5, 6, 7: a summary"),
+        (CLEAN.replace("\n1991-05", "\n4月計,1200\n1991-05"), "row 4: a summary"),
+        (CLEAN + ",1237\n", "row 5: its numbers are the totals"),
+        (CLEAN + "\nNote: wind, rain, fog\nby T. S.\n", "rows 6, 7: notes below"),
+        (CLEAN.replace("\n1991-05", "\ntime,count\n1991-05"), "row 4: the header again"),
+        (",time,,count,notes\n,1991-04-22,,1200,total\n,1991-04-25,,0,\n,1991-05-01,,37,a", ""),
+        (
+            "time,count\n33350,1200\n1991-04-25,0\n33359.5,37\n",
+            "'33350' in 'time' was read as 1991",
+        ),
+        ("time,count\n33350,1200\n33353,0\n33359,37\n", "a spreadsheet's dates"),
+        ("time,count\n22/4/91,1200\n25-Apr-91,0\n1/5/91,37\n", "Two-digit years"),
+        ("time,count\n91/4/22,1200\n91/4/25,0\n91年5月1日,37\n", "Two-digit years"),
+        ("time,count\n910422,1200\n910425,0\n910501,37\n", "Two-digit years"),
+        ("time,count\n平成3年4月22日(月),1200\nH3.4.25,0\n1991년 5월 1일,37\n", ""),
+        ("time,count\n2534-04-22,1200\n25/4/2534,0\n1991-05-01,37\n", "Buddhist"),
+        ("time,count\n22.IV.1991,1200\nThu 25th April 1991,0\n1. Mai 1991,37\n", ""),
+        (CLEAN.replace("22,", "22T23:30+09:00,").replace("25,", "25 6 am,"), "times of day"),
+        ("time,count\n1991-05-01,37\n1991-04-22,1200\n1991-04-25,0\n", "goes back in row 3"),
+        (CLEAN.replace(",", ";").replace("1200", "1.200,0"), ""),
+        (CLEAN.replace("1200", "1\u202f200"), ""),
+        (CLEAN.replace("1200", "\uff11\uff0c\uff12\uff10\uff10"), ""),
+        (CLEAN.replace(",1200", ', "1,200"') + "\x1a", ""),
+        (CLEAN + "1991-05-02,欠測\n1991-05-03,n.d.\n1991-05-04,\uff0d\n", "Skipped rows 5, 6, 7"),
+    ],
+)
+def test_untidy_forms_read_alike_and_are_mentioned(read, content, words):
+    assert_clean(table := read(content))
+    notes = [note for note in table.attrs["notes"] if "cannot be fitted" not in note]
+    assert any(words in note for note in notes) if words else not notes
+
+
+@pytest.mark.parametrize(
+    ("content", "time"),
+    [
+        ("年,月,日,count\n1991,4,22,1200\n1991,4,25,0\n1991年,5月,1日,37", "年,月,日"),
+        ("y,d,count\n1991,4月22日,1200\n1991,25-Apr,0\n1991,May 1,37", "y,d"),
+        ("y,d,count\n1991,22/4,1200\n〃,25/4,0\n〃,1/5,37", "y,d"),
+        ("y,d,count\n1991,112,1200\n1991,115,0\n1991,121,37", "y,d"),
+    ],
+)
+def test_a_date_may_span_columns(read, content, time):
+    assert_clean(read(content, time=time))
+
+
+def test_only_a_leap_year_has_day_366(read):
+    assert read("y,d,count\n2020,366,1\n", time="y,d")["time"].tolist() == [366]
+    with pytest.raises(bp.InputError, match="'2021-366' is not a real date"):
+        read("y,d,count\n2021,366,1\n", time="y,d")
+
+
+def test_dates_that_a_spreadsheet_swapped_are_caught(read):
+    content = "time,count\n22/04/1991,1\n1991-01-05,2\n1991-08-05,3\n15/05/1991,4\n"
+    with pytest.raises(bp.InputError, match=r"row 3.*swapped.*--date-order dmy"):
+        read(content)
+    assert read(content, date_order="dmy")["time"].tolist() == [112, 121, 128, 135]
+
+
+@pytest.mark.parametrize(
+    "top", ["date,WESA,,LESA,\n,adult,juv,adult,juv", ",WESA,,LESA,\ndate,adult,juv,adult,juv"]
+)
+def test_a_heading_over_several_columns(read, top):
+    content = f"Peeps\n{top}\n1,2,3,4,5\n2,6,7,8,9\n"
+    assert read(content, time="date", count="lesa juv")["count"].tolist() == [5, 9]
+    for part in ("WESA", "adult"):
+        with pytest.raises(bp.InputError, match="Name one of 'WESA adult'"):
+            read(content, time="date", count=part)
+
+
+def test_blanks_are_zeros_only_when_the_user_says_so(read):
+    table = read("time,count\n1,5\n2,\n3,NA\n4, \n5,-\n", blanks="zero")
+    assert table[["time", "count"]].values.tolist() == [[1, 5], [2, 0], [4, 0]]
+    assert "Read 2 blanks in 'count' as 0." in table.attrs["notes"]
+    fish = pd.DataFrame({"length": [50, 60], "frequency": [None, 3], "age": [1, None]})
+    found = bp.Cohorts().check(fish, blanks="zero")
+    assert (found["frequency"].tolist(), found["age"].isna().tolist()) == ([0, 3], [False, True])
+
+
+@pytest.mark.parametrize(
+    ("content", "keywords", "counts"),
+    [
+        ("time;count\n1;1.200\n2;3,5", {}, [1200, 3.5]),
+        ("time;count\n1;1,200\n2;3,5", {}, [1.2, 3.5]),
+        ("time;count;coverage\n1;1.200;0,5\n2;3;1", {}, [1200, 3]),
+        ("time;count\n1;1.200\n2;3", {"decimal": "comma"}, [1200, 3]),
+        ("time,count\n1,1.200\n2,3", {"decimal": "point"}, [1.2, 3]),
+        ("time,count\n1,1.125\n2,3.0", {}, [1.125, 3]),
+        ('time,count\n1,"1,200"\n2,"3,45"', {}, None),
+        ("time\tcount\n1\t1,200\n2\t3", {}, None),
+    ],
+)
+def test_the_decimal_mark_is_settled_or_asked_for(read, content, keywords, counts):
+    if counts:
+        assert read(content, **keywords)["count"].tolist() == counts
+    else:
+        with pytest.raises(bp.InputError, match=r"row 2.*--decimal"):
+            read(content)
+
+
+def test_labels_are_kept_as_names(tmp_path):
+    labels = ["None", "NA", "007", "7", "12", "12.0", "\uff11\uff12", "1.10", "SE"]
+    (tmp_path / "t.csv").write_text("sample,count\n" + ",1\n".join(labels) + ",1", "utf-8")
+    found = bp.Aggregation().check(tmp_path / "t.csv")["sample"].tolist()
+    assert found == ["None", "NA", "007", "7", "12", "12", "12", "1.10", "SE"]
+
+
+def test_total_is_a_name_unless_its_rows_are_totals():
+    def check(counts, **keywords):
+        table = pd.DataFrame({"sample": ["a", "b", "Total"] * 2, "count": counts})
+        return bp.Aggregation().check(table, **keywords)
+
+    assert check([1, 2, 3, 4, 5, 9])["count"].tolist() == [1, 2, 4, 5]
+    assert check([1, 2, 3, 4, 5, 9], where={"sample": "Total"})["count"].tolist() == [3, 9]
+    assert len(named := check([1, 2, 0, 4, 5, 1])) == 6
+    assert "'Total' was read as a name in rows 3, 6" in named.attrs["notes"][0]
+    bare = bp.Aggregation().check(pd.DataFrame({"count": [1, 2, 3, 4, 10]}))
+    assert "Row 5 equals the sum" in bare.attrs["notes"][0]
+
+
+@pytest.mark.parametrize(
+    ("encoding", "site"),
+    [
+        *[("cp932", site) for site in ("尾津", "鹿", "ハマシギ", "A区", "①北")],
+        *[("cp1252", site) for site in ("Hérault", "año", "St John\u2019s", "Größe")],
+        ("cp1251", "Чернозобик"),
+        ("cp949", "낙동강"),
+        ("gbk", "崇明"),
+        ("big5", "黑腹濱鷸"),
+        ("cp874", "แมงมุม"),
+        ("euc_jp", "ハマシギ"),
+        ("utf-16-le", "尾津"),
+        ("utf-16-be", "尾津"),
+        ("utf-32", "尾津"),
+    ],
+)
+def test_labels_survive_their_encoding(read, encoding, site):
+    assert read(f"season,time,count\n{site},1,5\n", encoding)["season"].tolist() == [site]
+
+
+def test_a_guessed_encoding_is_shown_and_can_be_corrected(read, tmp_path):
+    content = "season,time,count\nЮг,1,5\n"
+    guessed = read(content, "cp1251")
+    assert f"{guessed['season'].iloc[0]!r} looks wrong" in guessed.attrs["notes"][0]
+    for keywords in ({"where": {"season": "Юг"}}, {"encoding": "cp1251"}):
+        assert bp.Migration().check(tmp_path / "t.csv", **keywords)["season"].tolist() == ["Юг"]
+    with pytest.raises(bp.InputError, match="row 2: this is not utf-8"):
+        bp.Migration().check(tmp_path / "t.csv", encoding="utf8")
+    with pytest.raises(bp.InputError, match="--encoding cannot be 'zip'"):
+        bp.Migration().check(tmp_path / "t.csv", encoding="zip")
+
+
+@pytest.mark.parametrize(
     ("encoding", "header"),
     [
         ("utf-8-sig", "ハマシギ"),
@@ -88,6 +245,41 @@ def test_workbook_with_real_dates_and_a_choice_of_sheet(tmp_path):
         bp.Migration().check(tmp_path / "cut.xlsx")
 
 
+def test_merged_cells_and_hidden_sheets(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["lists"])
+    book.active.append(["of codes"])
+    book.active.sheet_state = "hidden"
+    sheet = book.create_sheet("Counts")
+    for row in [["sample", "count"], ["a", 1], [None, 2], ["b", 3], ["b", None]]:
+        sheet.append(row)
+    sheet.merge_cells("A2:A3")
+    sheet.merge_cells("B4:B5")
+    book.save(tmp_path / "t.xlsx")
+    for keywords in ({}, {"sheet": 2}, {"sheet": "counts "}):
+        table = bp.Aggregation().check(tmp_path / "t.xlsx", **keywords)
+        assert table.values.tolist() == [["a", 1], ["a", 2], ["b", 3]]
+
+
+def test_the_thai_workbook_as_saved_reads_like_its_tidy_twin(field_data):
+    saved = field_data / "as-saved/gm_swing.xls"
+    tidy = pd.read_csv(field_data / "quadrats/thai_rice_insects.csv")
+    columns = [Column("date", "time", ""), Column("n", "count", "", response=True)]
+    pests = {name: name for name in ("mirid", "WPH", "BPH", "GLH", "ZZ", "SB", "WM", "LF")}
+    for name, header in (pests | {"spider": "แมงมุม"}).items():
+        months = [
+            read_table(saved, columns, {"n": header}, sheet=sheet, blanks="zero").frame
+            for sheet in range(1, 13)
+        ]
+        found = pd.concat(months)
+        assert found["n"].tolist() == tidy[name].tolist()
+        assert found["date"].dt.strftime("%Y-%m-%d").tolist() == tidy["date"].tolist()
+    every = bp.Aggregation().check(
+        saved, sheet="สรุป", sample="var,date", count="WPH..LF", across="species", blanks="zero"
+    )
+    assert every.query("species == 'BPH'")["count"].tolist() == tidy["BPH"].tolist()
+
+
 def test_dataframe_with_a_date_index_is_read_and_left_alone():
     days = pd.to_datetime(["1991-04-22", "1991-04-25", "1991-04-28", "1991-05-01"]).rename("time")
     frame = pd.DataFrame({"count": pd.array([1200, 0, None, 37], "Int64")}, index=days)
@@ -108,6 +300,12 @@ def test_missed_counts_are_skipped_and_reported(read):
         ("1991-05-02,c. 200", "row 5, column 'count': 'c. 200' is not a number"),
         ("1991-05-02,inf", "row 5, column 'count': 'inf' is not a number"),
         ("1991-05-02,-9999", "row 5, column 'count': -9999 is negative"),
+        ("1991-05-02,50+", r"row 5, column 'count': '50\+' is not a number"),
+        ("1991-05-02,89..4", "row 5, column 'count': '89..4' is not a number"),
+        ("1991-05-02,10²", "row 5, column 'count': '10²' is not a number"),
+        ("1991-05-02,many", "row 5, column 'count': 'many' is not a number"),
+        ("5月2日,5", "row 5, column 'time': '5月2日' has no year"),
+        ("21/05/22,5", "row 5, column 'time': .* Add --date-order dmy or --date-order ymd"),
         ("1991-02-30,5", "row 5, column 'time': '1991-02-30' is not a real date"),
         ("123,5", "row 5, column 'time': '123' is not a date"),
         (",5", "row 5, column 'time': the cell is empty"),
@@ -199,14 +397,14 @@ def test_spring_and_autumn_are_not_pooled():
 def test_likely_slips_are_mentioned(read):
     assert "no birds, in 1919" in str(read(CLEAN + "1919-05-04,3\n").attrs["notes"])
     assert "count on from 365" in str(read("time,count\n345,1\n360,5\n10,4\n25,1\n").attrs["notes"])
+    assert "9999 in row 5" in str(read(CLEAN + "1991-05-04,9999\n").attrs["notes"])
+    assert "repeated in row 5" in str(read(CLEAN + "1991-05-01,3\n").attrs["notes"])
+    assert "runs over 2 lines" in str(read('time,count,n\n1,5,"a\n2,6,b"\n').attrs["notes"])
     sites = read("site,time,count\nOzu,1,5\nOZU,2,6\n", where={"site": "Ozu"})
     assert "spelt 'OZU'" in sites.attrs["notes"][0]
 
 
-@settings(derandomize=True, deadline=None)
-@given(
-    st.dates(date(1800, 1, 1), date(2100, 1, 1)),
-    st.sampled_from(["%Y-%m-%d", "%Y/%m/%d", "%d.%m.%Y", "%d %B %Y", "%b %d, %Y"]),
-)
-def test_any_date_reads_back(day, form):
-    assert dates.parse(day.strftime(form), "dmy") == day
+def test_a_missing_value_code_is_refused_where_numbers_may_be_negative():
+    days = pd.DataFrame({"temperature": [-3.5, -9999, 4]})
+    with pytest.raises(bp.InputError, match=r"row 2.*looks like a code"):
+        read_table(days, [Column("temperature", "number", "")], {})

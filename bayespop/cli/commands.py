@@ -3,6 +3,7 @@
 import sys
 from argparse import Namespace
 from collections.abc import Callable
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -12,6 +13,7 @@ from bayespop.errors import InputError, counted
 from bayespop.families import FAMILIES
 from bayespop.families.model import Model
 from bayespop.files import check_folder, write_text
+from bayespop.tables.options import READING
 from bayespop.tables.write import to_csv
 
 if TYPE_CHECKING:
@@ -28,6 +30,10 @@ def run(args: Namespace) -> int:
 
 def fit(args: Namespace) -> int:
     settings = {name: getattr(args, name) for name in ("seed", "draws", "title", "description")}
+    table = Path(args.file).expanduser().resolve()
+    written = (args.out.expanduser() / name for name in ("summary.csv", "comparison.csv"))
+    if table in map(Path.resolve, written):
+        raise InputError(f"{args.file}: the results would replace this file. Choose another --out.")
     return _fit_and_write(args, lambda: _model(args).fit(args.file, **settings, **_reading(args)))
 
 
@@ -85,7 +91,7 @@ def _model(args: Namespace) -> Model:
 
 def _reading(args: Namespace) -> dict[str, Any]:
     names = [column.name for column in FAMILIES[args.family]._family.columns]
-    keywords = {name: getattr(args, name) for name in [*names, "sheet", "date_order"]}
+    keywords = {name: getattr(args, name, None) for name in [*names, *READING]}
     return keywords | {"where": _pairs("--where", "COL=VALUE", args.where)}
 
 

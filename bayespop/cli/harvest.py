@@ -9,7 +9,7 @@ from bayespop.cli.commands import _pairs
 from bayespop.errors import flag
 from bayespop.families.competition import STATED, Competition
 from bayespop.families.competition.dynamics import RESPONSES
-from bayespop.files import check_folder, replacing, write_text
+from bayespop.files import check_folder, replacing_in, write_text
 from bayespop.tables.write import to_csv
 
 _OPTIONS = ("response", "exponent", "half_harvest", "ordering")
@@ -64,12 +64,12 @@ def _run(args: Namespace) -> int:
         print("Add --out DIR for all the tables and the plots.", file=sys.stderr)
         return 0
     print(f"Writing to {args.out}", file=sys.stderr)
-    for name in ("safe", "outcomes", "equilibria", "forecast"):
-        if (table := getattr(found, name)) is not None:
-            write_text(args.out / f"{name}.csv", to_csv(table, 8))
-    for kind in found._plots:
-        with replacing(args.out / f"{kind}.png") as scratch:
-            found.plot(kind).savefig(scratch, format="png", dpi=150)
+    with replacing_in(args.out) as scratch:
+        for name in ("safe", "outcomes", "equilibria", "forecast"):
+            if (table := getattr(found, name)) is not None:
+                write_text(scratch / f"{name}.csv", to_csv(table, 8))
+        for kind in found._plots:
+            found.plot(kind).savefig(scratch / f"{kind}.png", dpi=150)
     if found.forecast is None and (args.out / "forecast.csv").exists():
         print("The forecast files there are from an earlier run.", file=sys.stderr)
     return 0

@@ -10,13 +10,18 @@ from bayespop.errors import flag
 from bayespop.families import FAMILIES
 from bayespop.families.declaration import Family
 from bayespop.families.model import DRAWS
-from bayespop.tables.dates import ORDERS
+from bayespop.tables.options import CHOICES
 
 _BY_FAMILY = {
     "fit": "fit a table, and write the results and a report",
     "check": "print the table as understood, without fitting",
     "template": "print a sheet to fill in",
     "simulate": "print data simulated from given parameters",
+}
+_CHOSEN = {
+    "blanks": "what a blank count means (default: missed)",
+    "date_order": "how to read 03/04/20, if the column does not show it",
+    "decimal": "the decimal mark, if the file does not show whether 1,200 has one",
 }
 
 
@@ -108,13 +113,16 @@ def _table(parser: ArgumentParser, family: Family) -> None:
     for column in family.columns:
         add(flag(column.name), metavar="COL,.." if column.many else "COL", help=column.help)
     add = parser.add_argument_group("reading").add_argument
-    add("--sheet", metavar="NAME", help="the workbook's sheet (default: the first)")
+    add("--sheet", metavar="NAME", help="the workbook's sheet, or its number (default: the first)")
     add("--where", action="append", default=[], metavar="COL=VALUE", help="keep only these rows")
-    add(
-        "--date-order",
-        choices=ORDERS,
-        help="how to read 03/04/2020, if the column does not show it",
-    )
+    text = "for a wide sheet, what its headers are, as in --count Q1..Q10 --across quadrat"
+    add("--across", metavar="NAME", help=text)
+    if any(column.many for column in family.columns):
+        text = "the column of numbers, if the sheet has a row per species or stage"
+        add("--values", metavar="COL", help=text)
+    for name, text in _CHOSEN.items():
+        add(flag(name), metavar="|".join(CHOICES[name]), help=text)
+    add("--encoding", metavar="NAME", help="a text file's, such as cp932 (default: detected)")
 
 
 def _results(parser: ArgumentParser, folder: str) -> None:

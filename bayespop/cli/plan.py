@@ -7,7 +7,7 @@ from pathlib import Path
 
 import bayespop
 from bayespop.errors import flag
-from bayespop.files import check_folder, write_text
+from bayespop.files import check_folder, replacing_in, write_text
 from bayespop.tables.write import to_csv
 
 _FLAGS: dict[str, tuple[Callable[[str], object], str]] = {
@@ -41,13 +41,15 @@ def _run(args: Namespace) -> int:
     check_folder(folder)
     given = {name: value for name in _FLAGS if (value := getattr(args, name)) is not None}
     plan = bayespop.plan(args.fit, **given)
-    plan.report(folder / "plan.html")
-    for name in _TABLES:
-        path = folder / f"plan_{name}.csv"
-        if (table := getattr(plan, name)) is None:
-            path.unlink(missing_ok=True)  # it belongs to the plan that was just replaced
-        else:
-            write_text(path, to_csv(table, 8))
+    tables = {f"plan_{name}.csv": getattr(plan, name) for name in _TABLES}
+    with replacing_in(folder) as scratch:
+        plan.report(scratch / "plan.html")
+        for name, table in tables.items():
+            if table is not None:
+                write_text(scratch / name, to_csv(table, 8))
+    for name, table in tables.items():
+        if table is None:
+            (folder / name).unlink(missing_ok=True)  # it belongs to the plan that was just replaced
     print(plan)
     print(f"Plan: {folder / 'plan.html'}", file=sys.stderr)
     return 0

@@ -15,6 +15,7 @@ from bayespop.errors import InputError, counted, flag, suggest
 from bayespop.families import priors as prior_specs
 from bayespop.families.declaration import Family, items
 from bayespop.progress import Progress
+from bayespop.tables.options import READING
 from bayespop.tables.read import read_table
 from bayespop.tables.sheets import Source
 from bayespop.tables.table import Table
@@ -26,7 +27,6 @@ if TYPE_CHECKING:
     from bayespop.fit import Fit
 
 DRAWS = 1000
-READING = ("sheet", "where", "date_order")
 
 
 class _Priors(Mapping[str, str]):
@@ -100,8 +100,9 @@ class Model:
         progress : bool
             Whether to show progress and the verdict on stderr.
         **columns
-            Which column plays which part, such as ``time="date"``. Also ``sheet="1991"``,
-            ``where={"site": "Ozu"}``, and ``date_order="dmy"`` or ``"mdy"``.
+            Which column plays which part, such as ``time="date"``. Also how to read the file:
+            ``sheet="1991"``, ``where={"site": "Ozu"}``, ``blanks="zero"``, ``across="species"``,
+            ``values="birds"``, ``date_order="dmy"``, ``decimal="comma"``, ``encoding="cp932"``.
 
         Examples
         --------
@@ -163,13 +164,14 @@ class Model:
         return pd.DataFrame(cls._family.template)
 
     def _read(self, data: Source, keywords: Mapping[str, Any]) -> Table:
-        family = self._family
-        _known(keywords, [column.name for column in family.columns] + list(READING))
+        names, reading = self._reading(keywords)
+        return self._family.prepare(read_table(data, self._family.columns, names, **reading))
+
+    def _reading(self, keywords: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+        """Divide the keywords into the columns' names and how to read the file."""
+        _known(keywords, [column.name for column in self._family.columns] + list(READING))
         names = {name: value for name, value in keywords.items() if value is not None}
-        reading = {name: names.pop(name, None) for name in READING}
-        if not isinstance(reading["where"] or {}, Mapping):
-            raise InputError("where must be a dict, such as {'year': 1992}.")
-        return family.prepare(read_table(data, family.columns, names, **reading))
+        return names, {name: names.pop(name, None) for name in READING}
 
     def _candidates(self, table: Table) -> tuple[Table, list[dict[str, Any]]]:
         """Every combination of options that the table can bear, with notes on the rest."""

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from bayespop.tables.table import Column, Table
+from bayespop.tables.table import Column, Table, rows_named
 
 MOST_UNITS = 10_000_000
 SAMPLE = Column(
@@ -76,9 +76,9 @@ def tally(frame: pd.DataFrame) -> pd.DataFrame:
 def samples(frame: pd.DataFrame) -> pd.DataFrame:
     """One row per sample, from either layout: its units, total, mean and what else is known."""
     if "count" not in frame:
-        rows = pd.Series(frame.index.astype(str), frame.index)
-        names = _names(frame) if "sample" in frame else "row " + rows
-        names = names.where(~names.duplicated(keep=False), names + " (row " + rows + ")")
+        rows = pd.Series([rows_named([row]) for row in frame.index], frame.index)
+        names = _names(frame) if "sample" in frame else rows
+        names = names.where(~names.duplicated(keep=False), names + " (" + rows + ")")
         return frame.assign(sample=names, total=(frame["mean"] * frame["units"]).round())
     pairs = tally(frame)
     group, count, weight = (pairs[name].to_numpy() for name in ("group", "count", "weight"))

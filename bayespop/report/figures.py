@@ -34,6 +34,11 @@ _JAPANESE = (
 class _Figure(Figure):
     """Shows itself in a notebook without pyplot, whose global state scripts should not share."""
 
+    def draw(self, renderer: Any) -> None:
+        # Tick labels are made as late as this, and must not be parsed as mathematics either.
+        with matplotlib.rc_context(_settings()):
+            super().draw(renderer)
+
     def _repr_png_(self) -> bytes:
         buffer = io.BytesIO()
         self.savefig(buffer, format="png")

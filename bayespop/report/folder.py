@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from bayespop.files import write_text
+from bayespop.files import replacing_in, write_text
 from bayespop.report import page
 from bayespop.tables.write import to_csv
 
@@ -13,14 +13,25 @@ if TYPE_CHECKING:
 
 
 def write_folder(fit: "Fit", folder: Path, report: bool) -> None:
-    fit.save(folder / "fit.nc")
-    write_text(folder / "summary.csv", to_csv(fit.summary().reset_index(), 8))
+    """Replace an earlier fit's files all together, or leave them all as they are."""
     comparison = fit.comparison.drop(columns="standing").reset_index()
-    write_text(folder / "comparison.csv", to_csv(comparison, 8))
     result = fit._record.result(rows_used=len(fit._problem.table.frame))
-    write_text(folder / "result.json", json.dumps(result, indent=2, ensure_ascii=False) + "\n")
-    html = folder / "report.html"
-    if report:
-        fit.report(html)
-    elif html.is_file() and page.MARK.encode() in html.read_bytes()[:500]:
+    texts = {
+        "summary.csv": to_csv(fit.summary().reset_index(), 8),
+        "comparison.csv": to_csv(comparison, 8),
+        "result.json": json.dumps(result, indent=2, ensure_ascii=False) + "\n",
+    }
+    failure = None
+    try:
+        texts |= {"report.html": page.report(fit)} if report else {}
+    except Exception as error:  # a figure that cannot be drawn must not cost the fit
+        failure = error
+    with replacing_in(folder) as scratch:
+        fit.save(scratch / "fit.nc")
+        for name, text in texts.items():
+            write_text(scratch / name, text)
+    html = folder.expanduser() / "report.html"
+    if html.name not in texts and html.is_file() and page.MARK.encode() in html.read_bytes()[:500]:
         html.unlink()  # it describes the fit that was just replaced
+    if failure:
+        raise failure

@@ -50,7 +50,7 @@ def with_seasons(table: Table) -> Table:
             )
     order = {name: i for i, name in enumerate(_in_order(frame))}
     rows = np.lexsort((frame["time"], frame["season"].map(order)))
-    return replace(table, frame=frame.iloc[rows])
+    return replace(table, frame=frame.iloc[rows]).noting_disorder("time", "season")
 
 
 def _starting_year(dates: pd.Series) -> pd.Series:

@@ -1,12 +1,15 @@
 """A checked table, and the declaration of the columns it should have."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from numbers import Real
-from typing import Literal
+from typing import Any, Literal
 
 import pandas as pd
 
-from bayespop.errors import InputError, counted, some
+from bayespop.errors import InputError, counted
+
+_PER_ROW = 100_000  # more than a sheet has columns
 
 
 @dataclass(frozen=True)
@@ -26,11 +29,22 @@ class Column:
     gaps: bool = False  # a blank number is kept, as NaN
     many: bool = False  # the flag lists several headers, read as ``name[header]``
     form: str = ""  # of a family's alternative layouts, the only one that has this column
+    upper: str = ""  # lengths may be ranges such as 10-15, whose upper edges take this name
+
+    @property
+    def counted(self) -> bool:
+        """Whether a blank can mean that none were seen, if the user says so."""
+        if self.response and self.kind == "number":
+            return True
+        return (self.response or self.many) and self.kind in ("amount", "count")
 
 
 @dataclass(frozen=True)
 class Table:
-    """Rows under the family's column names, indexed by their row number in the source."""
+    """Rows under the family's column names, indexed by their row number in the source.
+
+    The index never repeats: the cells of a wide sheet's row differ in their `cell_number`.
+    """
 
     frame: pd.DataFrame
     source: str
@@ -53,18 +67,46 @@ class Table:
     def noting(self, note: str) -> "Table":
         return replace(self, notes=(*self.notes, note))
 
+    def noting_disorder(self, time: str, group: str) -> "Table":
+        """Mention the rows whose `time` is before that of the row above in their `group`."""
+        frame = self.frame.sort_index(kind="stable")
+        early = frame.index[frame.groupby(group)[time].diff() < 0]
+        if not len(early):
+            return self
+        return self.noting(
+            f"The rows were put in order of {self.headers[time]!r}, which goes back in "
+            f"{rows_named(list(early))}. Check that nothing there is mistyped."
+        )
+
     def error(self, problem: str, column: str | None = None) -> InputError:
         where = f", column {self.headers[column]!r}" if column else ""
         return InputError(f"{self.source}{where}: {problem}")
 
 
-def cell_error(source: str, header: str, rows: list[int], problem: str) -> InputError:
+def cell_error(source: str, header: str, rows: Sequence[float], problem: str) -> InputError:
     """Report the first bad cell of a column, and where the others are."""
     others = f" The same goes for {rows_named(rows[1:])}." if rows[1:] else ""
-    return InputError(f"{source}, row {rows[0]}, column {header!r}: {problem}{others}")
+    cell = f" ({rows_named(rows[:1])})" if rows[0] % 1 else ""
+    return InputError(f"{source}, row {int(rows[0])}, column {header!r}{cell}: {problem}{others}")
 
 
-def rows_named(rows: list[int]) -> str:
-    if len(rows) == 1:
-        return f"row {rows[0]}"
-    return f"rows {some(rows)}" if len(rows) <= 6 else f"{counted(len(rows), 'row')} ({some(rows)})"
+def cell_number(row: Any, column: Any) -> Any:
+    """A row's number, with a column (from 0) as its fraction."""
+    return row + (column + 1) / _PER_ROW
+
+
+def rows_named(rows: Sequence[float]) -> str:
+    """Write "rows 5, 7", or for the cells of a wide sheet "cells B5, D5"."""
+    noun = "cell" if len(rows) and rows[0] % 1 else "row"
+    shown = ", ".join(map(_address, rows[:6]))
+    if len(rows) > 6:
+        return f"{counted(len(rows), noun)} ({shown} and {len(rows) - 6} more)"
+    return f"{noun}{'s' * (len(rows) > 1)} {shown}"
+
+
+def _address(row: float) -> str:
+    letters, column = "", round(row % 1 * _PER_ROW)
+    while column:
+        column, letter = divmod(column - 1, 26)
+        letters = chr(ord("A") + letter) + letters
+    return f"{letters}{int(row)}"

@@ -85,7 +85,7 @@ class Cohorts(Model):
         name="cohorts",
         question="Which age classes do the lengths hold, and what share is in each?",
         columns=(
-            Column("length", "length", "a fish's length, or a bin's", response=True),
+            Column("length", "length", "a fish's length, or a bin's", response=True, upper="upper"),
             Column("frequency", "count", "the fish in that bin", required=False, response=True),
             Column("upper", "length", "a bin's upper edge, if length is its lower", required=False),
             Column("age", "count", "the age; blank if not aged", required=False, gaps=True),

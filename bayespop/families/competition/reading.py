@@ -1,5 +1,6 @@
 """Check a table of two species, and choose the usual models for it."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -15,6 +16,7 @@ from bayespop.tables.table import Table, rows_named
 _FEWEST = 5  # times at which each species is counted
 _IMPOSSIBLE = 7.0  # a rate times an interval: all but one in a thousand are removed
 _PLAUSIBLE = 3.0  # a rate that the paper itself explores, whatever the interval
+_ALONE = re.compile(r"(?i)(?:^| / )(?:mono(?:-?cultures?)?|alone|単独|単種|単作|単植)(?:$| / )")
 
 
 def prepare(table: Table) -> Table:
@@ -30,8 +32,28 @@ def prepare(table: Table) -> Table:
         table = table.noting("The dates were read as years, so every rate is per year.")
     frame["series"], frame["harvest"] = frame.get("series", "1"), frame.get("harvest", 0.0)
     frame = frame[[c for c in ("series", "date", "time", *counts, "harvest") if c in frame]]
+    table = _kept_apart(replace(table, frame=frame)).noting_disorder("time", "series")
+    frame = table.frame
     frame = frame.iloc[np.lexsort((frame["time"], pd.factorize(frame["series"])[0]))]
     return _with_notes(_with_harvest(_from_first_count(replace(table, frame=frame))))
+
+
+def _kept_apart(table: Table) -> Table:
+    """Divide a series named "Monoculture" that holds both species, as they never met."""
+    frame, counts = table.frame, count_columns(table.frame)
+    both = (frame[counts] > 0).groupby(frame["series"]).any().all(axis=1)
+    names = [name for name in both.index[both] if _ALONE.search(name)]
+    if not names:
+        return table
+    alone = frame["series"].isin(names)
+    parts = [
+        frame[alone].assign(**{"series": frame["series"] + f" / {species}", other: np.nan})
+        for species, other in zip(table.labels("species"), counts[::-1], strict=True)
+    ]
+    return replace(table, frame=pd.concat([frame[~alone], *parts])).noting(
+        f"Series {some(map(repr, names))} was read as two, with each species on its own. If they "
+        "were together, give it another name."
+    )
 
 
 def _from_first_count(table: Table) -> Table:

@@ -91,7 +91,12 @@ class Growth(Model):
             Column("count", "count", "the number caught at it", response=True, form="ages"),
             Column("fecundity", "amount", "eggs per female at it", gaps=True, form="ages"),
             Column(
-                "length", "length", "a fish's length, or a bin's", response=True, form="lengths"
+                "length",
+                "length",
+                "a fish's length, or a bin's",
+                response=True,
+                form="lengths",
+                upper="upper",
             ),
             Column("frequency", "count", "the fish in a bin", False, response=True, form="lengths"),
             Column("year", "count", "the year of the sample", required=False),

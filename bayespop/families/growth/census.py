@@ -88,7 +88,8 @@ def _stated_fecundities(table: Table, options: Mapping[str, Any]) -> np.ndarray:
 
 def _split(table: Table, group: pd.Series, split: tuple[float, ...]) -> pd.DataFrame:
     frame = table.frame
-    age = 1 + np.searchsorted(split, frame["length"], side="right")
+    upper = frame.get("upper", frame["length"]).replace(np.inf, np.nan).fillna(frame["length"])
+    age = 1 + np.searchsorted(split, (frame["length"] + upper) / 2, side="right")
     if "age" in frame:
         age = (
             frame["age"].clip(upper=len(split) + 1).fillna(pd.Series(age, frame.index)).astype(int)
@@ -98,7 +99,8 @@ def _split(table: Table, group: pd.Series, split: tuple[float, ...]) -> pd.DataF
         [np.unique(group), range(1, len(split) + 2)], names=["group", "age"]
     )
     rows = fish.reset_index().groupby(["group", "age"]).agg({"count": "sum", "row": "first"})
-    rows = rows.reindex(every).fillna({"count": 0, "row": frame.index[0]}).astype({"row": int})
+    rows = rows.reindex(every).fillna({"count": 0, "row": frame.index[0]})
+    rows = rows.astype({"row": frame.index.dtype})
     if rows["count"].groupby("age").sum().min() == 0:
         raise table.error("--split leaves an age with no fish. Check it against the lengths.")
     return rows.reset_index().set_index("row")

@@ -37,7 +37,7 @@ def prepare(table: Table) -> Table:
     _check_years(table)
     frame["year"] = frame["year"].astype(int)
     order = np.lexsort((frame["year"], pd.factorize(frame["region"])[0]))
-    return _noted(replace(table, frame=frame.iloc[order]))
+    return _noted(replace(table, frame=frame.iloc[order])).noting_disorder("year", "region")
 
 
 def _require_sizes(table: Table) -> None:
@@ -111,7 +111,7 @@ def _check_years(table: Table) -> None:
         table.refuse(
             repeated,
             "year",
-            f"{again['year']:.0f} is already in row {first[0]}"
+            f"{again['year']:.0f} is already in {rows_named(list(first[:1]))}"
             + (f" for region {again['region']!r}. " if named else ". ")
             + "Pool the two into one row, "
             + ("or correct the year." if named else "or name the regions with --region."),
@@ -148,11 +148,6 @@ def _noted(table: Table) -> Table:
         table = table.noting(
             f"No vectors were found in {rows_named(sorted(frame.index[zero]))}. That is read as "
             "half the lowest density seen; with --units it would be estimated."
-        )
-    regions = frame["region"].drop_duplicates()
-    if (alike := regions.map(cells.folded).duplicated(keep=False)).any():
-        table = table.noting(
-            f"{some(map(repr, regions[alike]))} are taken as different regions. Check the spelling."
         )
     return table
 
