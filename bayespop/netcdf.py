@@ -3,7 +3,7 @@
 xarray's writers take longer over a fit's hundred small variables than sampling does.
 """
 
-from pathlib import Path
+import io
 from typing import Any
 
 import h5py
@@ -15,8 +15,10 @@ _PACKED = {"compression": "gzip", "compression_opts": 1, "shuffle": True, "fletc
 _BARE = "This is a netCDF dimension but not a netCDF variable.{:10}"  # the format's own words
 
 
-def write(path: Path, tree: xr.DataTree) -> None:
-    with h5py.File(path, "w", track_order=True) as file:
+def encode(tree: xr.DataTree) -> memoryview:
+    # HDF5 can crash the process when the disk fills up, so it writes to memory.
+    content = io.BytesIO()
+    with h5py.File(content, "w", track_order=True) as file:
         for node in tree.subtree:
             group = file if node.is_root else file.create_group(node.path, track_order=True)
             group.attrs.update(node.attrs)
@@ -32,6 +34,7 @@ def write(path: Path, tree: xr.DataTree) -> None:
                     written = _variable(group, str(name), variable)
                     for axis, dim in zip(written.dims, variable.dims, strict=True):
                         axis.attach_scale(scales[dim])
+    return content.getbuffer()
 
 
 def _variable(group: Any, name: str, variable: xr.Variable) -> Any:
