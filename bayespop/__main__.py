@@ -1,3 +1,3 @@
-from bayespop.cli import main
+from bayespop.cli import command
 
-raise SystemExit(main())
+command()

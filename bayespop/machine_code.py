@@ -13,6 +13,7 @@ from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
+from numba.core.runtime import rtsys
 
 from bayespop import cache
 
@@ -21,7 +22,8 @@ def load(key: str) -> Any:
     """The compile result saved under `key` for this processor, or None."""
     with suppress(Exception), global_compiler_lock:
         if (stored := cache.load(_for_processor(key))) is not None:
-            cpu_target.target_context.refresh()
+            # Loading code needs only the runtime, not the slow imports that compiling does.
+            rtsys.initialize(cpu_target.target_context)
             return CompileResult._rebuild(cpu_target.target_context, *stored)
     return None
 

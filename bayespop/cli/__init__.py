@@ -1,14 +1,25 @@
 """The ``bayespop`` command."""
 
+import gc
 import io
 import os
 import sys
 import warnings
 from collections.abc import Sequence
+from typing import NoReturn
 
 from bayespop.cli import commands
 from bayespop.cli.parser import build_parser
 from bayespop.errors import InputError
+
+
+def command() -> NoReturn:
+    """Run `main` as the whole process."""
+    # Looking for garbage among the libraries' objects would take a tenth of a short run.
+    gc.set_threshold(100_000)
+    status = main()
+    gc.freeze()
+    sys.exit(status)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

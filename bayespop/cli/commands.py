@@ -1,6 +1,7 @@
 """One function per command, each a thin call into the Python interface."""
 
 import sys
+import warnings
 from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
@@ -11,7 +12,7 @@ import pandas as pd
 import bayespop
 from bayespop.errors import InputError, counted
 from bayespop.families import FAMILIES
-from bayespop.families.model import Model
+from bayespop.families.model import Model, UnusableGroups
 from bayespop.files import check_folder, write_text
 from bayespop.tables.options import READING
 from bayespop.tables.write import to_csv
@@ -31,9 +32,15 @@ def run(args: Namespace) -> int:
 def fit(args: Namespace) -> int:
     settings = {name: getattr(args, name) for name in ("seed", "draws", "title", "description")}
     table = Path(args.file).expanduser().resolve()
-    written = (args.out.expanduser() / name for name in ("summary.csv", "comparison.csv"))
+    written = (
+        args.out.expanduser() / name for name in ("summary.csv", "comparison.csv", "groups.csv")
+    )
     if table in map(Path.resolve, written):
         raise InputError(f"{args.file}: the results would replace this file. Choose another --out.")
+    if args.by is not None:
+        return _fit_by(args, settings)
+    if args.workers is not None or args.scheduler is not None:
+        raise InputError("--workers and --scheduler share out the groups of --by. Give that too.")
     return _fit_and_write(args, lambda: _model(args).fit(args.file, **settings, **_reading(args)))
 
 
@@ -81,6 +88,24 @@ def _fit_and_write(args: Namespace, fitting: Callable[[], "Fit"]) -> int:
     if not args.no_report:
         print(f"Report: {args.out / 'report.html'}", file=sys.stderr)
     return 3 if fitted.diagnose().status == "failed" else 0
+
+
+def _fit_by(args: Namespace, settings: dict[str, Any]) -> int:
+    settings |= {name: getattr(args, name) for name in ("out", "workers", "scheduler")}
+    with warnings.catch_warnings():
+        # It comes last, once everything is written.
+        warnings.simplefilter("error", UnusableGroups)
+        try:
+            _model(args).fit_by(
+                args.file, args.by, report=not args.no_report, **settings, **_reading(args)
+            )
+        except UnusableGroups as complaint:
+            print(complaint, file=sys.stderr)
+            return 3
+        except KeyboardInterrupt:
+            print("The same command will go on from here.", file=sys.stderr)
+            raise
+    return 0
 
 
 def _model(args: Namespace) -> Model:

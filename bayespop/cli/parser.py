@@ -96,6 +96,10 @@ def _family_flags(parser: ArgumentParser, command: str, family: Family) -> None:
         parser.add_argument(
             "--description", default="", metavar="TEXT", help="text below the title"
         )
+        add = parser.add_argument_group("many groups").add_argument
+        add("--by", metavar="COL", help="fit each site or species separately; a rerun resumes")
+        add("--workers", type=int, metavar="N", help="groups fitted at once (default: all cores)")
+        add("--scheduler", metavar="ADDRESS", help="fit the groups on this Dask cluster")
     if command == "simulate":
         for name, text in family.settings.items():
             parser.add_argument(flag(name), metavar="X,..", help=text)

@@ -2,10 +2,11 @@
 
 import math
 import warnings
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import product
 from numbers import Integral
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -14,9 +15,11 @@ import pandas as pd
 from bayespop.errors import InputError, counted, flag, suggest
 from bayespop.families import priors as prior_specs
 from bayespop.families.declaration import Family, items
+from bayespop.files import FilePath
 from bayespop.progress import Progress
+from bayespop.startup import load_samplers
 from bayespop.tables.options import READING
-from bayespop.tables.read import read_table
+from bayespop.tables.read import read_table, split_table
 from bayespop.tables.sheets import Source
 from bayespop.tables.table import Table
 
@@ -27,6 +30,10 @@ if TYPE_CHECKING:
     from bayespop.fit import Fit
 
 DRAWS = 1000
+
+
+class UnusableGroups(RuntimeWarning):
+    """Some groups of a batch were refused, or their fits failed."""
 
 
 class _Priors(Mapping[str, str]):
@@ -109,17 +116,72 @@ class Model:
         >>> fit = Migration(flocks=2).fit("ozu.xlsx", time="date", count="dunlin")  # doctest: +SKIP
         """
         seed, draws = seed_or_random(seed), whole("draws", draws, 100, 100_000)
-        table, candidates = self._candidates(self._read(data, columns))
-        problems = self._problems(table, candidates)
+        table = self._read(data, columns)
         with Progress(progress) as shown:
-            shown.stage(f"Read {counted(len(table.frame), 'row')}; loading PyMC")
-            from bayespop.workflow import fit_candidates
-
-            fit = fit_candidates(self, problems, seed, draws, str(title), str(description), shown)
+            fit = self._fit(table, seed, draws, str(title), str(description), shown)
         if (verdict := fit.diagnose()).status == "failed":
             warnings.warn(verdict.messages[0], RuntimeWarning, stacklevel=2)
         shown.say(repr(verdict))
         return fit
+
+    def fit_by(
+        self,
+        data: Source,
+        by: str | Sequence[str],
+        *,
+        out: FilePath,
+        workers: int | None = None,
+        scheduler: str | None = None,
+        report: bool = True,
+        seed: int | None = None,
+        draws: int = DRAWS,
+        title: str = "",
+        description: str = "",
+        progress: bool = True,
+        **columns: Any,
+    ) -> pd.DataFrame:
+        """Fit each site or species separately, as `fit` would, into a folder of its own.
+
+        A group whose results in `out` are still current is not fitted again. Returns every
+        group's summary with its ``status``; ``groups.csv`` in `out` has the verdicts.
+
+        Parameters
+        ----------
+        by : str or list of str
+            The column, or columns, that name each row's group.
+        out : path
+            The folder for the results.
+        workers : int, optional
+            Groups fitted at once. Default: one per core. It does not affect the results.
+        scheduler : str, optional
+            The address of a Dask scheduler, whose workers then fit the groups.
+        report : bool
+            Whether each group gets a report.
+
+        Examples
+        --------
+        >>> Migration(flocks=2).fit_by("counts.csv", "site", out="sites")  # doctest: +SKIP
+        """
+        from loky import cpu_count
+
+        from bayespop.batch import Batch
+
+        if workers is not None and scheduler is not None:
+            raise InputError("--workers is for this machine. With --scheduler, start Dask workers.")
+        workers = cpu_count() if workers is None else whole("workers", workers, 1, 1000)
+        settings = {"draws": whole("draws", draws, 100, 100_000), "report": bool(report)}
+        names, reading = self._reading(columns)
+        tables = split_table(data, self._family.columns, names, by, **reading)
+        with Progress(progress) as shown:
+            batch = Batch(
+                self, ",".join(map(str, items(by))), tables, Path(out).expanduser(), shown
+            )
+            summary = batch.run(
+                seed, workers, scheduler, title=str(title), description=str(description), **settings
+            )
+        if complaint := batch.complaint():
+            warnings.warn(complaint, UnusableGroups, stacklevel=2)
+        return summary
 
     def check(self, data: Source, **columns: Any) -> pd.DataFrame:
         """Return the table as `fit` would understand it; ``attrs["notes"]`` says what was done."""
@@ -163,12 +225,24 @@ class Model:
         """A sheet to fill in, with the columns that need no flags."""
         return pd.DataFrame(cls._family.template)
 
+    def _fit(
+        self, table: Table, seed: int, draws: int, title: str, description: str, shown: Progress
+    ) -> "Fit":
+        problems = self._problems(*self._candidates(table))
+        shown.stage(f"Read {counted(len(table.frame), 'row')}; loading PyMC")
+        load_samplers()
+        from bayespop.workflow import fit_candidates
+
+        return fit_candidates(self, problems, seed, draws, title, description, shown)
+
     def _read(self, data: Source, keywords: Mapping[str, Any]) -> Table:
         names, reading = self._reading(keywords)
         return self._family.prepare(read_table(data, self._family.columns, names, **reading))
 
     def _reading(self, keywords: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
         """Divide the keywords into the columns' names and how to read the file."""
+        if "by" in keywords:
+            raise InputError("To fit each group separately, call fit_by in place of fit.")
         _known(keywords, [column.name for column in self._family.columns] + list(READING))
         names = {name: value for name, value in keywords.items() if value is not None}
         return names, {name: names.pop(name, None) for name in READING}

@@ -162,15 +162,15 @@ def _locate(
     for column in _layout(sheet, columns, names):
         given = names.get(column.name)
         by_name = given is None and not column.required
-        if by_name and (not sheet.has(column.name) or key(column.name) in taken):
-            continue
         own = [f.name for f in sheet.fields if column.many and f.name.startswith(f"{column.name}[")]
+        if by_name and not own and (not sheet.has(column.name) or key(column.name) in taken):
+            continue
         if column.many and not spread and not own:
             labels = long.labels_of(sheet, column, given, reading)
             if spread := labels and (column, labels):
                 continue
         found += _fields(sheet, column, given if given is not None else own or column.name)
-        if by_name:
+        if by_name and not own:
             sheet.grid.notes.append(
                 f"Column {found[-1][1].name!r} was used as {flag(column.name)}, "
                 "because of its name."

@@ -1,0 +1,124 @@
+"""Fit each group of a table separately, into one folder per group and two tables over all."""
+
+import json
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from bayespop.batch import groups, pool
+from bayespop.errors import InputError, counted, some
+from bayespop.families.model import Model, seed_or_random
+from bayespop.files import check_folder, folder_names, replacing_in, write_text
+from bayespop.progress import Progress
+from bayespop.tables.table import Table
+from bayespop.tables.write import to_csv
+
+UNUSABLE = ("failed", "refused", "error")
+_FACTS = ("rows_used", "max_r_hat", "min_ess_bulk", "divergences")
+
+
+@dataclass
+class Batch:
+    model: Model
+    by: str
+    tables: Mapping[str, Callable[[], Table]]
+    out: Path
+    progress: Progress
+    outcomes: dict[str, dict[str, Any]] = field(default_factory=dict)  # rows of groups.csv
+
+    def __post_init__(self) -> None:
+        check_folder(self.out)
+        if (self.out / "fit.nc").exists():
+            raise InputError(f"{self.out}: this holds a single fit. Choose another --out.")
+        self._folders = {
+            label: self.out / name for label, name in folder_names(self.tables).items()
+        }
+
+    def run(
+        self, seed: int | None, workers: int, scheduler: str | None, **settings: Any
+    ) -> pd.DataFrame:
+        """Fit what is not yet current, and return the summary. `settings` go to `GroupFit`."""
+        if seed is None:  # a run without a seed must still be able to resume
+            seeds = map(groups.earlier_seed, self._folders.values())
+            seed = next((earlier for earlier in seeds if earlier is not None), None)
+        seed, title = seed_or_random(seed), settings.pop("title")
+        running: dict[str, groups.GroupFit] = {}
+        self._advance = self.progress.stage(f"Fitting {counted(len(self.tables), 'group')}")
+
+        def jobs() -> Iterator[tuple[str, pool.Job]]:
+            for label, read in self.tables.items():
+                named = f"{title or self.model._family.name.capitalize()}: {self.by} {label}"
+                try:
+                    job = groups.GroupFit(self.model, read(), seed, title=named, **settings)
+                except InputError as error:
+                    self._note(label, error)
+                    continue
+                if groups.is_current(self._folders[label], job):
+                    self._note(label, remark=" (unchanged)")
+                else:
+                    running[label] = job
+                    yield label, job
+
+        workers = min(workers, len(self.tables))
+        for label, found in pool.run_each(jobs(), workers, scheduler, self.progress.say):
+            job = running.pop(label)
+            if isinstance(found, BaseException):
+                self._note(label, found)
+            else:
+                groups.store(self._folders[label], job, found)
+                self._note(label)
+        return self._finish()
+
+    def _note(self, label: str, error: BaseException | None = None, remark: str = "") -> None:
+        folder = self._folders[label]
+        if error:
+            status = "refused" if isinstance(error, InputError) else "error"
+            stale = f" The files in {folder.name} are from an earlier run." * folder.exists()
+            outcome, remark = {"status": status, "messages": f"{error}{stale}"}, f". {error}"
+        else:
+            result = json.loads((folder / "result.json").read_bytes())
+            outcome = {
+                "status": result["status"],
+                "model": self.model._family.label(result["options"]),
+                **{name: result[name] for name in _FACTS},
+                "folder": folder.name,
+                "messages": " ".join(result["messages"]),
+            }
+        self.outcomes[label] = outcome
+        done, count = len(self.outcomes), len(self.tables)
+        self._advance(done / count)
+        self.progress.say(f"{done}/{count} {self.by} {label}: {outcome['status']}{remark}")
+
+    def _finish(self) -> pd.DataFrame:
+        self.outcomes = {label: self.outcomes[label] for label in self.tables}
+        columns = ["status", "model", *_FACTS, "folder", "messages"]
+        outcomes = pd.DataFrame(self.outcomes.values(), list(self.outcomes), columns)
+        if (outcomes["status"] == "refused").all():
+            raise InputError(f"No group can be fitted. {outcomes['messages'].iloc[0]}")
+        summaries = {
+            label: pd.read_csv(self._folders[label] / "summary.csv", index_col="quantity")
+            for label in outcomes.index[outcomes["folder"].notna()]
+        }
+        if not summaries:
+            raise ChildProcessError(f"No group was fitted. {outcomes['messages'].iloc[0]}")
+        summary = pd.concat(summaries, names=[self.by, "quantity"])
+        with replacing_in(self.out) as scratch:
+            for name, table in {
+                "summary": summary,
+                "groups": outcomes.rename_axis(self.by),
+            }.items():
+                text = to_csv(table.reset_index(allow_duplicates=True), 8)
+                write_text(scratch / f"{name}.csv", text)
+        tally = ", ".join(
+            f"{n} {status}" for status, n in outcomes["status"].value_counts().items()
+        )
+        self.progress.say(f"{tally}. Each group's verdict is in {self.out / 'groups.csv'}.")
+        return summary.assign(status=outcomes["status"][summary.index.get_level_values(0)].array)
+
+    def complaint(self) -> str:
+        """Empty unless some groups have no usable result."""
+        bad = [label for label, outcome in self.outcomes.items() if outcome["status"] in UNUSABLE]
+        return f"No usable result for {self.by} {some(bad)}. See groups.csv." if bad else ""
