@@ -1,12 +1,16 @@
 UV := $(shell command -v uv 2>/dev/null || echo .tools/bin/uv)
 
-.PHONY: demo test lint wheel-demo
+.PHONY: demo test lint bench wheel-demo
 
 demo: | $(UV)
 	$(UV) run bayespop demo
 
 test: | $(UV)
 	$(UV) run pytest --numprocesses 2 --dist loadfile
+
+# Needs Debian's jags, r-cran-rjags and r-cran-rstan, BAYESPOP_FIELD_DATA, and an idle machine.
+bench: | $(UV)
+	$(UV) run python benchmarks/speed
 
 lint: | $(UV)
 	$(UV) run ruff check .

@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def panels(figure: "Figure", titles: Sequence[str], **sharing: bool) -> dict[str, Any]:
+def panels(figure: "Figure", titles: Sequence[str], **sharing: Any) -> dict[str, Any]:
     rows = math.ceil(len(titles) / 4)
     grid = figure.subplots(rows, math.ceil(len(titles) / rows), squeeze=False, **sharing).ravel()
     figure.set_size_inches(9 if len(titles) > 1 else 6, 0.8 + 2.2 * rows)

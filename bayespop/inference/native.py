@@ -23,6 +23,7 @@ from bayespop import machine_code
 CALLBACK = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_uint64, *[ctypes.c_void_p] * 4)
 NOT_FINITE = 3
 _DOUBLES = types.CPointer(types.double)
+_FOR_C: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": False}
 _SIGNATURE = types.int64(types.uint64, _DOUBLES, _DOUBLES, _DOUBLES, types.voidptr)
 
 
@@ -52,16 +53,13 @@ class Callback:
 def compile_callback(function: Any, free: int, key: str) -> Callback:
     """Wrap a PyTensor function whose first `free` inputs are slices of the position."""
     # A function from PyTensor's own cache could not be saved again, so this one is new.
-    theirs = function.vm.jit_fn
-    jitted = numba.njit(
-        theirs.py_func, fastmath=False, no_cpython_wrapper=True, no_cfunc_wrapper=True
-    )
+    jitted = numba.njit(function.vm.jit_fn.py_func, **_FOR_C)
     inputs = [item.variable for item in function.maker.inputs]
     kinds = tuple(types.Array(numba.from_dtype(np.dtype(v.dtype)), v.ndim, "C") for v in inputs)
     resolved = jitted.typingctx.resolve_function_type(types.Dispatcher(jitted), kinds, {})
     evaluate = _caller(kinds, free, resolved)
 
-    @numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=False)
+    @numba.njit(**_FOR_C)
     def callback(size: int, position: Any, gradient: Any, density: Any, table: Any) -> int:
         try:
             value, slope = evaluate(position, table)
@@ -141,7 +139,7 @@ def argument_table(
 
 
 @machine_code.cached
-@numba.njit(no_cfunc_wrapper=False)
+@numba.njit(**_FOR_C)
 def _copy(size: int, stored: int, position: Any, out: Any, user: Any) -> int:
     for i in range(size):
         out[i] = position[i]

@@ -70,7 +70,8 @@ class Clock:
 
     @classmethod
     def of(cls, table: Table, options: Mapping[str, Any]) -> Self:
-        stages, given = table.labels("stages"), options["durations"] or ()
+        stages = table.labels("stages")
+        given: tuple[Any, ...] = options["durations"] or ()
         from_fit = _FIT in given[:1]
         if from_fit and options["threshold"] is not None:
             raise InputError("--threshold does not apply: the development fit has its own.")
