@@ -59,7 +59,7 @@ def as_typed(rng, rows, workbook):
             return rng.choice(["", "NA", "-", "n.d.", " "])
         return f"{n:{grouped}}".translate(str.maketrans(",.", marks)) if typed else n
 
-    if rng.random() < 0.3 and write_date(rows[0][1]) and not typed:
+    if rng.random() < 0.3 and not typed:
         days = list(dict.fromkeys(day for _, day, _ in rows))
         table = [["season", *map(write_date, days)]]
         for i in range(0, len(rows), len(days)):
@@ -95,11 +95,14 @@ def save(rng, table, path):
                 sheet.write(i, j, cell, styles[isinstance(cell, date)])
         book.save(path)
     elif path.suffix == ".ods":
-        pd.DataFrame(table, dtype=object).to_excel(path, header=False, index=False)
+        pd.DataFrame([dict(enumerate(row)) for row in table], dtype=object).to_excel(
+            path, header=False, index=False
+        )
     else:
         mark, end, text = rng.choice(",;\t"), rng.choice(["\n", "\r\n", "\r"]), io.StringIO()
         text.write(f"sep={mark}{end}" if rng.random() < 0.2 else "")
-        quoting = rng.choice([csv.QUOTE_MINIMAL, csv.QUOTE_ALL])
+        # Python leaves a line break unquoted unless it is part of the line end.
+        quoting = csv.QUOTE_ALL if end == "\r" or rng.random() < 0.3 else csv.QUOTE_MINIMAL
         csv.writer(text, delimiter=mark, lineterminator=end, quoting=quoting).writerows(table)
         encoding = rng.choice(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp932"])
         path.write_bytes(text.getvalue().encode(encoding))
@@ -186,7 +189,7 @@ def test_the_cell_parsers_raise_only_value_errors(text):
 
 @SEEDED
 @given(
-    st.dates(date(1800, 1, 1), date(2100, 1, 1)),
+    st.dates(date(1800, 1, 1), date(2099, 12, 31)),
     st.sampled_from(["%Y-%m-%d", "%Y%m%d", "%d.%m.%Y", "%d %B %Y", "%a, %b %d, %Y", "%Y-%j"]),
 )
 def test_any_date_reads_back(day, form):

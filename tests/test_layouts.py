@@ -84,6 +84,8 @@ def test_years_or_ages_as_columns(csv):
 def test_a_mistyped_date_among_the_headers_is_not_left_out(csv):
     with pytest.raises(bp.InputError, match="'1991-04-31' is not a real date"):
         bp.Migration().check(csv("site,1991-04-22,1991-04-25,1991-04-31|Ozu,1,2,3"))
+    with pytest.raises(bp.InputError, match="row 3: a second table"):
+        bp.Migration().check(csv("sp,2001,2002|Dunlin,1,2|sp,2003,2004|Dunlin,3,4"))
     with pytest.raises(bp.InputError, match="no column or row is named 'Knot'"):
         bp.Migration().check(csv("sp,1991-04-22,1991-04-25|Dunlin,1,2"), count="Knot")
 
@@ -99,7 +101,7 @@ def test_a_mistyped_date_among_the_headers_is_not_left_out(csv):
             {"species": "serow,deer", "values": "n"},
         ),
         ("animal,2001,2002,2003|deer,1,2,3|serow,5,,7", {"species": "serow,deer"}),
-        ("species,2001,2002,2003|serow,5,,7|deer,1,2,3", {}),
+        ("species,2001年,2002年,2003年|serow,5,,7|deer,1,2,3", {}),
         (",2001,2002,2003|serow,5,,7|deer,1,2,3", {}),
     ],
 )
@@ -168,7 +170,10 @@ def test_a_range_that_became_a_date_or_a_lone_open_end_is_named(csv):
         bp.Cohorts().check(csv("length|31|42|50+"))
 
 
-SITES = "site,side,time,count|b,N,3/4/2021,1|a,N,13/4/2021,2|b,S,5/4/2021,|c,N,6/4/2021,x|b,N,7/4/2021,4"
+SITES = (
+    "site,side,time,count|b,N,3/4/2021,1|a,N,13/4/2021,2|b,S,5/4/2021,|c,N,6/4/2021,x|"
+    "b,N,7/4/2021,4"
+)
 
 
 def test_each_group_is_the_table_that_where_gives(csv):

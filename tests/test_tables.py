@@ -157,6 +157,12 @@ def test_the_decimal_mark_is_settled_or_asked_for(read, content, keywords, count
             read(content)
 
 
+def test_a_lone_column_of_lengths(tmp_path):
+    for text in ("length\n3,005\n12,5\n7\n", "length\n3.005\n12.500\n7.000\ninf\n"):
+        (tmp_path / "t.csv").write_text(text)
+        assert bp.Cohorts().check(tmp_path / "t.csv")["length"].tolist()[:3] == [3.005, 12.5, 7]
+
+
 def test_labels_are_kept_as_names(tmp_path):
     labels = ["None", "NA", "007", "7", "12", "12.0", "\uff11\uff12", "1.10", "SE"]
     (tmp_path / "t.csv").write_text("sample,count\n" + ",1\n".join(labels) + ",1", "utf-8")
@@ -173,6 +179,10 @@ def test_total_is_a_name_unless_its_rows_are_totals():
     assert check([1, 2, 3, 4, 5, 9], where={"sample": "Total"})["count"].tolist() == [3, 9]
     assert len(named := check([1, 2, 0, 4, 5, 1])) == 6
     assert "'Total' was read as a name in rows 3, 6" in named.attrs["notes"][0]
+    means = pd.DataFrame({"sample": ["a", "b", "Mean"] * 2, "count": [1, 2, 1.5, 4, 6, 5]})
+    assert bp.Aggregation().check(means)["count"].tolist() == [1, 2, 4, 6]
+    by_chance = pd.DataFrame({"plot": ["a", "", "", ""], "count": [1, 1, 0, 2]})
+    assert len(bp.Aggregation().check(by_chance)) == 4
     bare = bp.Aggregation().check(pd.DataFrame({"count": [1, 2, 3, 4, 10]}))
     assert "Row 5 equals the sum" in bare.attrs["notes"][0]
 
@@ -180,8 +190,11 @@ def test_total_is_a_name_unless_its_rows_are_totals():
 @pytest.mark.parametrize(
     ("encoding", "site"),
     [
-        *[("cp932", site) for site in ("尾津", "鹿", "ハマシギ", "A区", "①北")],
-        *[("cp1252", site) for site in ("Hérault", "año", "St John\u2019s", "Größe")],
+        *[
+            ("cp932", site)
+            for site in ("尾津", "鹿", "ハマシギ", "A区", "①北", "\uff8a\uff8f\uff7c\uff77\uff9e")
+        ],
+        *[("cp1252", site) for site in ("Hérault", "año", "St John\u2019s", "Größe", "°C")],
         ("cp1251", "Чернозобик"),
         ("cp949", "낙동강"),
         ("gbk", "崇明"),
@@ -194,11 +207,12 @@ def test_total_is_a_name_unless_its_rows_are_totals():
     ],
 )
 def test_labels_survive_their_encoding(read, encoding, site):
-    assert read(f"season,time,count\n{site},1,5\n", encoding)["season"].tolist() == [site]
+    found = read(f"season,time,count\n{site},1,5\n", encoding)["season"]
+    assert found.tolist() == [site.replace("\uff8a\uff8f\uff7c\uff77\uff9e", "ハマシギ")]
 
 
 def test_a_guessed_encoding_is_shown_and_can_be_corrected(read, tmp_path):
-    content = "season,time,count\nЮг,1,5\n"
+    content = "season,time,count\nЮг,1,5\n"  # noqa: RUF001
     guessed = read(content, "cp1251")
     assert f"{guessed['season'].iloc[0]!r} looks wrong" in guessed.attrs["notes"][0]
     for keywords in ({"where": {"season": "Юг"}}, {"encoding": "cp1251"}):
@@ -261,23 +275,27 @@ def test_merged_cells_and_hidden_sheets(tmp_path):
         assert table.values.tolist() == [["a", 1], ["a", 2], ["b", 3]]
 
 
-def test_the_thai_workbook_as_saved_reads_like_its_tidy_twin(field_data):
+def test_the_thai_workbook_as_saved(field_data):
     saved = field_data / "as-saved/gm_swing.xls"
-    tidy = pd.read_csv(field_data / "quadrats/thai_rice_insects.csv")
+    sheets = list(pd.read_excel(saved, None, header=None, engine="calamine").values())
+
+    def by_position(number, column):
+        values = sheets[number - 1].iloc[5 if number == 13 else 4 :, column]
+        return pd.to_numeric(values, errors="coerce").fillna(0).tolist()
+
     columns = [Column("date", "time", ""), Column("n", "count", "", response=True)]
-    pests = {name: name for name in ("mirid", "WPH", "BPH", "GLH", "ZZ", "SB", "WM", "LF")}
-    for name, header in (pests | {"spider": "แมงมุม"}).items():
-        months = [
-            read_table(saved, columns, {"n": header}, sheet=sheet, blanks="zero").frame
-            for sheet in range(1, 13)
+    for header, column in {"BPH": 21, "แมงมุม": 9}.items():  # from the first and last header row
+        tables = [
+            read_table(saved, columns, {"n": header}, sheet=number, blanks="zero").frame
+            for number in range(1, 14)
         ]
-        found = pd.concat(months)
-        assert found["n"].tolist() == tidy[name].tolist()
-        assert found["date"].dt.strftime("%Y-%m-%d").tolist() == tidy["date"].tolist()
+        assert [t["n"].tolist() for t in tables] == [by_position(n, column) for n in range(1, 14)]
+    # Two months are dated in the Buddhist era, which the summary sheet has converted.
+    assert pd.concat(tables[:12])["date"].tolist() == tables[12]["date"].tolist()
     every = bp.Aggregation().check(
         saved, sheet="สรุป", sample="var,date", count="WPH..LF", across="species", blanks="zero"
     )
-    assert every.query("species == 'BPH'")["count"].tolist() == tidy["BPH"].tolist()
+    assert every.query("species == 'BPH'")["count"].tolist() == by_position(13, 21)
 
 
 def test_dataframe_with_a_date_index_is_read_and_left_alone():

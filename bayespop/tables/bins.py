@@ -21,7 +21,7 @@ _ABOVE = re.compile(rf"(?:>=?|[≥≧]){_NUMBER}|{_NUMBER}(?:\+|以上|{_TO})")
 
 
 def is_range(cell: Cell) -> bool:
-    return isinstance(cell, str) and any(form.fullmatch(_bare(cell)) for form in _CLOSED)
+    return any(form.fullmatch(_bare(cell)) for form in (*_CLOSED, _BELOW, _ABOVE))
 
 
 def edges_reader(

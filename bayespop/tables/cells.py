@@ -20,6 +20,7 @@ _WIDTHS = re.compile("[\uff10-\uff19\uff21-\uff3a\uff41-\uff5a\uff61-\uff9f]+")
 _UNSEEN = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff\ud800-\udfff\ufffe\uffff]")
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f]")
 _WHOLE = re.compile(r"(-?\d+)\.00?", re.ASCII)
+_YEAR = re.compile(r"(\d{4})年度?")
 # Not NFKC, which would turn 10² into 102.
 _SIGNS = str.maketrans("\uff0e\uff0c\uff0b\uff0d\u2212\uff05\u2019", ".,+--%'")
 
@@ -105,6 +106,7 @@ def number(cell: Cell, decimal: str | None = "point") -> float:
     value = cell
     if isinstance(value, str):
         written, possible = signed(value), marks(value)
+        written = year[1] if (year := _YEAR.fullmatch(written)) else written
         mark = decimal if len(possible) > 1 else next(iter(possible), "point")
         if mark is None:
             raise ValueError(

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from collections.abc import Collection
 from contextlib import suppress
 
@@ -26,6 +27,11 @@ _CODE_PAGES = {
     "cp874": "Thai cp874",
     "cp1253": "Windows-1253",
 }
+_LATIN = ("cp1252", "cp1250")
+# Half-width katakana, with a voicing mark only on a letter that takes one.
+_NARROW_KANA = re.compile(
+    "(?:[\uff76-\uff84\uff8a-\uff8e]\uff9e|[\uff8a-\uff8e]\uff9f|[\0-\x7f\uff66-\uff9d])*+"
+)
 _SAMPLE = 50_000  # bytes
 
 
@@ -99,17 +105,20 @@ def _guessed(content: bytes, expected: Collection[str]) -> str:
     likely = likely or list(readings)
     if "cp932" in likely and _looks_japanese(sample, readings["cp932"]):
         return "cp932"
+    if re.search(rb"[\x80-\xff]{4}", sample):  # a word in another script, not an accent
+        likely = [e for e in likely if e not in _LATIN and _spells(readings[e])] or likely
+    elif "cp1252" in likely and not re.search(rb"[\x80-\xff]{2}", sample):
+        likely = [e for e in likely if e in _LATIN]
     if len(likely) < 2:
         return next(iter(likely), "utf-8")
     import chardet
 
-    found = chardet.detect(sample, include_encodings=likely, no_match_encoding=likely[0])
-    encoding = codecs.lookup(found["encoding"] or likely[0]).name
+    found = chardet.detect(
+        sample, include_encodings=likely, no_match_encoding=likely[0], compat_names=False
+    )["encoding"]
     # An accent or two cannot tell Central European text from the far commoner Western.
-    few = len({byte for byte in sample if byte > 127}) < 3
-    if "cp1252" in likely and (encoding not in likely or (encoding == "cp1250" and few)):
-        return "cp1252"
-    return encoding if encoding in likely else likely[0]
+    few = found == "cp1250" and len({byte for byte in sample if byte > 127}) < 3
+    return found if found in likely and not few else likely[0]
 
 
 def _foreign_cells(content: bytes) -> bytes:
@@ -124,9 +133,17 @@ def _foreign_cells(content: bytes) -> bytes:
     return b" ".join(found)
 
 
+def _spells(text: str) -> bool:
+    """Whether what is not ASCII is nearly all letters, which a wrong code page seldom gives."""
+    foreign = re.sub("[\0-\x7f\u3000-\u3011\uff01-\uff5e]", "", text)  # and CJK punctuation
+    return sum(unicodedata.category(c)[0] in "LM" for c in foreign) >= 0.9 * len(foreign)
+
+
 def _looks_japanese(content: bytes, text: str) -> bool:
     # Detectors need more text than a few place names. Kana and common kanji start with bytes that
     # other code pages use only for the odd apostrophe or accent inside a word.
+    if "\uff9e" in text and _NARROW_KANA.fullmatch(text):
+        return True
     wide = sum(not character.isascii() for character in text)
     in_words = re.search(r"[^\0-\x7f]{2}|(?<![a-z])[^\0-\x7f](?![a-z])", text)
     return bool(in_words) and 2 * sum(0x81 <= byte <= 0x9F for byte in content) >= wide

@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from bayespop.errors import some
+from bayespop.errors import InputError, some
 from bayespop.tables import cells
 from bayespop.tables.cells import Cell
 from bayespop.tables.dates import is_value
@@ -16,10 +16,12 @@ from bayespop.tables.table import rows_named
 _SURE, _LIKELY, _POSSIBLE = 3, 2, 1
 _SUMMARIES = {
     _SURE: re.compile(
-        r"(grand |sub-? ?)totals?|mean|.*([合小総累] ?計|平均値?|[合总小]计|總計|합계|소계|평균)"
+        r"(grand |sub-? ?)totals?|.*([合小総累] ?計|[合总小]计|總計|합계|소계)"
         r"|(.*[\d 年月])?計|総数|итого|всего|รวม|gesamt"
     ),
-    _LIKELY: re.compile(r"(.* )?totals?|totals? .*|sum|summe|somme|suma|totale|average|avg"),
+    _LIKELY: re.compile(
+        r"(.* )?totals?|totals? .*|sum|summe|somme|suma|totale|mean|average|avg|.*平均値?|평균"
+    ),
     _POSSIBLE: re.compile(r"all|n|s\.?[de]|stdev|var|variance|median|max|min|標準[偏誤]差|分散"),
 }
 _FOOTNOTE = re.compile(r"# |[*※†]|(notes?|sources?|注\d*|備考|出典) ?[:.)]")
@@ -48,9 +50,7 @@ def observations(grid: Grid, header: range, asked: Collection[str]) -> np.ndarra
             grid.notes.append(f"Skipped {rows_named(list(grid.rows[at[unwanted]]))}: {reason}.")
             at = at[~unwanted]
 
-    worded = [row for row in grid.codes[header] if not grid.book.each(is_value, row).any()]
-    again = [(grid.codes[at] == row).all(axis=1) for row in worded]
-    skip(np.any([np.zeros(len(at), bool), *again], axis=0), "the header again")
+    skip(_header_again(grid, header, at), "the header again")
     sample = grid.codes[at[:_SAMPLED]]
     numeric = 2 * grid.book.each(is_value, sample).sum(axis=0) > (sample > 0).sum(axis=0)
     skip(_footnotes(grid, at, numeric), "notes below the table")
@@ -58,6 +58,22 @@ def observations(grid: Grid, header: range, asked: Collection[str]) -> np.ndarra
     skip(summaries, f"a summary of other rows ({some(map(repr, words), 3)})")
     skip(_bare_total(grid, at, numeric), "its numbers are the totals of the rows above")
     return at
+
+
+def _header_again(grid: Grid, header: range, at: np.ndarray) -> np.ndarray:
+    found, codes = np.zeros(len(at), bool), grid.codes[at]
+    for row in grid.codes[header]:
+        valued = grid.book.each(is_value, row)
+        if (words := (row > 0) & ~valued).any():
+            same = codes == row
+            found |= same.all(axis=1)
+            # Its years would otherwise pass for counts.
+            if valued.any() and (other := same[:, words].all(axis=1) & ~found).any():
+                raise InputError(
+                    f"{grid.name}, row {grid.rows[at[other.argmax()]]}: a second table with other "
+                    "headers starts here. Put it beside the first, or on a sheet of its own."
+                )
+    return found
 
 
 def _footnotes(grid: Grid, at: np.ndarray, numeric: np.ndarray) -> np.ndarray:
@@ -90,6 +106,7 @@ def _summaries(
     # A label comes before its numbers; a remark comes after.
     ahead = np.arange(codes.shape[1]) > column[:, None]
     labelled = (book.each(is_value, codes[rows]) & ahead).any(axis=1)
+    labelled |= (codes[rows] > 0).sum(axis=1) == 1
     rows, column = rows[labelled], column[labelled]
     found = np.zeros(len(at), bool)
     if not len(rows):
@@ -99,7 +116,8 @@ def _summaries(
     rank, (_, same, times) = ranks[word], np.unique(word, return_inverse=True, return_counts=True)
     incomplete = ((codes[rows] == 0) & (codes[data] > 0).all(axis=0)).any(axis=1)
     last = (rows > np.flatnonzero(data).max(initial=-1)) & (times[same] == 1)
-    evident = (rank == _SURE) | numeric[column] | incomplete
+    evident = (rank == _SURE) | (incomplete & last)
+    evident |= (rank == _LIKELY) & (numeric[column] | incomplete)
     if (doubtful := ~evident & (rank == _LIKELY)).any():
         evident |= doubtful & (last | _add_up(grid, codes[:, numeric], rows, data))
     for i in np.flatnonzero(np.diff(rows) == 1):  # as SD follows Mean
@@ -115,15 +133,28 @@ def _summaries(
 
 
 def _add_up(grid: Grid, codes: np.ndarray, rows: np.ndarray, data: np.ndarray) -> np.ndarray:
-    """Whether each of `rows` holds a sum of the run of data rows above it."""
-    found = np.zeros(len(rows), bool)
-    previous = np.r_[0, rows[:-1]]
+    """Whether each of `rows` holds a sum, or only means, of the run of data rows above it."""
+
+    def over_run(values: np.ndarray) -> np.ndarray:
+        return np.diff(np.cumsum(np.where(data, values, 0))[rows], prepend=0)
+
+    summed, averaged, differs = np.zeros((3, len(rows)), bool)
     for column in codes.T:
-        values = np.nan_to_num(grid.book.each(cells.number_or_nan, column, float)).clip(-1e15, 1e15)
-        running = np.cumsum(values * data)
-        since = running[rows] - np.r_[0, running[previous[1:]]]
-        found |= (since != 0) & np.isclose(values[rows], since, rtol=1e-9)
-    return found
+        values = _numbers(grid, column)
+        own, total, size = (
+            values[rows],
+            over_run(np.nan_to_num(values)),
+            over_run(~np.isnan(values)),
+        )
+        summed |= (total != 0) & np.isclose(own, total, rtol=1e-9)
+        is_mean = (size > 1) & np.isclose(own, total / size.clip(1), rtol=0.005, atol=0.051)
+        averaged |= is_mean
+        differs |= ~is_mean & ~np.isnan(own)
+    return np.asarray(summed | (averaged & ~differs))
+
+
+def _numbers(grid: Grid, codes: np.ndarray) -> np.ndarray:
+    return grid.book.each(cells.number_or_nan, codes, float).clip(-1e15, 1e15)
 
 
 def _bare_total(grid: Grid, at: np.ndarray, numeric: np.ndarray) -> np.ndarray:
@@ -135,12 +166,11 @@ def _bare_total(grid: Grid, at: np.ndarray, numeric: np.ndarray) -> np.ndarray:
     columns = np.flatnonzero((last > 0) & (numeric | grid.book.each(is_value, last)))
     terms = 0
     for column in columns:
-        values = grid.book.each(cells.number_or_nan, grid.codes[at, column], float)
-        values = values.clip(-1e15, 1e15)
+        values = _numbers(grid, grid.codes[at, column])
         if not np.isclose(values[-1], np.nansum(values[:-1]), rtol=1e-9):
             return found
         terms = max(terms, int((values[:-1] > 0).sum()))
-    unlabelled = len(columns) == (last > 0).sum() and ((last == 0) & (above[0] > 0)).any()
+    unlabelled = len(columns) == (last > 0).sum() and ((last == 0) & (above > 0).all(axis=0)).any()
     found[-1] = unlabelled and terms > 1
     if terms > 3 and not found[-1]:
         grid.notes.append(

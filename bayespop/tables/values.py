@@ -131,9 +131,7 @@ class Numbers(Values):
         return {name: values}
 
     def number(self, cell: Cell) -> float:
-        if isinstance(cell, str):
-            cell = re.sub(r"^(\d{4})年度?$", r"\1", cell) if cell else 0.0
-        value = cells.number(cell, self._decimal)
+        value = 0.0 if cell == "" and self.zeros else cells.number(cell, self._decimal)
         if abs(value) > _LARGEST:
             raise ValueError(f"{cells.text(cell)} is impossibly large. Correct it.")
         if value <= -99.9 and _NINES.fullmatch(cells.text(value)):
@@ -201,8 +199,8 @@ class Numbers(Values):
                 return "comma" if delimiter in (";", "\t") or counts["comma"] > own[","] else None
             if counts["point"]:
                 return "point"
-        filled = sum(not cells.is_missing(cell) for cell in self.written)
-        among_whole = self.column.kind in ("amount", "count", "length") and 0 < own["."] < filled
+        whole = any(cells.text(cell).isdecimal() for cell in self.written)
+        among_whole = self.column.kind in ("amount", "count", "length") and own["."] and whole
         return (
             None if among_whole or delimiter == ";" or (delimiter == "\t" and own[","]) else "point"
         )

@@ -74,7 +74,7 @@ def stack(
     # In a sheet turned on its side, the flag names a row.
     name = cells.text(names.get(column.name, column.name))
     long = _stacked(sheet, fields, across, name)
-    if holding := long.holding([name]):
+    if holding := [field for field in long.holding([name]) if field.place >= 0]:
         spelt = [c for c in long.grid.book.distinct(holding[0].codes) if key(c) == key(name)]
         reading = replace(reading, where={**(reading.where or {}), holding[0].name: spelt})
     elif column.name in names:
@@ -97,7 +97,9 @@ def _time_across(
     """The name of the time column, if the sheet has none and `fields` are headed by times."""
 
     def is_time(header: str) -> bool:
-        return not cells.number_or_nan(header) < 1800 and dates.is_value(header)
+        if np.isnan(number := cells.number_or_nan(header)):
+            return dates.is_value(header)
+        return 1800 <= number < 2200 or dates.is_date(header)
 
     dated = [field for field in fields if any(map(is_time, field.levels))]
     for column in columns:
