@@ -77,6 +77,8 @@ def test_years_or_ages_as_columns(csv):
         [2001, 2, 20],
         [2002, 2, 30],
     ]
+    found = bp.Growth().check(csv("length,2001,2002|50,3,4"), across="year")
+    assert found[["year", "frequency"]].values.tolist() == [[2001, 3], [2002, 4]]
     found = bp.Cohorts().check(csv("year,10-15,15-20|a,3,4"), across="length")
     assert found[["length", "upper", "frequency"]].values.tolist() == [[10, 15, 3], [15, 20, 4]]
 

@@ -140,7 +140,8 @@ class Spread:
         options = [(_numbered([survey, f.shared[at]], len(at)), f.name) for f in self.spare]
         options = [(each, name) for each, name in options if not _repeats(each, level).any()]
         best = min(options, key=lambda option: option[0].max(), default=None)
-        free = [c for c in columns if c.kind == "label" and c.name not in table.frame]
+        labels = [column for column in columns if column.kind == "label" and not column.many]
+        free = [column for column in labels if column.name not in table.frame]
         if best and not free and best[0].max() + 1 < len(at):
             return best
         again = _repeats(survey, level)

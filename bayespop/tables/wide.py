@@ -55,7 +55,7 @@ def stack(
     lacking = [
         c
         for c in columns
-        if (c.response or c.many)
+        if (c.response or c.many or (c.gaps and c.required))
         and key(c.name) not in map(key, across)
         and (c.many or not sheet.has(names.get(c.name, c.name)))
     ]
@@ -67,7 +67,8 @@ def stack(
             f"--across needs to know which columns hold the observations. List them, as in "
             f"{option} A,B,C or {option} FIRST..LAST. {sheet.hint('')}"
         )
-    column = max(lacking, key=lambda c: c.name in names)
+    begun = {c.form for c in columns if c.form and sheet.has(names.get(c.name, c.name))}
+    column = max(lacking, key=lambda c: (c.name in names, c.form in begun))
     if column.many:
         long = _stacked(sheet, fields, across, "cells")
         return Stacked(long, names, replace(reading, values="cells"))

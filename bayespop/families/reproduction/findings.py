@@ -61,6 +61,6 @@ def _shape_unknown(problem: "ReproductionProblem", draws: Draws) -> str | None:
         low, high = np.quantile(draws["b"], [0.025, 0.975])
         return f"it could be anywhere from {low:.2g} to {high:.2g}." if high > 5 * low else None
     left = np.median(np.exp(curves.log_crowding(density.max(), draws["a"], 1, problem.ricker)))
-    if left > 1 / np.e:  # what is left at the Ricker curve's peak
+    if left > np.exp(-1):  # what is left at the Ricker curve's peak
         return "the total is still rising at the highest density."
     return None
