@@ -55,7 +55,7 @@ def stack(
     lacking = [
         c
         for c in columns
-        if (c.response or c.many)
+        if (c.response or c.many or (c.gaps and c.required))
         and key(c.name) not in map(key, across)
         and (c.many or not sheet.has(names.get(c.name, c.name)))
     ]
@@ -67,14 +67,15 @@ def stack(
             f"--across needs to know which columns hold the observations. List them, as in "
             f"{option} A,B,C or {option} FIRST..LAST. {sheet.hint('')}"
         )
-    column = max(lacking, key=lambda c: c.name in names)
+    begun = {c.form for c in columns if c.form and sheet.has(names.get(c.name, c.name))}
+    column = max(lacking, key=lambda c: (c.name in names, c.form in begun))
     if column.many:
         long = _stacked(sheet, fields, across, "cells")
         return Stacked(long, names, replace(reading, values="cells"))
     # In a sheet turned on its side, the flag names a row.
     name = cells.text(names.get(column.name, column.name))
     long = _stacked(sheet, fields, across, name)
-    if holding := long.holding([name]):
+    if holding := [field for field in long.holding([name]) if field.place >= 0]:
         spelt = [c for c in long.grid.book.distinct(holding[0].codes) if key(c) == key(name)]
         reading = replace(reading, where={**(reading.where or {}), holding[0].name: spelt})
     elif column.name in names:
@@ -97,7 +98,9 @@ def _time_across(
     """The name of the time column, if the sheet has none and `fields` are headed by times."""
 
     def is_time(header: str) -> bool:
-        return not cells.number_or_nan(header) < 1800 and dates.is_value(header)
+        if np.isnan(number := cells.number_or_nan(header)):
+            return dates.is_value(header)
+        return 1800 <= number < 2200 or dates.is_date(header)
 
     dated = [field for field in fields if any(map(is_time, field.levels))]
     for column in columns:
