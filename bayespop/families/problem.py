@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import numpy as np
 import pandas as pd
@@ -58,6 +58,8 @@ class Problem(ABC):
     advice: ClassVar[str] = "Try another --noise."  # when a predictive check fails
     unit: ClassVar[str] = "row"  # what cross-validation leaves out
     adaptation: ClassVar[str] = "diag"  # nutpie's; "low_rank" suits strong correlations
+    # A "smooth" posterior is first tried with long steps; a "rugged" one goes straight to jumps.
+    terrain: ClassVar[Literal["smooth", "mixed", "rugged"]] = "mixed"
 
     def __init__(
         self,

@@ -135,7 +135,8 @@ def row_groups(
 def _sampler(problem: Problem, rng: np.random.Generator, progress: Progress) -> Sampler:
     density = Density(problem.pymc_model, lambda: progress.stage("compiling"))
     dim, of_row = problem.blocks() or (None, None)
-    return Sampler(density, Blocks(density.blocks(dim), of_row), rng, progress, problem.adaptation)
+    blocks = Blocks(density.blocks(dim), of_row)
+    return Sampler(density, blocks, rng, progress, problem.adaptation, problem.terrain)
 
 
 def _named(

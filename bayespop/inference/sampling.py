@@ -28,6 +28,7 @@ class Sampler:
     rng: np.random.Generator
     progress: Progress
     adaptation: str = "diag"
+    terrain: str = "mixed"
     runs: int = 0
     _tuning: jumps.Tuning | None = None
     _target_accept: float = 0.95
@@ -44,6 +45,12 @@ class Sampler:
 
     def posterior(self, starts: np.ndarray, draws: int, judge: Judge) -> Chains:
         """Return the first run that `judge` passes, or else the last."""
+        if self.terrain == "smooth":
+            scouts = jumps.without_strays(self.density, self._scout(starts, 6, tune=60, draws=30))
+            if np.nanmax(mixing(scouts.positions)[0]) < 1.5:
+                chains = self._run_nuts(scouts, draws, 0.8, 200)
+                if judge(chains).converged:
+                    return chains
         can_jump = max(map(len, self.blocks.coordinates)) <= _WIDEST_JUMP
         # Without jumps, modes that the final chains do not start in would go unused.
         scouts = self._scout(starts, 16 if can_jump and self.blocks.of_row is None else 8)
@@ -62,7 +69,8 @@ class Sampler:
                     chains = self._run_nuts(chains, 3 * draws, target, 600).every(3)
                 judge(chains)
             return chains
-        if one_mode and judge(chains := self._run_nuts(scouts, draws, target, 400)).converged:
+        plain = one_mode and self.terrain != "rugged"
+        if plain and judge(chains := self._run_nuts(scouts, draws, target, 400)).converged:
             return chains
         return self._jump(scouts, draws, judge)
 
@@ -95,10 +103,12 @@ class Sampler:
             scouts = self._scout(healthy.positions[:, -1], len(scouts.positions), deeper=1)
         return scouts
 
-    def _scout(self, starts: np.ndarray, chains: int, deeper: int = 0) -> Chains:
+    def _scout(
+        self, starts: np.ndarray, chains: int, deeper: int = 0, tune: int = 100, draws: int = 60
+    ) -> Chains:
         advance = self.progress.stage("searching for modes")
         depth = 6 if self.blocks.of_row is None else 5
-        sizes = {"chains": chains, "tune": 100, "draws": 60, "maxdepth": depth + deeper}
+        sizes = {"chains": chains, "tune": tune, "draws": draws, "maxdepth": depth + deeper}
         return self._nuts(
             self.density, starts, adaptation=self.adaptation, advance=advance, **sizes
         )

@@ -1,5 +1,5 @@
-# Called by peers.py with a model and a folder of inputs. For each input it writes the seconds of
-# warm-up and sampling, as if the chains shared the cores perfectly, then the divergences and draws.
+# Called by peers.py with a model and a folder of inputs. For each input it writes the processor
+# seconds of warm-up and sampling, then the divergences and the draws.
 args <- commandArgs(trailingOnly = TRUE)
 stan <- endsWith(args[1], ".stan")
 if (stan) {
@@ -17,7 +17,7 @@ for (file in list.files(args[2], "[.]R$", full.names = TRUE)) {
       seed = seed, refresh = 0, control = list(adapt_delta = adapt_delta)
     )
     draws <- extract(fit, wanted, permuted = FALSE)
-    found <- c(sum(get_elapsed_time(fit)) / cores, get_num_divergent(fit), draws)
+    found <- c(sum(get_elapsed_time(fit)), get_num_divergent(fit), draws)
   } else {
     chains <- parallel::mclapply(1:4, mc.cores = cores, function(chain) {
       start <- c(starts[[chain]], .RNG.name = "base::Mersenne-Twister", .RNG.seed = 4 * seed + chain)
@@ -25,11 +25,11 @@ for (file in list.files(args[2], "[.]R$", full.names = TRUE)) {
       began <- proc.time()
       adapt(sampler, 400, end.adaptation = TRUE, progress.bar = "none")
       drawn <- jags.samples(sampler, wanted, 3000, progress.bar = "none")
-      seconds <- (proc.time() - began)[["elapsed"]]
+      seconds <- sum((proc.time() - began)[1:2])
       list(seconds, do.call(cbind, lapply(drawn[wanted], function(d) t(matrix(d, ncol = 3000)))))
     })
     draws <- aperm(simplify2array(lapply(chains, `[[`, 2)), c(1, 3, 2))
-    found <- c(sum(sapply(chains, `[[`, 1)) / cores, 0, draws)
+    found <- c(sum(sapply(chains, `[[`, 1)), 0, draws)
   }
   write(found, sub("R$", "txt", file), 1)
 }

@@ -37,26 +37,15 @@ def rows(folder: Path) -> Rows:
         f"**{whole / needed:.2f}** times",
     )
 
-    flags = [
-        "--time",
-        "occasion",
-        "--curve",
-        "normal",
-        "--flocks",
-        "2",
-        "--by",
-        "site",
-        "--no-report",
-        "--seed",
-        "1",
-    ]
-    command = [*BAYESPOP, "fit", "migration", file, *flags]
+    flags = "--time occasion --curve normal --flocks 2 --by site --no-report --seed 1"
+    command = [*BAYESPOP, "fit", "migration", file, *flags.split()]
     few = timed([*command, "--where", f"site={','.join(map(str, names[:FIRST]))}"], folder)
     every, again = (timed([*command, "--out", "all"], folder) for _ in range(2))
     yield (
         f"All {len(names)} sites",
-        f"{every.seconds:.0f} s, or {every.seconds / len(names):.2f} s a site; "
-        f"{again.seconds:.1f} s to find them unchanged. The largest process took {every.megabytes:.0f} MB, against "
+        f"{every.seconds:.0f} s, or {every.seconds / len(names):.2f} s a site, and "
+        f"{again.seconds:.1f} s to find them unchanged. The largest process took "
+        f"{every.megabytes:.0f} MB, against "
         f"{few.megabytes:.0f} MB for {FIRST} sites",
     )
     groups = pd.read_csv(folder / "all" / "groups.csv")

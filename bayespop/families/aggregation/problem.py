@@ -63,6 +63,12 @@ class AggregationProblem(Problem):
     def unit(self) -> str:  # type: ignore[override]
         return self.layout.unit
 
+    @property
+    def terrain(self) -> str:  # type: ignore[override]
+        plain = self.observed == "count" and not self.species and self.law != "colony"
+        # With few insects in a sample, its mean and the pooling can form a funnel.
+        return "smooth" if plain and self.samples["total"].median() >= 10 else "mixed"
+
     @cached_property
     def samples(self) -> pd.DataFrame:
         found = quadrats.samples(self.table.frame)

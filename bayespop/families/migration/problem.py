@@ -30,6 +30,7 @@ class MigrationProblem(Problem):
     """With several seasons, `peak_time` and its like describe the typical season."""
 
     observed = "count"
+    terrain = "rugged"
     headline = ("passage_50", "total_bird_days", "peak_time", "trend")
     meanings: ClassVar[Mapping[str, str]] = {
         "flock_size": "birds in the flock (U)",
