@@ -153,11 +153,12 @@ def test_a_script_without_a_main_guard_gives_the_same_result(fit, two_waves, tmp
     assert "Warning" not in done.stderr
 
 
-def test_check_does_not_wait_for_pymc(tmp_path):
+@pytest.mark.parametrize("command", ["check migration t.csv", "template stages", "--help"])
+def test_commands_that_do_not_sample_do_not_wait_for_pymc(tmp_path, command):
     (tmp_path / "t.csv").write_text(GOOD)
     code = (
-        "import sys, bayespop.cli\n"
-        "bayespop.cli.main(['check', 'migration', 't.csv'])\n"
+        "import contextlib, sys, bayespop.cli\n"
+        f"with contextlib.suppress(SystemExit): bayespop.cli.main({command.split()})\n"
         "print(sorted({'pymc', 'arviz_stats', 'matplotlib'} & set(sys.modules)))"
     )
     assert python(tmp_path, code).stdout.endswith("[]\n")
