@@ -149,7 +149,7 @@ def test_a_script_without_a_main_guard_gives_the_same_result(fit, two_waves, tmp
         "print(bp.Migration(curve='gompertz', flocks=2).fit('t.csv', seed=1).summary().to_csv())",
     )
     assert done.stdout.strip() == fit.summary().to_csv().strip()
-    assert "compiling" in done.stderr
+    assert "sampling" in done.stderr
     assert "Warning" not in done.stderr
 
 
