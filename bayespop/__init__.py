@@ -9,8 +9,11 @@ from typing import TYPE_CHECKING, Any
 from bayespop.analysis import demo, run
 from bayespop.errors import InputError
 from bayespop.families.aggregation import Aggregation
+from bayespop.families.allometry import Allometry
+from bayespop.families.canopy import Canopy
 from bayespop.families.cohorts import Cohorts
 from bayespop.families.competition import Competition
+from bayespop.families.experiment import Experiment
 from bayespop.families.growth import Growth
 from bayespop.families.migration import Migration
 from bayespop.families.occupancy import Occupancy
@@ -24,8 +27,11 @@ if TYPE_CHECKING:
 __version__ = version("bayespop")
 __all__ = [
     "Aggregation",
+    "Allometry",
+    "Canopy",
     "Cohorts",
     "Competition",
+    "Experiment",
     "Fit",
     "Growth",
     "InputError",

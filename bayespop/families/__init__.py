@@ -2,8 +2,11 @@
 
 from bayespop.errors import InputError, suggest
 from bayespop.families.aggregation import Aggregation
+from bayespop.families.allometry import Allometry
+from bayespop.families.canopy import Canopy
 from bayespop.families.cohorts import Cohorts
 from bayespop.families.competition import Competition
+from bayespop.families.experiment import Experiment
 from bayespop.families.growth import Growth
 from bayespop.families.migration import Migration
 from bayespop.families.model import Model
@@ -20,6 +23,9 @@ FAMILIES: dict[str, type[Model]] = {
     "reproduction": Reproduction,
     "transmission": Transmission,
     "competition": Competition,
+    "experiment": Experiment,
+    "allometry": Allometry,
+    "canopy": Canopy,
 }
 
 

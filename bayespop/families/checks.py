@@ -111,3 +111,18 @@ def bend(x: np.ndarray) -> Check:
         text.format("above", "below"),
         text.format("below", "above"),
     )
+
+
+def uneven(groups: np.ndarray, name: str, too_high: str) -> Check:
+    """Whether the scatter around the fit differs between groups of rows, as in Bartlett's test."""
+    members = groups[:, None] == np.unique(groups)
+    sizes = members.sum(0)
+
+    def contrast(y: np.ndarray, noise: Noise) -> np.ndarray:
+        squares = _residuals(y, noise) ** 2 + 1e-9
+        return np.asarray(
+            np.log(squares.mean(-1, keepdims=True) * sizes / (squares @ members)) @ sizes
+        )
+
+    too_low = "The groups scatter more alike than chance allows. Check for copied rows."
+    return Check(name, contrast, too_high, too_low)

@@ -224,6 +224,12 @@ class Normal(Noise):
 class LogNormal(Noise):
     """`spread` is the standard deviation of the log. A zero is a value below `limit`."""
 
+    @classmethod
+    def of_log10(cls, centre: np.ndarray, sd: np.ndarray) -> Self:
+        """Values, never 0, whose log10 is normal."""
+        spread = np.minimum(np.log(10) * sd, 20)  # a wide prior would overflow the mean
+        return cls(np.exp(np.log(10) * centre + spread**2 / 2), spread, 1e-300)
+
     def _centre(self, xp: Any = np) -> Any:
         return xp.log(self.mean) - self.spread**2 / 2
 

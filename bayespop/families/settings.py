@@ -1,13 +1,14 @@
 """Check the numbers given to a simulator, a prediction or an input."""
 
 import math
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from bayespop.errors import InputError, counted, flag, suggest
+from bayespop.families.declaration import items
 from bayespop.families.model import numbers
 
 
@@ -67,3 +68,23 @@ class Settings:
 def one_positive(name: str, most: float = math.inf) -> Callable[[Any], float]:
     """A parser for an `Input` that is one number."""
     return lambda given: Settings({name: numbers(name, given)}).one(name, 1, most=most)
+
+
+def predictors(values: Mapping[str, Any], known: Collection[str]) -> dict[str, Any]:
+    """The keywords given to `predict`, which must be among those `known`."""
+    for name in values:
+        if name not in known:
+            raise InputError(f"predict takes no {name!r} here. {suggest(name, known, 'keywords')}")
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def chosen_labels(name: str, given: Any, known: Sequence[str]) -> list[str]:
+    """The labels given for `name`, all of which must be known; all of them if none is given."""
+    if given is None:
+        return list(known)
+    whole = isinstance(given, str) and given in known  # a label may hold a comma
+    labels = [given] if whole else [str(item).strip() for item in items(given)]
+    for label in labels:
+        if label not in known:
+            raise InputError(f"There is no {name} {label!r}. {suggest(label, known)}")
+    return labels

@@ -53,3 +53,26 @@ def log_axis(axes: Any, which: str) -> None:
         axis.set_major_locator(LogLocator(subs=steps))
         axis.set_minor_formatter(NullFormatter())
         plain_numbers(axis)
+
+
+def colour(number: int) -> str:
+    """The colour of one of several groups; they repeat after six."""
+    return str(RIVALS[number % len(RIVALS)]["color"])
+
+
+def curve(axes: Any, x: Any, draws: np.ndarray, color: str, label: str | None = None) -> None:
+    """The median of (draw, x) values, in their 95% band."""
+    band(axes, x, draws, color, alpha=0.18)
+    axes.plot(x, np.median(draws, axis=0), color=color, linewidth=1.5, label=label)
+
+
+def intervals(axes: Any, draws: np.ndarray, color: str) -> None:
+    """The median and central 95% of (draw, label) values, as level bars at 0, 1, 2 and so on."""
+    low, median, high = np.quantile(draws, [0.025, 0.5, 0.975], axis=0)
+    axes.hlines(range(len(median)), low, high, color=color, linewidth=2)
+    axes.plot(median, range(len(median)), "o", color=color, markersize=6)
+
+
+def legend_above(figure: Any, handles: list[Any], labels: list[str]) -> None:
+    """Naming the labels keeps those that start with an underscore, which matplotlib would drop."""
+    figure.legend(handles, labels, loc="outside upper center", ncols=min(len(labels), 6))

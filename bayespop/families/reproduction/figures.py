@@ -46,11 +46,6 @@ def plots(problem: "ReproductionProblem", draws: Draws) -> dict[str, Plot]:
     return found
 
 
-def _curve(axes: Any, x: Any, values: np.ndarray, color: str, label: str) -> None:
-    style.band(axes, x, values, color, alpha=0.18)
-    axes.plot(x, np.median(values, axis=0), color=color, linewidth=1.5, label=label)
-
-
 def _finish(axes: Any, xlabel: str, ylabel: str, top: float | None = None) -> None:
     axes.set(xlabel=xlabel, ylabel=ylabel, ylim=(0, top))
     if axes.get_xscale() == "linear":
@@ -105,7 +100,7 @@ def _surface(problem: "ReproductionProblem", draws: Draws, figure: "Figure") -> 
         nearest = np.abs(np.sqrt(frame[[across]].to_numpy()) - np.sqrt(levels)).argmin(1)
         for i, (level, color) in enumerate(zip(levels, style.SERIES, strict=False)):
             mean = problem.noise(draws, pd.DataFrame({along: x, across: level})).mean
-            _curve(axes, x, mean, color, f"{level:,.4g}")
+            style.curve(axes, x, mean, color, f"{level:,.4g}")
             rows = frame[nearest == i]
             axes.plot(rows[along], rows["left"], "o", color=color, markersize=3, clip_on=False)
         _finish(axes, headers[along], problem.subject)
@@ -122,8 +117,8 @@ def _aggregation(problem: "ReproductionProblem", draws: Draws, figure: "Figure")
     total, each = figure.subplots(1, 2)
     names = f"Mean {problem.subject} per patch", "Total reproductive rate"
     for axes, times, name in zip((total, each), (m, 1), names, strict=True):
-        _curve(axes, m, times * rates[0], _UNIFORM, "Uniform")
-        _curve(axes, m, times * rates[1], _AGGREGATED, "Aggregated")
+        style.curve(axes, m, times * rates[0], _UNIFORM, "Uniform")
+        style.curve(axes, m, times * rates[1], _AGGREGATED, "Aggregated")
         highest = axes.get_ylim()[1]
         axes.plot(m, times * approximate, "--", color=_AGGREGATED, label="Approximation", lw=1)
         if problem.multiplier:

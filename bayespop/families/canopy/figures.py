@@ -1,0 +1,84 @@
+"""Plots of a canopy fit."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from bayespop.families import style
+from bayespop.families.canopy import form, survey
+from bayespop.families.problem import Draws, Plot, thinned
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from bayespop.families.canopy.problem import CanopyProblem
+
+_PANELS = {
+    ("variance",): ("Leaves on the plant", "Variance of leaves per quadrat"),
+    survey.ORGANS: ("Leaves on the plant", "Dry mass (g)"),
+    ("cover",): ("Leaves in the quadrat", "Cover (%)"),
+}
+
+
+def plots(problem: "CanopyProblem", draws: Draws) -> dict[str, Plot]:
+    caption = (
+        "The measurements and their fitted curves, with 95% bands. The variances are corrected "
+        "for the coarse grid, and their slope is b."
+    )
+    found = {"fit": Plot(caption, partial(_fit, problem, draws))}
+    if not np.isnan(draws["optimal_spread"]).all():
+        caption = (
+            "Left: the ground that each form would cover, against the observed form. Right: how "
+            "the best form changes as the plant grows. Bands are 95%; grey is the observed p."
+        )
+        found["optimum"] = Plot(caption, partial(_optimum, problem, draws))
+    return found
+
+
+def _fit(problem: "CanopyProblem", draws: Draws, figure: "Figure") -> None:
+    panels = {k: names for k, names in _PANELS.items() if not set(k) <= set(problem.borrowed)}
+    figure.set_size_inches(9, 3.4)
+    row = figure.subplots(1, len(panels), squeeze=False)[0]
+    for axes, (measures, (xlabel, ylabel)) in zip(row, panels.items(), strict=True):
+        for measure, color in zip(measures, style.SERIES, strict=False):
+            if measure not in problem.borrowed:
+                rows = problem.rows_of(measure)
+                x = np.geomspace(rows["leaves"].min(), rows["leaves"].max(), 40)
+                mean = problem.noise(draws, pd.DataFrame({"measure": measure, "leaves": x})).mean
+                style.curve(axes, x, mean, color, measure)
+                seen = rows["value"] / 10 ** rows["edge"]
+                axes.plot(
+                    rows["leaves"], seen, "o", color=color, markersize=2.5, alpha=0.7
+                )
+        style.log_axis(axes, "xy")
+        axes.set(xlabel=xlabel, ylabel=ylabel)
+        if len(measures) > 1:
+            axes.legend()
+
+
+def _optimum(problem: "CanopyProblem", draws: Draws, figure: "Figure") -> None:
+    figure.set_size_inches(9, 3.8)
+    covers, course = figure.subplots(1, 2)
+    few = thinned(draws, 200)
+    plant, mass = problem.plant(few), few["mass"][:, None]
+    low, high = np.quantile(draws["spread"], [0.025, 0.975])
+    widest = np.nanquantile([draws["optimal_spread"], draws["optimal_spread_time"]], 0.975)
+    shown = max(3, 1.5 * widest, 1.5 * high) >= form.SPREADS
+    top = 2 * np.median(mass)
+    masses = np.geomspace(max(top / 30, 2 * np.median(plant.start_masses.sum(0))), top, 16)
+    contests = [plant.contest(each) for each in masses]
+    for i, label in enumerate(("For the same mass", "In the same time")):
+        color, optima = style.SERIES[i], np.array([form.best(each[i]) for each in contests]).T
+        style.curve(covers, form.SPREADS[shown], plant.contest(mass)[i][:, shown], color, label)
+        style.curve(course, masses, optima, color)
+    covers.axvspan(low, high, color=style.BAND, linewidth=0, zorder=0)
+    covers.axhline(1, color=style.GREY, linewidth=0.8)
+    covers.set(xlabel="p", ylabel="Cover over the observed form's", ylim=(0, None))
+    course.axhspan(low, high, color=style.BAND, linewidth=0, zorder=0)
+    course.set(
+        xlabel="Dry mass of the observed form (g)", ylabel="Best p", ylim=(min(low, 0), None)
+    )
+    style.log_axis(course, "x")
+    style.legend_above(figure, *covers.get_legend_handles_labels())

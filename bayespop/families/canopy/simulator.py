@@ -1,0 +1,42 @@
+"""Plants of a stated form, counted, photographed and weighed."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bayespop.errors import InputError
+from bayespop.families.canopy import form
+from bayespop.families.canopy.survey import ORGANS
+from bayespop.families.settings import Settings
+
+
+def simulate(
+    options: dict[str, Any],
+    given: set[str],
+    settings: dict[str, np.ndarray],
+    rng: np.random.Generator,
+) -> pd.DataFrame:
+    chosen = Settings(settings)
+    widths = chosen.many("width", np.geomspace(15, 70, 30), most=300)
+    spread = chosen.one("spread", 0.797, zero=True, most=20)
+    totals = chosen.one("start_leaves", 30) * (widths / form.QUADRAT) ** (2 + spread)
+    if totals.max() > 1e9:
+        raise InputError("That is over a billion leaves. Give a smaller --spread or --width.")
+    exponents = chosen.many("exponent", form.EXPONENTS, len(ORGANS), "organ", most=3)
+    shade = chosen.one("shade", form.SHADE, below=1)
+    scatter = chosen.one("scatter", 0.08, most=1)
+
+    plants = []
+    for number, (width, total) in enumerate(zip(widths, totals, strict=True), 1):
+        leaves = rng.poisson(total * form.shares(width, options["shape"]))
+        leaves = leaves[leaves > 0]
+        cover = form.cover_of(leaves, shade) * 10 ** rng.normal(0, scatter, len(leaves))
+        plant = pd.DataFrame(
+            {"plant": f"plant {number}", "leaves": leaves, "cover": cover.clip(0, 100)}
+        )
+        masses = 10 ** rng.normal(form.INTERCEPTS, scatter) * leaves.sum() ** exponents
+        for organ, mass in zip(ORGANS, masses, strict=True):
+            plant[f"{organ}_mass"] = np.where(plant.index == 0, mass, np.nan)
+        plants.append(plant)
+    return pd.concat(plants, ignore_index=True)

@@ -1,0 +1,191 @@
+"""The design of a trial: its treatments, blocks and plots, as columns of a linear model."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.linalg import helmert
+
+from bayespop.tables.table import Table
+
+_CONTROLS = ("control", "ctrl", "untreated", "none", "check", "reference", "0")
+_MOST_PLANTED = 12  # more different densities than this were probably counted
+
+
+class DensityFit(NamedTuple):
+    """The regression of a counted log2 density on treatments, blocks and seasons."""
+
+    coefficients: np.ndarray
+    errors: np.ndarray  # standard errors of the coefficients, per unit of residual sd
+    squares: float
+    freedom: int
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Methods that take a frame treat a column that it lacks as being at its average."""
+
+    table: Table
+    options: Mapping[str, Any]
+
+    @cached_property
+    def frame(self) -> pd.DataFrame:
+        frame = self.table.frame
+        return frame.assign(
+            **{name: "all" for name in ("treatment", "season") if name not in frame}
+        )
+
+    def labels(self, column: str) -> list[str]:
+        return list(self.frame[column].unique())
+
+    @cached_property
+    def treatments(self) -> list[str]:
+        """With the reference first."""
+        labels = self.labels("treatment")
+        controls = [label for word in _CONTROLS for label in labels if label.casefold() == word]
+        reference = self.options["reference"] or (controls or labels)[0]
+        return [reference, *(label for label in labels if label != reference)]
+
+    def treatment_of(self, frame: pd.DataFrame) -> np.ndarray:
+        return np.asarray(pd.Index(self.treatments).get_indexer(frame["treatment"]))
+
+    @cached_property
+    def seasons(self) -> list[str]:
+        return self.labels("season")
+
+    @cached_property
+    def blocks(self) -> list[str]:
+        columns = [f"block[{label}]" for label in self.table.labels("block")]
+        return [column for column in columns if self.frame[column].nunique() > 1]
+
+    @cached_property
+    def law(self) -> str:
+        if "trials" in self.frame:
+            return "trials"
+        if self.options["noise"] == "auto":
+            return "lognormal" if (self.frame["response"] % 1).any() else "negbin"
+        return str(self.options["noise"])
+
+    @cached_property
+    def kind(self) -> str | None:
+        """Of density: "planted", "counted" with error, or "exact" beside a number of trials."""
+        if "density" not in self.frame:
+            return None
+        if "trials" in self.frame:
+            return "exact"
+        if self.options["density_is"] != "auto":
+            return str(self.options["density_is"])
+        repeats = self.frame["density"].value_counts()
+        if repeats.min() > 1 and len(repeats) <= _MOST_PLANTED:
+            return "planted"
+        return "counted"
+
+    @cached_property
+    def nested(self) -> bool:
+        """Whether each treatment has one density, so that the treatments carry its effect."""
+        if self.kind in (None, "counted"):
+            return False
+        return bool(self.frame.groupby("treatment")["density"].nunique().max() == 1)
+
+    @property
+    def offset(self) -> float:
+        """What is added to the density before its log is taken."""
+        return 0.5 if self.kind == "counted" and not (self.frame["density"] % 1).any() else 0
+
+    @cached_property
+    def plots(self) -> np.ndarray:
+        """Each row's plot, numbered from 0. Unnamed, it is a treatment's rows in a block."""
+        keys = ["treatment", *self.blocks]
+        keys += ["density"] if self.kind == "planted" else []
+        if "plot" in self.frame:
+            keys.append("plot")
+        elif self.blocks and self.kind != "counted":
+            keys.append("season")
+        else:
+            return np.arange(len(self.frame))
+        return np.asarray(self.frame.groupby(keys, sort=False).ngroup())
+
+    @cached_property
+    def sampled(self) -> bool:
+        """Whether some plots have several rows."""
+        return bool(self.plots.max() + 1 < len(self.frame))
+
+    def by_plot(self, values: np.ndarray) -> np.ndarray:
+        """Average (row, column) values over each plot."""
+        return np.asarray(pd.DataFrame(values).groupby(self.plots).mean())
+
+    def _contrasts(self, frame: pd.DataFrame, column: str) -> np.ndarray:
+        """Columns that sum to 0 over the labels, so that no effect competes with the baseline."""
+        labels = self.labels(column)
+        if column not in frame:
+            return np.zeros((len(frame), len(labels) - 1))
+        return np.asarray(helmert(len(labels)).T[pd.Index(labels).get_indexer(frame[column])])
+
+    def surroundings(self, frame: pd.DataFrame) -> dict[str, np.ndarray]:
+        """The columns of the blocks and seasons."""
+        names = {c: f"block_{c[6:-1]}".replace("block_block", "block") for c in self.blocks}
+        return {
+            name: self._contrasts(frame, c) for c, name in (names | {"season": "season"}).items()
+        }
+
+    def without_density(self, frame: pd.DataFrame) -> np.ndarray:
+        """The columns of the baseline and other treatments, then of the blocks and seasons."""
+        treated = np.eye(len(self.treatments))[self.treatment_of(frame)]
+        treated[:, 0] = 1
+        return np.hstack([treated, *self.surroundings(frame).values()])
+
+    def _log_density(self, frame: pd.DataFrame) -> np.ndarray:
+        return np.asarray(np.log2(frame["density"].to_numpy() + self.offset))
+
+    @cached_property
+    def density_fit(self) -> DensityFit:
+        columns, x = self.without_density(self.frame), self._log_density(self.frame)
+        inverse = np.linalg.pinv(columns)
+        squares = float(np.sum((x - columns @ (inverse @ x)) ** 2))
+        freedom = len(x) - int(np.linalg.matrix_rank(columns))
+        return DensityFit(inverse @ x, np.linalg.norm(inverse, axis=1), squares, freedom)
+
+    def doublings(self, frame: pd.DataFrame) -> np.ndarray:
+        """How far the density is above average; if counted, for its treatment, block and season."""
+        if "density" not in frame:
+            return np.zeros(len(frame))
+        if self.kind == "counted":
+            usual = self.without_density(frame) @ self.density_fit.coefficients
+        else:
+            usual = self._log_density(self.frame).mean()
+        return np.asarray(self._log_density(frame) - usual)
+
+    def fixed(self, frame: pd.DataFrame) -> dict[str, np.ndarray]:
+        """The column of each term that has a prior of its own."""
+        found = {
+            label: 1.0 * (frame["treatment"] == label).to_numpy() for label in self.treatments[1:]
+        }
+        if self.kind and not self.nested:
+            x = found["per_doubling"] = self.doublings(frame)
+            if self.kind != "counted" and self.frame["density"].nunique() > 2:
+                tried = self.doublings(self.frame)
+                found["curvature"] = x**2 - np.polyval(np.polyfit(tried, tried**2, 1), x)
+        return found
+
+    @cached_property
+    def terms(self) -> list[str]:
+        return list(self.fixed(self.frame))
+
+    def pooled(self, frame: pd.DataFrame) -> dict[str, np.ndarray]:
+        """The columns of each source of variation, whose effects share a spread."""
+        found, treated = self.surroundings(frame), self._contrasts(frame, "treatment")
+        if self.kind != "counted":
+            crossed = treated[:, :, None] * found["season"][:, None]
+            found["treatment_by_season"] = crossed.reshape(len(frame), crossed[0].size)
+        if self.kind and not self.nested:
+            found["treatment_by_density"] = treated * self.doublings(frame)[:, None]
+        return {name: columns for name, columns in found.items() if columns.size}
+
+    def design(self, frame: pd.DataFrame) -> np.ndarray:
+        """The baseline's column, the fixed ones, and the pooled ones."""
+        # A column of zeros stands for no pooled effects, so that one compiled model serves both.
+        pooled = list(self.pooled(frame).values()) or [np.zeros(len(frame))]
+        return np.column_stack([np.ones(len(frame)), *self.fixed(frame).values(), *pooled])

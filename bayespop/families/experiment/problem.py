@@ -1,0 +1,250 @@
+"""The experiment model: priors and likelihood."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from bayespop.families import checks, pooling
+from bayespop.families.experiment import (
+    attenuation,
+    effects,
+    eggs,
+    figures,
+    findings,
+    laws,
+    simulator,
+    spreads,
+    wording,
+)
+from bayespop.families.experiment.layout import Layout
+from bayespop.families.model import numbers
+from bayespop.families.noise import Noise
+from bayespop.families.priors import Prior, lognormal
+from bayespop.families.problem import Draws, Plot, Problem
+from bayespop.families.settings import Settings, chosen_labels, predictors
+from bayespop.messages import Message
+
+_MOST_LEVELS = 8  # densities at which results are given
+
+
+class ExperimentProblem(Problem):
+    observed = "response"
+    headline = ("ratio", "density_slope")
+    chances = ("p_concentration", "p_diffusion", "p_density_dependent")
+    advice = "Try another --noise, and check that every block, season and plot is named."
+    meanings: ClassVar[Mapping[str, str]] = {
+        "ratio": "the treatment over the reference; with a counted density, of survival",
+        "mean": "the treatment's mean, or share, over the blocks and seasons",
+        "density_slope": "slope of log survival, or the log response per plant, on log density",
+        "apparent_slope": "the same if the counted density were exact, which it rarely is",
+        "p_concentration": "the response per plant rises with density: resource concentration",
+        "p_diffusion": "it falls: resource diffusion",
+        "p_density_dependent": "survival, or the share, falls as density rises",
+        "per_plant": "the response per plant at this density, f(x)",
+        "per_area": "the response per unit of area, x f(x)",
+        "variance_within": "variance between the rows of one plot",
+        "variance_between": "variance between the true means of plots",
+        "entries": "visits by females, for as many eggs as the response holds",
+        "laying_probability": "chance that an attempt to lay leaves an egg",
+        "egg_share": "the component's share of the variance of log eggs between treatments",
+    }
+
+    @cached_property
+    def layout(self) -> Layout:
+        return Layout(self.table, self.options)
+
+    def observations(self) -> pd.DataFrame:
+        return self.layout.frame.assign(plot=self.layout.plots)
+
+    @cached_property
+    def _widths(self) -> dict[str, int]:
+        return {name: part.shape[1] for name, part in self.layout.pooled(self.frame).items()}
+
+    @property
+    def sources(self) -> list[str]:
+        """Of variation. The likelihood counts on the last two being last."""
+        return [*self._widths, *(["between_plots"] if self.layout.sampled else []), "residual"]
+
+    @cached_property
+    def levels(self) -> np.ndarray:
+        """The densities at which results are given."""
+        tried = np.unique(self.frame["density"])
+        if self.layout.nested or len(tried) <= _MOST_LEVELS:
+            return tried
+        return np.unique(np.quantile(tried, np.linspace(0, 1, 5), method="nearest"))
+
+    def coords(self) -> dict[str, list[Any]]:
+        layout = self.layout
+        found: dict[str, list[Any]] = {
+            "treatment": layout.treatments,
+            "treated": layout.treatments[1:],
+            "season": layout.seasons,
+            "term": layout.terms,
+            "source": self.sources,
+            "contrast": list(range(sum(self._widths.values()) or 1)),
+            "component": list(eggs.COMPONENTS),
+        }
+        found["column"] = list(range(1 + len(layout.terms) + len(found["contrast"])))
+        if layout.sampled:
+            found["plot"] = list(range(layout.plots.max() + 1))
+        if layout.kind == "planted":
+            found["density"] = [f"{level:.10g}" for level in self.levels]
+        return found
+
+    def default_priors(self) -> dict[str, Prior]:
+        layout, typical = self.layout, self.values.mean()
+        if layout.law == "trials":
+            typical = (self.values.sum() + 0.5) / (
+                self.frame["trials"].sum() - self.values.sum() + 0.5
+            )
+        found = {"baseline": lognormal(typical, 2.5)}
+        found |= {f"effect[{term}]": lognormal(1, 2) for term in layout.terms}
+        if "per_doubling" in layout.terms:
+            proportional = layout.kind == "counted" or self.options["per"] == "area"
+            found["effect[per_doubling]"] = lognormal(2 if proportional else 1, 1)
+        if "curvature" in layout.terms:
+            found["effect[curvature]"] = lognormal(
+                1, 2 / np.ptp(layout.fixed(self.frame)["curvature"])
+            )
+        found |= {f"scatter[{s}]": lognormal(spreads.typical(s), 1) for s in self.sources}
+        for name in ("between_factor", "within_factor") if layout.sampled else ():
+            found |= {f"{name}[{label}]": lognormal(1, 0.5) for label in layout.treatments}
+        if layout.kind == "counted":
+            found["error_share"] = Prior("beta", attenuation.ERROR_SHARE)
+        return found | (eggs.default_priors(layout) if "bends" in self.frame else {})
+
+    @cached_property
+    def limit(self) -> float:
+        """A measurement recorded as 0 is taken to lie below this."""
+        smallest = float(self.values[self.values > 0].min())
+        return smallest / 2 if (self.values == 0).any() else smallest * 1e-9
+
+    def build(self) -> None:
+        import pymc as pm
+        import pytensor.tensor as pt
+
+        layout, used = self.layout, dict.fromkeys(key.partition("[")[0] for key in self.priors)
+        values = {name: self.variable(name) for name in used}
+        contrasts, plots = spreads.centring(layout, self.limit)
+        sources = np.repeat(range(len(self._widths)), list(self._widths.values()))
+        spread = values["scatter"][
+            pm.Data("source_of", sources if len(sources) else [0], dims="contrast")
+        ]
+        pooled = pooling.pooled("pooled", 0, spread, contrasts, "contrast")
+        joined = pt.concatenate(
+            [pt.log(values["baseline"])[None], pt.log(values["effect"]), pooled]
+        )
+        values["coefficient"] = pm.Deterministic("coefficient", joined, dims="column")
+
+        inputs = self._inputs(self.frame)
+        if layout.sampled:
+            design = pm.Data(
+                "plot_design", layout.by_plot(inputs["design"]), dims=("plot", "column")
+            )
+            member = layout.by_plot(inputs["member"])[:, 0].astype(int)
+            factor = values["between_factor"][pm.Data("plot_treatment", member, dims="plot")]
+            usual = joined @ design.T
+            level = pooling.pooled(
+                "plot_level", usual, values["scatter"][-2] * factor, plots, "plot"
+            )
+            values["plot_effect"] = pm.Deterministic("plot_effect", level - usual, dims="plot")
+        data = {
+            name: pm.Data(f"{name}_data", array, dims=("row", "column")[: array.ndim])
+            for name, array in inputs.items()
+        }
+        self._law(values, data, pt).observe("response", self.values)
+        if layout.kind == "counted":
+            # The exact posterior of the density's own regression, under the reference prior.
+            fit = layout.density_fit
+            shape = pm.Data("density_freedom", float(fit.freedom))
+            pm.Gamma("density_precision", shape / 2, pm.Data("density_squares", fit.squares) / 2)
+            pm.Normal("density_score", dims="treatment")
+        if "bends" in self.frame:
+            eggs.observe(layout, values)
+
+    def _inputs(self, frame: pd.DataFrame) -> dict[str, np.ndarray]:
+        found = {"design": self.layout.design(frame), "member": self.layout.treatment_of(frame)}
+        return found | {
+            name: frame[name].to_numpy() for name in ("plot", "trials") if name in frame
+        }
+
+    def _law(self, values: Mapping[str, Any], rows: Mapping[str, Any], xp: Any = np) -> Noise:
+        linear, cv = values["coefficient"] @ rows["design"].T, values["scatter"][..., -1, None]
+        if self.layout.sampled:
+            cv = cv * values["within_factor"][..., rows["member"]]
+            if "plot" in rows:
+                linear = linear + values["plot_effect"][..., rows["plot"]]
+        mean = laws.expected(self.layout.law, linear, xp)
+        return laws.scatter(self.layout.law, mean, cv, rows.get("trials"), self.limit, xp)
+
+    def noise(self, draws: Draws, frame: pd.DataFrame) -> Noise:
+        return self._law(draws, self._inputs(frame))
+
+    def quantities(self, draws: Draws) -> dict[str, tuple[tuple[str, ...], np.ndarray]]:
+        return effects.quantities(self, draws)
+
+    def new_rows(self, **values: Any) -> pd.DataFrame:
+        layout = self.layout
+        sized = ["density"] * ("per_doubling" in layout.terms) + ["trials"] * (
+            layout.law == "trials"
+        )
+        if not (given := predictors(values, ["treatment", "season", *sized])):
+            return self.frame.drop(columns="response")
+        crossed: dict[str, Any] = {
+            "treatment": chosen_labels("treatment", given.get("treatment"), layout.treatments)
+        }
+        if "season" in given:
+            crossed["season"] = chosen_labels("season", given["season"], layout.seasons)
+        for name in sized:
+            chosen = Settings({name: numbers(name, given[name])} if name in given else {})
+            usual = self.frame[name].quantile(0.5, interpolation="higher")
+            crossed[name] = chosen.many(name, usual, whole=name == "trials", below=1e12)
+        grid = pd.MultiIndex.from_product(list(crossed.values()), names=list(crossed))
+        return grid.to_frame(index=False)
+
+    def checks(self) -> list[checks.Check]:
+        layout, found = self.layout, [checks.SCATTER]
+        if layout.law != "lognormal":
+            found.append(checks.ZEROS)
+        if len(layout.treatments) > 1:
+            found.append(
+                checks.uneven(
+                    layout.treatment_of(self.frame),
+                    "Scatter by treatment",
+                    "Some treatments scatter much more than others, so their intervals are too "
+                    "narrow. Fit the ones you compare alone, with --where.",
+                )
+            )
+        if "per_doubling" in layout.terms:
+            rank = pd.Series(layout.doublings(self.frame)).rank(method="dense").to_numpy(int) - 1
+            text = (
+                "The fit runs above the data at some densities and below at others. Give the "
+                "density as --treatment too, or try the reproduction family."
+            )
+            if rank.max() > 2:
+                found.append(checks.bias(rank * 6 // (rank.max() + 1), "Shape of the curve", text))
+        return found
+
+    def findings(self, draws: Draws) -> list[Message]:
+        return findings.findings(self, draws)
+
+    def answer(self, draws: Draws) -> list[str]:
+        return wording.answer(self, draws)
+
+    def tables(self, draws: Draws) -> dict[str, pd.DataFrame]:
+        return wording.tables(self, draws)
+
+    def methods(self) -> str:
+        return wording.methods(self)
+
+    def plots(self, draws: Draws) -> dict[str, Plot]:
+        return figures.plots(self, draws)
+
+    def against(self) -> tuple[str, np.ndarray]:
+        name = "density" if self.layout.kind else "treatment"
+        return self.table.headers[name], np.array(list(self.frame[name]))
+
+    simulate = staticmethod(simulator.simulate)

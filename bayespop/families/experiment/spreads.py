@@ -1,0 +1,45 @@
+"""Rough sizes of each source of variation, for its prior and for the sampler's coordinates."""
+
+from typing import Any
+
+import numpy as np
+
+from bayespop.families import pooling
+from bayespop.families.experiment.layout import Layout
+
+_TINY = 1e-12
+
+
+def typical(source: str) -> float:
+    return {"season": 0.6, "treatment_by_density": 0.1, "between_plots": 0.2}.get(source, 0.3)
+
+
+def _guess(source: str, variance: float, errors: Any, freedom: int) -> float:
+    """What the effects show beyond their errors, drawn towards the prior if they are few."""
+    error = np.mean(errors**2)
+    seen, weight = max(variance - error, error / 4, _TINY) ** 0.5, freedom / (freedom + 2)
+    return float(seen**weight * typical(source) ** (1 - weight))
+
+
+def centring(layout: Layout, limit: float) -> tuple[np.ndarray, np.ndarray]:
+    """For the pooled effects and for the plots, from least squares on the logs."""
+    frame, y = layout.frame, layout.frame["response"].to_numpy()
+    logs = np.log(np.maximum(y, limit) if layout.law == "lognormal" else y + 0.5)
+    if layout.law == "trials":
+        logs -= np.log(frame["trials"].to_numpy() - y + 0.5)
+    design, sizes = layout.design(frame), np.bincount(layout.plots)
+    fitted, _, rank, _ = np.linalg.lstsq(design, logs)
+    left = logs - design @ fitted
+    means, freedom = layout.by_plot(left)[:, 0], len(sizes) - int(rank)
+    between = max(means @ means / freedom, _TINY) if freedom > 0 else typical("residual") ** 2
+    within = np.sum((left - means[layout.plots]) ** 2) / max(len(y) - len(sizes), 1)
+    errors = np.sqrt(within / sizes)
+    plots = pooling.centring(_guess("between_plots", between, errors, max(freedom, 0)), errors)
+
+    errors = np.sqrt(between / np.maximum((layout.by_plot(design) ** 2).sum(0), _TINY))
+    shares, start = [], 1 + len(layout.terms)
+    for source, columns in layout.pooled(frame).items():
+        own = slice(start, start := start + columns.shape[1])
+        spread = _guess(source, np.mean(fitted[own] ** 2), errors[own], columns.shape[1])
+        shares.append(pooling.centring(spread, errors[own]))
+    return np.concatenate(shares or [np.zeros(1)]), plots
