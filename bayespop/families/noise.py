@@ -70,6 +70,18 @@ def _observed(name: str, values: np.ndarray, dim: str) -> dict[str, Any]:
     return {"observed": pm.Data(f"{name}_observed", values, dims=dim), "dims": dim}
 
 
+def _add(law: Any, name: str, values: np.ndarray, dim: str, weights: Any, **arguments: Any) -> None:
+    """Observe `values` under a PyMC law. With `weights`, each stands for that many equal rows."""
+    import pymc as pm
+
+    observed = _observed(name, values, dim)
+    if weights is None:
+        law(name, **arguments, **observed)
+    else:
+        terms = pm.logp(law.dist(**arguments), observed["observed"], warn_rvs=False)
+        pm.Potential(name, pm.Data("row_weight", weights, dims=dim) * terms)
+
+
 class Poisson(Noise):
     discrete = True
 
@@ -96,11 +108,11 @@ class NegativeBinomial(Noise):
 
     discrete = True
 
-    def observe(self, name: str, values: np.ndarray, dim: str = "row") -> None:
+    def observe(self, name: str, values: np.ndarray, dim: str = "row", weights: Any = None) -> None:
         import pymc as pm
 
-        observed = _observed(name, values.astype(np.int64), dim)
-        pm.NegativeBinomial(name, mu=self.mean, alpha=self.spread, **observed)
+        counts = values.astype(np.int64)
+        _add(pm.NegativeBinomial, name, counts, dim, weights, mu=self.mean, alpha=self.spread)
 
     def log_density(self, y: np.ndarray) -> Any:
         mean, k = self.mean, self.spread
@@ -156,12 +168,11 @@ class BetaBinomial(Binomial):
         size = 1 / self.spread.clip(1e-9, 1 - 1e-9) - 1
         return self.share * size, (1 - self.share) * size
 
-    def observe(self, name: str, values: np.ndarray, dim: str = "row") -> None:
+    def observe(self, name: str, values: np.ndarray, dim: str = "row", weights: Any = None) -> None:
         import pymc as pm
 
-        a, b = self._shapes()
-        observed = _observed(name, values.astype(np.int64), dim)
-        pm.BetaBinomial(name, n=self.trials, alpha=a, beta=b, **observed)
+        (a, b), counts = self._shapes(), values.astype(np.int64)
+        _add(pm.BetaBinomial, name, counts, dim, weights, n=self.trials, alpha=a, beta=b)
 
     def log_density(self, y: np.ndarray) -> Any:
         n, (a, b) = self.trials, self._shapes()
@@ -233,12 +244,13 @@ class LogNormal(Noise):
     def _centre(self, xp: Any = np) -> Any:
         return xp.log(self.mean) - self.spread**2 / 2
 
-    def observe(self, name: str, values: np.ndarray, dim: str = "row") -> None:
+    def observe(self, name: str, values: np.ndarray, dim: str = "row", weights: Any = None) -> None:
         import pymc as pm
 
         law = pm.LogNormal.dist(self._centre(pm.math), self.spread)
         limit = pm.Data(f"{name}_limit", self.limit, dims=dim if np.ndim(self.limit) else None)
-        pm.Censored(name, law, limit, None, **_observed(name, np.maximum(values, self.limit), dim))
+        values = np.maximum(values, self.limit)
+        _add(pm.Censored, name, values, dim, weights, dist=law, lower=limit, upper=None)
 
     def log_density(self, y: np.ndarray) -> Any:
         log, centre = np.log(np.maximum(y, self.limit)), self._centre()

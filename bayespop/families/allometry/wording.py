@@ -25,9 +25,11 @@ def answer(problem: "AllometryProblem", draws: Draws) -> list[str]:
     )
     if len(groups) == 1:
         return [
-            f"On log10 scales the intercept is {estimate(draws['intercept'])} and r\u00b2 is "
-            f"{estimate(draws['r_squared'])}; {scaling}"
+            scaling,
+            f"On log10 scales the intercept is {estimate(draws['intercept'])}, and r\u00b2 is "
+            f"{estimate(draws['r_squared'])}.",
         ]
+    groups = [f"{problem.table.headers['group']} {group}" for group in groups]
     each = zip(groups, draws["slope_by_group"].T, strict=True)
     slopes = some(f"{estimate(values)} in {group}" for group, values in each)
     if _differ(draws):

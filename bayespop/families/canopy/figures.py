@@ -49,9 +49,7 @@ def _fit(problem: "CanopyProblem", draws: Draws, figure: "Figure") -> None:
                 mean = problem.noise(draws, pd.DataFrame({"measure": measure, "leaves": x})).mean
                 style.curve(axes, x, mean, color, measure)
                 seen = rows["value"] / 10 ** rows["edge"]
-                axes.plot(
-                    rows["leaves"], seen, "o", color=color, markersize=2.5, alpha=0.7
-                )
+                axes.plot(rows["leaves"], seen, "o", color=color, markersize=2.5, alpha=0.7)
         style.log_axis(axes, "xy")
         axes.set(xlabel=xlabel, ylabel=ylabel)
         if len(measures) > 1:

@@ -132,7 +132,7 @@ def _variances(problem: "ExperimentProblem", draws: Draws, mean: np.ndarray) -> 
     sd = draws["scatter"][:, -2, None] * draws["between_factor"]
     cv = draws["scatter"][:, -1, None] * draws["within_factor"]
     plots = laws.expected(law, centre[..., None] + sd[..., None] * nodes)
-    trials = problem.frame["trials"].median() if law == "trials" else 1
+    trials = problem.layout.frame["trials"].median() if law == "trials" else 1
     within = laws.scatter(law, plots, cv[..., None], trials, 0).variance() / trials**2
     return {
         "variance_within": (_EACH, within @ weights),

@@ -38,9 +38,11 @@ def plots(problem: "ExperimentProblem", draws: Draws) -> dict[str, Plot]:
 
 def _points(problem: "ExperimentProblem") -> tuple[np.ndarray, ...]:
     """Each plot's treatment, density and mean response."""
-    layout, frame = problem.layout, problem.frame
+    layout, frame = problem.layout, problem.layout.frame
     rows = np.broadcast_arrays(
-        layout.treatment_of(frame), frame.get("density", 1), problem.values / frame.get("trials", 1)
+        layout.treatment_of(frame),
+        frame.get("density", 1),
+        frame["response"] / frame.get("trials", 1),
     )
     return tuple(layout.by_plot(np.column_stack(rows)).T)
 
@@ -57,6 +59,7 @@ def _treatments(problem: "ExperimentProblem", draws: Draws, figure: "Figure") ->
     style.dots(means, values, member + jitter)
     style.intervals(means, draws["mean"], style.DATA)
     means.set(xlabel=_response(problem), ylim=(len(labels) - 0.5, -0.5))
+    means.set_ylabel(problem.table.headers["treatment"])
     means.set_yticks(range(len(labels)), labels)
     style.plain_numbers(means.xaxis)
     ratios.axvline(1, color=style.GREY, linewidth=0.8)

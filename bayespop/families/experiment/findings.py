@@ -84,7 +84,7 @@ def _on_reading(problem: "ExperimentProblem") -> Iterator[str]:
         yield f"Ratios are to {layout.treatments[0]!r}. Choose another with --reference."
     if layout.law == "lognormal" and not values.all():
         yield (
-            f"A 0 has no logarithm, so the value in {problem.where(problem.frame[values == 0])} "
+            f"A 0 has no logarithm, so the value in {problem.where(layout.frame.query('response == 0'))} "
             f"was taken to lie below {problem.limit:.3g}, half the smallest other one. If the "
             "values are logs already, give the raw ones."
         )

@@ -4,7 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from bayespop.families.noise import BetaBinomial, LogNormal, NegativeBinomial, Noise
+from bayespop.families.noise import BetaBinomial, LogNormal, NegativeBinomial
+
+Law = BetaBinomial | NegativeBinomial | LogNormal
 
 
 def expected(law: str, linear: Any, xp: Any = np) -> Any:
@@ -13,7 +15,7 @@ def expected(law: str, linear: Any, xp: Any = np) -> Any:
     return ratio / (1 + ratio) if law == "trials" else ratio
 
 
-def scatter(law: str, mean: Any, cv: Any, trials: Any, limit: float, xp: Any = np) -> Noise:
+def scatter(law: str, mean: Any, cv: Any, trials: Any, limit: float, xp: Any = np) -> Law:
     """With trials, `cv` is about the sd of the rows' log odds, at even odds."""
     if law == "trials":
         return BetaBinomial(mean * trials, cv**2 / (4 + cv**2), trials=trials)

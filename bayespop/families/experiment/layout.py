@@ -113,6 +113,12 @@ class Layout:
         """Whether some plots have several rows."""
         return bool(self.plots.max() + 1 < len(self.frame))
 
+    @cached_property
+    def plot_treatments(self) -> np.ndarray:
+        return np.asarray(
+            self.treatment_of(self.frame)[np.unique(self.plots, return_index=True)[1]]
+        )
+
     def by_plot(self, values: np.ndarray) -> np.ndarray:
         """Average (row, column) values over each plot."""
         return np.asarray(pd.DataFrame(values).groupby(self.plots).mean())

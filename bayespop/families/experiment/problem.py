@@ -34,6 +34,7 @@ class ExperimentProblem(Problem):
     observed = "response"
     headline = ("ratio", "density_slope")
     chances = ("p_concentration", "p_diffusion", "p_density_dependent")
+    direct = ("bends_per_entry", "laying_probability", "entries", "egg_share")
     advice = "Try another --noise, and check that every block, season and plot is named."
     meanings: ClassVar[Mapping[str, str]] = {
         "ratio": "the treatment over the reference; with a counted density, of survival",
@@ -57,7 +58,14 @@ class ExperimentProblem(Problem):
         return Layout(self.table, self.options)
 
     def observations(self) -> pd.DataFrame:
-        return self.layout.frame.assign(plot=self.layout.plots)
+        """Equal samples from one plot are merged, as sparse counts have very many."""
+        frame = self.layout.frame.assign(plot=self.layout.plots)
+        if not self.layout.sampled:
+            return frame
+        keys = [c for c in ("plot", "season", "density", "trials", "response") if c in frame]
+        return frame.assign(weight=frame.groupby(keys)["plot"].transform("size")).drop_duplicates(
+            keys
+        )
 
     @cached_property
     def _widths(self) -> dict[str, int]:
@@ -95,11 +103,10 @@ class ExperimentProblem(Problem):
         return found
 
     def default_priors(self) -> dict[str, Prior]:
-        layout, typical = self.layout, self.values.mean()
+        layout, y = self.layout, self.layout.frame["response"]
+        typical = y.mean()
         if layout.law == "trials":
-            typical = (self.values.sum() + 0.5) / (
-                self.frame["trials"].sum() - self.values.sum() + 0.5
-            )
+            typical = (y.sum() + 0.5) / (layout.frame["trials"].sum() - y.sum() + 0.5)
         found = {"baseline": lognormal(typical, 2.5)}
         found |= {f"effect[{term}]": lognormal(1, 2) for term in layout.terms}
         if "per_doubling" in layout.terms:
@@ -139,23 +146,19 @@ class ExperimentProblem(Problem):
         )
         values["coefficient"] = pm.Deterministic("coefficient", joined, dims="column")
 
-        inputs = self._inputs(self.frame)
         if layout.sampled:
-            design = pm.Data(
-                "plot_design", layout.by_plot(inputs["design"]), dims=("plot", "column")
-            )
-            member = layout.by_plot(inputs["member"])[:, 0].astype(int)
-            factor = values["between_factor"][pm.Data("plot_treatment", member, dims="plot")]
-            usual = joined @ design.T
-            level = pooling.pooled(
-                "plot_level", usual, values["scatter"][-2] * factor, plots, "plot"
-            )
+            design = layout.by_plot(layout.design(layout.frame))
+            member = pm.Data("plot_treatment", layout.plot_treatments, dims="plot")
+            between = values["scatter"][-2] * values["between_factor"][member]
+            usual = pm.Data("plot_design", design, dims=("plot", "column")) @ joined
+            level = pooling.pooled("plot_level", usual, between, plots, "plot")
             values["plot_effect"] = pm.Deterministic("plot_effect", level - usual, dims="plot")
         data = {
             name: pm.Data(f"{name}_data", array, dims=("row", "column")[: array.ndim])
-            for name, array in inputs.items()
+            for name, array in self._inputs(self.frame).items()
         }
-        self._law(values, data, pt).observe("response", self.values)
+        weights = self.weights if layout.sampled else None
+        self._law(values, data, pt).observe("response", self.values, weights=weights)
         if layout.kind == "counted":
             # The exact posterior of the density's own regression, under the reference prior.
             fit = layout.density_fit
@@ -171,7 +174,7 @@ class ExperimentProblem(Problem):
             name: frame[name].to_numpy() for name in ("plot", "trials") if name in frame
         }
 
-    def _law(self, values: Mapping[str, Any], rows: Mapping[str, Any], xp: Any = np) -> Noise:
+    def _law(self, values: Mapping[str, Any], rows: Mapping[str, Any], xp: Any = np) -> laws.Law:
         linear, cv = values["coefficient"] @ rows["design"].T, values["scatter"][..., -1, None]
         if self.layout.sampled:
             cv = cv * values["within_factor"][..., rows["member"]]
@@ -192,7 +195,7 @@ class ExperimentProblem(Problem):
             layout.law == "trials"
         )
         if not (given := predictors(values, ["treatment", "season", *sized])):
-            return self.frame.drop(columns="response")
+            return layout.frame.assign(plot=layout.plots).drop(columns="response")
         crossed: dict[str, Any] = {
             "treatment": chosen_labels("treatment", given.get("treatment"), layout.treatments)
         }
@@ -212,14 +215,14 @@ class ExperimentProblem(Problem):
         if len(layout.treatments) > 1:
             found.append(
                 checks.uneven(
-                    layout.treatment_of(self.frame),
+                    layout.treatment_of(self.checked),
                     "Scatter by treatment",
                     "Some treatments scatter much more than others, so their intervals are too "
                     "narrow. Fit the ones you compare alone, with --where.",
                 )
             )
         if "per_doubling" in layout.terms:
-            rank = pd.Series(layout.doublings(self.frame)).rank(method="dense").to_numpy(int) - 1
+            rank = pd.Series(layout.doublings(self.checked)).rank(method="dense").to_numpy(int) - 1
             text = (
                 "The fit runs above the data at some densities and below at others. Give the "
                 "density as --treatment too, or try the reproduction family."

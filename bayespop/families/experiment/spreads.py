@@ -14,7 +14,7 @@ def typical(source: str) -> float:
     return {"season": 0.6, "treatment_by_density": 0.1, "between_plots": 0.2}.get(source, 0.3)
 
 
-def _guess(source: str, variance: float, errors: Any, freedom: int) -> float:
+def _guess(source: str, variance: float, errors: Any, freedom: float) -> float:
     """What the effects show beyond their errors, drawn towards the prior if they are few."""
     error = np.mean(errors**2)
     seen, weight = max(variance - error, error / 4, _TINY) ** 0.5, freedom / (freedom + 2)
@@ -31,11 +31,16 @@ def centring(layout: Layout, limit: float) -> tuple[np.ndarray, np.ndarray]:
     fitted, _, rank, _ = np.linalg.lstsq(design, logs)
     left = logs - design @ fitted
     means, freedom = layout.by_plot(left)[:, 0], len(sizes) - int(rank)
-    between = max(means @ means / freedom, _TINY) if freedom > 0 else typical("residual") ** 2
-    within = np.sum((left - means[layout.plots]) ** 2) / max(len(y) - len(sizes), 1)
-    errors = np.sqrt(within / sizes)
-    plots = pooling.centring(_guess("between_plots", between, errors, max(freedom, 0)), errors)
+    squares = np.bincount(layout.plots, (left - means[layout.plots]) ** 2)
+    member, plots = layout.plot_treatments, np.zeros(len(sizes))
+    for own in member == np.unique(member)[:, None]:
+        errors = np.sqrt(squares[own].sum() / max((sizes[own] - 1).sum(), 1) / sizes[own])
+        share = max(freedom * own.mean(), 1)
+        # Many plots make a deep funnel if their spread may be small, so err towards not centring.
+        least = means[own] @ means[own] / share * np.exp(-np.sqrt(2 / share))
+        plots[own] = pooling.centring(_guess("between_plots", least, errors, share), errors) ** 2
 
+    between = max(means @ means / freedom, _TINY) if freedom > 0 else typical("residual") ** 2
     errors = np.sqrt(between / np.maximum((layout.by_plot(design) ** 2).sum(0), _TINY))
     shares, start = [], 1 + len(layout.terms)
     for source, columns in layout.pooled(frame).items():

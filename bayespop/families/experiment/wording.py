@@ -62,7 +62,10 @@ def _ratios(problem: "ExperimentProblem", draws: Draws) -> list[str]:
         for side, word in enumerate(words, -1)
         if side in sides
     ]
-    text = f"Against {reference}, the ratio of {subject} is {_each(others, draws['ratio'])}."
+    text = (
+        f"Against {problem.table.headers['treatment']} {reference}, the ratio of {subject} is "
+        f"{_each(others, draws['ratio'])}."
+    )
     if "ratio_by_season" in draws:
         unusual = _clear(draws["ratio_by_season"] / draws["ratio"][:, None], 1).any(0)
         text += " These are averages over the seasons"
