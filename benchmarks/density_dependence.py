@@ -1,6 +1,6 @@
 """How often `experiment` reports density dependence in noisy counts, beside plain regression.
 
-    python benchmarks/density_dependence.py [TRIALS]
+Usage: python benchmarks/density_dependence.py [TRIALS]
 
 Each trial has 40 plots and two treatments, and is simulated apart from the model.
 """

@@ -47,7 +47,7 @@ class AllometryProblem(Problem):
 
     def default_priors(self) -> dict[str, Prior]:
         # The two gammas make the axis of x on y nearly the inverse of that of y on x.
-        found = {}
+        found: dict[str, Prior] = {}
         for group, row in self.logs.iterrows():
             x, y = row["x"], row["y"]
             found |= {

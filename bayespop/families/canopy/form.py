@@ -73,7 +73,7 @@ class Plant:
     start_masses: np.ndarray  # of leaves, roots and stems, along the first axis
     exponents: np.ndarray  # of each on the number of leaves, likewise
 
-    def mass(self, size: Any, spread: Any) -> tuple[np.ndarray, np.ndarray]:
+    def mass(self, size: Any, spread: Any) -> tuple[Any, Any]:
         """The dry mass, and its derivative in size (4.5, 4.6, 4.10)."""
         leaf, root, stem = self.exponents
         powers = leaf * (2 + spread), root * (2 + spread), stem * (2 + self.spread)

@@ -41,7 +41,7 @@ class CanopyProblem(Problem):
     }
 
     def observations(self) -> pd.DataFrame:
-        """``edge`` is what the coarse grid adds to a plant's log10 variance, beyond Taylor's law."""
+        """``edge`` is what the coarse grid adds to a plant's log10 variance."""
         frame = survey.measurements(self.table.frame).assign(edge=0.0)
         spatial = (frame["measure"] == "variance").to_numpy()
         unbounded = (self.plants["leaves"] / np.exp(self.sizes)).to_numpy() ** 2
@@ -136,8 +136,8 @@ class CanopyProblem(Problem):
         slopes = lines.sma_slope(draws["exponent"], draws["scatter"][:, 1:_COVER], sd)
         # The major axis crosses the regression at the typical plant.
         masses = 10 ** lines.regression(start[:, None], self.centre, draws["level"][:, 1:], slopes)
-        columns = (values[:, None] for values in (spread, 10**start, draws["shade"]))
-        return form.Plant(shape, *columns, masses.T[..., None], slopes.T[..., None])
+        fields = spread, 10**start, draws["shade"], masses.T, slopes.T
+        return form.Plant(shape, *(values[..., None] for values in fields))
 
     def quantities(self, draws: Draws) -> dict[str, tuple[tuple[str, ...], np.ndarray]]:
         plant = self.plant(draws)

@@ -34,7 +34,8 @@ def cells(layout: Layout, draws: Draws, densities: np.ndarray | None = None) -> 
 
 
 def quantities(problem: "ExperimentProblem", draws: Draws) -> Found:
-    layout, density = problem.layout, {}
+    layout = problem.layout
+    density: Found = {}
     curved = layout.kind in ("planted", "exact") and not layout.nested
     means = cells(layout, draws, problem.levels if curved else None)
     logs, mean = np.log(means).mean(-1), means.mean((2, 3))
@@ -47,7 +48,7 @@ def quantities(problem: "ExperimentProblem", draws: Draws) -> Found:
 
     found: Found = {"ratio": (("treated",), np.exp(ratios.mean(-1)))} if ratios.size else {}
     found |= density | {"mean": (_EACH, mean)}
-    if "treatment_by_season" in problem.sources:
+    if layout.seasonal:
         found["ratio_by_season"] = (("season", "treated"), np.exp(ratios).swapaxes(1, 2))
     if layout.sampled:
         found |= _variances(problem, draws, mean)

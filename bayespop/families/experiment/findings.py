@@ -83,10 +83,11 @@ def _on_reading(problem: "ExperimentProblem") -> Iterator[str]:
     if problem.options["reference"] is None and len(layout.treatments) > 1:
         yield f"Ratios are to {layout.treatments[0]!r}. Choose another with --reference."
     if layout.law == "lognormal" and not values.all():
+        rows = problem.where(layout.frame.query("response == 0"))
         yield (
-            f"A 0 has no logarithm, so the value in {problem.where(layout.frame.query('response == 0'))} "
-            f"was taken to lie below {problem.limit:.3g}, half the smallest other one. If the "
-            "values are logs already, give the raw ones."
+            f"A 0 has no logarithm, so the value in {rows} was taken to lie below "
+            f"{problem.limit:.3g}, half the smallest other one. If the values are logs already, "
+            "give the raw ones."
         )
     if layout.sampled and "plot" not in headers:
         yield (

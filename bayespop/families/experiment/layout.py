@@ -13,6 +13,7 @@ from bayespop.tables.table import Table
 
 _CONTROLS = ("control", "ctrl", "untreated", "none", "check", "reference", "0")
 _MOST_PLANTED = 12  # more different densities than this were probably counted
+_FEWEST_POOLED = 4  # effects; fewer cannot show their spread, and make a funnel
 
 
 class DensityFit(NamedTuple):
@@ -164,11 +165,10 @@ class Layout:
             usual = self._log_density(self.frame).mean()
         return np.asarray(self._log_density(frame) - usual)
 
-    def fixed(self, frame: pd.DataFrame) -> dict[str, np.ndarray]:
-        """The column of each term that has a prior of its own."""
-        found = {
-            label: 1.0 * (frame["treatment"] == label).to_numpy() for label in self.treatments[1:]
-        }
+    def studied(self, frame: pd.DataFrame) -> dict[str, np.ndarray]:
+        """The columns of the treatments and of density."""
+        treatment = frame["treatment"].to_numpy()
+        found = {label: 1.0 * (treatment == label) for label in self.treatments[1:]}
         if self.kind and not self.nested:
             x = found["per_doubling"] = self.doublings(frame)
             if self.kind != "counted" and self.frame["density"].nunique() > 2:
@@ -177,18 +177,37 @@ class Layout:
         return found
 
     @cached_property
+    def seasonal(self) -> bool:
+        """Whether treatments get an effect per season, which needs replicates within seasons."""
+        plots = self.frame.assign(plot=self.plots).groupby(["treatment", "season"])["plot"]
+        several = min(len(self.seasons), len(self.treatments)) > 1
+        return several and self.kind != "counted" and bool(plots.nunique().max() > 1)
+
+    def sources(self, frame: pd.DataFrame) -> dict[str, np.ndarray]:
+        """The columns of each other source of variation."""
+        found, treated = self.surroundings(frame), self._contrasts(frame, "treatment")
+        if self.seasonal:
+            crossed = treated[:, :, None] * found["season"][:, None]
+            found["treatment_by_season"] = crossed.reshape(len(frame), -1)
+        if self.kind and not self.nested:
+            found["treatment_by_density"] = treated * self.doublings(frame)[:, None]
+        return {name: columns for name, columns in found.items() if columns.size}
+
+    def fixed(self, frame: pd.DataFrame) -> dict[str, np.ndarray]:
+        """The columns with a prior of their own, which include those too few to pool."""
+        found = self.studied(frame)
+        for name, columns in self.sources(frame).items():
+            if columns.shape[1] < _FEWEST_POOLED:
+                found |= {f"{name}_{i}": column for i, column in enumerate(columns.T, 1)}
+        return found
+
+    @cached_property
     def terms(self) -> list[str]:
         return list(self.fixed(self.frame))
 
     def pooled(self, frame: pd.DataFrame) -> dict[str, np.ndarray]:
-        """The columns of each source of variation, whose effects share a spread."""
-        found, treated = self.surroundings(frame), self._contrasts(frame, "treatment")
-        if self.kind != "counted":
-            crossed = treated[:, :, None] * found["season"][:, None]
-            found["treatment_by_season"] = crossed.reshape(len(frame), crossed[0].size)
-        if self.kind and not self.nested:
-            found["treatment_by_density"] = treated * self.doublings(frame)[:, None]
-        return {name: columns for name, columns in found.items() if columns.size}
+        """The columns of each source whose effects share a spread."""
+        return {n: c for n, c in self.sources(frame).items() if c.shape[1] >= _FEWEST_POOLED}
 
     def design(self, frame: pd.DataFrame) -> np.ndarray:
         """The baseline's column, the fixed ones, and the pooled ones."""

@@ -108,7 +108,8 @@ class ExperimentProblem(Problem):
         if layout.law == "trials":
             typical = (y.sum() + 0.5) / (layout.frame["trials"].sum() - y.sum() + 0.5)
         found = {"baseline": lognormal(typical, 2.5)}
-        found |= {f"effect[{term}]": lognormal(1, 2) for term in layout.terms}
+        for term in layout.terms:
+            found[f"effect[{term}]"] = lognormal(1, 0.7 if term.startswith("treatment_by") else 2)
         if "per_doubling" in layout.terms:
             proportional = layout.kind == "counted" or self.options["per"] == "area"
             found["effect[per_doubling]"] = lognormal(2 if proportional else 1, 1)

@@ -93,7 +93,7 @@ def require(table: Table, options: Mapping[str, Any]) -> None:
         )
     if layout.kind == "counted":
         _require_counts(table, layout)
-    if layout.plots.max() < len(layout.terms) + 1:
+    if layout.plots.max() <= len(layout.studied(layout.frame)):
         raise table.error(
             "no treatment is replicated, so its effect cannot be told from the difference between "
             "two plots. Add plots; several samples from one plot are not replicates."

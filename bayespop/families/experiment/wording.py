@@ -146,10 +146,10 @@ def methods(problem: "ExperimentProblem") -> str:
     if "per_doubling" in layout.terms:
         terms.append("a quadratic in log density" if "curvature" in layout.terms else "log density")
     text = f"{_LAWS[layout.law]} in {' and '.join(terms)}."
-    if sources := [
-        source.replace("_", " ").removeprefix("between ") for source in problem.sources[:-1]
-    ]:
-        text += f" It had normal random effects for {', '.join(sources)}."
+    if sources := [*layout.sources(layout.frame), *["plots"] * layout.sampled]:
+        text += f" It also had effects of {_listed(sources)}."
+    if pooled := problem.sources[:-1]:
+        text += f" Those of {_listed(pooled)} were normal random effects."
     if layout.sampled:
         text += " The scatter within and between plots could differ between treatments."
     if layout.law == "lognormal" and not problem.values.all():
@@ -166,3 +166,7 @@ def methods(problem: "ExperimentProblem") -> str:
             "between treatments by its covariance with each."
         )
     return text
+
+
+def _listed(sources: list[str]) -> str:
+    return ", ".join(source.removeprefix("between_").replace("_", " ") for source in sources)
