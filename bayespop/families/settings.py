@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from bayespop.errors import InputError, counted, flag, suggest
 from bayespop.families.declaration import items
@@ -76,6 +77,12 @@ def predictors(values: Mapping[str, Any], known: Collection[str]) -> dict[str, A
         if name not in known:
             raise InputError(f"predict takes no {name!r} here. {suggest(name, known, 'keywords')}")
     return {name: value for name, value in values.items() if value is not None}
+
+
+def combinations(**columns: Any) -> pd.DataFrame:
+    """One row for every combination of the columns' values; the last varies fastest."""
+    index = pd.MultiIndex.from_product(list(columns.values()), names=list(columns))
+    return index.to_frame(index=False)
 
 
 def chosen_labels(name: str, given: Any, known: Sequence[str]) -> list[str]:

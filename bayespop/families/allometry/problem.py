@@ -13,7 +13,7 @@ from bayespop.families.model import numbers
 from bayespop.families.noise import LogNormal, Noise, Normal
 from bayespop.families.priors import Prior, gamma, normal
 from bayespop.families.problem import Draws, Plot, Problem
-from bayespop.families.settings import Settings, chosen_labels, predictors
+from bayespop.families.settings import Settings, chosen_labels, combinations, predictors
 from bayespop.messages import Message
 
 
@@ -51,7 +51,7 @@ class AllometryProblem(Problem):
         for group, row in self.logs.iterrows():
             x, y = row["x"], row["y"]
             found |= {
-                f"ols_slope[{group}]": normal(0, 4 * y["std"] / x["std"]),
+                f"ols_slope[{group}]": normal(0, 2 * y["std"] / x["std"]),
                 f"level[{group}]": normal(y["mean"], 2 * y["std"]),
                 f"scatter[{group}]": gamma(y["std"], 0.5),
                 f"x_mean[{group}]": normal(x["mean"], 2 * x["std"]),
@@ -106,7 +106,7 @@ class AllometryProblem(Problem):
         if "x" not in given:
             return self.frame.loc[self.frame["group"].isin(groups), ["group", "x"]]
         x = Settings({"x": numbers("x", given["x"])}).many("x", 1)
-        return pd.MultiIndex.from_product([groups, x], names=["group", "x"]).to_frame(index=False)
+        return combinations(group=groups, x=x)
 
     def checks(self) -> list[checks.Check]:
         inputs = self._inputs(self.frame)

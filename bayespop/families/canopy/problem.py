@@ -15,7 +15,7 @@ from bayespop.families.model import numbers
 from bayespop.families.noise import LogNormal, Noise, Normal
 from bayespop.families.priors import Prior, lognormal, normal
 from bayespop.families.problem import Draws, Plot, Problem
-from bayespop.families.settings import Settings, chosen_labels, predictors
+from bayespop.families.settings import Settings, chosen_labels, combinations, predictors
 from bayespop.messages import Message
 
 _COVER = MEASURES.index("cover")
@@ -41,12 +41,13 @@ class CanopyProblem(Problem):
     }
 
     def observations(self) -> pd.DataFrame:
-        """``edge`` is what the coarse grid adds to a plant's log10 variance."""
-        frame = survey.measurements(self.table.frame).assign(edge=0.0)
+        """``edge`` is what the coarse grid adds to a log10 variance, and ``error`` its sd."""
+        frame = survey.measurements(self.table.frame).assign(edge=0.0, error=0.0)
         spatial = (frame["measure"] == "variance").to_numpy()
         unbounded = (self.plants["leaves"] / np.exp(self.sizes)).to_numpy() ** 2
         edge = np.log10(frame["value"].to_numpy()[spatial] / unbounded)
         frame.loc[spatial, "edge"] = edge - edge.mean()
+        frame.loc[spatial, "error"] = survey.counting_error(self.plants)
         return frame
 
     @cached_property
@@ -98,20 +99,19 @@ class CanopyProblem(Problem):
     def _inputs(self, frame: pd.DataFrame) -> dict[str, np.ndarray]:
         leaves = frame["leaves"].to_numpy(float)
         kind = pd.Index(MEASURES).get_indexer(frame["measure"])
-        edge = np.zeros(len(frame)) + np.asarray(frame.get("edge", 0))
-        larger = np.log10(leaves) - self.centre
-        return {"kind": kind, "leaves": leaves, "larger": larger, "edge": edge}
+        known = {n: np.zeros(len(frame)) + np.asarray(frame.get(n, 0)) for n in ("edge", "error")}
+        return known | {"kind": kind, "leaves": leaves, "larger": np.log10(leaves) - self.centre}
 
     @staticmethod
-    def _law(
-        values: Mapping[str, Any], kind: Any, leaves: Any, larger: Any, edge: Any, xp: Any = np
-    ) -> tuple[Any, Any]:
+    def _law(values: Mapping[str, Any], rows: Mapping[str, Any], xp: Any = np) -> tuple[Any, Any]:
         """The centre and sd of each row's log10."""
+        kind = rows["kind"]
         line = xp.minimum(kind, _COVER - 1)
         slope = xp.concatenate([values["b"][..., None], values["exponent"]], axis=-1)
-        power = lines.regression(larger, 0, values["level"][..., line], slope[..., line])
-        cover = xp.log10(form.cover_of(leaves, values["shade"][..., None], xp))
-        return xp.where(kind < _COVER, power + edge, cover), values["scatter"][..., kind]
+        power = lines.regression(rows["larger"], 0, values["level"][..., line], slope[..., line])
+        cover = xp.log10(form.cover_of(rows["leaves"], values["shade"][..., None], xp))
+        sd = xp.sqrt(values["scatter"][..., kind] ** 2 + rows["error"] ** 2)
+        return xp.where(kind < _COVER, power + rows["edge"], cover), sd
 
     def build(self) -> None:
         import pymc as pm
@@ -119,10 +119,10 @@ class CanopyProblem(Problem):
 
         values = {name: self.variable(name) for name in self.parameters}
         data = {n: pm.Data(n, column, dims="row") for n, column in self._inputs(self.frame).items()}
-        Normal(*self._law(values, **data, xp=pt)).observe("log10_value", np.log10(self.values))
+        Normal(*self._law(values, data, pt)).observe("log10_value", np.log10(self.values))
 
     def noise(self, draws: Draws, frame: pd.DataFrame) -> Noise:
-        return LogNormal.of_log10(*self._law(draws, **self._inputs(frame)))
+        return LogNormal.of_log10(*self._law(draws, self._inputs(frame)))
 
     def plant(self, draws: Draws) -> form.Plant:
         """The growing plant that has these draws' Taylor line, masses and shade."""
@@ -169,11 +169,10 @@ class CanopyProblem(Problem):
     def new_rows(self, **values: Any) -> pd.DataFrame:
         given = predictors(values, ("leaves", "measure"))
         measures = chosen_labels("measure", given.get("measure"), MEASURES)
-        names = ["measure", "leaves"]
         if "leaves" not in given:
             return self.frame.loc[self.frame["measure"].isin(measures)].drop(columns="value")
         leaves = Settings({"leaves": numbers("leaves", given["leaves"])}).many("leaves", 1)
-        return pd.MultiIndex.from_product([measures, leaves], names=names).to_frame(index=False)
+        return combinations(measure=measures, leaves=leaves)
 
     def checks(self) -> list[checks.Check]:
         measure = self.frame["measure"]

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from bayespop.errors import some
@@ -70,8 +71,16 @@ def variance(total: Any, squares: Any, grid: int) -> Any:
 
 def per_plant(frame: pd.DataFrame) -> pd.DataFrame:
     leaves = frame["leaves"]
-    parts = {"leaves": leaves, "squares": leaves**2, "quadrats": leaves > 0}
+    parts = {"leaves": leaves, "squares": leaves**2, "cubes": leaves**3, "quadrats": leaves > 0}
     return pd.DataFrame(parts).groupby(frame["plant"], sort=False).sum()
+
+
+def counting_error(plants: pd.DataFrame) -> np.ndarray:
+    """The sd of a plant's log10 variance around Taylor's line, from where single leaves fall."""
+    n = plants["leaves"]
+    squares, cubes = plants["squares"] / n**2, plants["cubes"] / n**3
+    relative = (4 * cubes / squares**2 - 3.5) / n + 2 / (squares * n**2)
+    return np.asarray(np.sqrt(relative) / np.log(10))
 
 
 def measurements(frame: pd.DataFrame) -> pd.DataFrame:

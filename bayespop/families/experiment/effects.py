@@ -8,6 +8,7 @@ import pandas as pd
 from bayespop.families.experiment import attenuation, eggs, laws
 from bayespop.families.experiment.layout import Layout
 from bayespop.families.problem import Draws
+from bayespop.families.settings import combinations
 
 if TYPE_CHECKING:
     from bayespop.families.experiment.problem import ExperimentProblem
@@ -20,9 +21,7 @@ def cells(layout: Layout, draws: Draws, densities: np.ndarray | None = None) -> 
     """The (draw, treatment, season, density) mean of a typical plot, averaged over the blocks."""
     crossed = {"treatment": layout.treatments, "season": layout.seasons}
     crossed |= {} if densities is None else {"density": list(densities)}
-    grid = pd.MultiIndex.from_product(list(crossed.values()), names=list(crossed)).to_frame(
-        index=False
-    )
+    grid = combinations(**crossed)
     linear = draws["coefficient"] @ layout.design(grid).T
     blocks = layout.frame[layout.blocks].drop_duplicates() if layout.blocks else grid[:1][[]]
     blocks = blocks.assign(treatment=layout.treatments[0])

@@ -24,7 +24,7 @@ from bayespop.families.model import numbers
 from bayespop.families.noise import Noise
 from bayespop.families.priors import Prior, lognormal
 from bayespop.families.problem import Draws, Plot, Problem
-from bayespop.families.settings import Settings, chosen_labels, predictors
+from bayespop.families.settings import Settings, chosen_labels, combinations, predictors
 from bayespop.messages import Message
 
 _MOST_LEVELS = 8  # densities at which results are given
@@ -206,8 +206,7 @@ class ExperimentProblem(Problem):
             chosen = Settings({name: numbers(name, given[name])} if name in given else {})
             usual = self.frame[name].quantile(0.5, interpolation="higher")
             crossed[name] = chosen.many(name, usual, whole=name == "trials", below=1e12)
-        grid = pd.MultiIndex.from_product(list(crossed.values()), names=list(crossed))
-        return grid.to_frame(index=False)
+        return combinations(**crossed)
 
     def checks(self) -> list[checks.Check]:
         layout, found = self.layout, [checks.SCATTER]

@@ -104,8 +104,8 @@ def _dependence(problem: "ExperimentProblem", draws: Draws) -> str:
     )
     if counted:
         text += (
-            " Ignoring the error in the counted density would give "
-            f"{estimate(draws['apparent_slope'])}."
+            " This allows for error in the counted density, whose size rests on the prior "
+            f"error_share. Ignoring that error would give {estimate(draws['apparent_slope'])}."
         )
     return text
 
