@@ -149,8 +149,8 @@ def eggs_and_larvae(rng, plots, spread, errors, slope=0.0):
     """The treatment doubles the eggs, and has no effect of its own on survival."""
     treated = np.arange(plots) % 2
     true = rng.lognormal(np.log(2) * treated, spread)
-    eggs = rng.poisson(100 * true * rng.lognormal(0, errors[0], plots))
-    larvae = rng.poisson(50 * true ** (1 + slope) * rng.lognormal(0, errors[1], plots))
+    eggs = rng.poisson(300 * true * rng.lognormal(0, errors[0], plots))
+    larvae = rng.poisson(150 * true ** (1 + slope) * rng.lognormal(0, errors[1], plots))
     return pd.DataFrame({"treatment": treated, "density": eggs, "response": larvae})
 
 
@@ -164,7 +164,7 @@ def test_the_corrected_interval_finds_false_dependence_at_most_at_its_rate(error
         line, squares = stats.linregress(x, y), 40 * x.var()
         residual = line.stderr**2 * squares * 38 / rng.chisquare(38, 1000)
         slope = rng.normal(line.slope, np.sqrt(residual / squares))
-        share = rng.beta(*attenuation.ERROR_SHARE, 1000)
+        share = rng.uniform(*attenuation.ERROR_SHARE, 1000)
         real = attenuation.reliability(slope, squares / rng.chisquare(39, 1000), residual, share)
         found += np.quantile(slope / real, 0.975) < 1
         plain += np.quantile(slope, 0.975) < 1

@@ -93,7 +93,7 @@ class Experiment(Model):
             Parameter("scatter", "positive", "variation from this source, roughly a CV", "source"),
             Parameter("between_factor", "positive", "multiplies between_plots", "treatment"),
             Parameter("within_factor", "positive", "multiplies the residual", "treatment"),
-            Parameter("error_share", "share", "share of the residual due to error in the density"),
+            Parameter("error_share", "real", "share of the residual due to error in the density"),
             Parameter("bends_per_entry", "positive", "attempts to lay per visit", "treatment"),
             Parameter("bends_cv", "positive", "how much that varies between females"),
             Parameter("laying", "share", "chance that an attempt leaves an egg", "treatment"),

@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-ERROR_SHARE = (0.5, 0.5)  # a beta prior with its weight near both of those ends
+ERROR_SHARE = (-1.0, 2.0)  # uniform, and clipped to 0..1: a third of its weight is on each end
 _LEAST = 0.02  # keeps the correction finite when the two counts are unrelated
 
 
 def reliability(slope: Any, density_variance: Any, residual_variance: Any, error_share: Any) -> Any:
     """The share of the log density's variance that is real. The true slope is `slope` over it."""
     unexplained = residual_variance / (residual_variance + slope**2 * density_variance)
-    return np.maximum(1 - error_share * unexplained, _LEAST)
+    return np.maximum(1 - error_share.clip(0, 1) * unexplained, _LEAST)

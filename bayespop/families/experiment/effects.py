@@ -108,7 +108,9 @@ def _counted(problem: "ExperimentProblem", draws: Draws) -> tuple[Found, np.ndar
 
     some = problem.frame.iloc[:: 1 + len(problem.frame) // 200]
     noise = problem.noise(draws, some)
-    residual = np.log1p(noise.variance() / noise.mean**2).mean(1)
+    # Of the logs. A count's is at least its squared CV, and understating it would fake dependence.
+    logged = noise.spread**2 if layout.law == "lognormal" else noise.variance() / noise.mean**2
+    residual = logged.mean(1)
     sd = np.log(2) / np.sqrt(draws["density_precision"])
     real = attenuation.reliability(apparent.mean(1), sd**2, residual, draws["error_share"])
     slopes = apparent / real[:, None]

@@ -121,7 +121,7 @@ class ExperimentProblem(Problem):
         for name in ("between_factor", "within_factor") if layout.sampled else ():
             found |= {f"{name}[{label}]": lognormal(1, 0.5) for label in layout.treatments}
         if layout.kind == "counted":
-            found["error_share"] = Prior("beta", attenuation.ERROR_SHARE)
+            found["error_share"] = Prior("uniform", attenuation.ERROR_SHARE)
         return found | (eggs.default_priors(layout) if "bends" in self.frame else {})
 
     @cached_property
