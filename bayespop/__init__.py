@@ -10,9 +10,12 @@ from bayespop import cache
 from bayespop.analysis import demo, run
 from bayespop.errors import InputError
 from bayespop.families.aggregation import Aggregation
+from bayespop.families.allometry import Allometry
+from bayespop.families.canopy import Canopy
 from bayespop.families.cohorts import Cohorts
 from bayespop.families.competition import Competition
 from bayespop.families.development import Development
+from bayespop.families.experiment import Experiment
 from bayespop.families.growth import Growth
 from bayespop.families.key_factor import KeyFactor
 from bayespop.families.migration import Migration
@@ -30,9 +33,12 @@ cache.shelter_pytensor()
 __version__ = version("bayespop")
 __all__ = [
     "Aggregation",
+    "Allometry",
+    "Canopy",
     "Cohorts",
     "Competition",
     "Development",
+    "Experiment",
     "Fit",
     "Growth",
     "InputError",

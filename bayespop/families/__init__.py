@@ -2,9 +2,12 @@
 
 from bayespop.errors import InputError, suggest
 from bayespop.families.aggregation import Aggregation
+from bayespop.families.allometry import Allometry
+from bayespop.families.canopy import Canopy
 from bayespop.families.cohorts import Cohorts
 from bayespop.families.competition import Competition
 from bayespop.families.development import Development
+from bayespop.families.experiment import Experiment
 from bayespop.families.growth import Growth
 from bayespop.families.key_factor import KeyFactor
 from bayespop.families.migration import Migration
@@ -26,6 +29,9 @@ FAMILIES: dict[str, type[Model]] = {
     "development": Development,
     "stages": Stages,
     "key-factor": KeyFactor,
+    "experiment": Experiment,
+    "allometry": Allometry,
+    "canopy": Canopy,
 }
 
 

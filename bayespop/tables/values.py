@@ -31,7 +31,8 @@ class Values:
         self.sheet, self.column, self.field, self.reading = sheet, column, field, reading
         self.book = sheet.grid.book
         # A count in a merged cell was made once, however many rows it spans.
-        self.codes = field.codes if column.response or column.many else field.shared
+        counts = column.response or (column.many and column.kind != "label")
+        self.codes = field.codes if counts else field.shared
         self.zeros = reading.blanks == "zero" and column.counted
         self._known: dict[tuple[Callable[[Cell], Any], int], Any] = {}
 

@@ -23,6 +23,9 @@ CASES: dict[str, tuple[dict[str, Any], dict[str, Any], str | None]] = {
     "development": ({"curve": "linear"}, {}, None),
     "stages": ({"durations": "6,8,8,10"}, {}, None),
     "key-factor": ({}, {"effect": 0.1}, None),
+    "experiment": ({}, {}, "block"),
+    "allometry": ({}, {}, None),
+    "canopy": ({}, {}, "plant"),
 }
 
 
