@@ -1,6 +1,9 @@
 """Run independent jobs in this process, on this machine's cores, or on a Dask cluster."""
 
+import os
+import signal
 import threading
+import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from itertools import islice
@@ -88,9 +91,6 @@ def _on_cores(jobs: Iterator[tuple[str, Job]], workers: int) -> Results:
 
 def _follow_parent() -> None:
     """Leave Ctrl-C to the parent, and end if the parent is killed."""
-    import os
-    import signal
-    import time
 
     def watch(parent: int) -> None:
         while os.getppid() == parent:

@@ -15,8 +15,8 @@ from bayespop.errors import InputError
 
 def command() -> NoReturn:
     """Run `main` as the whole process."""
-    # Looking for garbage among the libraries' objects would take a tenth of a short run.
-    gc.set_threshold(100_000)
+    # Looking for garbage among the libraries' objects slows a short run, and its exit.
+    gc.set_threshold(10_000)
     status = main()
     gc.freeze()
     sys.exit(status)
