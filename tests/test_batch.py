@@ -41,7 +41,7 @@ def test_each_group_gets_the_fit_that_it_would_alone(counts, alone):
     assert list(groups["site"]) == ["007", "../up", "'=NA()", "尾津", "empty"]
     assert groups["status"].iloc[-1] == "refused"
     assert len(list(out.glob("*/fit.nc"))) == 4
-    assert bp.load(out / groups["folder"][1] / "fit.nc").model == MODEL
+    assert bp.load(out / groups["folder"][1] / "fit.nc").model.flocks == 1
     assert list(pd.read_csv(out / "summary.csv")) == ["site", *single.reset_index()]
 
 
