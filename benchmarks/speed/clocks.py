@@ -3,7 +3,6 @@
 import os
 import subprocess
 import sys
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -13,6 +12,13 @@ from unittest import mock
 
 Rows = Iterator[tuple[str, str]]
 BAYESPOP = [sys.executable, "-m", "bayespop"]
+# A child's peak memory starts at its parent's size, so a small process launches the command.
+_LAUNCHER = """
+import resource, subprocess, sys, time
+began = time.perf_counter()
+status = subprocess.call(sys.argv[1:], stdout=sys.stderr)
+print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, status)
+"""
 
 
 @dataclass
@@ -28,18 +34,12 @@ def timed(command: list[Any], folder: Path, cache: Path | None = None) -> Run:
     if cache:
         environment["BAYESPOP_CACHE"] = str(cache)
         environment["PYTENSOR_FLAGS"] = f"base_compiledir={cache}"
-    with (folder / "log.txt").open("w+", encoding="utf-8") as log:
-        began = time.perf_counter()
-        process = subprocess.Popen(
-            list(map(str, command)), cwd=folder, env=environment, stdout=log, stderr=log
-        )
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds, process.returncode = time.perf_counter() - began, os.waitstatus_to_exitcode(status)
-        log.seek(0)
-        text = log.read()
-    if process.returncode not in (0, 3):
-        raise RuntimeError(f"{command}:\n{text}")
-    return Run(seconds, usage.ru_maxrss / 1024, text)
+    launch = [sys.executable, "-S", "-c", _LAUNCHER, *map(str, command)]
+    done = subprocess.run(launch, cwd=folder, env=environment, capture_output=True, text=True)
+    seconds, kilobytes, status = map(float, done.stdout.split())
+    if status not in (0, 3):
+        raise RuntimeError(f"{command}:\n{done.stderr}")
+    return Run(seconds, kilobytes / 1024, done.stderr)
 
 
 @contextmanager
