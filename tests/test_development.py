@@ -75,6 +75,12 @@ def test_hourly_readings_are_cut_off_one_by_one():
     assert list(heat(table, 10)) == [3, 3, 3]
 
 
+def test_rows_skipped_in_a_temperature_file_are_mentioned(fit, tmp_path):
+    (tmp_path / "weather.csv").write_text(STEADY.to_csv(index=False) + "Mean,19\n")
+    with pytest.warns(UserWarning, match="Temperatures: Skipped row 42"):
+        assert len(fit.predict(temperatures=tmp_path / "weather.csv")) == 40
+
+
 def test_degree_days_add_up_and_date_each_stage(fit, cli):
     fit.save("fit.nc")
     STEADY.drop(index=[10, 11]).to_csv("weather.csv", index=False)
@@ -106,7 +112,8 @@ def test_stages_take_their_durations_from_the_fit(fit, tmp_path):
     ("table", "message"),
     [
         (STEADY.drop(index=range(5, 9)), "more than 3 days in a row, from 2024-05-06"),
-        (STEADY.rename(columns={"date": "day"}), "needs the headers date and temperature"),
+        (STEADY.rename(columns={"date": "day"}), "^[^-]* needs the headers date and temperature"),
+        (STEADY[:1].assign(date="3/4/2020"), "row 1, column 'date'[^-]* Write dates like"),
         (STEADY.assign(temperature=999), "not an air temperature"),
         (STEADY[["date"]].assign(min=9, max=3), "above the maximum"),
     ],

@@ -1,6 +1,7 @@
 """Field temperatures, and the degree-days that they add up to."""
 
 import os
+import re
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -20,11 +21,15 @@ _COLUMNS = (
     Column("min", "number", "", gaps=True, form="extremes"),
     Column("max", "number", "", gaps=True, form="extremes"),
 )
+_FLAG_ADVICE = re.compile(r"(?:(?<=[.?])|(?<=:)) [^.:?]*--[a-z][^.]*\.")
 _HEADERS = "A temperature file needs the headers date and temperature, or date, min and max."
 
 
 def parse_temperatures(given: Any) -> tuple[str, ...]:
-    """One line a day, so that a saved fit keeps them: the date, then ``min..max`` or readings."""
+    """One line a day, so that a saved fit keeps them: the date, then ``min .. max`` or readings.
+
+    A line that starts with # is a note on how the file was read.
+    """
     if isinstance(given, str | os.PathLike | pd.DataFrame):
         return _read(given)
     try:
@@ -38,13 +43,11 @@ def _read(source: Any) -> tuple[str, ...]:
     try:
         table = read_table(source, _COLUMNS, {})
     except InputError as error:
-        if "--date" not in str(error) and "--temperature" not in str(error):
-            raise
         # This second file has no flags of its own, so advice to use them would mislead.
-        raise InputError(
-            f"{str(error).partition(': ')[0]}: its columns or dates were not understood. "
-            f"{_HEADERS} Write dates like 1991-04-22."
-        ) from None
+        reason = _FLAG_ADVICE.sub("", str(error))
+        if reason == str(error):
+            raise
+        raise InputError(f"{reason} {_HEADERS} Write dates like 1991-04-22.") from None
     frame = table.frame
     if frame["date"].dtype.kind != "M":
         raise table.error("give calendar dates, such as 1991-04-22, not day numbers.", "date")
@@ -67,7 +70,8 @@ def _read(source: Any) -> tuple[str, ...]:
         lines = [" ".join([date, *(f"{v:g}" for v in values)]) for date, values in whole.items()]
     if not lines:
         raise table.error("no day has a temperature. Fill in the table first.")
-    return tuple(lines)
+    notes = [_FLAG_ADVICE.sub("", note) for note in table.notes if "times of day" not in note]
+    return (*(f"# Temperatures: {note}" for note in notes), *lines)
 
 
 @dataclass(frozen=True)
@@ -75,11 +79,12 @@ class Weather:
     """Each day's temperatures, all of equal weight within the day."""
 
     days: pd.Series
+    notes: list[str]
 
     @classmethod
     def of(cls, lines: tuple[str, ...]) -> Self:
-        days = {}
-        for date, *words in map(str.split, lines):
+        days, notes = {}, [line[2:] for line in lines if line.startswith("#")]
+        for date, *words in map(str.split, lines[len(notes) :]):
             if ".." in words:
                 low, high = float(words[0]), float(words[2])
                 days[pd.Timestamp(date)] = (high + low) / 2 + (high - low) / 2 * _WAVE
@@ -87,10 +92,10 @@ class Weather:
                 days[pd.Timestamp(date)] = np.array(words, float)
         if not days:
             raise ValueError("no days")
-        return cls(pd.Series(days, dtype=object).sort_index())
+        return cls(pd.Series(days, dtype=object).sort_index(), notes)
 
     def bridged(self, first: pd.Timestamp, last: pd.Timestamp) -> list[str]:
-        """Notes on missing days between these dates. Raises if they cannot be bridged."""
+        """The notes, and one on missing days in this time. Raises if those cannot be bridged."""
         known = self.days.index
         if first < known[0] or last > known[-1]:
             raise InputError(
@@ -105,10 +110,11 @@ class Weather:
                 f"{missing[long][0].date()}. Fill them in, perhaps from a station nearby."
             )
         if missing.empty:
-            return []
+            return self.notes
         return [
+            *self.notes,
             f"Degree-days were interpolated for {counted(len(missing), 'day')} with too few "
-            f"temperatures or none ({some(missing.date, 3)})."
+            f"temperatures or none ({some(missing.date, 3)}).",
         ]
 
     def degree_days(
