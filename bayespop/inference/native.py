@@ -74,7 +74,7 @@ def compile_callback(function: Any, free: int, key: str) -> Callback:
     callback.compile(_SIGNATURE)
     found = Callback(callback.overloads[_SIGNATURE.args], jitted.overloads[resolved.args])
     if not found.address or not found.target:
-        raise AttributeError("numba no longer exposes compiled functions by name")
+        raise AttributeError("numba gave no address for the compiled functions")
     machine_code.save(f"{key} function", found.function)
     machine_code.save(f"{key} caller", found.caller)
     return found

@@ -18,6 +18,7 @@ from bayespop.families.model import numbers
 from bayespop.families.noise import Noise
 from bayespop.families.priors import Prior, lognormal, normal
 from bayespop.families.problem import Draws, Plot, Problem, thinned
+from bayespop.families.settings import combinations
 from bayespop.messages import Message, estimate, rounded
 
 
@@ -98,8 +99,7 @@ class DevelopmentProblem(Problem):
         for stage in set(stages) - set(self.stages):
             raise InputError(f"There is no stage {stage!r}. {suggest(stage, self.stages)}")
         warm = numbers("temperature", values.get("temperature", np.unique(self.temperature)))
-        grid = pd.MultiIndex.from_product([stages, warm], names=["stage", "temperature"])
-        return grid.to_frame(index=False)
+        return combinations(stage=stages, temperature=warm)
 
     def predict(
         self, draws: Draws, prob: float, rng: np.random.Generator, **values: Any

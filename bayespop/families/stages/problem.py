@@ -13,6 +13,7 @@ from bayespop.families.model import numbers
 from bayespop.families.noise import NegativeBinomial, Noise
 from bayespop.families.priors import Prior, lognormal, normal
 from bayespop.families.problem import Draws, Plot, Problem
+from bayespop.families.settings import combinations
 from bayespop.families.stages import figures, simulator, waves, wording
 from bayespop.families.stages.clock import Clock
 from bayespop.families.stages.counts import counts_of
@@ -127,8 +128,7 @@ class StagesProblem(Problem):
             raise InputError(f"predict takes time, not {unknown.pop()!r}.")
         if not values:
             return self.frame.drop(columns="count")
-        levels = [range(len(self.stages)), numbers("time", values["time"])]
-        grid = pd.MultiIndex.from_product(levels, names=["stage", "time"]).to_frame(index=False)
+        grid = combinations(stage=range(len(self.stages)), time=numbers("time", values["time"]))
         return grid.assign(effort=1.0)[["time", "stage", "effort"]]
 
     def predict(
