@@ -1,6 +1,6 @@
 UV := $(shell command -v uv 2>/dev/null || echo .tools/bin/uv)
 
-.PHONY: demo test lint bench wheel-demo
+.PHONY: demo test lint bench calibrate wheel-demo
 
 demo: | $(UV)
 	$(UV) run bayespop demo
@@ -11,6 +11,10 @@ test: | $(UV)
 # Needs Debian's jags, r-cran-rjags and r-cran-rstan, BAYESPOP_FIELD_DATA, and an idle machine.
 bench: | $(UV)
 	$(UV) run python benchmarks/speed
+
+# About four hours of processor time, shared among the cores. ARGS=--resume goes on after a stop.
+calibrate: | $(UV)
+	$(UV) run python -m calibration --page docs/validation.md $(ARGS)
 
 lint: | $(UV)
 	$(UV) run ruff check .

@@ -8,7 +8,7 @@ import xarray as xr
 from threadpoolctl import threadpool_limits
 
 from bayespop.families.noise import Noise
-from bayespop.families.problem import Folds, Problem, flatten, thinned
+from bayespop.families.problem import Draws, Folds, Problem, flatten, thinned
 from bayespop.inference import loo, predictive, quantities, verdict
 from bayespop.inference.chains import FAILED_DIVERGENT, Chains, Convergence, mixing
 from bayespop.inference.compiled import Density
@@ -45,11 +45,17 @@ class _Judge:
         return self.convergence
 
 
-# The matrices here are small: BLAS threads would only compete with the chains for cores.
-@threadpool_limits.wrap(limits=1, user_api="blas")
-def fit_candidate(
-    problem: Problem, rng: np.random.Generator, draws: int, folds: Folds | None, progress: Progress
-) -> Outcome:
+@dataclass
+class Sampled:
+    sampler: Sampler
+    judge: _Judge
+    chains: Chains
+    prior: xr.Dataset
+
+
+def sample_posterior(
+    problem: Problem, rng: np.random.Generator, draws: int, progress: Progress
+) -> Sampled:
     sampler = _sampler(problem, rng, progress)
     judge = _Judge(problem, sampler.density)
     positions = sampler.prior()
@@ -57,14 +63,28 @@ def fit_candidate(
     starts = positions.reshape(-1, positions.shape[-1])
     if better := problem.starts(flatten(prior), rng):
         starts = sampler.density.positions({**flatten(prior), **better})
-    chains = sampler.posterior(starts, draws, judge)
+    return Sampled(sampler, judge, sampler.posterior(starts, draws, judge), prior)
+
+
+def check_predictions(problem: Problem, draws: Draws, rng: np.random.Generator) -> xr.Dataset:
+    checked = problem.checked
+    noise = problem.noise(thinned(draws, 2000 if len(checked) < 1000 else 1000), checked)
+    y = checked[problem.observed].to_numpy(float)
+    return predictive.run_checks(problem.checks(), y, noise.draw(rng), noise)
+
+
+# The matrices here are small: BLAS threads would only compete with the chains for cores.
+@threadpool_limits.wrap(limits=1, user_api="blas")
+def fit_candidate(
+    problem: Problem, rng: np.random.Generator, draws: int, folds: Folds | None, progress: Progress
+) -> Outcome:
+    run = sample_posterior(problem, rng, draws, progress)
+    sampler, judge, chains, prior = run.sampler, run.judge, run.chains, run.prior
     found = judge.convergence
 
     progress.stage("checking")
-    flat, checked = flatten(judge.posterior), problem.checked
-    noise = problem.noise(thinned(flat, 2000 if len(checked) < 1000 else 1000), checked)
-    y = checked[problem.observed].to_numpy(float)
-    checks = predictive.run_checks(problem.checks(), y, noise.draw(rng), noise)
+    flat = flatten(judge.posterior)
+    checks = check_predictions(problem, flat, rng)
 
     def refit(hidden: np.ndarray, rows: np.ndarray, weights: np.ndarray) -> tuple[Noise, bool]:
         progress.stage("refitting for cross-validation")

@@ -1,0 +1,1 @@
+"""Fit many simulated data sets, to test the intervals, the model choice and the checks."""

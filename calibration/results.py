@@ -1,0 +1,25 @@
+"""The trials' results on disk: a file per study and case, and a line of JSON per data set."""
+
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+Result = dict[str, Any]
+
+
+def path_of(folder: Path, study: str, name: str) -> Path:
+    return folder / study / (re.sub(r"\W+", "-", name) + ".jsonl")
+
+
+def read(folder: Path, study: str, name: str) -> list[Result]:
+    path = path_of(folder, study, name)
+    lines = path.read_text().splitlines() if path.exists() else []
+    return sorted(map(json.loads, lines), key=lambda result: result["number"])
+
+
+def add(folder: Path, study: str, name: str, result: Result) -> None:
+    path = path_of(folder, study, name)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("a") as file:
+        file.write(json.dumps(result) + "\n")
