@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Draws = Mapping[str, np.ndarray]  # each with the draws of all chains on its first axis
+Quantities = dict[str, tuple[tuple[str, ...], np.ndarray]]  # name -> (dims, values)
 MOST_CHECKED = 5000
 
 
@@ -42,6 +43,8 @@ class Folds:
 
 class Problem(ABC):
     """A subclass supplies the abstract methods; the others have usable defaults.
+
+    A function that takes the problem first can serve as a method: ``answer = wording.answer``.
 
     The PyMC model must keep every number that depends on the data in ``pm.Data``, with the
     observations along the dimension ``row``. One compiled model then serves every refit.
@@ -103,8 +106,8 @@ class Problem(ABC):
         """The law of each row of `frame` under each draw."""
 
     @abstractmethod
-    def quantities(self, draws: Draws) -> dict[str, tuple[tuple[str, ...], np.ndarray]]:
-        """What the summary reports, per draw: name -> (dims, values).
+    def quantities(self, draws: Draws) -> Quantities:
+        """What the summary reports, per draw.
 
         A variable named ``x_by_season`` is listed as ``x[season]``. A quantity is NaN in draws
         where it does not exist, and is summarised over the rest.

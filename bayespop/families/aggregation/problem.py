@@ -24,9 +24,8 @@ from bayespop.families.checks import Check
 from bayespop.families.model import numbers
 from bayespop.families.noise import Noise
 from bayespop.families.priors import Prior, beta, lognormal, normal
-from bayespop.families.problem import Draws, Plot, Problem
+from bayespop.families.problem import Draws, Problem, Quantities
 from bayespop.families.settings import Settings
-from bayespop.messages import Message
 from bayespop.tables import cells
 
 _MOST_COMPARED = 8  # species, each with each
@@ -236,7 +235,7 @@ class AggregationProblem(Problem):
             kind = np.maximum(pd.Index(self.species).get_indexer(frame.get("species", [""])), 0)
         return self.layout.noise(frame, self.law_of(draws, kind), mean)
 
-    def quantities(self, draws: Draws) -> dict[str, tuple[tuple[str, ...], np.ndarray]]:
+    def quantities(self, draws: Draws) -> Quantities:
         def of_law(suffix: str) -> dict[str, np.ndarray]:
             found = {name: draws[name + suffix] for name in laws.PARAMETERS[self.law]}
             if self.law == "iwao":  # eq. 1.4
@@ -245,8 +244,7 @@ class AggregationProblem(Problem):
                 found["I_h"], found["I_v2"] = laws.colony_indices(found["b"], found["g"])
             return {name + suffix: values for name, values in found.items()}
 
-        found: dict[str, tuple[tuple[str, ...], np.ndarray]]
-        found = {name: ((), values) for name, values in of_law("").items()}
+        found: Quantities = {name: ((), values) for name, values in of_law("").items()}
         if self.species:
             found |= {n: (("species",), values) for n, values in of_law("_by_species").items()}
         if self.pairs:
@@ -305,19 +303,9 @@ class AggregationProblem(Problem):
     def against(self) -> tuple[str, np.ndarray]:
         return "Sample mean", self.samples["mean"].to_numpy()[self.frame["group"]]
 
-    def findings(self, draws: Draws) -> list[Message]:
-        return wording.findings(self, draws)
-
-    def answer(self, draws: Draws) -> list[str]:
-        return wording.answer(self, draws)
-
-    def tables(self, draws: Draws) -> dict[str, pd.DataFrame]:
-        return wording.tables(self, draws)
-
-    def methods(self) -> str:
-        return wording.methods(self)
-
-    def plots(self, draws: Draws) -> dict[str, Plot]:
-        return figures.plots(self, draws)
-
+    findings = wording.findings
+    answer = wording.answer
+    tables = wording.tables
+    methods = wording.methods
+    plots = figures.plots
     simulate = staticmethod(simulator.simulate)

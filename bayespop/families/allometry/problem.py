@@ -12,9 +12,8 @@ from bayespop.families.allometry import figures, lines, simulator, wording
 from bayespop.families.model import numbers
 from bayespop.families.noise import LogNormal, Noise, Normal
 from bayespop.families.priors import Prior, gamma, normal
-from bayespop.families.problem import Draws, Plot, Problem
+from bayespop.families.problem import Draws, Problem, Quantities
 from bayespop.families.settings import Settings, chosen_labels, combinations, predictors
-from bayespop.messages import Message
 
 
 class AllometryProblem(Problem):
@@ -82,14 +81,16 @@ class AllometryProblem(Problem):
     def noise(self, draws: Draws, frame: pd.DataFrame) -> Noise:
         return LogNormal.of_log10(*self._law(draws, **self._inputs(frame)))
 
-    def quantities(self, draws: Draws) -> dict[str, tuple[tuple[str, ...], np.ndarray]]:
+    def quantities(self, draws: Draws) -> Quantities:
         cloud = draws["ols_slope"], draws["scatter"], draws["x_sd"]
         line, sizes, x = self.options["line"], self.logs["x", "size"].to_numpy(), draws["x_mean"]
         y = lines.regression(x, self.logs["x", "mean"].to_numpy(), draws["level"], cloud[0])
         common = lines.common_slope(line, *cloud, sizes)
         elevation = y - common[:, None] * x
-        found: dict[str, tuple[tuple[str, ...], np.ndarray]]
-        found = {"slope": ((), common), "intercept": ((), elevation @ sizes / sizes.sum())}
+        found: Quantities = {
+            "slope": ((), common),
+            "intercept": ((), elevation @ sizes / sizes.sum()),
+        }
         if len(sizes) == 1:
             return found | {"r_squared": ((), lines.r_squared(*cloud)[:, 0])}
         slope = lines.sma_slope(*cloud) if line == "sma" else cloud[0]
@@ -112,22 +113,12 @@ class AllometryProblem(Problem):
         inputs = self._inputs(self.frame)
         return [checks.SCATTER, checks.bend(inputs["log_x"] - inputs["centre"])]
 
-    def findings(self, draws: Draws) -> list[Message]:
-        return wording.findings(self, draws)
-
-    def answer(self, draws: Draws) -> list[str]:
-        return wording.answer(self, draws)
-
-    def tables(self, draws: Draws) -> dict[str, pd.DataFrame]:
-        return wording.tables(self, draws)
-
-    def methods(self) -> str:
-        return wording.methods(self)
-
-    def plots(self, draws: Draws) -> dict[str, Plot]:
-        return figures.plots(self, draws)
-
     def against(self) -> tuple[str, np.ndarray]:
         return f"log10 {self.table.headers['x']}", np.log10(self.frame["x"].to_numpy())
 
+    findings = wording.findings
+    answer = wording.answer
+    tables = wording.tables
+    methods = wording.methods
+    plots = figures.plots
     simulate = staticmethod(simulator.simulate)

@@ -14,9 +14,8 @@ from bayespop.families.canopy.survey import MEASURES, ORGANS
 from bayespop.families.model import numbers
 from bayespop.families.noise import LogNormal, Noise, Normal
 from bayespop.families.priors import Prior, lognormal, normal
-from bayespop.families.problem import Draws, Plot, Problem
+from bayespop.families.problem import Draws, Problem, Quantities
 from bayespop.families.settings import Settings, chosen_labels, combinations, predictors
-from bayespop.messages import Message
 
 _COVER = MEASURES.index("cover")
 _OPTIMA = ("optimal_spread", "optimal_spread_time", "efficiency", "efficiency_time")
@@ -139,7 +138,7 @@ class CanopyProblem(Problem):
         fields = spread, 10**start, draws["shade"], masses.T, slopes.T
         return form.Plant(shape, *(values[..., None] for values in fields))
 
-    def quantities(self, draws: Draws) -> dict[str, tuple[tuple[str, ...], np.ndarray]]:
+    def quantities(self, draws: Draws) -> Quantities:
         plant = self.plant(draws)
         largest = np.log(self.plants["leaves"].max() / plant.start_leaves) / (2 + plant.spread)
         mass = plant.mass(largest, plant.spread)[0]
@@ -158,8 +157,7 @@ class CanopyProblem(Problem):
             "start_leaves": plant.start_leaves[:, 0],
             "shade": draws["shade"],
         }
-        found: dict[str, tuple[tuple[str, ...], np.ndarray]]
-        found = {name: ((), values) for name, values in single.items()}
+        found: Quantities = {name: ((), values) for name, values in single.items()}
         return found | {"mass_slope": (("organ",), plant.exponents[..., 0].T)}
 
     def assumed(self) -> tuple[str, ...]:
@@ -189,18 +187,6 @@ class CanopyProblem(Problem):
                 found.append(checks.bias(np.where(within, classes, -1), name, f"{text} {{advice}}"))
         return found
 
-    def findings(self, draws: Draws) -> list[Message]:
-        return wording.findings(self, draws)
-
-    def answer(self, draws: Draws) -> list[str]:
-        return wording.answer(self, draws)
-
-    def methods(self) -> str:
-        return wording.methods(self)
-
-    def plots(self, draws: Draws) -> dict[str, Plot]:
-        return figures.plots(self, draws)
-
     def against(self) -> tuple[str, np.ndarray]:
         return "Measure", self.frame["measure"].to_numpy(str)
 
@@ -208,4 +194,8 @@ class CanopyProblem(Problem):
     def subject(self) -> str:
         return "leaf spread, mass and cover"
 
+    findings = wording.findings
+    answer = wording.answer
+    methods = wording.methods
+    plots = figures.plots
     simulate = staticmethod(simulator.simulate)

@@ -13,7 +13,7 @@ from bayespop.families.cohorts import binning, figures, mixture
 from bayespop.families.model import numbers
 from bayespop.families.noise import Noise
 from bayespop.families.priors import Prior, gamma, lognormal
-from bayespop.families.problem import Draws, Plot, Problem, thinned
+from bayespop.families.problem import Draws, Plot, Problem, Quantities, thinned
 from bayespop.families.settings import Settings
 from bayespop.messages import Message, estimate, percent, rounded
 from bayespop.tables import cells
@@ -170,10 +170,9 @@ class CohortsProblem(Problem):
     def noise(self, draws: Draws, frame: pd.DataFrame) -> Noise:
         return mixture.Mixture.of(self.by_year(draws), self.bins, frame, self._possible(frame))
 
-    def quantities(self, draws: Draws) -> dict[str, tuple[tuple[str, ...], np.ndarray]]:
+    def quantities(self, draws: Draws) -> Quantities:
         names = ("mean_length", "sd_length", "share")
-        found: dict[str, tuple[tuple[str, ...], np.ndarray]]
-        found = {name: (("age_class",), draws[name]) for name in names}
+        found: Quantities = {name: (("age_class",), draws[name]) for name in names}
         found |= {name: ((), draws[name]) for name in self.priors if "[" not in name}
         if "growth_k" in draws:
             rest = draws["first_gain"] / -np.expm1(-draws["growth_k"])

@@ -26,8 +26,7 @@ from bayespop.families.competition.paths import project
 from bayespop.families.declaration import Family
 from bayespop.families.model import numbers
 from bayespop.families.noise import Noise
-from bayespop.families.problem import Draws, Folds, Plot, Problem, thinned
-from bayespop.messages import Message
+from bayespop.families.problem import Draws, Folds, Problem, Quantities, thinned
 from bayespop.tables import cells
 from bayespop.tables.table import Table
 
@@ -217,12 +216,12 @@ class CompetitionProblem(Problem):
     def folds(self) -> Folds | None:
         return process.leave_future_out(self.design) if self.noisy else None
 
-    def quantities(self, draws: Draws) -> dict[str, tuple[tuple[str, ...], np.ndarray]]:
+    def quantities(self, draws: Draws) -> Quantities:
         design = self.design
         unharvested = dynamics.under(draws, self.options, 0)
         outcome, both = outcomes.outcome(unharvested), outcomes.equilibria(unharvested).both
         pressure = draws["alpha"] / defaults.alpha_per_pressure(draws["r"], draws["capacity"])
-        found: dict[str, tuple[tuple[str, ...], np.ndarray]] = {
+        found: Quantities = {
             "p_coexist": ((), 1.0 * (outcome[:, 0] == outcomes.COEXIST)),
             "p_alone": (
                 ("species",),
@@ -292,19 +291,9 @@ class CompetitionProblem(Problem):
     def against(self) -> tuple[str, np.ndarray]:
         return self.table.headers["time"], self.frame["time"].to_numpy()
 
-    def findings(self, draws: Draws) -> list[Message]:
-        return findings.findings(self, draws)
-
-    def answer(self, draws: Draws) -> list[str]:
-        return wording.answer(self, draws)
-
-    def tables(self, draws: Draws) -> dict[str, pd.DataFrame]:
-        return wording.tables(self, draws)
-
-    def methods(self) -> str:
-        return wording.methods(self)
-
-    def plots(self, draws: Draws) -> dict[str, Plot]:
-        return figures.plots(self, draws)
-
+    findings = findings.findings
+    answer = wording.answer
+    tables = wording.tables
+    methods = wording.methods
+    plots = figures.plots
     simulate = staticmethod(simulator.simulate)

@@ -17,7 +17,7 @@ from bayespop.families.development.weather import Weather, parse_temperatures
 from bayespop.families.model import numbers
 from bayespop.families.noise import Noise
 from bayespop.families.priors import Prior, lognormal, normal
-from bayespop.families.problem import Draws, Plot, Problem, thinned
+from bayespop.families.problem import Draws, Plot, Problem, Quantities, thinned
 from bayespop.families.settings import combinations
 from bayespop.messages import Message, estimate, rounded
 
@@ -84,7 +84,7 @@ class DevelopmentProblem(Problem):
         values = {n: draws[n][:, stage if draws[n].ndim > 1 else None] for n in self.names}
         return rates.law(frame["temperature"].to_numpy(), values, rates.bend_for(self.temperature))
 
-    def quantities(self, draws: Draws) -> dict[str, tuple[tuple[str, ...], np.ndarray]]:
+    def quantities(self, draws: Draws) -> Quantities:
         return {n: (("stage",) * (draws[n].ndim - 1), draws[n]) for n in self.names}
 
     def new_rows(self, **values: Any) -> pd.DataFrame:

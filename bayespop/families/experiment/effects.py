@@ -7,13 +7,12 @@ import pandas as pd
 
 from bayespop.families.experiment import attenuation, eggs, laws
 from bayespop.families.experiment.layout import Layout
-from bayespop.families.problem import Draws
+from bayespop.families.problem import Draws, Quantities
 from bayespop.families.settings import combinations
 
 if TYPE_CHECKING:
     from bayespop.families.experiment.problem import ExperimentProblem
 
-Found = dict[str, tuple[tuple[str, ...], np.ndarray]]
 _EACH = ("treatment",)
 
 
@@ -32,9 +31,9 @@ def cells(layout: Layout, draws: Draws, densities: np.ndarray | None = None) -> 
     )
 
 
-def quantities(problem: "ExperimentProblem", draws: Draws) -> Found:
+def quantities(problem: "ExperimentProblem", draws: Draws) -> Quantities:
     layout = problem.layout
-    density: Found = {}
+    density: Quantities = {}
     curved = layout.kind in ("planted", "exact") and not layout.nested
     means = cells(layout, draws, problem.levels if curved else None)
     logs, mean = np.log(means).mean(-1), means.mean((2, 3))
@@ -45,7 +44,7 @@ def quantities(problem: "ExperimentProblem", draws: Draws) -> Found:
         density = _designed(problem, means)
     ratios = logs[:, 1:] - logs[:, :1]
 
-    found: Found = {"ratio": (("treated",), np.exp(ratios.mean(-1)))} if ratios.size else {}
+    found: Quantities = {"ratio": (("treated",), np.exp(ratios.mean(-1)))} if ratios.size else {}
     found |= density | {"mean": (_EACH, mean)}
     if layout.seasonal:
         found["ratio_by_season"] = (("season", "treated"), np.exp(ratios).swapaxes(1, 2))
@@ -73,13 +72,13 @@ def _slope(x: np.ndarray, logs: np.ndarray) -> np.ndarray:
     return np.asarray(logs @ centred / (centred @ centred))
 
 
-def _slopes(each: np.ndarray) -> Found:
+def _slopes(each: np.ndarray) -> Quantities:
     """From (draw, treatment) slopes."""
-    found: Found = {"density_slope": ((), each.mean(1))}
+    found: Quantities = {"density_slope": ((), each.mean(1))}
     return found | ({"density_slope_by_treatment": (_EACH, each)} if each.shape[1] > 1 else {})
 
 
-def _designed(problem: "ExperimentProblem", means: np.ndarray) -> Found:
+def _designed(problem: "ExperimentProblem", means: np.ndarray) -> Quantities:
     layout, levels = problem.layout, problem.levels
     if layout.nested:
         means = by_level(problem, means)
@@ -98,7 +97,7 @@ def _designed(problem: "ExperimentProblem", means: np.ndarray) -> Found:
     }
 
 
-def _counted(problem: "ExperimentProblem", draws: Draws) -> tuple[Found, np.ndarray]:
+def _counted(problem: "ExperimentProblem", draws: Draws) -> tuple[Quantities, np.ndarray]:
     """Also the part of each treatment's log survivors that is due to its density."""
     layout, fit = problem.layout, problem.layout.density_fit
     rows = pd.DataFrame({"treatment": layout.treatments})
@@ -126,7 +125,7 @@ def _counted(problem: "ExperimentProblem", draws: Draws) -> tuple[Found, np.ndar
     return found | {"apparent_slope": ((), apparent.mean(1) - 1)}, due.clip(-100, 100)
 
 
-def _variances(problem: "ExperimentProblem", draws: Draws, mean: np.ndarray) -> Found:
+def _variances(problem: "ExperimentProblem", draws: Draws, mean: np.ndarray) -> Quantities:
     """By Gauss-Hermite quadrature over the plots; with trials, on the scale of shares."""
     law, (nodes, weights) = problem.layout.law, np.polynomial.hermite_e.hermegauss(9)
     weights = weights / weights.sum()

@@ -8,7 +8,7 @@ import numpy as np
 from bayespop.families.experiment.layout import Layout
 from bayespop.families.noise import Binomial, NegativeBinomial
 from bayespop.families.priors import Prior, lognormal
-from bayespop.families.problem import Draws
+from bayespop.families.problem import Draws, Quantities
 
 COMPONENTS = ("entries", "bends", "laying")
 
@@ -40,9 +40,7 @@ def observe(layout: Layout, values: Mapping[str, Any]) -> None:
     laid.observe("laid", rows["laid"].to_numpy(), "search")
 
 
-def quantities(
-    layout: Layout, draws: Draws, eggs: np.ndarray
-) -> dict[str, tuple[tuple[str, ...], np.ndarray]]:
+def quantities(layout: Layout, draws: Draws, eggs: np.ndarray) -> Quantities:
     """`eggs` is (draw, treatment). Where laying was not checked, the overall chance applies."""
     rows = layout.frame.query("laid >= 0")
     checked = np.bincount(layout.treatment_of(rows), rows["bends"].fillna(0), eggs.shape[1])

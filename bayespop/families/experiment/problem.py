@@ -23,9 +23,8 @@ from bayespop.families.experiment.layout import Layout
 from bayespop.families.model import numbers
 from bayespop.families.noise import Noise
 from bayespop.families.priors import Prior, lognormal
-from bayespop.families.problem import Draws, Plot, Problem
+from bayespop.families.problem import Draws, Problem
 from bayespop.families.settings import Settings, chosen_labels, combinations, predictors
-from bayespop.messages import Message
 
 _MOST_LEVELS = 8  # densities at which results are given
 
@@ -187,9 +186,6 @@ class ExperimentProblem(Problem):
     def noise(self, draws: Draws, frame: pd.DataFrame) -> Noise:
         return self._law(draws, self._inputs(frame))
 
-    def quantities(self, draws: Draws) -> dict[str, tuple[tuple[str, ...], np.ndarray]]:
-        return effects.quantities(self, draws)
-
     def new_rows(self, **values: Any) -> pd.DataFrame:
         layout = self.layout
         sized = ["density"] * ("per_doubling" in layout.terms) + ["trials"] * (
@@ -231,23 +227,14 @@ class ExperimentProblem(Problem):
                 found.append(checks.bias(rank * 6 // (rank.max() + 1), "Shape of the curve", text))
         return found
 
-    def findings(self, draws: Draws) -> list[Message]:
-        return findings.findings(self, draws)
-
-    def answer(self, draws: Draws) -> list[str]:
-        return wording.answer(self, draws)
-
-    def tables(self, draws: Draws) -> dict[str, pd.DataFrame]:
-        return wording.tables(self, draws)
-
-    def methods(self) -> str:
-        return wording.methods(self)
-
-    def plots(self, draws: Draws) -> dict[str, Plot]:
-        return figures.plots(self, draws)
-
     def against(self) -> tuple[str, np.ndarray]:
         name = "density" if self.layout.kind else "treatment"
         return self.table.headers[name], np.array(list(self.frame[name]))
 
+    quantities = effects.quantities
+    findings = findings.findings
+    answer = wording.answer
+    tables = wording.tables
+    methods = wording.methods
+    plots = figures.plots
     simulate = staticmethod(simulator.simulate)

@@ -15,7 +15,7 @@ from bayespop.families.growth.census import Census, census_of
 from bayespop.families.model import numbers
 from bayespop.families.noise import Noise, Poisson
 from bayespop.families.priors import Prior, beta, lognormal
-from bayespop.families.problem import Draws, Folds, Plot, Problem
+from bayespop.families.problem import Draws, Folds, Problem, Quantities
 from bayespop.families.settings import Settings
 from bayespop.messages import Message
 
@@ -219,11 +219,12 @@ class GrowthProblem(Problem):
         later = draws["survival"][:, 1 - len(self.ages) :]
         return np.column_stack([np.minimum(first, 1), later])
 
-    def quantities(self, draws: Draws) -> dict[str, tuple[tuple[str, ...], np.ndarray]]:
+    def quantities(self, draws: Draws) -> Quantities:
         survival, last = self.survival(draws), draws["numbers"][:, -1]
         table = life.life_table(survival, self.census.daughters)
-        found: dict[str, tuple[tuple[str, ...], np.ndarray]]
-        found = {name: ((), table[name]) for name in ("r", "r_approx", "r0", "generation_time")}
+        found: Quantities = {
+            name: ((), table[name]) for name in ("r", "r_approx", "r0", "generation_time")
+        }
         found |= {
             "survival": (("from_age",), survival),
             "survivorship": (("age_class",), table["survivorship"]),
@@ -291,16 +292,8 @@ class GrowthProblem(Problem):
     def findings(self, draws: Draws) -> list[Message]:
         return self.census.messages + wording.findings(self, draws)
 
-    def answer(self, draws: Draws) -> list[str]:
-        return wording.answer(self, draws)
-
-    def tables(self, draws: Draws) -> dict[str, pd.DataFrame]:
-        return wording.tables(self, draws)
-
-    def methods(self) -> str:
-        return wording.methods(self)
-
-    def plots(self, draws: Draws) -> dict[str, Plot]:
-        return figures.plots(self, draws)
-
+    answer = wording.answer
+    tables = wording.tables
+    methods = wording.methods
+    plots = figures.plots
     simulate = staticmethod(simulator.simulate)

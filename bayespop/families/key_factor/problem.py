@@ -17,8 +17,8 @@ from bayespop.families.key_factor import figures, simulator, wording
 from bayespop.families.key_factor.design import RESIDUAL, Design
 from bayespop.families.noise import Noise, Normal
 from bayespop.families.priors import Prior, lognormal, normal
-from bayespop.families.problem import Draws, Plot, Problem
-from bayespop.messages import Message, rounded, share
+from bayespop.families.problem import Draws, Problem, Quantities
+from bayespop.messages import rounded, share
 
 _FLOOR = 0.01  # of the rough residual sd: keeps a stage that the factors fit exactly finite
 
@@ -134,7 +134,7 @@ class KeyFactorProblem(Problem):
         spread = spread * np.hypot(draws["residual_sd"], self._fixed["floor"])[:, None]
         return np.asarray(spread @ spread.transpose(0, 2, 1))
 
-    def quantities(self, draws: Draws) -> dict[str, tuple[tuple[str, ...], np.ndarray]]:
+    def quantities(self, draws: Draws) -> Quantities:
         design, covariance = self.design, self.covariance(draws)
         effects = draws.get("effect", covariance[:, :0])
         cells = design.contributions(effects, covariance)
@@ -170,21 +170,6 @@ class KeyFactorProblem(Problem):
     def checks(self) -> list[checks.Check]:
         return [checks.SCATTER, checks.LARGEST]
 
-    def findings(self, draws: Draws) -> list[Message]:
-        return wording.findings(self, draws)
-
-    def answer(self, draws: Draws) -> list[str]:
-        return wording.answer(self, draws)
-
-    def tables(self, draws: Draws) -> dict[str, pd.DataFrame]:
-        return wording.tables(self, draws)
-
-    def methods(self) -> str:
-        return wording.methods(self)
-
-    def plots(self, draws: Draws) -> dict[str, Plot]:
-        return figures.plots(self, draws)
-
     def show(self, quantity: str, value: float) -> str:
         return share(value) if "_share[" in quantity else rounded(value)
 
@@ -195,6 +180,11 @@ class KeyFactorProblem(Problem):
     def subject(self) -> str:
         return "k-values"
 
+    findings = wording.findings
+    answer = wording.answer
+    tables = wording.tables
+    methods = wording.methods
+    plots = figures.plots
     simulate = staticmethod(simulator.simulate)
 
 

@@ -16,8 +16,7 @@ from bayespop.families.migration.noise import NOISES
 from bayespop.families.model import numbers
 from bayespop.families.noise import Noise
 from bayespop.families.priors import Prior, gamma, lognormal, normal
-from bayespop.families.problem import Draws, Plot, Problem
-from bayespop.messages import Message
+from bayespop.families.problem import Draws, Problem, Quantities
 from bayespop.tables import cells
 from bayespop.tables.dates import parse as parse_date
 from bayespop.tables.seasons import season_years
@@ -195,7 +194,7 @@ class MigrationProblem(Problem):
         spread = draws[law.spread][:, None] if law.spread else None
         return law.noise(mean * frame["coverage"].to_numpy(), spread, self._limit)
 
-    def quantities(self, draws: Draws) -> dict[str, tuple[tuple[str, ...], np.ndarray]]:
+    def quantities(self, draws: Draws) -> Quantities:
         found = self._derive([draws[name] for name in FLOCK], ())
         found |= {name: ((), draws[name]) for name in self.priors if "[" not in name}
         if self.pooled:
@@ -232,9 +231,7 @@ class MigrationProblem(Problem):
         peak_slope, peak_scatter = line(draws["peak_time_by_season"].mean(-1))
         return np.asarray(slope + (draws["peak_trend"] - peak_slope) * scatter / peak_scatter)
 
-    def _derive(
-        self, flocks: list[np.ndarray], dims: tuple[str, ...]
-    ) -> dict[str, tuple[tuple[str, ...], np.ndarray]]:
+    def _derive(self, flocks: list[np.ndarray], dims: tuple[str, ...]) -> Quantities:
         each = curves.characteristics(flocks, self.shape)
         found = {name: ((*dims, "flock"), values) for name, values in each.items()}
         found["total_bird_days"] = (dims, each["bird_days"].sum(-1))
@@ -290,24 +287,14 @@ class MigrationProblem(Problem):
     def against(self) -> tuple[str, np.ndarray]:
         return "Day of the year" if self.dated else "Time", self.frame["time"].to_numpy()
 
-    def findings(self, draws: Draws) -> list[Message]:
-        return findings.findings(self, draws)
-
-    def answer(self, draws: Draws) -> list[str]:
-        return wording.answer(self, draws)
-
     def tables(self, draws: Draws) -> dict[str, pd.DataFrame]:
         return wording.season_tables(self, draws) if self.pooled else {}
 
-    def methods(self) -> str:
-        return wording.methods(self)
-
-    def show(self, quantity: str, value: float) -> str:
-        return wording.show(self, quantity, value)
-
-    def plots(self, draws: Draws) -> dict[str, Plot]:
-        return figures.plots(self, draws)
-
+    findings = findings.findings
+    answer = wording.answer
+    methods = wording.methods
+    show = wording.show
+    plots = figures.plots
     simulate = staticmethod(simulator.simulate)
 
 

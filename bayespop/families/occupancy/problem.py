@@ -13,7 +13,7 @@ from bayespop.families.model import numbers
 from bayespop.families.noise import BetaBinomial, Noise
 from bayespop.families.occupancy import laws
 from bayespop.families.priors import Prior, lognormal, normal
-from bayespop.families.problem import Draws, Plot, Problem, thinned
+from bayespop.families.problem import Draws, Plot, Problem, Quantities, thinned
 from bayespop.families.settings import Settings
 from bayespop.messages import Message, estimate, rounded
 
@@ -74,7 +74,7 @@ class OccupancyProblem(Problem):
         values = {name: draws[name][:, None] for name in self.priors}
         return _noise(self.law, values, frame["density"].to_numpy(), frame["units"].to_numpy())
 
-    def quantities(self, draws: Draws) -> dict[str, tuple[tuple[str, ...], np.ndarray]]:
+    def quantities(self, draws: Draws) -> Quantities:
         dispersion = 1 + (self.frame["units"].mean() - 1) * draws["rho"]
         return {name: ((), draws[name]) for name in self.priors} | {"dispersion": ((), dispersion)}
 

@@ -14,11 +14,10 @@ from bayespop.families.dispersion import SCORES, Dispersion
 from bayespop.families.model import numbers
 from bayespop.families.noise import Noise
 from bayespop.families.priors import Prior, lognormal
-from bayespop.families.problem import Draws, Plot, Problem
+from bayespop.families.problem import Draws, Problem, Quantities
 from bayespop.families.reproduction import curves, figures, findings, outcome, simulator, wording
 from bayespop.families.reproduction.dynamics import Population
 from bayespop.families.settings import Settings
-from bayespop.messages import Message
 
 
 class ReproductionProblem(Problem):
@@ -138,7 +137,7 @@ class ReproductionProblem(Problem):
             rate = np.minimum(rate, 1)  # a user's prior may let c exceed 1
         return curves.scatter(self.law, x, rate, values, self._limit)
 
-    def quantities(self, draws: Draws) -> dict[str, tuple[tuple[str, ...], np.ndarray]]:
+    def quantities(self, draws: Draws) -> Quantities:
         a = draws["a"]
         b = draws.get("b", np.full_like(a, math.nan if self.ricker else 1))
         x_max, x_threshold = curves.landmarks(a, b, self.ricker)
@@ -146,8 +145,7 @@ class ReproductionProblem(Problem):
         if "b" in self.priors:
             single["p_scramble"] = 1.0 * (b > 1)
         single |= {name: draws[name] for name in self.priors}
-        found: dict[str, tuple[tuple[str, ...], np.ndarray]]
-        found = {name: ((), values) for name, values in single.items()}
+        found: Quantities = {name: ((), values) for name, values in single.items()}
 
         aggregated = self.population(draws)
         if self.multiplier:
@@ -198,21 +196,6 @@ class ReproductionProblem(Problem):
         rank = self.frame[column].rank(method="dense").to_numpy(int) - 1
         return np.asarray(rank * count // (rank.max() + 1))
 
-    def findings(self, draws: Draws) -> list[Message]:
-        return findings.findings(self, draws)
-
-    def answer(self, draws: Draws) -> list[str]:
-        return wording.answer(self, draws)
-
-    def tables(self, draws: Draws) -> dict[str, pd.DataFrame]:
-        return wording.tables(self, draws)
-
-    def methods(self) -> str:
-        return wording.methods(self)
-
-    def plots(self, draws: Draws) -> dict[str, Plot]:
-        return figures.plots(self, draws)
-
     def against(self) -> tuple[str, np.ndarray]:
         return self.table.headers["density"], self.frame["density"].to_numpy()
 
@@ -220,4 +203,9 @@ class ReproductionProblem(Problem):
     def subject(self) -> str:
         return self.table.headers[outcome(self.table.frame)]
 
+    findings = findings.findings
+    answer = wording.answer
+    tables = wording.tables
+    methods = wording.methods
+    plots = figures.plots
     simulate = staticmethod(simulator.simulate)

@@ -12,12 +12,11 @@ from bayespop.families import checks
 from bayespop.families.model import numbers
 from bayespop.families.noise import NegativeBinomial, Noise
 from bayespop.families.priors import Prior, lognormal, normal
-from bayespop.families.problem import Draws, Plot, Problem
+from bayespop.families.problem import Draws, Problem, Quantities
 from bayespop.families.settings import combinations
 from bayespop.families.stages import figures, simulator, waves, wording
 from bayespop.families.stages.clock import Clock
 from bayespop.families.stages.counts import counts_of
-from bayespop.messages import Message
 
 _SINGLE = ("recruits", "entry_time", "entry_spread", "entry_skew", "pace_cv")
 
@@ -99,7 +98,7 @@ class StagesProblem(Problem):
         mean = effort * waves.present(time, stage, self.arrays(draws))
         return NegativeBinomial(mean, draws["k"][:, None])
 
-    def quantities(self, draws: Draws) -> dict[str, tuple[tuple[str, ...], np.ndarray]]:
+    def quantities(self, draws: Draws) -> Quantities:
         values, first = self.arrays(draws), self.counted[0]
         entering = waves.entering(values["recruits"], values["survival"])
         return {
@@ -147,21 +146,6 @@ class StagesProblem(Problem):
             checks.bias(stage, "Level of each stage", text),
         ]
 
-    def findings(self, draws: Draws) -> list[Message]:
-        return wording.findings(self, draws)
-
-    def answer(self, draws: Draws) -> list[str]:
-        return wording.answer(self, draws)
-
-    def tables(self, draws: Draws) -> dict[str, pd.DataFrame]:
-        return wording.life_table(self, draws)
-
-    def methods(self) -> str:
-        return wording.methods(self)
-
-    def plots(self, draws: Draws) -> dict[str, Plot]:
-        return figures.plots(self, draws)
-
     def against(self) -> tuple[str, np.ndarray]:
         name = "Day of the year" if "date" in self.table.frame else self.table.headers["time"]
         if self.clock.heat is not None:
@@ -172,4 +156,9 @@ class StagesProblem(Problem):
     def subject(self) -> str:
         return "counts by stage"
 
+    findings = wording.findings
+    answer = wording.answer
+    tables = wording.life_table
+    methods = wording.methods
+    plots = figures.plots
     simulate = staticmethod(simulator.simulate)

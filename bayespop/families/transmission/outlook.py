@@ -10,7 +10,7 @@ from bayespop.errors import InputError, suggest
 from bayespop.families.declaration import items
 from bayespop.families.dispersion import LEAST_EXCESS
 from bayespop.families.model import numbers
-from bayespop.families.problem import Draws
+from bayespop.families.problem import Draws, Quantities
 from bayespop.families.settings import Settings
 from bayespop.families.transmission import equations
 from bayespop.families.transmission.survey import TRIALS
@@ -47,9 +47,7 @@ def last_years(problem: "TransmissionProblem") -> pd.DataFrame:
     return problem.cells.groupby("region", sort=False, as_index=False)["year"].max()
 
 
-def quantities(
-    problem: "TransmissionProblem", draws: Draws
-) -> dict[str, tuple[tuple[str, ...], np.ndarray]]:
+def quantities(problem: "TransmissionProblem", draws: Draws) -> Quantities:
     alpha, beta, w = (draws[name][:, None] for name in ("alpha", "beta", "w"))
 
     def excess(m: np.ndarray) -> Any:
@@ -85,8 +83,7 @@ def quantities(
     if problem.spread.random:
         del overall["threshold_density_random"]
         del regional["p_persist_random"], regional["invasion_from_aggregation"]
-    found: dict[str, tuple[tuple[str, ...], np.ndarray]]
-    found = {name: ((), values[:, 0]) for name, values in overall.items()}
+    found: Quantities = {name: ((), values[:, 0]) for name, values in overall.items()}
     return found | {name: (("region",), values) for name, values in regional.items()}
 
 

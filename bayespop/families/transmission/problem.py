@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import logit
 
-from bayespop.families import checks, priors
+from bayespop.families import priors
 from bayespop.families.noise import BetaBinomial, Binomial, Mixed, Noise
 from bayespop.families.priors import Prior, lognormal, normal
-from bayespop.families.problem import Draws, Folds, Plot, Problem
+from bayespop.families.problem import Draws, Folds, Problem
 from bayespop.families.transmission import (
     equations,
     figures,
@@ -24,7 +24,7 @@ from bayespop.families.transmission import (
 )
 from bayespop.families.transmission.guide import guide
 from bayespop.families.transmission.vectors import Spread, survey_total
-from bayespop.messages import Message, rounded
+from bayespop.messages import rounded
 
 _FOLDS = 4
 
@@ -227,29 +227,8 @@ class TransmissionProblem(Problem):
             parts.append((rows, _law(name, out_of, q[:, rows], m[:, rows], excess[:, rows], rho)))
         return Mixed.of(*parts)
 
-    def quantities(self, draws: Draws) -> dict[str, tuple[tuple[str, ...], np.ndarray]]:
-        return outlook.quantities(self, draws)
-
     def new_rows(self, **values: Any) -> pd.DataFrame:
         return outlook.new_rows(self, values)
-
-    def checks(self) -> list[checks.Check]:
-        return findings.predictive_checks(self)
-
-    def findings(self, draws: Draws) -> list[Message]:
-        return findings.findings(self, draws)
-
-    def answer(self, draws: Draws) -> list[str]:
-        return wording.answer(self, draws)
-
-    def tables(self, draws: Draws) -> dict[str, pd.DataFrame]:
-        return wording.tables(self, draws)
-
-    def methods(self) -> str:
-        return wording.methods(self)
-
-    def plots(self, draws: Draws) -> dict[str, Plot]:
-        return figures.plots(self, draws)
 
     def show(self, quantity: str, value: float) -> str:
         return rounded(round(value, 6))
@@ -261,6 +240,13 @@ class TransmissionProblem(Problem):
     def subject(self) -> str:
         return " and ".join(self.table.headers[name] for name in self.measures)
 
+    quantities = outlook.quantities
+    checks = findings.predictive_checks
+    findings = findings.findings
+    answer = wording.answer
+    tables = wording.tables
+    methods = wording.methods
+    plots = figures.plots
     simulate = staticmethod(simulator.simulate)
 
 
