@@ -4,7 +4,6 @@ from collections.abc import Iterable, Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field
 from functools import cached_property
-from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,8 +13,9 @@ import xarray as xr
 from bayespop import storage
 from bayespop.errors import InputError, suggest
 from bayespop.families import family_named
-from bayespop.families.model import Model, seed_or_random
+from bayespop.families.model import Model
 from bayespop.families.problem import Problem, flatten
+from bayespop.families.settings import check_probability, keywords, seed_or_random
 from bayespop.files import FilePath, write_text
 from bayespop.inference import loo, quantities, ranking
 from bayespop.messages import Status
@@ -93,7 +93,7 @@ class Fit:
 
     def summary(self, prob: float = 0.95) -> pd.DataFrame:
         """One row per quantity, with an equal-tailed interval of probability `prob`."""
-        _check_prob(prob)
+        check_probability("prob", prob)
         stacked = quantities.stack(self._group("posterior"), self._record.quantities)
         return quantities.summarise(stacked, self._group("quantity_diagnostics"), prob)
 
@@ -134,8 +134,9 @@ class Fit:
         --------
         >>> fit.predict(time=["1991-05-01", "1991-05-10"])  # doctest: +SKIP
         """
-        _check_prob(prob)
+        check_probability("prob", prob)
         rng = np.random.default_rng(self._record.seed if seed is None else seed_or_random(seed))
+        values = keywords(values, self._problem.predictors, self._problem.about_predict)
         return self._problem.predict(self._draws, prob, rng, **values)
 
     def plot(self, kind: str = "fit") -> "Figure":
@@ -240,8 +241,3 @@ def _observations(fit: Fit) -> pd.DataFrame:
     names = [name for name in problem.frame if name in required or name == problem.observed]
     frame = problem.frame[names].reset_index(drop=True)
     return frame.assign(weight=problem.weights, family=problem.family.name)
-
-
-def _check_prob(prob: float) -> None:
-    if not isinstance(prob, Real) or not 0 < prob < 1:
-        raise InputError(f"prob cannot be {prob!r}. Give a probability, such as 0.9.")

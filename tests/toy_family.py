@@ -58,5 +58,5 @@ class AverageProblem(Problem):
         return self.frame[[]]
 
     @classmethod
-    def simulate(cls, options, given, settings, rng):
-        return pd.DataFrame({"size": rng.normal(settings.get("centre", 20), 1, 12)})
+    def simulate(cls, options, settings, rng):
+        return pd.DataFrame({"size": rng.normal(settings.one("centre", 20, signed=True), 1, 12)})

@@ -10,7 +10,8 @@ import pandas as pd
 
 from bayespop.batch import groups, pool
 from bayespop.errors import InputError, counted, some
-from bayespop.families.model import Model, seed_or_random
+from bayespop.families.model import Model
+from bayespop.families.settings import seed_or_random
 from bayespop.files import check_folder, folder_names, replacing_in, write_text
 from bayespop.progress import Progress
 from bayespop.tables.table import Table

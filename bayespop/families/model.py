@@ -1,11 +1,9 @@
 """The base of the classes that users create, such as ``Migration``."""
 
-import math
 import warnings
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import product
-from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -15,6 +13,7 @@ import pandas as pd
 from bayespop.errors import InputError, counted, flag, suggest
 from bayespop.families import priors as prior_specs
 from bayespop.families.declaration import Family, items
+from bayespop.families.settings import Settings, keywords, seed_or_random, whole
 from bayespop.files import FilePath
 from bayespop.progress import Progress
 from bayespop.startup import load_samplers
@@ -214,11 +213,10 @@ class Model:
         Options left out take their first usual value, and parameters a typical one.
         The priors play no part.
         """
-        _known(settings, self._family.settings)
-        values = {name: numbers(name, v) for name, v in settings.items() if v is not None}
+        chosen = {o.name for o in self._family.options if getattr(self, o.name) is not None}
+        values = Settings(keywords(settings, self._family.settings), chosen)
         rng = np.random.default_rng(seed_or_random(seed))
-        given = {o.name for o in self._family.options if getattr(self, o.name) is not None}
-        return self._family.problem_class.simulate(self._single(), given, values, rng)
+        return self._family.problem_class.simulate(self._single(), values, rng)
 
     @classmethod
     def template(cls) -> pd.DataFrame:
@@ -235,16 +233,15 @@ class Model:
 
         return fit_candidates(self, problems, seed, draws, title, description, shown)
 
-    def _read(self, data: Source, keywords: Mapping[str, Any]) -> Table:
-        names, reading = self._reading(keywords)
+    def _read(self, data: Source, given: Mapping[str, Any]) -> Table:
+        names, reading = self._reading(given)
         return self._family.prepare(read_table(data, self._family.columns, names, **reading))
 
-    def _reading(self, keywords: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    def _reading(self, given: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
         """Divide the keywords into the columns' names and how to read the file."""
-        if "by" in keywords:
+        if "by" in given:
             raise InputError("To fit each group separately, call fit_by in place of fit.")
-        _known(keywords, [column.name for column in self._family.columns] + list(READING))
-        names = {name: value for name, value in keywords.items() if value is not None}
+        names = keywords(given, [column.name for column in self._family.columns] + list(READING))
         return names, {name: names.pop(name, None) for name in READING}
 
     def _candidates(self, table: Table) -> tuple[Table, list[dict[str, Any]]]:
@@ -302,34 +299,3 @@ class Model:
                 raise InputError(f"Give {flag(option.name)} one value here, not several.")
             options[option.name] = option.usual[0] if given is None else given
         return options
-
-
-def numbers(name: str, given: object) -> np.ndarray:
-    """One or more finite numbers, from a number, a sequence or comma-separated text."""
-    try:
-        values = [float(item) for item in items(given)]
-    except (TypeError, ValueError):
-        values = []
-    if not values or not all(map(math.isfinite, values)):
-        raise InputError(f"{flag(name)} cannot be {given!r}. Give numbers, separated by commas.")
-    return np.array(values)
-
-
-def _known(given: Mapping[str, Any], valid: Collection[str]) -> None:
-    for name in given:
-        if name not in valid:
-            raise InputError(f"There is no keyword {name!r} here. {suggest(name, valid)}")
-
-
-def whole(name: str, value: Any, low: int, high: int) -> int:
-    if not isinstance(value, Integral) or isinstance(value, bool) or not low <= int(value) <= high:
-        raise InputError(
-            f"{flag(name)} cannot be {value!r}. Give a whole number from {low} to {high:,}."
-        )
-    return int(value)
-
-
-def seed_or_random(seed: int | None) -> int:
-    if seed is None:
-        return int(np.random.default_rng().integers(2**31))
-    return whole("seed", seed, 0, 2**63 - 1)

@@ -14,6 +14,7 @@ from bayespop.families import checks, priors
 from bayespop.families.declaration import Family
 from bayespop.families.noise import Noise
 from bayespop.families.priors import Prior
+from bayespop.families.settings import Settings
 from bayespop.messages import Message, rounded
 from bayespop.tables.table import Table, rows_named
 
@@ -57,6 +58,8 @@ class Problem(ABC):
     headline: ClassVar[tuple[str, ...]] = ()  # quantities that must rest on data, not priors
     chances: ClassVar[tuple[str, ...]] = ()  # quantities that are 0 or 1 in each draw
     direct: ClassVar[tuple[str, ...]] = ()  # quantities that use the data even in a prior draw
+    predictors: ClassVar[tuple[str, ...]] = ()  # the keywords that `predict` takes
+    about_predict: ClassVar[str] = ""  # said to a user who gives it another
     about_priors: ClassVar[str] = "Priors were weakly informative and scaled to the data"
     advice: ClassVar[str] = "Try another --noise."  # when a predictive check fails
     unit: ClassVar[str] = "row"  # what cross-validation leaves out
@@ -128,16 +131,12 @@ class Problem(ABC):
     @classmethod
     @abstractmethod
     def simulate(
-        cls,
-        options: dict[str, Any],
-        given: set[str],
-        settings: dict[str, np.ndarray],
-        rng: np.random.Generator,
+        cls, options: dict[str, Any], settings: Settings, rng: np.random.Generator
     ) -> pd.DataFrame:
-        """A table drawn from stated parameters. `given` names the options the user set."""
+        """A table drawn from stated parameters."""
 
     def new_rows(self, **values: Any) -> pd.DataFrame:
-        """The rows that `predict` was asked for. Supply this, or else replace `predict`."""
+        """The rows at the `predictors` given. Supply this, or else replace `predict`."""
         raise NotImplementedError
 
     def predict(

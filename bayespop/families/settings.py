@@ -1,8 +1,8 @@
-"""Check the numbers given to a simulator, a prediction or an input."""
+"""Check the keywords, numbers and labels given to a fit, a simulator or a prediction."""
 
 import math
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -10,12 +10,15 @@ import pandas as pd
 
 from bayespop.errors import InputError, counted, flag, suggest
 from bayespop.families.declaration import items
-from bayespop.families.model import numbers
+from bayespop.tables import cells
 
 
-@dataclass(frozen=True)
-class Settings:
-    given: Mapping[str, np.ndarray]
+class Settings(dict[str, np.ndarray]):
+    """The numbers that a user gave, by name. `chosen` names the model's options that they set."""
+
+    def __init__(self, given: Mapping[str, Any], chosen: Collection[str] = ()) -> None:
+        super().__init__({name: numbers(name, v) for name, v in given.items() if v is not None})
+        self.chosen = chosen
 
     def many(
         self,
@@ -31,7 +34,7 @@ class Settings:
         whole: bool = False,
     ) -> np.ndarray:
         """Values above 0, unless `zero` or `signed`. A single value stands for all of `size`."""
-        values = np.atleast_1d(self.given.get(name, default)).astype(float)
+        values = np.atleast_1d(self.get(name, default)).astype(float)
         if size and len(values) not in (1, size):
             allowed = f", or one for each of {counted(size, each)}" if each else f" or {size}"
             allowed = allowed if size > 1 else ""
@@ -58,25 +61,57 @@ class Settings:
     def only(self, allowed: Collection[str], choice: str) -> None:
         """Refuse a setting that would be ignored under `choice`, such as "--law iwao"."""
         hint = suggest("", map(flag, allowed), "settings that apply")
-        self.refuse(tuple(self.given.keys() - allowed), f"to {choice}. {hint[:-1]}")
+        self.refuse(tuple(self.keys() - allowed), f"to {choice}. {hint[:-1]}")
 
     def refuse(self, names: tuple[str, ...], reason: str) -> None:
         for name in names:
-            if name in self.given:
+            if name in self:
                 raise InputError(f"{flag(name)} does not apply {reason}.")
 
 
 def one_positive(name: str, most: float = math.inf) -> Callable[[Any], float]:
     """A parser for an `Input` that is one number."""
-    return lambda given: Settings({name: numbers(name, given)}).one(name, 1, most=most)
+    return lambda given: Settings({name: given}).one(name, 1, most=most)
 
 
-def predictors(values: Mapping[str, Any], known: Collection[str]) -> dict[str, Any]:
-    """The keywords given to `predict`, which must be among those `known`."""
-    for name in values:
+def numbers(name: str, given: object) -> np.ndarray:
+    """One or more finite numbers, from a number, a sequence or comma-separated text."""
+    try:
+        values = [float(item) for item in items(given)]
+    except (TypeError, ValueError):
+        values = []
+    if not values or not all(map(math.isfinite, values)):
+        raise InputError(f"{flag(name)} cannot be {given!r}. Give numbers, separated by commas.")
+    return np.array(values)
+
+
+def whole(name: str, value: Any, low: int, high: int) -> int:
+    if not isinstance(value, Integral) or isinstance(value, bool) or not low <= int(value) <= high:
+        raise InputError(
+            f"{flag(name)} cannot be {value!r}. Give a whole number from {low} to {high:,}."
+        )
+    return int(value)
+
+
+def seed_or_random(seed: int | None) -> int:
+    if seed is None:
+        return int(np.random.default_rng().integers(2**31))
+    return whole("seed", seed, 0, 2**63 - 1)
+
+
+def check_probability(name: str, value: Any) -> None:
+    if not isinstance(value, Real) or not 0 < float(value) < 1:
+        raise InputError(f"{name} cannot be {value!r}. Give a probability, such as 0.9.")
+
+
+def keywords(given: Mapping[str, Any], known: Collection[str], hint: str = "") -> dict[str, Any]:
+    """Those that have a value. All must be among the `known`; `hint` ends the message if not."""
+    for name in given:
         if name not in known:
-            raise InputError(f"predict takes no {name!r} here. {suggest(name, known, 'keywords')}")
-    return {name: value for name, value in values.items() if value is not None}
+            listed = suggest(name, known, "keywords") if known else ""
+            parts = f"There is no keyword {name!r} here.", listed, hint
+            raise InputError(" ".join(filter(None, parts)))
+    return {name: value for name, value in given.items() if value is not None}
 
 
 def combinations(**columns: Any) -> pd.DataFrame:
@@ -89,8 +124,8 @@ def chosen_labels(name: str, given: Any, known: Sequence[str]) -> list[str]:
     """The labels given for `name`, all of which must be known; all of them if none is given."""
     if given is None:
         return list(known)
-    whole = isinstance(given, str) and given in known  # a label may hold a comma
-    labels = [given] if whole else [str(item).strip() for item in items(given)]
+    single = isinstance(given, str) and cells.text(given) in known  # a label may hold a comma
+    labels = [cells.text(item) for item in ([given] if single else items(given) or [""])]
     for label in labels:
         if label not in known:
             raise InputError(f"There is no {name} {label!r}. {suggest(label, known)}")

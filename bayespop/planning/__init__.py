@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from bayespop.errors import InputError, flag
-from bayespop.families.model import seed_or_random, whole
+from bayespop.families.settings import seed_or_random, whole
 from bayespop.files import FilePath, write_text
 from bayespop.fit import Fit, load
 from bayespop.planning import decision, wording

@@ -21,7 +21,6 @@ from bayespop.families.aggregation import (
     wording,
 )
 from bayespop.families.checks import Check
-from bayespop.families.model import numbers
 from bayespop.families.noise import Noise
 from bayespop.families.priors import Prior, beta, lognormal, normal
 from bayespop.families.problem import Draws, Problem, Quantities
@@ -37,6 +36,7 @@ class AggregationProblem(Problem):
     headline = ("k", "b", "c", "d", "u", "g", "I_h", "I_v2")
     direct = ("mean_crowding", "patchiness", "morisita")
     advice = "Try another --law."
+    predictors = ("mean", "units", "species")
     meanings: ClassVar[Mapping[str, str]] = {
         "alpha": "Iwao's alpha: an individual's companions at very low density",
         "beta": "Iwao's beta: 1 if clumps lie at random, more if they gather",
@@ -274,20 +274,18 @@ class AggregationProblem(Problem):
         return known.index(name)
 
     def new_rows(self, **values: Any) -> pd.DataFrame:
-        if unknown := values.keys() - {"mean", "species", "units"}:
-            raise InputError(f"predict takes mean, units and species, not {unknown.pop()!r}.")
-        if values.get("mean") is None:
+        if "mean" not in values:
             rows = self.layout.fitted_rows().drop(columns=["kind", "usable"])
-            if values.get("species") is not None:
+            if "species" in values:
                 rows = rows[
                     self.samples["kind"][rows.index] == self.species_number(values["species"])
                 ]
             return rows.rename(columns={"mean": "density"})
-        given = {n: numbers(n, v) for n, v in values.items() if n != "species" and v is not None}
+        given = Settings({name: values.get(name) for name in ("mean", "units")})
         n = len(given["mean"])
-        rows = pd.DataFrame({"density": Settings(given).many("mean", 1, n)})
+        rows = pd.DataFrame({"density": given.many("mean", 1, n)})
         if self.observed == "variance":
-            units = Settings(given).many("units", self.samples["units"].median(), n, "mean").clip(2)
+            units = given.many("units", self.samples["units"].median(), n, "mean").clip(2)
             rows = rows.assign(units=units, total=np.maximum(units * rows["density"], 2))
         kind = self.species_number(values.get("species"))
         return rows.assign(species=self.species[kind]) if self.species else rows

@@ -14,38 +14,31 @@ from bayespop.families.settings import Settings
 _TYPICAL = {"k": 1.5, "a": 2.5, "b": 1.4, "c": 1.5, "d": 0.4, "q": 1.2, "u": 1.6}
 
 
-def simulate(
-    options: dict[str, Any],
-    given: set[str],
-    settings: dict[str, np.ndarray],
-    rng: np.random.Generator,
-) -> pd.DataFrame:
+def simulate(options: dict[str, Any], settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
     """Without --law, the parameters that are given choose it."""
-    chosen = Settings(settings)
     law = options["law"]
-    if "law" not in given:
+    if "law" not in settings.chosen:
         asked = [n for n, own in laws.PARAMETERS.items() if n != "colony" and settings.keys() & own]
         law = "colony" if settings.keys() & {"h", "v", "steps", "merge"} else [*asked, law][0]
     if law == "taylor-plain":
         raise InputError("Counts cannot be simulated below the Poisson. Use --law taylor.")
     if law == "colony":
         return _colonies(settings, rng)
-    chosen.only(["mean", "units", *laws.PARAMETERS[law]], f"--law {law}")
-    values = {name: chosen.many(name, _TYPICAL[name], 1) for name in laws.PARAMETERS[law]}
+    settings.only(["mean", "units", *laws.PARAMETERS[law]], f"--law {law}")
+    values = {name: settings.many(name, _TYPICAL[name], 1) for name in laws.PARAMETERS[law]}
     n = len(settings.get("mean", range(12)))
-    mean = chosen.many("mean", np.geomspace(0.2, 20, n), n)
-    units = chosen.counts("units", 30, quadrats.MOST_UNITS // n, n, "sample")
+    mean = settings.many("mean", np.geomspace(0.2, 20, n), n)
+    units = settings.counts("units", 30, quadrats.MOST_UNITS // n, n, "sample")
     count = count_noise(law, values, np.repeat(mean, units)).draw(rng)
     return pd.DataFrame({"sample": np.repeat(np.arange(1, n + 1), units), "count": count})
 
 
-def _colonies(settings: dict[str, np.ndarray], rng: np.random.Generator) -> pd.DataFrame:
-    chosen = Settings(settings)
+def _colonies(settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
     by_b = "b" in settings
     allowed = [*(["b"] if by_b else ["h", "v"]), "steps", "merge"]
-    chosen.only(allowed, "--law colony" + " with --b" * by_b)
-    if not 1 <= (b := chosen.one("b", 1.5)) <= 2:
+    settings.only(allowed, "--law colony" + " with --b" * by_b)
+    if not 1 <= (b := settings.one("b", 1.5)) <= 2:
         raise InputError("--b must be from 1 to 2: colonies that grow alike give no other.")
-    h, v = (chosen.one(n, x) for n, x in zip("hv", colonies.growth(b), strict=True))
-    steps, merge = chosen.counts("steps", 8, 100)[0], chosen.counts("merge", 1, 100)[0]
+    h, v = (settings.one(n, x) for n, x in zip("hv", colonies.growth(b), strict=True))
+    steps, merge = settings.counts("steps", 8, 100)[0], settings.counts("merge", 1, 100)[0]
     return colonies.grow(h, v, steps, merge, rng)

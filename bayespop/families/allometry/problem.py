@@ -9,17 +9,17 @@ import pandas as pd
 
 from bayespop.families import checks
 from bayespop.families.allometry import figures, lines, simulator, wording
-from bayespop.families.model import numbers
 from bayespop.families.noise import LogNormal, Noise, Normal
 from bayespop.families.priors import Prior, gamma, normal
 from bayespop.families.problem import Draws, Problem, Quantities
-from bayespop.families.settings import Settings, chosen_labels, combinations, predictors
+from bayespop.families.settings import Settings, chosen_labels, combinations
 
 
 class AllometryProblem(Problem):
     observed = "y"
     headline = ("slope",)
     advice = "One power law may not hold: narrow the range of sizes, or split it with --group."
+    predictors = ("x", "group")
     meanings: ClassVar[Mapping[str, str]] = {
         "slope": "exponent of the power law; with groups, the one without a name is common to all",
         "intercept": "log10 y at x = 1 on that line",
@@ -102,11 +102,10 @@ class AllometryProblem(Problem):
         }
 
     def new_rows(self, **values: Any) -> pd.DataFrame:
-        given = predictors(values, ("x", "group"))
-        groups = chosen_labels("group", given.get("group"), self.groups)
-        if "x" not in given:
+        groups = chosen_labels("group", values.get("group"), self.groups)
+        if "x" not in values:
             return self.frame.loc[self.frame["group"].isin(groups), ["group", "x"]]
-        x = Settings({"x": numbers("x", given["x"])}).many("x", 1)
+        x = Settings({"x": values["x"]}).many("x", 1)
         return combinations(group=groups, x=x)
 
     def checks(self) -> list[checks.Check]:

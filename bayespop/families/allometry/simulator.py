@@ -10,17 +10,14 @@ from bayespop.families.allometry import lines
 from bayespop.families.settings import Settings
 
 
-def simulate(
-    options: dict[str, Any],
-    given: set[str],
-    settings: dict[str, np.ndarray],
-    rng: np.random.Generator,
-) -> pd.DataFrame:
-    chosen, groups = Settings(settings), max(map(len, settings.values()), default=1)
-    member = np.repeat(np.arange(groups), chosen.counts("individuals", 40, 10**5, groups, "group"))
+def simulate(options: dict[str, Any], settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
+    groups = max(map(len, settings.values()), default=1)
+    member = np.repeat(
+        np.arange(groups), settings.counts("individuals", 40, 10**5, groups, "group")
+    )
 
     def each(name: str, default: float, **limits: Any) -> np.ndarray:
-        return chosen.many(name, default, groups, "group", **limits)[member]
+        return settings.many(name, default, groups, "group", **limits)[member]
 
     slope, intercept = each("slope", 0.75, signed=True), each("intercept", 0, signed=True)
     x_mean, x_sd = each("x_mean", 1, signed=True), each("x_sd", 0.5)

@@ -11,11 +11,10 @@ from bayespop.families import checks
 from bayespop.families.allometry import lines
 from bayespop.families.canopy import figures, form, simulator, survey, wording
 from bayespop.families.canopy.survey import MEASURES, ORGANS
-from bayespop.families.model import numbers
 from bayespop.families.noise import LogNormal, Noise, Normal
 from bayespop.families.priors import Prior, lognormal, normal
 from bayespop.families.problem import Draws, Problem, Quantities
-from bayespop.families.settings import Settings, chosen_labels, combinations, predictors
+from bayespop.families.settings import Settings, chosen_labels, combinations
 
 _COVER = MEASURES.index("cover")
 _OPTIMA = ("optimal_spread", "optimal_spread_time", "efficiency", "efficiency_time")
@@ -27,6 +26,7 @@ class CanopyProblem(Problem):
     chances = ("p_below_optimum",)
     unit = "measurement"
     advice = "The plants may not grow by one power law: check the smallest and the largest."
+    predictors = ("leaves", "measure")
     meanings: ClassVar[Mapping[str, str]] = {
         "spread": "the paper's p: leaf density grows as the width to this power; 0 only widens",
         "optimal_spread": "the p that covers most ground for the same dry mass",
@@ -165,12 +165,17 @@ class CanopyProblem(Problem):
         return (*own, *(_OPTIMA if "stem" in self.borrowed else ()))
 
     def new_rows(self, **values: Any) -> pd.DataFrame:
-        given = predictors(values, ("leaves", "measure"))
-        measures = chosen_labels("measure", given.get("measure"), MEASURES)
-        if "leaves" not in given:
+        measures = chosen_labels("measure", values.get("measure"), MEASURES)
+        if "leaves" not in values:
             return self.frame.loc[self.frame["measure"].isin(measures)].drop(columns="value")
-        leaves = Settings({"leaves": numbers("leaves", given["leaves"])}).many("leaves", 1)
+        leaves = Settings({"leaves": values["leaves"]}).many("leaves", 1)
         return combinations(measure=measures, leaves=leaves)
+
+    def predict(
+        self, draws: Draws, prob: float, rng: np.random.Generator, **values: Any
+    ) -> pd.DataFrame:
+        found = super().predict(draws, prob, rng, **values)
+        return found.drop(columns=["edge", "error"], errors="ignore")
 
     def checks(self) -> list[checks.Check]:
         measure = self.frame["measure"]

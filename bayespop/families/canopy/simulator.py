@@ -11,21 +11,15 @@ from bayespop.families.canopy.survey import ORGANS
 from bayespop.families.settings import Settings
 
 
-def simulate(
-    options: dict[str, Any],
-    given: set[str],
-    settings: dict[str, np.ndarray],
-    rng: np.random.Generator,
-) -> pd.DataFrame:
-    chosen = Settings(settings)
-    widths = chosen.many("width", np.geomspace(15, 70, 30), most=300)
-    spread = chosen.one("spread", 0.797, zero=True, most=20)
-    totals = chosen.one("start_leaves", 30) * (widths / form.QUADRAT) ** (2 + spread)
+def simulate(options: dict[str, Any], settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
+    widths = settings.many("width", np.geomspace(15, 70, 30), most=300)
+    spread = settings.one("spread", 0.797, zero=True, most=20)
+    totals = settings.one("start_leaves", 30) * (widths / form.QUADRAT) ** (2 + spread)
     if totals.max() > 1e9:
         raise InputError("That is over a billion leaves. Give a smaller --spread or --width.")
-    exponents = chosen.many("exponent", form.EXPONENTS, len(ORGANS), "organ", most=3)
-    shade = chosen.one("shade", form.SHADE, below=1)
-    scatter = chosen.one("scatter", 0.08, most=1)
+    exponents = settings.many("exponent", form.EXPONENTS, len(ORGANS), "organ", most=3)
+    shade = settings.one("shade", form.SHADE, below=1)
+    scatter = settings.one("scatter", 0.08, most=1)
 
     plants = []
     for number, (width, total) in enumerate(zip(widths, totals, strict=True), 1):

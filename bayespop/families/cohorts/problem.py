@@ -7,16 +7,14 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import InputError, some, suggest
+from bayespop.errors import InputError, some
 from bayespop.families import checks
 from bayespop.families.cohorts import binning, figures, mixture
-from bayespop.families.model import numbers
 from bayespop.families.noise import Noise
 from bayespop.families.priors import Prior, gamma, lognormal
 from bayespop.families.problem import Draws, Plot, Problem, Quantities, thinned
-from bayespop.families.settings import Settings
+from bayespop.families.settings import Settings, chosen_labels
 from bayespop.messages import Message, estimate, percent, rounded
-from bayespop.tables import cells
 
 CLASS = ("share", "mean_length", "sd_length")
 _EVENNESS = 1.5  # of the shares' Dirichlet prior: above 1, so that no class dwindles to nothing
@@ -34,6 +32,7 @@ class CohortsProblem(Problem):
     unit = "individual"
     advice = "Try more --classes, or --spread free."
     headline = ("mean_length", "share")
+    predictors = ("length", "year")
     meanings: ClassVar[Mapping[str, str]] = {
         "share": "share of the fish in a class",
         "l_infinity": "the length that the growth curve approaches",
@@ -194,17 +193,10 @@ class CohortsProblem(Problem):
     def predict(
         self, draws: Draws, prob: float, rng: np.random.Generator, **values: Any
     ) -> pd.DataFrame:
-        if unknown := values.keys() - {"length", "year"}:
-            raise InputError(f"predict takes length and year, not {unknown.pop()!r}.")
-        length = np.unique(self.frame["length"])
-        if values.get("length") is not None:
-            given = numbers("length", values["length"])
-            length = Settings({"length": given}).many("length", 1, len(given))
-        years: list[int | None] = list(range(len(self.years))) or [None]
-        if values.get("year") is not None and self.years:
-            if (name := cells.text(values["year"])) not in self.years:
-                raise InputError(f"There is no year {name!r}. {suggest(name, self.years, 'years')}")
-            years = [self.years.index(name)]
+        given = Settings({"length": values.get("length")})
+        length = given.many("length", 1) if given else np.unique(self.frame["length"])
+        names = chosen_labels("year", values.get("year"), self.years) if self.years else []
+        years: list[int | None] = [self.years.index(name) for name in names] or [None]
         tables, tails = [], [(1 - prob) / 2, 0.5, (1 + prob) / 2]
         for year in years:
             index = pd.MultiIndex.from_product([length, self.classes], names=["length", "class"])
@@ -306,24 +298,19 @@ class CohortsProblem(Problem):
 
     @classmethod
     def simulate(
-        cls,
-        options: dict[str, Any],
-        given: set[str],
-        settings: dict[str, np.ndarray],
-        rng: np.random.Generator,
+        cls, options: dict[str, Any], settings: Settings, rng: np.random.Generator
     ) -> pd.DataFrame:
         """Without --classes, the lengths of the settings give their number."""
-        chosen = Settings(settings)
         listed = max(len(settings.get(name, [])) for name in CLASS)
-        n = options["classes"] if "classes" in given else listed or 3
-        mean = chosen.many("mean_length", 160 * (1 - 0.7 ** np.arange(1, n + 1)), n, "class")
-        sd = chosen.many("sd_length", 0.08 * mean, n, "class")
-        share = chosen.many("share", 0.6 ** np.arange(n), n, "class")
-        fish = chosen.counts("fish", 300, binning.MOST_FISH)[0]
+        n = options["classes"] if "classes" in settings.chosen else listed or 3
+        mean = settings.many("mean_length", 160 * (1 - 0.7 ** np.arange(1, n + 1)), n, "class")
+        sd = settings.many("sd_length", 0.08 * mean, n, "class")
+        share = settings.many("share", 0.6 ** np.arange(n), n, "class")
+        fish = settings.counts("fish", 300, binning.MOST_FISH)[0]
         age = rng.choice(n, fish, p=share / share.sum())
         frame = pd.DataFrame({"length": binning.measured(mean[age], sd[age], options, rng)})
         if "aged" not in settings:
             return frame
-        if (aged := chosen.one("aged", 1)) > 1:
+        if (aged := settings.one("aged", 1)) > 1:
             raise InputError("--aged must be a share of at most 1. Write 0.2 for 20%.")
         return frame.assign(age=np.where(rng.random(fish) < aged, age + 1, np.nan))

@@ -24,9 +24,9 @@ from bayespop.families.competition.design import Design, pairs
 from bayespop.families.competition.noise import NOISES, Law, widened
 from bayespop.families.competition.paths import project
 from bayespop.families.declaration import Family
-from bayespop.families.model import numbers
 from bayespop.families.noise import Noise
 from bayespop.families.problem import Draws, Folds, Problem, Quantities, thinned
+from bayespop.families.settings import chosen_labels, numbers
 from bayespop.tables import cells
 from bayespop.tables.table import Table
 
@@ -40,6 +40,10 @@ class CompetitionProblem(Problem):
     adaptation = "low_rank"
     headline = ("r", "capacity", "alpha", "pressure", "g1")
     chances = ("p_coexist", "p_alone", "p_depends_on_start")
+    predictors = ("time", "series")
+    about_predict = (
+        "To forecast under another harvest, use Competition().harvest(fit, schedule=...)."
+    )
     meanings: ClassVar[Mapping[str, str]] = {
         "p_coexist": "both persist: unharvested, or under the last harvest of the series named",
         "p_alone": "only this species persists, unharvested",
@@ -254,18 +258,13 @@ class CompetitionProblem(Problem):
         return self.design.series.index(name)
 
     def new_rows(self, **values: Any) -> pd.DataFrame:
-        if unknown := values.keys() - {"time", "series"}:
-            raise InputError(
-                f"predict takes time and series, not {unknown.pop()!r}. To forecast under "
-                "another harvest, use Competition().harvest(fit, schedule=...)."
-            )
-        design, given = self.design, values.get("series")
-        chosen = range(len(design.series)) if given is None else [self.series_named(given)]
-        if values.get("time") is None:
-            fitted = self.frame["series"].isin([design.series[s] for s in chosen])
+        design = self.design
+        chosen = chosen_labels("series", values.get("series"), design.series)
+        if "time" not in values:
+            fitted = self.frame["series"].isin(chosen)
             return self.frame.loc[fitted.to_numpy(), ["series", "species", "time"]]
         times, rows = numbers("time", values["time"]), []
-        for s in chosen:
+        for s in map(design.series.index, chosen):
             if times.min() < (first := design.times[design.first][s]):
                 raise InputError(
                     f"Series {design.series[s]!r} starts at {first:.10g}, so it cannot be "

@@ -2,14 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from numbers import Real
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import InputError, flag, suggest
+from bayespop.errors import InputError, flag
 from bayespop.families.competition import STATED, Competition, figures, stated, tabulate, wording
 from bayespop.families.competition.dynamics import RESPONSES
 from bayespop.families.competition.harvest import Harvest
@@ -17,7 +16,7 @@ from bayespop.families.competition.outcomes import Prospects
 from bayespop.families.competition.problem import CompetitionProblem
 from bayespop.families.competition.schedule import forecast
 from bayespop.families.declaration import items
-from bayespop.families.model import numbers, seed_or_random
+from bayespop.families.settings import check_probability, keywords, numbers, seed_or_random
 
 if TYPE_CHECKING:
     from bayespop.fit import Fit
@@ -41,11 +40,8 @@ def answer(
     seed: int | None,
     values: Mapping[str, Any],
 ) -> Harvest:
-    if not isinstance(prob, Real) or not 0 < prob < 1:
-        raise InputError(f"--prob cannot be {prob!r}. Give a probability, such as 0.9.")
-    for name in values.keys() - STATED.keys():
-        raise InputError(f"There is no keyword {name!r} here. {suggest(name, STATED, 'values')}")
-    values = {name: value for name, value in values.items() if value is not None}
+    check_probability("--prob", prob)
+    values = keywords(values, STATED)
     if levels is not None and (levels := numbers("levels", levels)).min() < 0:
         raise InputError("--levels must be 0 or more.")
     if model.response == "none":

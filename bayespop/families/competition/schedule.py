@@ -12,7 +12,7 @@ from bayespop.families.competition.outcomes import Prospects
 from bayespop.families.competition.paths import project
 from bayespop.families.competition.simulator import stated
 from bayespop.families.competition.wording import estimate
-from bayespop.families.model import numbers
+from bayespop.families.settings import numbers
 from bayespop.messages import percent, rounded
 
 if TYPE_CHECKING:

@@ -22,15 +22,10 @@ def stated(name: str, values: np.ndarray, size: int = 2) -> np.ndarray:
     return checked[None] if size > 1 else checked
 
 
-def simulate(
-    options: dict[str, Any],
-    given: set[str],
-    settings: dict[str, np.ndarray],
-    rng: np.random.Generator,
-) -> pd.DataFrame:
+def simulate(options: dict[str, Any], settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
     """One series for each level of --harvest, or for each pair in --initial."""
     harvested = bool(settings.keys() & {"harvest", "schedule"})
-    if "response" not in given and harvested:
+    if "response" not in settings.chosen and harvested:
         options = options | {"response": "proportional"}
     law, response = NOISES[options["noise"]], RESPONSES[options["response"]]
     idle = {other.spread: "noise" for other in NOISES.values() if other is not law}
@@ -66,7 +61,7 @@ def simulate(
 
 
 def _series(
-    settings: dict[str, np.ndarray], usual: np.ndarray, surveys: int
+    settings: Settings, usual: np.ndarray, surveys: int
 ) -> list[tuple[np.ndarray, np.ndarray]]:
     """Each series' start, and its harvest at every survey."""
     initial, harvest = settings.get("initial", usual), settings.get("harvest", np.zeros(1))[:, None]

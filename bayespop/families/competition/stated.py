@@ -11,8 +11,8 @@ from bayespop.families.competition import Competition, defaults
 from bayespop.families.competition.design import pairs
 from bayespop.families.competition.dynamics import RESPONSES
 from bayespop.families.competition.simulator import stated
-from bayespop.families.model import numbers
 from bayespop.families.problem import Draws
+from bayespop.families.settings import numbers
 
 _DRAWS = 4000
 _TRIES = 200_000  # drawn when the paper's ordering will reject some

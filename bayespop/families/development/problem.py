@@ -9,16 +9,14 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import InputError, suggest
+from bayespop.errors import InputError
 from bayespop.families import checks, priors
-from bayespop.families.declaration import items
 from bayespop.families.development import figures, rates, warmth
 from bayespop.families.development.weather import Weather, parse_temperatures
-from bayespop.families.model import numbers
 from bayespop.families.noise import Noise
 from bayespop.families.priors import Prior, lognormal, normal
 from bayespop.families.problem import Draws, Plot, Problem, Quantities, thinned
-from bayespop.families.settings import combinations
+from bayespop.families.settings import chosen_labels, combinations, numbers
 from bayespop.messages import Message, estimate, rounded
 
 
@@ -26,6 +24,7 @@ class DevelopmentProblem(Problem):
     observed = "rate"
     headline = ("threshold", "degree_days")
     advice = "Leave out the hottest or coldest rows with --where, or try --thresholds separate."
+    predictors = ("temperature", "stage", "temperatures", "start")
     meanings: ClassVar[Mapping[str, str]] = {}
 
     def observations(self) -> pd.DataFrame:
@@ -88,16 +87,9 @@ class DevelopmentProblem(Problem):
         return {n: (("stage",) * (draws[n].ndim - 1), draws[n]) for n in self.names}
 
     def new_rows(self, **values: Any) -> pd.DataFrame:
-        if unknown := values.keys() - {"temperature", "stage"}:
-            raise InputError(
-                "predict takes temperature and stage, or temperatures and start, not "
-                f"{unknown.pop()!r}."
-            )
         if not values:
             return self.frame[["stage", "temperature"]]
-        stages = [str(stage) for stage in items(values.get("stage", self.stages))]
-        for stage in set(stages) - set(self.stages):
-            raise InputError(f"There is no stage {stage!r}. {suggest(stage, self.stages)}")
+        stages = chosen_labels("stage", values.get("stage"), self.stages)
         warm = numbers("temperature", values.get("temperature", np.unique(self.temperature)))
         return combinations(stage=stages, temperature=warm)
 
@@ -106,6 +98,8 @@ class DevelopmentProblem(Problem):
     ) -> pd.DataFrame:
         if "temperatures" in values and values.keys() <= {"temperatures", "start"}:
             return self._calendar(thinned(draws, 1000), prob, **values)
+        if values.keys() & {"temperatures", "start"}:
+            raise InputError("Give predict temperature and stage, or temperatures and start.")
         found = super().predict(draws, prob, rng, **values)
         bounds = found.columns.drop(["stage", "temperature"])
         found[bounds] = found[bounds].clip(lower=0)

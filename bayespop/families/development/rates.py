@@ -25,32 +25,28 @@ def bend_for(temperature: np.ndarray) -> float:
     return float(0.03 * np.ptp(temperature)) or 1.0
 
 
-def simulate(
-    options: dict[str, Any],
-    given: set[str],
-    settings: dict[str, np.ndarray],
-    rng: np.random.Generator,
-) -> pd.DataFrame:
-    chosen = Settings(settings)
-    needs = chosen.many("degree_days", [45, 190, 115], below=1e9)
+def simulate(options: dict[str, Any], settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
+    needs = settings.many("degree_days", [45, 190, 115], below=1e9)
     separate = options["thresholds"] == "separate"
-    threshold = chosen.many("threshold", 9, len(needs) if separate else 1, "stage", signed=True)
+    threshold = settings.many("threshold", 9, len(needs) if separate else 1, "stage", signed=True)
     levels = (
         np.arange(len(needs)),
-        chosen.many("temperature", np.arange(15, 31, 3), signed=True),
-        np.arange(chosen.counts("replicates", 1, 10_000)[0]),
+        settings.many("temperature", np.arange(15, 31, 3), signed=True),
+        np.arange(settings.counts("replicates", 1, 10_000)[0]),
     )
     stage, temperature, _ = (grid.ravel() for grid in np.meshgrid(*levels, indexing="ij"))
     values = {
         "threshold": threshold[stage if separate else 0],
         "degree_days": needs[stage],
-        "scatter": chosen.one("scatter", 0.3, zero=True),
-        "cv": chosen.one("cv", 0.04, zero=True),
+        "scatter": settings.one("scatter", 0.3, zero=True),
+        "cv": settings.one("cv", 0.04, zero=True),
     }
-    if options["curve"] == "plateau" or ("upper_threshold" in settings and "curve" not in given):
-        values["upper_threshold"] = chosen.one("upper_threshold", 27, signed=True)
+    if options["curve"] == "plateau" or (
+        "upper_threshold" in settings and "curve" not in settings.chosen
+    ):
+        values["upper_threshold"] = settings.one("upper_threshold", 27, signed=True)
     else:
-        chosen.refuse(("upper_threshold",), "to --curve linear")
+        settings.refuse(("upper_threshold",), "to --curve linear")
     rate = law(temperature, values, bend_for(temperature)).draw(rng)
     if not (rate > 0).any():
         raise InputError("Nothing develops at these temperatures. Lower --threshold.")

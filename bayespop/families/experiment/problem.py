@@ -20,11 +20,15 @@ from bayespop.families.experiment import (
     wording,
 )
 from bayespop.families.experiment.layout import Layout
-from bayespop.families.model import numbers
 from bayespop.families.noise import Noise
 from bayespop.families.priors import Prior, lognormal
 from bayespop.families.problem import Draws, Problem
-from bayespop.families.settings import Settings, chosen_labels, combinations, predictors
+from bayespop.families.settings import (
+    Settings,
+    chosen_labels,
+    combinations,
+    keywords,
+)
 
 _MOST_LEVELS = 8  # densities at which results are given
 
@@ -35,6 +39,7 @@ class ExperimentProblem(Problem):
     chances = ("p_concentration", "p_diffusion", "p_density_dependent")
     direct = ("bends_per_entry", "laying_probability", "entries", "egg_share")
     advice = "Try another --noise, and check that every block, season and plot is named."
+    predictors = ("treatment", "season", "density", "trials")
     meanings: ClassVar[Mapping[str, str]] = {
         "ratio": "the treatment over the reference; with a counted density, of survival",
         "mean": "the treatment's mean, or share, over the blocks and seasons",
@@ -188,10 +193,9 @@ class ExperimentProblem(Problem):
 
     def new_rows(self, **values: Any) -> pd.DataFrame:
         layout = self.layout
-        sized = ["density"] * ("per_doubling" in layout.terms) + ["trials"] * (
-            layout.law == "trials"
-        )
-        if not (given := predictors(values, ["treatment", "season", *sized])):
+        applies = {"density": "per_doubling" in layout.terms, "trials": layout.law == "trials"}
+        sized = [name for name in applies if applies[name]]
+        if not (given := keywords(values, ["treatment", "season", *sized])):
             return layout.frame.assign(plot=layout.plots).drop(columns="response")
         crossed: dict[str, Any] = {
             "treatment": chosen_labels("treatment", given.get("treatment"), layout.treatments)
@@ -199,7 +203,7 @@ class ExperimentProblem(Problem):
         if "season" in given:
             crossed["season"] = chosen_labels("season", given["season"], layout.seasons)
         for name in sized:
-            chosen = Settings({name: numbers(name, given[name])} if name in given else {})
+            chosen = Settings({name: given.get(name)})
             usual = self.frame[name].quantile(0.5, interpolation="higher")
             crossed[name] = chosen.many(name, usual, whole=name == "trials", below=1e12)
         return combinations(**crossed)

@@ -9,9 +9,9 @@ import numpy as np
 from bayespop.errors import InputError
 from bayespop.families.cohorts import CV, MEAN_LENGTH, binning
 from bayespop.families.declaration import Family, Input
-from bayespop.families.model import Model, numbers
+from bayespop.families.model import Model
 from bayespop.families.priors import Parameter
-from bayespop.families.settings import Settings, one_positive
+from bayespop.families.settings import Settings, numbers, one_positive
 from bayespop.tables.table import Column, Table
 
 
@@ -30,7 +30,7 @@ def _split(given: Any) -> tuple[float, ...]:
 
 
 def _horizon(given: Any) -> int:
-    return int(Settings({"horizon": numbers("horizon", given)}).counts("horizon", 20, 100)[0])
+    return int(Settings({"horizon": given}).counts("horizon", 20, 100)[0])
 
 
 def _require(table: Table, options: Mapping[str, Any]) -> None:

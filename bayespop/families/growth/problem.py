@@ -12,7 +12,6 @@ from bayespop.families import checks
 from bayespop.families.cohorts import mixture
 from bayespop.families.growth import figures, life, outlook, simulator, wording
 from bayespop.families.growth.census import Census, census_of
-from bayespop.families.model import numbers
 from bayespop.families.noise import Noise, Poisson
 from bayespop.families.priors import Prior, beta, lognormal
 from bayespop.families.problem import Draws, Folds, Problem, Quantities
@@ -32,6 +31,7 @@ class GrowthProblem(Problem):
     )
     chances = ("p_decline", "p_below")
     direct = ("r_horizon", "p_decline", "p_below")
+    predictors = ("eggs",)
     meanings: ClassVar[Mapping[str, str]] = {
         "r": "growth rate a year, from the Euler-Lotka equation",
         "r_approx": "the paper's growth rate, ln(r0) / generation_time",
@@ -263,14 +263,11 @@ class GrowthProblem(Problem):
     def predict(
         self, draws: Draws, prob: float, rng: np.random.Generator, **values: Any
     ) -> pd.DataFrame:
-        if unknown := values.keys() - {"eggs"}:
-            raise InputError(f"predict takes eggs or nothing, not {unknown.pop()!r}.")
-        if values.get("eggs") is None:
+        if "eggs" not in values:
             return outlook.by_year(self, draws, prob, rng)
         if self.yearly:
             raise InputError("With several years the egg number follows from the fecundities.")
-        eggs = numbers("eggs", values["eggs"])
-        return outlook.sweep(self, draws, Settings({"eggs": eggs}).many("eggs", 1, len(eggs)), prob)
+        return outlook.sweep(self, draws, Settings(values).many("eggs", 1), prob)
 
     def checks(self) -> list[checks.Check]:
         if self.census.bins:

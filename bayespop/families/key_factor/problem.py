@@ -11,7 +11,6 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import InputError
 from bayespop.families import checks
 from bayespop.families.key_factor import figures, simulator, wording
 from bayespop.families.key_factor.design import RESIDUAL, Design
@@ -29,6 +28,7 @@ class KeyFactorProblem(Problem):
     chances = ("p_key_stage", "p_key_factor")
     unit = "k-value"
     advice = "Look for an odd life table, or a factor that is missing."
+    about_predict = "predict takes none: it gives the fitted life tables' k."
     meanings: ClassVar[Mapping[str, str]] = {
         "stage_share": "share of var(K) that comes through the stage",
         "factor_share": "share of var(K) that comes from the factor",
@@ -158,8 +158,6 @@ class KeyFactorProblem(Problem):
         self, draws: Draws, prob: float, rng: np.random.Generator, **values: Any
     ) -> pd.DataFrame:
         """The k-values that the factors predict, for each fitted life table and stage."""
-        if values:
-            raise InputError("predict takes no values here: it gives the fitted life tables' k.")
         table, stage = self.frame["table"].to_numpy(), self.frame["stage"].to_numpy()
         spread = np.sqrt(self.covariance(draws)[:, stage, stage])
         rows = pd.DataFrame({"stage": np.array(self.stages)[stage]}, self.frame.index)

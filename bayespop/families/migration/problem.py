@@ -13,11 +13,10 @@ from bayespop.errors import InputError, suggest
 from bayespop.families import checks
 from bayespop.families.migration import curves, figures, findings, simulator, wording
 from bayespop.families.migration.noise import NOISES
-from bayespop.families.model import numbers
 from bayespop.families.noise import Noise
 from bayespop.families.priors import Prior, gamma, lognormal, normal
 from bayespop.families.problem import Draws, Problem, Quantities
-from bayespop.tables import cells
+from bayespop.families.settings import chosen_labels, numbers
 from bayespop.tables.dates import parse as parse_date
 from bayespop.tables.seasons import season_years
 
@@ -31,6 +30,7 @@ class MigrationProblem(Problem):
     observed = "count"
     terrain = "rugged"
     headline = ("passage_50", "total_bird_days", "peak_time", "trend")
+    predictors = ("time", "season")
     meanings: ClassVar[Mapping[str, str]] = {
         "flock_size": "birds in the flock (U)",
         "onset": "day on which the first birds arrive (a)",
@@ -244,15 +244,8 @@ class MigrationProblem(Problem):
         return found
 
     def new_rows(self, **values: Any) -> pd.DataFrame:
-        if unknown := values.keys() - {"time", "season"}:
-            raise InputError(f"predict takes time and season, not {unknown.pop()!r}.")
-        seasons = self.seasons
-        if values.get("season") is not None:
-            seasons = [cells.text(values["season"])]
-            if seasons[0] not in self.seasons:
-                hint = suggest(seasons[0], self.seasons, "seasons")
-                raise InputError(f"There is no season {seasons[0]!r}. {hint}")
-        if values.get("time") is None:
+        seasons = chosen_labels("season", values.get("season"), self.seasons)
+        if "time" not in values:
             return self.frame[self.frame["season"].isin(seasons)].drop(columns="count")
         given = np.ravel(values["time"])
         if self.dated and given.dtype.kind in "MOU":

@@ -11,21 +11,16 @@ from bayespop.families.migration.noise import NOISES
 from bayespop.families.settings import Settings
 
 
-def simulate(
-    options: dict[str, Any],
-    given: set[str],
-    settings: dict[str, np.ndarray],
-    rng: np.random.Generator,
-) -> pd.DataFrame:
+def simulate(options: dict[str, Any], settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
     """Simulate one season. Without --flocks, the lengths of the settings give their number."""
     lengths = [len(settings.get(name, [])) for name in ("peak_time", "peak_count", "mean_stay")]
-    flocks = options["flocks"] if "flocks" in given else max(1, *lengths)
+    flocks = options["flocks"] if "flocks" in settings.chosen else max(1, *lengths)
     shape, law = curves.shape_of(options["curve"], options["transit"]), NOISES[options["noise"]]
     for other in NOISES.values():
-        if other.spread in settings and other is not law:
+        if other.spread and other.spread in settings and other is not law:
             raise InputError(f"{flag(other.spread)} does not apply to --noise {options['noise']}.")
 
-    value = Settings(settings).many
+    value = settings.many
     peak_time = value("peak_time", 117 + 16 * np.arange(flocks), flocks, "flock", signed=True)
     peak_count = value("peak_count", 500, flocks, "flock")
     mean_stay = value("mean_stay", 4 * shape.stay_per_width, flocks, "flock")

@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import InputError, counted, some
+from bayespop.errors import counted, some
 from bayespop.families import checks, quadrats, style
-from bayespop.families.model import numbers
 from bayespop.families.noise import BetaBinomial, Noise
 from bayespop.families.occupancy import laws
 from bayespop.families.priors import Prior, lognormal, normal
@@ -34,6 +33,7 @@ class OccupancyProblem(Problem):
     unit = "sample"
     advice = "Try another --law."
     headline = ("f", "g", "b", "d", "k_col")
+    predictors = ("mean", "units")
     meanings: ClassVar[Mapping[str, str]] = {
         "dispersion": "variance of the share relative to the binomial's, at the average sample size"
     }
@@ -79,14 +79,11 @@ class OccupancyProblem(Problem):
         return {name: ((), draws[name]) for name in self.priors} | {"dispersion": ((), dispersion)}
 
     def new_rows(self, **values: Any) -> pd.DataFrame:
-        if unknown := values.keys() - {"mean", "units"}:
-            raise InputError(f"predict takes mean and units, not {unknown.pop()!r}.")
-        given = {name: numbers(name, v) for name, v in values.items() if v is not None}
-        if not given:
+        if not (given := Settings(values)):
             return self.frame.drop(columns="occupied")
         n = len(given.setdefault("mean", self.frame["density"].to_numpy()))
-        units = Settings(given).counts("units", self._usual_units, quadrats.MOST_UNITS, n, "mean")
-        return pd.DataFrame({"density": Settings(given).many("mean", 1, n), "units": units})
+        units = given.counts("units", self._usual_units, quadrats.MOST_UNITS, n, "mean")
+        return pd.DataFrame({"density": given.many("mean", 1, n), "units": units})
 
     @property
     def _usual_units(self) -> int:
@@ -172,23 +169,18 @@ class OccupancyProblem(Problem):
 
     @classmethod
     def simulate(
-        cls,
-        options: dict[str, Any],
-        given: set[str],
-        settings: dict[str, np.ndarray],
-        rng: np.random.Generator,
+        cls, options: dict[str, Any], settings: Settings, rng: np.random.Generator
     ) -> pd.DataFrame:
         """Without --law, the parameters that are given choose it."""
-        chosen = Settings(settings)
         asked = [law for law, own in laws.PARAMETERS.items() if settings.keys() & own]
-        law = asked[0] if asked and "law" not in given else options["law"]
+        law = asked[0] if asked and "law" not in settings.chosen else options["law"]
         names = [*laws.PARAMETERS[law], "rho"]
-        chosen.only(["mean", "units", *names], f"--law {law}")
-        values = {name: chosen.many(name, _MITES[name], 1) for name in laws.PARAMETERS[law]}
-        values["rho"] = chosen.many("rho", _MITES["rho"], 1, zero=True, below=1)
+        settings.only(["mean", "units", *names], f"--law {law}")
+        values = {name: settings.many(name, _MITES[name], 1) for name in laws.PARAMETERS[law]}
+        values["rho"] = settings.many("rho", _MITES["rho"], 1, zero=True, below=1)
         n = len(settings.get("mean", range(30)))
-        mean = chosen.many("mean", np.geomspace(0.1, 30, n).round(3), n)
-        units = chosen.counts("units", 100, quadrats.MOST_UNITS, n, "sample")
+        mean = settings.many("mean", np.geomspace(0.1, 30, n).round(3), n)
+        units = settings.counts("units", 100, quadrats.MOST_UNITS, n, "sample")
         occupied = _noise(law, values, mean, units).draw(rng)
         return pd.DataFrame({"mean": mean, "occupied": occupied, "units": units})
 

@@ -9,7 +9,7 @@ import pandas as pd
 from bayespop.errors import InputError
 from bayespop.families.declaration import Family, Input, Option
 from bayespop.families.dispersion import parse_aggregation
-from bayespop.families.model import Model, numbers
+from bayespop.families.model import Model
 from bayespop.families.priors import Parameter
 from bayespop.families.settings import Settings
 from bayespop.tables.table import Column, Table, rows_named
@@ -86,11 +86,11 @@ def _require(table: Table, options: Mapping[str, Any]) -> None:
 
 
 def _multiplier(given: Any) -> float:
-    return Settings({"multiplier": numbers("multiplier", given)}).one("multiplier", 1, below=1e12)
+    return Settings({"multiplier": given}).one("multiplier", 1, below=1e12)
 
 
 def _densities(given: Any) -> tuple[float, ...]:
-    values = Settings({"at": numbers("at", given)}).many("at", 1, below=1e12)
+    values = Settings({"at": given}).many("at", 1, below=1e12)
     return tuple(sorted({float(f"{value:.10g}") for value in values}))
 
 

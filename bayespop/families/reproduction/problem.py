@@ -8,16 +8,14 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import InputError
 from bayespop.families import checks
 from bayespop.families.dispersion import SCORES, Dispersion
-from bayespop.families.model import numbers
 from bayespop.families.noise import Noise
 from bayespop.families.priors import Prior, lognormal
 from bayespop.families.problem import Draws, Problem, Quantities
 from bayespop.families.reproduction import curves, figures, findings, outcome, simulator, wording
 from bayespop.families.reproduction.dynamics import Population
-from bayespop.families.settings import Settings
+from bayespop.families.settings import Settings, keywords
 
 
 class ReproductionProblem(Problem):
@@ -25,6 +23,7 @@ class ReproductionProblem(Problem):
     headline = ("a", "b", "c")
     chances = ("p_scramble", "p_stable")
     advice = "Try another --curve or --noise, or fit treatments apart with --where."
+    predictors = ("density", "competitor")
     meanings: ClassVar[Mapping[str, str]] = {
         "b": "abruptness of crowding: above 1 is a scramble; beverton-holt fixes it at 1",
         "p_scramble": "competition is a scramble (b above 1)",
@@ -167,13 +166,10 @@ class ReproductionProblem(Problem):
         return found
 
     def new_rows(self, **values: Any) -> pd.DataFrame:
-        known = [name for name in ("density", "competitor") if name in self.frame]
-        if unknown := values.keys() - set(known):
-            raise InputError(f"predict takes {' and '.join(known)}, not {unknown.pop()!r}.")
-        given = {name: numbers(name, value) for name, value in values.items() if value is not None}
-        if not given:
+        known = [name for name in self.predictors if name in self.frame]
+        if not (chosen := Settings(keywords(values, known))):
             return self.frame[known]
-        chosen, tried = Settings(given), np.unique(self.frame["density"])
+        tried = np.unique(self.frame["density"])
         density = chosen.many("density", tried, whole=self.law == "survivors", below=1e12)
         rows = pd.DataFrame({"density": density})
         if self.competitor:

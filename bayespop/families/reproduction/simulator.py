@@ -10,34 +10,29 @@ from bayespop.families.reproduction import curves
 from bayespop.families.settings import Settings
 
 
-def simulate(
-    options: dict[str, Any],
-    given: set[str],
-    settings: dict[str, np.ndarray],
-    rng: np.random.Generator,
-) -> pd.DataFrame:
-    chosen, survival = Settings(settings), "rho" in settings
+def simulate(options: dict[str, Any], settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
+    survival = "rho" in settings
     law = "survivors" if survival else "lognormal" if options["noise"] == "lognormal" else "negbin"
     if survival and options["noise"] != "auto":
         raise InputError("--noise applies to offspring, but --rho asks for survivors.")
     if survival:
-        chosen.refuse(("cv", "phi"), "to survivors, which --rho asks for")
+        settings.refuse(("cv", "phi"), "to survivors, which --rho asks for")
     if "competitor" not in settings:
-        chosen.refuse(("a_competitor", "b_competitor"), "without --competitor")
+        settings.refuse(("a_competitor", "b_competitor"), "without --competitor")
     defaults = {"a": 0.05, "c": 0.8 if survival else 10, "a_competitor": 0.03, "cv": 0.15}
     if options["curve"] == "maynard-smith":
         defaults |= {"b": 2, "b_competitor": 1}
     else:
-        chosen.refuse(("b", "b_competitor"), f"to --curve {options['curve']}")
-    values = {name: np.array(chosen.one(name, v, below=1e9)) for name, v in defaults.items()}
-    values["phi"] = np.array(chosen.one("phi", 0.1 * defaults["c"], zero=True))
-    values["rho"] = np.array(chosen.one("rho", 0, zero=True, below=1))
+        settings.refuse(("b", "b_competitor"), f"to --curve {options['curve']}")
+    values = {name: np.array(settings.one(name, v, below=1e9)) for name, v in defaults.items()}
+    values["phi"] = np.array(settings.one("phi", 0.1 * defaults["c"], zero=True))
+    values["rho"] = np.array(settings.one("rho", 0, zero=True, below=1))
 
     doublings = np.unique(np.ceil(2.0 ** np.arange(-4, 4) / values["a"]))
     levels = (
-        chosen.many("competitor", 0, zero=True),
-        chosen.many("density", doublings, whole=survival, below=1e12),
-        np.arange(chosen.one("replicates", 5, whole=True, below=10_000)),
+        settings.many("competitor", 0, zero=True),
+        settings.many("density", doublings, whole=survival, below=1e12),
+        np.arange(settings.one("replicates", 5, whole=True, below=10_000)),
     )
     competitor, density, _ = (grid.ravel() for grid in np.meshgrid(*levels, indexing="ij"))
     rival = competitor if "competitor" in settings else None

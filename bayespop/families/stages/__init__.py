@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 from bayespop.errors import InputError, counted
 from bayespop.families.declaration import Family, Input
 from bayespop.families.development.weather import parse_temperatures
-from bayespop.families.model import Model, numbers
+from bayespop.families.model import Model
 from bayespop.families.priors import Parameter
 from bayespop.families.settings import Settings
 from bayespop.families.stages.clock import Clock, parse_durations
@@ -59,12 +59,12 @@ def _require(table: Table, options: Mapping[str, Any]) -> None:
 
 
 def _detection(given: Any) -> tuple[float, ...]:
-    chosen = Settings({"detection": numbers("detection", given)})
+    chosen = Settings({"detection": given})
     return tuple(chosen.many("detection", 1, zero=True, most=1).tolist())
 
 
 def _threshold(given: Any) -> float:
-    return Settings({"threshold": numbers("threshold", given)}).one("threshold", 0, signed=True)
+    return Settings({"threshold": given}).one("threshold", 0, signed=True)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,9 +11,8 @@ import pandas as pd
 
 from bayespop.errors import InputError, counted, suggest
 from bayespop.families.development.weather import Weather
-from bayespop.families.model import numbers
 from bayespop.families.priors import Prior, lognormal
-from bayespop.families.settings import Settings
+from bayespop.families.settings import Settings, numbers
 from bayespop.tables.cells import folded
 from bayespop.tables.table import Table
 

@@ -7,13 +7,11 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import InputError
 from bayespop.families import checks
-from bayespop.families.model import numbers
 from bayespop.families.noise import NegativeBinomial, Noise
 from bayespop.families.priors import Prior, lognormal, normal
 from bayespop.families.problem import Draws, Problem, Quantities
-from bayespop.families.settings import combinations
+from bayespop.families.settings import combinations, numbers
 from bayespop.families.stages import figures, simulator, waves, wording
 from bayespop.families.stages.clock import Clock
 from bayespop.families.stages.counts import counts_of
@@ -26,6 +24,7 @@ class StagesProblem(Problem):
     headline = ("entering", "survival")
     unit = "count"
     advice = "Check the order of --stages and any --durations, and that one generation is counted."
+    predictors = ("time",)
     meanings: ClassVar[Mapping[str, str]] = {
         "entering": "number that entered the stage, per unit inspected",
         "survival_to": "share of the first counted stage that reached this one",
@@ -123,8 +122,6 @@ class StagesProblem(Problem):
         return tuple(f"duration[{stage}]" for stage in self.clock.known)
 
     def new_rows(self, **values: Any) -> pd.DataFrame:
-        if unknown := values.keys() - {"time"}:
-            raise InputError(f"predict takes time, not {unknown.pop()!r}.")
         if not values:
             return self.frame.drop(columns="count")
         grid = combinations(stage=range(len(self.stages)), time=numbers("time", values["time"]))

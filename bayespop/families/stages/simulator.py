@@ -11,34 +11,29 @@ from bayespop.families.settings import Settings
 from bayespop.families.stages import waves
 
 
-def simulate(
-    options: dict[str, Any],
-    given: set[str],
-    settings: dict[str, np.ndarray],
-    rng: np.random.Generator,
-) -> pd.DataFrame:
+def simulate(options: dict[str, Any], settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
     durations = options["durations"] or (6.0, 8.0, 8.0, 10.0)
     if options["temperatures"] or options["threshold"] is not None or isinstance(durations[0], str):
         raise InputError("A simulation takes --durations as numbers, and no temperatures.")
-    chosen, size = Settings(settings), len(durations)
+    size = len(durations)
     span = sum(durations)
     values = {
         "duration": np.array(durations),
-        "survival": chosen.many("survival", 0.6, size, "stage", most=1),
-        "recruits": chosen.many("entering", 300, 1, below=1e12),
-        "entry_time": chosen.many("entry_time", span / 3, 1, signed=True),
-        "entry_spread": chosen.many("entry_spread", span / 8, 1),
-        "entry_skew": chosen.many("entry_skew", 0.6, 1, below=1),
-        "pace_cv": chosen.many("pace_cv", 0.1, 1, zero=True),
+        "survival": settings.many("survival", 0.6, size, "stage", most=1),
+        "recruits": settings.many("entering", 300, 1, below=1e12),
+        "entry_time": settings.many("entry_time", span / 3, 1, signed=True),
+        "entry_spread": settings.many("entry_spread", span / 8, 1),
+        "entry_skew": settings.many("entry_skew", 0.6, 1, below=1),
+        "pace_cv": settings.many("pace_cv", 0.1, 1, zero=True),
     }
     margin = 2.5 * values["entry_spread"][0]
     usual = values["entry_time"] + np.linspace(-margin, span + margin, 20)
-    time = chosen.many("time", [float(f"{t:.3g}") for t in usual], signed=True)
-    units = chosen.many("units", 1, len(time), "time", below=1e9)
+    time = settings.many("time", [float(f"{t:.3g}") for t in usual], signed=True)
+    units = settings.many("units", 1, len(time), "time", below=1e9)
     found = Settings({}).many("detection", options["detection"] or 1, size, "stage", zero=True)
     frame = pd.DataFrame({"time": time})
     for j in range(size):
         mean = found[j] * units * waves.present(time, np.full(len(time), j), values)
-        counts = NegativeBinomial(mean, chosen.one("k", 20)).draw(rng)
+        counts = NegativeBinomial(mean, settings.one("k", 20)).draw(rng)
         frame[f"stages[{j + 1}]"] = counts if found[j] else np.nan
     return frame.assign(units=units) if "units" in settings else frame

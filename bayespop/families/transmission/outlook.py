@@ -1,20 +1,16 @@
 """What a fit implies for each region: persistence, control and the years ahead."""
 
-from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import InputError, suggest
-from bayespop.families.declaration import items
+from bayespop.errors import InputError
 from bayespop.families.dispersion import LEAST_EXCESS
-from bayespop.families.model import numbers
 from bayespop.families.problem import Draws, Quantities
-from bayespop.families.settings import Settings
+from bayespop.families.settings import Settings, chosen_labels
 from bayespop.families.transmission import equations
 from bayespop.families.transmission.survey import TRIALS
-from bayespop.tables import cells
 
 if TYPE_CHECKING:
     from bayespop.families.transmission.problem import TransmissionProblem
@@ -136,22 +132,13 @@ def replay(problem: "TransmissionProblem", draws: Draws, random: bool) -> dict[s
     return {"infective": q, "diseased": equations.diseased(q, m, excess)}
 
 
-def new_rows(problem: "TransmissionProblem", values: Mapping[str, Any]) -> pd.DataFrame:
-    known = ("region", "year", "vectors", *TRIALS.values())
-    if unknown := values.keys() - set(known):
-        raise InputError(f"predict takes {', '.join(known)}, not {unknown.pop()!r}.")
-    given = {name: value for name, value in values.items() if value is not None}
-    asked = given.pop("region", problem.regions)
-    regions = [cells.text(r) for r in ([asked] if isinstance(asked, str) else items(asked))]
-    for region in regions:
-        if region not in problem.regions:
-            hint = suggest(region, problem.regions, "regions")
-            raise InputError(f"There is no region {region!r}. {hint}")
+def new_rows(problem: "TransmissionProblem", **given: Any) -> pd.DataFrame:
+    regions = chosen_labels("region", given.pop("region", None), problem.regions)
     if not given:
         return problem.frame[problem.frame["region"].isin(regions)].drop(columns="count")
     if "year" not in given:
         raise InputError("Give predict the year too, such as year=1981.")
-    chosen = Settings({name: numbers(name, value) for name, value in given.items()})
+    chosen = Settings(given)
     years = chosen.many("year", 0, whole=True, zero=True, below=1e12).astype(int)
     index = pd.MultiIndex.from_product([regions, years, problem.measures])
     rows = index.to_frame(index=False, name=["region", "year", "measure"])

@@ -41,6 +41,7 @@ class TransmissionProblem(Problem):
     )
     headline = ("threshold_density",)
     chances = ("p_persist", "p_persist_random")
+    predictors = ("region", "year", "vectors", "tested", "plants")
     meanings: ClassVar[Mapping[str, str]] = outlook.MEANINGS
 
     def observations(self) -> pd.DataFrame:
@@ -227,9 +228,6 @@ class TransmissionProblem(Problem):
             parts.append((rows, _law(name, out_of, q[:, rows], m[:, rows], excess[:, rows], rho)))
         return Mixed.of(*parts)
 
-    def new_rows(self, **values: Any) -> pd.DataFrame:
-        return outlook.new_rows(self, values)
-
     def show(self, quantity: str, value: float) -> str:
         return rounded(round(value, 6))
 
@@ -242,6 +240,7 @@ class TransmissionProblem(Problem):
 
     quantities = outlook.quantities
     checks = findings.predictive_checks
+    new_rows = outlook.new_rows
     findings = findings.findings
     answer = wording.answer
     tables = wording.tables

@@ -14,34 +14,35 @@ from bayespop.families.transmission.vectors import Spread, survey_total
 _MOST = 1e9
 
 
-def simulate(
-    options: dict[str, Any],
-    given: set[str],
-    settings: dict[str, np.ndarray],
-    rng: np.random.Generator,
-) -> pd.DataFrame:
+def simulate(options: dict[str, Any], settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
     """The defaults are the paper's estimates and survey."""
-    chosen, spread = Settings(settings), Spread.of(options)
+    spread = Spread.of(options)
     if not spread.parameters:
-        chosen.refuse(("g", "h"), "to random vectors, or with --aggregation")
-    law = {"g": np.array(chosen.one("g", 1.11)), "h": np.array(chosen.one("h", 3.07, zero=True))}
+        settings.refuse(("g", "h"), "to random vectors, or with --aggregation")
+    law = {
+        "g": np.array(settings.one("g", 1.11)),
+        "h": np.array(settings.one("h", 3.07, zero=True)),
+    }
     if law["g"] < 1:
         raise InputError("--g must be at least 1.")
-    alpha, beta = chosen.one("alpha", 0.8, below=1), chosen.one("beta", 0.085, below=1, zero=True)
-    means = chosen.many("density", [0.86, 0.33, 0.18], below=_MOST)
-    regions, years = len(means), int(chosen.one("years", 8, whole=True, below=1000))
+    alpha, beta = (
+        settings.one("alpha", 0.8, below=1),
+        settings.one("beta", 0.085, below=1, zero=True),
+    )
+    means = settings.many("density", [0.86, 0.33, 0.18], below=_MOST)
+    regions, years = len(means), int(settings.one("years", 8, whole=True, below=1000))
 
     def each(name: str, default: float) -> np.ndarray:
-        values = chosen.many(name, default, regions, whole=True, below=_MOST)
+        values = settings.many(name, default, regions, whole=True, below=_MOST)
         return np.tile(values, years).astype(np.int64)
 
     # Cells run through the regions within each year, as in `survey.layout`.
-    sd = chosen.one("density_sd", 0.6, zero=True, below=5)
+    sd = settings.one("density_sd", 0.6, zero=True, below=5)
     density = np.tile(means, years) * rng.lognormal(-(sd**2) / 2, sd, regions * years)
-    m = chosen.one("w", 2.7, below=_MOST) * density
+    m = settings.one("w", 2.7, below=_MOST) * density
     excess, previous = spread.excess(law, m), np.arange(regions * (years - 1))
-    initial = chosen.many("initial_infective", 0.1, regions, below=1)
-    shocks = rng.normal(0, chosen.one("process_sd", 0.2, zero=True), len(previous))
+    initial = settings.many("initial_infective", 0.1, regions, below=1)
+    shocks = rng.normal(0, settings.one("process_sd", 0.2, zero=True), len(previous))
     q = equations.run(initial, previous, m[previous], excess[previous], alpha, beta, shocks)
 
     frame = pd.DataFrame(
@@ -56,7 +57,7 @@ def simulate(
         total = survey_total(density, units, spread.excess(law, density)).draw(rng)
         frame = frame.assign(vectors=total / units, units=units)
     tested, plants = each("tested", 200), each("plants", 1000)
-    rho = np.array(chosen.one("rho", 0.01, zero=True, below=1))
+    rho = np.array(settings.one("rho", 0.01, zero=True, below=1))
     ill = BetaBinomial(plants * equations.diseased(q, m, excess), rho, trials=plants)
     frame = frame.assign(
         tested=tested,
