@@ -1,8 +1,9 @@
-"""Tables of quadrat counts, which the aggregation and occupancy families both read."""
+"""What the aggregation and occupancy families share: tables of quadrat counts, and two laws."""
 
 import numpy as np
 import pandas as pd
 
+from bayespop.families.priors import Parameter, lognormal, normal
 from bayespop.tables.table import Column, Table, rows_named
 
 MOST_UNITS = 10_000_000
@@ -25,6 +26,22 @@ COUNTS = (
 )
 MEAN = Column("mean", "amount", "a sample's mean per unit", response=True, form="summaries")
 UNITS = Column("units", "count", "the number of units in the sample", form="summaries")
+
+TAYLOR = (
+    Parameter("a", "positive", "Taylor's a: the variance at a mean of 1"),
+    Parameter("b", "real", "Taylor's b: how fast the variance grows with the mean"),
+)
+IWAO = (
+    Parameter("c", "positive", "Iwao's variance / mean at very low density"),
+    Parameter("d", "positive", "Iwao's growth of variance / mean with the mean"),
+)
+# Counts have no unit, so these priors can follow what is known across species.
+LAW_PRIORS = {
+    "a": lognormal(2, 1.25),
+    "b": normal(1.5, 0.5),
+    "c": lognormal(1.5, 1),
+    "d": lognormal(0.3, 1.75),
+}
 
 
 def prepare(table: Table) -> Table:

@@ -14,10 +14,8 @@ from bayespop.tables.table import Column, Table
 
 _OF_A_LAW = (
     Parameter("k", "positive", "negative binomial k; small means clumped"),
-    Parameter("a", "positive", "Taylor's a: the variance at a mean of 1"),
-    Parameter("b", "real", "Taylor's b: how fast the variance grows with the mean"),
-    Parameter("c", "positive", "Iwao's variance / mean at very low density"),
-    Parameter("d", "positive", "Iwao's growth of variance / mean with the mean"),
+    *quadrats.TAYLOR,
+    *quadrats.IWAO,
     Parameter("q", "positive", "Nelder's variance above the Poisson's at a mean of 1"),
     Parameter("u", "real", "Nelder's exponent"),
     Parameter("f", "positive", "Kono and Sugino's f: -ln(share empty) at a mean of 1"),

@@ -118,13 +118,8 @@ class AggregationProblem(Problem):
         return np.asarray(pooling.centring(np.fmax(within, 0.1), error))
 
     def default_priors(self) -> dict[str, Prior]:
-        # Counts have no unit, so the laws' priors can follow what is known across species.
-        usual = {
+        usual = quadrats.LAW_PRIORS | {
             "k": lognormal(2, 1.75),
-            "a": lognormal(2, 1.25),
-            "b": normal(1.5, 0.5),
-            "c": lognormal(1.5, 1),
-            "d": lognormal(0.3, 1.75),
             "q": lognormal(1, 1.75),
             "u": normal(1.5, 0.6),
             "f": lognormal(0.6, 0.8),

@@ -8,13 +8,34 @@ import pandas as pd
 
 from bayespop.families import style
 from bayespop.families.cohorts.binning import Bins
-from bayespop.families.problem import Plot
+from bayespop.families.problem import Draws, Plot, thinned
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from bayespop.families.cohorts.problem import CohortsProblem
+
 _COLORS = (*style.SERIES, "#e69f00", "#56b4e9", "#7b3294", "#6b705c")
 _MOST_PANELS = 24
+
+
+def plots(problem: "CohortsProblem", draws: Draws) -> dict[str, Plot]:
+    draws = thinned(draws, 1000)
+    found = {
+        "fit": histograms(
+            problem.frame,
+            problem.bins,
+            problem.by_year(draws),
+            problem.years,
+            problem.class_names,
+            problem.subject,
+        )
+    }
+    if len(problem.classes) > 1:
+        length = np.linspace(problem.values.min(), problem.values.max(), 150)
+        p = problem.membership(draws, length, None)
+        found["ages"] = membership(length, p, problem.class_names, problem.subject)
+    return found
 
 
 def histograms(

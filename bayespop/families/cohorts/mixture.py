@@ -12,6 +12,8 @@ from bayespop.families import checks
 from bayespop.families.cohorts.binning import Bins
 from bayespop.families.noise import Noise
 
+CLASS = ("share", "mean_length", "sd_length")
+
 
 def in_bin(lower: Any, upper: Any, mean: Any, sd: Any, xp: Any = np) -> Any:
     """The probability that a normal length lies in a bin, accurate far into both tails."""

@@ -1,28 +1,21 @@
 """The cohorts model: priors, likelihood and derived quantities."""
 
 from collections.abc import Mapping
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import InputError, some
 from bayespop.families import checks
-from bayespop.families.cohorts import binning, figures, mixture
+from bayespop.families.cohorts import binning, figures, mixture, simulator, wording
+from bayespop.families.cohorts.mixture import CLASS
 from bayespop.families.noise import Noise
 from bayespop.families.priors import Prior, gamma, lognormal
-from bayespop.families.problem import Draws, Plot, Problem, Quantities, thinned
+from bayespop.families.problem import Draws, Problem, Quantities, thinned
 from bayespop.families.settings import Settings, chosen_labels
-from bayespop.messages import Message, estimate, percent, rounded
 
-CLASS = ("share", "mean_length", "sd_length")
 _EVENNESS = 1.5  # of the shares' Dirichlet prior: above 1, so that no class dwindles to nothing
-_SPREADS = {
-    "cv": "a constant coefficient of variation",
-    "common": "a common standard deviation",
-    "free": "their own standard deviations",
-}
 
 
 class CohortsProblem(Problem):
@@ -216,101 +209,9 @@ class CohortsProblem(Problem):
             return self.subject, self.values
         return "Sample", self.frame["group"].to_numpy() + 1
 
-    def findings(self, draws: Draws) -> list[Message]:
-        messages = [Message("note", self.bins.note)]
-        if close := mixture.overlapping(draws["mean_length"], draws["sd_length"]):
-            text = (
-                f"Classes {some(f'{j} and {j + 1}' for j in close)} overlap too much to separate "
-                "by length: their means are under two standard deviations apart. "
-            )
-            if self.first_age is None:
-                advice = "Their shares and means rest on the assumed shape. Age some of the fish."
-                messages.append(Message("warning", text + advice))
-            else:
-                messages.append(Message("note", text + "The aged fish tell them apart."))
-        if self.first_age is None and len(self.classes) > 1:
-            text = (
-                "Classes are modes of length. One may hold several older ages, or one age that "
-                "hatched twice may form two."
-            )
-            messages.append(Message("note", text))
-        elif self.class_names[-1].endswith("+"):
-            messages.append(
-                Message("note", f"The last class pools {self.class_names[-1].lower()}.")
-            )
-        return messages
-
-    def answer(self, draws: Draws) -> list[str]:
-        n, share = len(self.classes), partial(rounded, digits=2)
-        lead = "In a typical sample, the" if self.years else "The"
-        sentences = [f"{lead} lengths are described by {n} {'class' if n == 1 else 'classes'}."]
-        for j, name in enumerate(self.class_names):
-            held = f" and holds {estimate(100 * draws['share'][:, j], share, '%')}" if n > 1 else ""
-            sentences.append(
-                f"{name} has a mean length of {estimate(draws['mean_length'][:, j])}{held}."
-            )
-        return sentences
-
-    def tables(self, draws: Draws) -> dict[str, pd.DataFrame]:
-        if len(self.classes) == 1:
-            return {}
-        length = np.unique(self.frame["length"])
-        length = length[:: 1 + (len(length) - 1) // 25]
-        p = self.membership(thinned(draws, 1000), length, None).mean(0)
-        columns = {name: list(map(percent, p[:, j])) for j, name in enumerate(self.class_names)}
-        caption = "Each length's probability of each class" + " in a typical sample" * bool(
-            self.years
-        )
-        return {caption: pd.DataFrame({"Length": [rounded(x, 4) for x in length], **columns})}
-
-    def methods(self) -> str:
-        text = (
-            f"The lengths of {self.weights.sum():,} individuals were taken as a mixture of "
-            f"{len(self.classes)} normal classes with {_SPREADS[self.options['spread']]}, using "
-            "each bin's exact probability. Neighbouring means were kept about one standard "
-            "deviation or more apart."
-        )
-        if self.options["means"] != "free":
-            text += " The means lay on a von Bertalanffy curve."
-        if aged := int(self.weights[self.frame["age"] >= 0].sum()):
-            text += f" The {aged:,} aged individuals were assigned to their own class."
-        if self.years:
-            text += f" Means and shares were partly pooled across {len(self.years)} samples."
-        return text
-
-    def plots(self, draws: Draws) -> dict[str, Plot]:
-        draws = thinned(draws, 1000)
-        found = {
-            "fit": figures.histograms(
-                self.frame,
-                self.bins,
-                self.by_year(draws),
-                self.years,
-                self.class_names,
-                self.subject,
-            )
-        }
-        if len(self.classes) > 1:
-            length = np.linspace(self.values.min(), self.values.max(), 150)
-            p = self.membership(draws, length, None)
-            found["ages"] = figures.membership(length, p, self.class_names, self.subject)
-        return found
-
-    @classmethod
-    def simulate(
-        cls, options: dict[str, Any], settings: Settings, rng: np.random.Generator
-    ) -> pd.DataFrame:
-        """Without --classes, the lengths of the settings give their number."""
-        listed = max(len(settings.get(name, [])) for name in CLASS)
-        n = options["classes"] if "classes" in settings.chosen else listed or 3
-        mean = settings.many("mean_length", 160 * (1 - 0.7 ** np.arange(1, n + 1)), n, "class")
-        sd = settings.many("sd_length", 0.08 * mean, n, "class")
-        share = settings.many("share", 0.6 ** np.arange(n), n, "class")
-        fish = settings.counts("fish", 300, binning.MOST_FISH)[0]
-        age = rng.choice(n, fish, p=share / share.sum())
-        frame = pd.DataFrame({"length": binning.measured(mean[age], sd[age], options, rng)})
-        if "aged" not in settings:
-            return frame
-        if (aged := settings.one("aged", 1)) > 1:
-            raise InputError("--aged must be a share of at most 1. Write 0.2 for 20%.")
-        return frame.assign(age=np.where(rng.random(fish) < aged, age + 1, np.nan))
+    findings = wording.findings
+    answer = wording.answer
+    tables = wording.tables
+    methods = wording.methods
+    plots = figures.plots
+    simulate = staticmethod(simulator.simulate)

@@ -1,5 +1,6 @@
 """The plot of a development fit."""
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -7,7 +8,7 @@ import pandas as pd
 
 from bayespop.families import style
 from bayespop.families.panels import panels
-from bayespop.families.problem import Draws
+from bayespop.families.problem import Draws, Plot, thinned
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -15,7 +16,15 @@ if TYPE_CHECKING:
     from bayespop.families.development.problem import DevelopmentProblem
 
 
-def lines(problem: "DevelopmentProblem", draws: Draws, figure: "Figure") -> None:
+def plots(problem: "DevelopmentProblem", draws: Draws) -> dict[str, Plot]:
+    caption = (
+        "Rate of development against temperature. The line meets zero at the threshold. "
+        "About 95% of the values should lie in the pale band."
+    )
+    return {"fit": Plot(caption, partial(_lines, problem, thinned(draws, 1000)))}
+
+
+def _lines(problem: "DevelopmentProblem", draws: Draws, figure: "Figure") -> None:
     low = min(problem.temperature.min(), np.quantile(draws["threshold"], 0.025))
     grid, rng = np.linspace(low - 1, problem.temperature.max() + 1, 80), np.random.default_rng(0)
     for stage, axes in panels(figure, problem.stages).items():

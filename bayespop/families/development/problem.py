@@ -1,9 +1,9 @@
-"""The development model: priors, likelihood, predictions and words."""
+"""The development model: priors, likelihood and predictions."""
 
 import warnings
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -11,13 +11,12 @@ import pandas as pd
 
 from bayespop.errors import InputError
 from bayespop.families import checks, priors
-from bayespop.families.development import figures, rates, warmth
+from bayespop.families.development import figures, rates, simulator, warmth, wording
 from bayespop.families.development.weather import Weather, parse_temperatures
 from bayespop.families.noise import Noise
 from bayespop.families.priors import Prior, lognormal, normal
-from bayespop.families.problem import Draws, Plot, Problem, Quantities, thinned
+from bayespop.families.problem import Draws, Problem, Quantities, thinned
 from bayespop.families.settings import chosen_labels, combinations, numbers
-from bayespop.messages import Message, estimate, rounded
 
 
 class DevelopmentProblem(Problem):
@@ -141,62 +140,6 @@ class DevelopmentProblem(Problem):
             found.append(checks.bias(2 * self._stage_of(self.frame) + warm, "One threshold", text))
         return found
 
-    def findings(self, draws: Draws) -> list[Message]:
-        found, coldest = [], self.temperature.min()
-        threshold = float(np.median(draws["threshold"]))
-        if (gap := coldest - threshold) > np.ptp(self.temperature):
-            text = (
-                f"The threshold is extrapolated {rounded(gap, 2)} degrees below the coldest "
-                "rearing, further than the temperatures span. Add a colder one."
-            )
-            found.append(Message("warning", text))
-        if (cold := self.frame["temperature"] < threshold).any():
-            text = (
-                f"Development was completed below the threshold, in {self.where(self.frame[cold])}."
-                " Real rates curve upwards in the cold, so degree-days understate development "
-                "near the threshold."
-            )
-            found.append(Message("note", text))
-        if np.mean(draws.get("upper_threshold", -np.inf) > self.temperature.max()) > 0.2:
-            text = (
-                "The rate may still be rising at the hottest rearing: upper_threshold is a guess."
-            )
-            found.append(Message("note", text))
-        return found
-
-    def answer(self, draws: Draws) -> list[str]:
-        def each(name: str) -> str:
-            values = zip(self.stages, draws[name].T, strict=True)
-            named = "stage" in self.table.headers
-            return "; ".join(f"{stage} " * named + estimate(v) for stage, v in values)
-
-        threshold = each("threshold") if self.separate else estimate(draws["threshold"])
-        found = [
-            f"The threshold of development, in degrees: {threshold}.",
-            f"Degree-days needed above it: {each('degree_days')}.",
-        ]
-        if "upper_threshold" in draws:
-            upper = estimate(draws["upper_threshold"], unit=" degrees")
-            found.append(f"The rate stops rising at {upper}.")
-        return found
-
-    def methods(self) -> str:
-        whose = "for each stage" if self.separate else "common to all stages"
-        plateau = ", and constant above an upper threshold" * (self.options["curve"] == "plateau")
-        return (
-            "We modelled the rate of development, the inverse of its duration, as linear in "
-            f"temperature above a threshold {whose}{plateau}. "
-            "Rates were normal, with a variance that had a constant part and a part proportional "
-            "to the squared rate."
-        )
-
-    def plots(self, draws: Draws) -> dict[str, Plot]:
-        caption = (
-            "Rate of development against temperature. The line meets zero at the threshold. "
-            "About 95% of the values should lie in the pale band."
-        )
-        return {"fit": Plot(caption, partial(figures.lines, self, thinned(draws, 1000)))}
-
     def against(self) -> tuple[str, np.ndarray]:
         return self.table.headers["temperature"], self.temperature
 
@@ -204,4 +147,8 @@ class DevelopmentProblem(Problem):
     def subject(self) -> str:
         return f"1 / {self.table.headers['duration']}"
 
-    simulate = staticmethod(rates.simulate)
+    findings = wording.findings
+    answer = wording.answer
+    methods = wording.methods
+    plots = figures.plots
+    simulate = staticmethod(simulator.simulate)

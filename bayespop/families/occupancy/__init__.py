@@ -17,10 +17,8 @@ _PARAMETERS = (
     Parameter("g", "positive", "Kono and Sugino's g: how fast units fill as the mean grows"),
     Parameter("k_col", "positive", "k of the colonies' spread; small means clumped"),
     Parameter("mu_ind", "positive", "individuals per colony"),
-    Parameter("c", "positive", "Iwao's variance / mean at very low density"),
-    Parameter("d", "positive", "Iwao's growth of variance / mean with the mean"),
-    Parameter("a", "positive", "Taylor's a: the variance at a mean of 1"),
-    Parameter("b", "real", "Taylor's b: how fast the variance grows with the mean"),
+    *quadrats.IWAO,
+    *quadrats.TAYLOR,
     Parameter("rho", "share", "correlation between the units of a sample"),
 )
 

@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from bayespop.families.noise import BetaBinomial, Noise
+
 PARAMETERS = {
     "kono-sugino": ("f", "g"),
     "iwao-colony": ("k_col", "mu_ind"),
@@ -35,6 +37,10 @@ def occupied(law: str, values: Mapping[str, Any], mean: Any, xp: Any = np) -> An
     else:  # eq. 1.40
         rate = mean * _thinning(xp.log(values["a"]) + (values["b"] - 1) * xp.log(mean), xp)
     return -xp.expm1(-rate)
+
+
+def noise(law: str, values: Mapping[str, Any], mean: Any, units: Any, xp: Any = np) -> Noise:
+    return BetaBinomial(units * occupied(law, values, mean, xp), values["rho"], trials=units)
 
 
 def _thinning(log_ratio: Any, xp: Any) -> Any:
