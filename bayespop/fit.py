@@ -11,7 +11,7 @@ import pandas as pd
 import xarray as xr
 
 from bayespop import storage
-from bayespop.errors import InputError, suggest
+from bayespop.errors import InputError
 from bayespop.families import family_named
 from bayespop.families.model import Model
 from bayespop.families.problem import Problem, flatten
@@ -143,10 +143,7 @@ class Fit:
         """Draw "fit", "checks", "residuals", "prior", or one of the family's own figures."""
         from bayespop.report import figures
 
-        plots = figures.plots(self)
-        if kind not in plots:
-            raise InputError(f"There is no plot {kind!r}. {suggest(kind, plots, 'plots')}")
-        return figures.render(plots[kind])
+        return figures.render_named(figures.plots(self), kind)
 
     def save(self, path: FilePath) -> None:
         """Write one netCDF file that `load` and ArviZ can open."""

@@ -21,6 +21,7 @@ import pandas as pd
 import pymc as pm
 import pytensor.tensor as pt
 from arviz_stats.base import array_stats
+from speed.to_r import in_r
 from threadpoolctl import threadpool_limits
 
 import bayespop as bp
@@ -95,14 +96,6 @@ def gradient(found: bp.Fit) -> None:
         f"gradient: ours {fast:.1f} us, pm.ode {slow:,.0f} us, ratio {slow / fast:.0f}; "
         f"largest relative difference {worst:.1e}"
     )
-
-
-def in_r(value: Any) -> str:
-    if isinstance(value, dict):
-        return f"list({', '.join(f'{name} = {in_r(each)}' for name, each in value.items())})"
-    array = np.asarray(value, float)
-    numbers = f"c({', '.join(map(repr, array.ravel('F').tolist()))})"
-    return f"array({numbers}, c{array.shape})" if array.ndim > 1 else numbers
 
 
 def run_stan(found: bp.Fit, folder: Path, warped: bool) -> None:

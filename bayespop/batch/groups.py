@@ -14,6 +14,7 @@ from bayespop import cache
 from bayespop.families.model import Model
 from bayespop.files import replacing_in
 from bayespop.progress import Progress
+from bayespop.report.mark import remove_report
 from bayespop.tables.table import Table
 
 _STAMP = ".batch.json"
@@ -51,14 +52,13 @@ class GroupFit:
 
 
 def store(folder: Path, job: GroupFit, files: dict[str, bytes]) -> None:
-    stale = _intact(folder) - files.keys()
     digests = {name: _digest(content) for name, content in files.items()}
     stamp = json.dumps({"key": job.key, "seed": job.seed, "files": digests})
     with replacing_in(folder) as scratch:
         for name, content in {**files, _STAMP: stamp.encode()}.items():
             (scratch / Path(name).name).write_bytes(content)
-    if "report.html" in stale:
-        (folder / "report.html").unlink()  # it describes the fit that was just replaced
+    if "report.html" not in files:
+        remove_report(folder)
 
 
 def is_current(folder: Path, job: GroupFit) -> bool:

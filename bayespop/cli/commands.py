@@ -111,16 +111,16 @@ def _fit_by(args: Namespace, settings: dict[str, Any]) -> int:
 def _model(args: Namespace) -> Model:
     model = FAMILIES[args.family]
     options = {name: getattr(args, name) for name in model._family.fields}
-    return model(**options, priors=_pairs("--prior", "NAME=SPEC", getattr(args, "prior", [])))
+    return model(**options, priors=read_pairs("--prior", "NAME=SPEC", getattr(args, "prior", [])))
 
 
 def _reading(args: Namespace) -> dict[str, Any]:
     names = [column.name for column in FAMILIES[args.family]._family.columns]
     keywords = {name: getattr(args, name, None) for name in [*names, *READING]}
-    return keywords | {"where": _pairs("--where", "COL=VALUE", args.where)}
+    return keywords | {"where": read_pairs("--where", "COL=VALUE", args.where)}
 
 
-def _pairs(flag: str, form: str, given: list[str]) -> dict[str, str]:
+def read_pairs(flag: str, form: str, given: list[str]) -> dict[str, str]:
     pairs: dict[str, str] = {}
     for text in given:
         name, equals, value = (part.strip() for part in text.partition("="))

@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from pathlib import Path
 
-from bayespop.cli.commands import _pairs
+from bayespop.cli.commands import read_pairs
 from bayespop.errors import flag
 from bayespop.families.competition import STATED, Competition
 from bayespop.families.competition.dynamics import RESPONSES
@@ -56,7 +56,7 @@ def _run(args: Namespace) -> int:
     if args.out:
         check_folder(args.out)
     options = {name: getattr(args, name) for name in _OPTIONS}
-    model = Competition(**options, priors=_pairs("--prior", "NAME=SPEC", args.prior))
+    model = Competition(**options, priors=read_pairs("--prior", "NAME=SPEC", args.prior))
     found = model.harvest(args.fit, **{name: getattr(args, name) for name in _KEYWORDS})
     print(found)
     if args.out is None:

@@ -11,7 +11,8 @@ from bayespop.families import style
 from bayespop.families.problem import Plot
 from bayespop.planning import wording
 from bayespop.report.figures import svg
-from bayespop.report.page import MARK, templates
+from bayespop.report.mark import MARK
+from bayespop.report.page import templates
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -2,6 +2,7 @@
 
 import io
 import warnings
+from collections.abc import Mapping
 from functools import cache, partial
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +12,7 @@ from matplotlib import font_manager
 from matplotlib.figure import Figure
 from scipy.special import ndtri
 
+from bayespop.errors import InputError, suggest
 from bayespop.families import style
 from bayespop.families.problem import Plot, flatten
 
@@ -75,6 +77,12 @@ def render(plot: Plot) -> Figure:
         figure = _Figure(layout="constrained", dpi=110)
         plot.draw(figure)
     return figure
+
+
+def render_named(plots: Mapping[str, Plot], kind: str) -> Figure:
+    if kind not in plots:
+        raise InputError(f"There is no plot {kind!r}. {suggest(kind, plots, 'plots')}")
+    return render(plots[kind])
 
 
 def svg(plot: Plot) -> str:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from bayespop.files import replacing_in, write_text
 from bayespop.report import page
+from bayespop.report.mark import remove_report
 from bayespop.tables.write import to_csv
 
 if TYPE_CHECKING:
@@ -30,8 +31,7 @@ def write_folder(fit: "Fit", folder: Path, report: bool) -> None:
         fit.save(scratch / "fit.nc")
         for name, text in texts.items():
             write_text(scratch / name, text)
-    html = folder.expanduser() / "report.html"
-    if html.name not in texts and html.is_file() and page.MARK.encode() in html.read_bytes()[:500]:
-        html.unlink()  # it describes the fit that was just replaced
+    if "report.html" not in texts:
+        remove_report(folder)
     if failure:
         raise failure

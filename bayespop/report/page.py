@@ -12,11 +12,11 @@ from bayespop.inference.chains import MAX_R_HAT, MIN_ESS
 from bayespop.inference.predictive import EXTREME, is_extreme
 from bayespop.messages import percent
 from bayespop.report import methods
+from bayespop.report.mark import MARK
 
 if TYPE_CHECKING:
     from bayespop.fit import Fit
 
-MARK = '<meta name="generator" content="bayespop">'
 _SHARED_PLOTS = ("checks", "residuals", "prior")
 _SOURCES = {"data": "data", "both": "data and prior", "prior": "mostly prior"}
 

@@ -12,6 +12,7 @@ import pandas as pd
 from arviz_stats.base import array_stats
 from clocks import Rows, time_in
 from script import MODEL, SEEDS, priors_of, season
+from to_r import in_r
 
 import bayespop as bp
 from bayespop.inference.candidate import _Judge
@@ -19,14 +20,6 @@ from bayespop.inference.sampling import Sampler
 
 HERE = Path(__file__).parent
 TAYLOR = bp.Aggregation(law="taylor")
-
-
-def in_r(value: Any) -> str:
-    if isinstance(value, dict):
-        return f"list({', '.join(f'{name} = {in_r(each)}' for name, each in value.items())})"
-    array = np.asarray(value, float)
-    numbers = f"c({', '.join(map(repr, array.ravel('F').tolist()))})"
-    return f"array({numbers}, c{array.shape})" if array.ndim > 1 else numbers
 
 
 def survey(seed: int) -> pd.DataFrame:

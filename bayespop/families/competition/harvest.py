@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from bayespop.errors import InputError, suggest
 from bayespop.families.problem import Plot
 
 if TYPE_CHECKING:
@@ -40,11 +39,9 @@ class Harvest:
 
     def plot(self, kind: str = "harvest") -> "Figure":
         """Draw "harvest" (equilibria and outcomes against H), "phase" or "forecast"."""
-        from bayespop.report.figures import render
+        from bayespop.report.figures import render_named
 
-        if kind not in self._plots:
-            raise InputError(f"There is no plot {kind!r}. {suggest(kind, self._plots, 'plots')}")
-        return render(self._plots[kind])
+        return render_named(self._plots, kind)
 
     def __repr__(self) -> str:
         return "\n".join(self._sentences)
