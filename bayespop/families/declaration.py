@@ -29,6 +29,7 @@ class Option:
     usual: tuple[Any, ...]
     help: str
     label: Callable[[Any], str] = str
+    always_named: bool = False  # in a model's name even when it has its only usual value
     further: tuple[int, ...] = ()
     patient: bool = False  # go further until two values in a row have gained nothing
     # Whether a usual value applies to this kind of table at all; if not, it is left out unsaid.
@@ -79,6 +80,7 @@ class Family:
     require: Callable[[Table, Mapping[str, Any]], None] = lambda table, options: None
     # The options' usual values for a table on which the full search would take too long.
     shortlist: Callable[[pd.DataFrame], Mapping[str, tuple[Any, ...]]] = lambda frame: {}
+    separator: str = " "  # between the options in a model's name
 
     @property
     def fields(self) -> list[str]:
@@ -94,8 +96,8 @@ class Family:
     def label(self, options: Mapping[str, Any]) -> str:
         """Name one candidate, leaving out options that have their only usual value."""
         values = [(option, options[option.name]) for option in self.options]
-        words = [option.label(value) for option, value in values if option.usual != (value,)]
-        return " ".join(words) or self.name
+        words = [o.label(value) for o, value in values if o.always_named or o.usual != (value,)]
+        return self.separator.join(words) or self.name
 
 
 def items(given: object) -> list[Any]:

@@ -11,6 +11,7 @@ import numpy as np
 
 from bayespop.errors import InputError
 from bayespop.families.aggregation import laws
+from bayespop.families.earlier import earlier_fit
 from bayespop.messages import rounded
 
 SCORES = "aggregation_score"  # standard normal variables that carry an earlier fit's uncertainty
@@ -37,9 +38,7 @@ def parse_aggregation(given: Any) -> Any:
         try:
             k = float(given)  # type: ignore[arg-type]
         except (TypeError, ValueError):
-            from bayespop.fit import load
-
-            return _summarised(load(given))  # type: ignore[arg-type]
+            return _summarised(given)
         if 0.01 <= k <= 1e6:
             return k
     elif hasattr(given, "idata") and hasattr(given, "diagnose"):
@@ -50,16 +49,10 @@ def parse_aggregation(given: Any) -> Any:
     )
 
 
-def _summarised(fit: Any) -> Any:
+def _summarised(given: object) -> Any:
     from scipy import stats
 
-    if (family := fit.model._family.name) != "aggregation":
-        raise InputError(
-            f"--aggregation was given a {family} fit. Give the result of "
-            "`bayespop fit aggregation` on quadrat counts, or a plain k."
-        )
-    if fit.diagnose().status == "failed":
-        raise InputError("--aggregation was given a fit that failed. Mend that fit first.")
+    fit: Any = earlier_fit(given, "aggregation", "--aggregation")
     if "species" in fit.idata["posterior"].dims:
         raise InputError(
             "--aggregation was given a fit of several species. Fit the one you need alone, with "

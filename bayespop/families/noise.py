@@ -316,6 +316,11 @@ class Mixed(Noise):
         return self.of(*((rows, law.take(draws[:, rows])) for rows, law in self.parts))
 
 
+def detection_limit(values: np.ndarray) -> float:
+    """The value below which a continuous measurement is taken to have been written as 0."""
+    return float(values[values > 0].min() / 2) if (values % 1).any() else 0.5
+
+
 def _log_ways(n: Any, y: Any) -> Any:
     return special.gammaln(n + 1) - special.gammaln(y + 1) - special.gammaln(n - y + 1)
 

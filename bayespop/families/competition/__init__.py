@@ -1,6 +1,6 @@
 """Two competing species, one of them harvested (Kuniya, Yayota & Tobinaga)."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -26,13 +26,6 @@ STATED = {
     "g3": "its gamma 3, on crowding (default: 1)",
     "g4": "its gamma 4, on growth (default: 1)",
 }
-
-
-class _Family(Family):
-    def label(self, options: Mapping[str, Any]) -> str:
-        """Always name the response, as "none" is usual only where there is no harvest."""
-        words = [o.label(options[o.name]) for o in self.options if o.usual != (options[o.name],)]
-        return ", ".join(["unharvested"] * (options["response"] == "none") + words)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -133,7 +126,7 @@ class Competition(Model):
         forecast = {"schedule": schedule, "until": until, "series": series, "initial": initial}
         return answer(self, fit, prob, levels, forecast, species, seed, values)
 
-    _family: ClassVar[Family] = _Family(
+    _family: ClassVar[Family] = Family(
         name="competition",
         question="Which levels of cull let both species persist, and how sure are we?",
         columns=(
@@ -161,6 +154,8 @@ class Competition(Model):
                 ("none",),
                 "what harvest does; given a harvest, proportional is tried, and with three or "
                 "more levels of it also evasion to foraging",
+                lambda response: "unharvested" if response == "none" else response,
+                always_named=True,
             ),
             Option(
                 "noise",
@@ -244,4 +239,5 @@ class Competition(Model):
         prepare=reading.prepare,
         require=reading.require,
         shortlist=reading.shortlist,
+        separator=", ",
     )

@@ -9,6 +9,7 @@ import numpy as np
 from bayespop.families.competition.design import Design, pairs
 from bayespop.families.competition.dynamics import RESPONSES, effects
 from bayespop.families.competition.noise import NOISES
+from bayespop.families.noise import detection_limit
 from bayespop.families.priors import Prior, lognormal
 
 # Each species can invade the other with probability 0.7, so both can about half the time.
@@ -45,9 +46,9 @@ def default_priors(
 
 
 def limits(design: Design) -> np.ndarray:
-    """For each species, the value below which a continuous measurement is written as 0."""
+    """Each species' detection limit."""
     each = [design.rows["count"][design.rows["species"] == name] for name in design.species]
-    return np.array([v[v > 0].min() / 2 if (v % 1).any() else 0.5 for v in each])
+    return np.array([detection_limit(counts.to_numpy()) for counts in each])
 
 
 def alpha_per_pressure(r: Any, capacity: Any) -> Any:

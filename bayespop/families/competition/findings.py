@@ -6,9 +6,8 @@ import numpy as np
 
 from bayespop.errors import some
 from bayespop.families.competition.dynamics import under
-from bayespop.families.competition.wording import estimate
 from bayespop.families.problem import Draws
-from bayespop.messages import Message
+from bayespop.messages import Message, estimate
 
 if TYPE_CHECKING:
     from bayespop.families.competition.problem import CompetitionProblem

@@ -21,8 +21,9 @@ from bayespop.families.competition import (
     wording,
 )
 from bayespop.families.competition.design import Design, pairs
-from bayespop.families.competition.noise import NOISES, Law, widened
+from bayespop.families.competition.noise import NOISES, widened
 from bayespop.families.competition.paths import project
+from bayespop.families.counting import Law
 from bayespop.families.declaration import Family
 from bayespop.families.noise import Noise
 from bayespop.families.problem import Draws, Folds, Problem, Quantities, thinned

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bayespop.families.competition.design import Design
-from bayespop.families.competition.noise import Law
+from bayespop.families.counting import Law
 from bayespop.families.problem import Folds
 
 _MOST_REFITS = 10

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,6 +15,7 @@ from bayespop.families.competition.outcomes import Prospects
 from bayespop.families.competition.problem import CompetitionProblem
 from bayespop.families.competition.schedule import forecast
 from bayespop.families.declaration import items
+from bayespop.families.earlier import earlier_fit
 from bayespop.families.settings import check_probability, keywords, numbers, seed_or_random
 
 if TYPE_CHECKING:
@@ -51,7 +51,7 @@ def answer(
     if fit is None:
         source = _stated(model, species, values, rng)
     else:
-        source = _fitted(model, _loaded(fit), species, values, rng)
+        source = _fitted(model, earlier_fit(fit, "competition", "harvest"), species, values, rng)
 
     prospects, tested = source.prospects, source.tested
     if levels is None:
@@ -95,17 +95,6 @@ def _stated(
     options = replace(model, response=model.response or "proportional")._single()
     drawn = stated.parameters(values, model.priors, options, names, rng)
     return _Source(Prospects(drawn, options, names))
-
-
-def _loaded(fit: Any) -> "Fit":
-    from bayespop.fit import Fit, load
-
-    fit = load(fit) if isinstance(fit, str | PathLike) else fit
-    if not isinstance(fit, Fit) or not isinstance(fit._problem, CompetitionProblem):
-        raise InputError("This needs a competition fit, as from: bayespop fit competition")
-    if fit._record.status == "failed":
-        raise InputError(f"This fit failed, so it can give no advice. {fit.diagnose().messages[0]}")
-    return fit
 
 
 def _fitted(

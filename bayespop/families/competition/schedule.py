@@ -11,9 +11,8 @@ from bayespop.families.competition import tabulate
 from bayespop.families.competition.outcomes import Prospects
 from bayespop.families.competition.paths import project
 from bayespop.families.competition.simulator import stated
-from bayespop.families.competition.wording import estimate
 from bayespop.families.settings import numbers
-from bayespop.messages import percent, rounded
+from bayespop.messages import estimate, percent, rounded
 
 if TYPE_CHECKING:
     from bayespop.families.competition.problem import CompetitionProblem

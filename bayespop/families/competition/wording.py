@@ -9,18 +9,13 @@ from bayespop.errors import counted
 from bayespop.families.competition import tabulate
 from bayespop.families.competition.outcomes import COEXIST, Prospects
 from bayespop.families.problem import Draws
-from bayespop.messages import percent, rounded
+from bayespop.messages import estimate, percent, rounded
 
 if TYPE_CHECKING:
     from bayespop.families.competition.problem import CompetitionProblem
 
 SURE = 0.9
 _SHOWN = 0.05  # the least probability of an outcome that a sentence mentions
-
-
-def estimate(values: np.ndarray) -> str:
-    low, median, high = map(rounded, np.quantile(values, [0.025, 0.5, 0.975]))
-    return f"{median} ({low} to {high})"
 
 
 def outcome_names(species: list[str]) -> list[str]:

@@ -13,7 +13,7 @@ from bayespop.errors import InputError, suggest
 from bayespop.families import checks
 from bayespop.families.migration import curves, figures, findings, simulator, wording
 from bayespop.families.migration.noise import NOISES
-from bayespop.families.noise import Noise
+from bayespop.families.noise import Noise, detection_limit
 from bayespop.families.priors import Prior, gamma, lognormal, normal
 from bayespop.families.problem import Draws, Problem, Quantities
 from bayespop.families.settings import chosen_labels, numbers
@@ -175,8 +175,7 @@ class MigrationProblem(Problem):
 
     @cached_property
     def _limit(self) -> float:
-        whole = not (self.values % 1).any()
-        return 0.5 if whole else float(self.values[self.values > 0].min() / 2)
+        return detection_limit(self.values)
 
     def by_season(self, draws: Draws) -> list[np.ndarray]:
         """Peak time, peak count and mean stay, each as (draw, season, flock)."""

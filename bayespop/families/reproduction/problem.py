@@ -10,7 +10,7 @@ import pandas as pd
 
 from bayespop.families import checks
 from bayespop.families.dispersion import SCORES, Dispersion
-from bayespop.families.noise import Noise
+from bayespop.families.noise import Noise, detection_limit
 from bayespop.families.priors import Prior, lognormal
 from bayespop.families.problem import Draws, Problem, Quantities
 from bayespop.families.reproduction import curves, figures, findings, outcome, simulator, wording
@@ -122,8 +122,7 @@ class ReproductionProblem(Problem):
 
     @cached_property
     def _limit(self) -> float:
-        whole = not (self.values % 1).any()
-        return 0.5 if whole else float(self.values[self.values > 0].min() / 2)
+        return detection_limit(self.values)
 
     def noise(self, draws: Draws, frame: pd.DataFrame) -> Noise:
         values, x = (

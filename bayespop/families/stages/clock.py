@@ -11,6 +11,7 @@ import pandas as pd
 
 from bayespop.errors import InputError, counted, suggest
 from bayespop.families.development.weather import Weather
+from bayespop.families.earlier import earlier_fit
 from bayespop.families.priors import Prior, lognormal
 from bayespop.families.settings import Settings, numbers
 from bayespop.tables.cells import folded
@@ -37,17 +38,12 @@ def parse_durations(given: Any) -> tuple[Any, ...]:
     except InputError:
         if not isinstance(given, str | os.PathLike) or not os.fspath(given).endswith(".nc"):
             raise
-        from bayespop.fit import load
-
-        return _summarised(load(given))
+        return _summarised(given)
     return tuple(Settings({"durations": values}).many("durations", 1, below=1e9).tolist())
 
 
-def _summarised(fit: Any) -> tuple[Any, ...]:
-    if (family := fit.model._family.name) != _FIT:
-        raise InputError(f"--durations was given a {family} fit. Give a development fit.")
-    if fit.diagnose().status == "failed":
-        raise InputError("--durations was given a fit that failed. Mend that fit first.")
+def _summarised(given: object) -> tuple[Any, ...]:
+    fit: Any = earlier_fit(given, _FIT, "--durations")
     if fit.model.thresholds == "separate":
         raise InputError("--durations needs one threshold. Refit with --thresholds shared.")
     draws, stages = fit._draws, []

@@ -1,6 +1,6 @@
 """A plant virus carried by aggregated insects (Yamamura, chapter III)."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -10,12 +10,6 @@ from bayespop.families.model import Model
 from bayespop.families.priors import Parameter
 from bayespop.families.transmission import survey
 from bayespop.tables.table import Column
-
-
-class _Family(Family):
-    def label(self, options: Mapping[str, Any]) -> str:
-        """Name the usual model too, as it is one of two rivals."""
-        return f"{options['dispersion']} vectors"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,7 +36,7 @@ class Transmission(Model):
     dispersion: str | Sequence[str] | None = None
     aggregation: Any = None
 
-    _family: ClassVar[Family] = _Family(
+    _family: ClassVar[Family] = Family(
         name="transmission",
         question="Will the virus persist, what would end it, and what comes next year?",
         # Percentages must get as far as `survey.prepare`, which says what sample sizes to add.
@@ -63,6 +57,8 @@ class Transmission(Model):
                 ("aggregated", "random"),
                 ("aggregated",),
                 "how the vectors are spread over the fields",
+                "{} vectors".format,
+                always_named=True,
             ),
         ),
         inputs=(

@@ -56,11 +56,6 @@ def plots(problem: "TransmissionProblem", draws: Draws) -> dict[str, Plot]:
     return {name: Plot(text, partial(draw, problem, draws)) for name, (draw, text) in drawn.items()}
 
 
-def _curve(axes: Any, x: Any, values: np.ndarray, color: str, label: str) -> None:
-    style.band(axes, x, values, color, alpha=0.18)
-    axes.plot(x, np.median(values, axis=0), color=color, linewidth=1.5, label=label)
-
-
 def _percent(axis: Any) -> None:
     axis.set_major_formatter(lambda value, position: f"{100 * value:.4g}%")
 
@@ -110,7 +105,7 @@ def _counterfactual(problem: "TransmissionProblem", draws: Draws, figure: "Figur
     for axes, region, measure in _panels(problem, figure):
         cells = (problem.cells["region"] == region).to_numpy()
         for (label, shares), color in zip(runs.items(), style.SERIES, strict=False):
-            _curve(axes, problem.cells["year"][cells], shares[measure][:, cells], color, label)
+            style.curve(axes, problem.cells["year"][cells], shares[measure][:, cells], color, label)
 
 
 def _densities(
@@ -144,8 +139,8 @@ def _response(problem: "TransmissionProblem", draws: Draws, figure: "Figure") ->
     for m, color, label in _densities(problem, draws):
         excess, rates = problem.spread.excess(draws, m), (draws["alpha"], draws["beta"])
         following = equations.next_infective(q, m, excess, *(r[:, None] for r in rates))
-        _curve(left, q, following, color, label)
-        _curve(right, q, equations.diseased(q, m, excess), color, label)
+        style.curve(left, q, following, color, label)
+        style.curve(right, q, equations.diseased(q, m, excess), color, label)
     left.plot(q, q, ":", color=style.INK, linewidth=1)
     for axes in (left, right):
         axes.set(xlim=(0, top), ylim=(0, None))
@@ -161,7 +156,7 @@ def _equilibria(problem: "TransmissionProblem", draws: Draws, figure: "Figure") 
         q = equations.equilibrium(m, m * clumping, draws["alpha"][:, None], draws["beta"][:, None])
         fitted = np.median(problem.spread.excess(draws, m) / m)
         for axes, values in zip(panels, (q, equations.diseased(q, m, m * clumping)), strict=True):
-            _curve(axes, clumping, values, color, label)
+            style.curve(axes, clumping, values, color, label)
             if clumping[0] < fitted < clumping[-1]:
                 height = np.interp(fitted, clumping, np.median(values, axis=0))
                 axes.plot(fitted, height, "o", **_DOTS | {"color": color, "markersize": 6})
