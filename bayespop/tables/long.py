@@ -124,7 +124,7 @@ class Spread:
             f"Read {self.values.name!r} as one column per {self.labels.name} "
             f"({some(levels, 12)}, in that order)"
             + (f", joining the rows that share {' and '.join(headers)}" if headers else "")
-            + f". One without a row {'counts as 0' if self.zeros else 'is a missed count'}."
+            + f". One without a row {'counts as 0' if self.zeros else 'is taken as missed'}."
         )
         return table if self.column.gaps else self._complete(table, list(spread))
 

@@ -47,9 +47,11 @@ class Values:
             marks = sorted(set(self.book.each(cells.text, self.codes[at[missed]], object)))
             shown = " or ".join(repr(mark) if mark else "a blank" for mark in marks)
             or_flag = ", or add --blanks zero" if self.column.counted and "" in marks else ""
+            meaning = "a missing value"
+            if self.column.counted:
+                meaning += f", not a zero. Write 0 where there were none{or_flag}"
             notes.append(
-                f"Skipped {self.named(at[missed])}: {shown} in {self.field.name!r} is a missed "
-                f"count. Write 0 where none were seen{or_flag}."
+                f"Skipped {self.named(at[missed])}: {shown} in {self.field.name!r} is {meaning}."
             )
         return at[~missed]
 
