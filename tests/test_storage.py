@@ -12,6 +12,7 @@ import xarray as xr
 import bayespop as bp
 from bayespop.families.migration.problem import MigrationProblem
 from bayespop.report import folder
+from bayespop.report.mark import MARK
 
 
 @pytest.fixture
@@ -105,7 +106,7 @@ def test_earlier_results_stay_together_when_writing_stops(fit, tmp_path, monkeyp
 
 
 def test_a_report_that_cannot_be_drawn_does_not_cost_the_fit(fit, tmp_path, monkeypatch):
-    (tmp_path / "report.html").write_text(folder.page.MARK)
+    (tmp_path / "report.html").write_text(MARK)
     monkeypatch.setattr(folder.page, "report", lambda fit: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         folder.write_folder(fit, tmp_path, report=True)

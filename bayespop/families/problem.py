@@ -77,6 +77,7 @@ class Problem(ABC):
     ) -> None:
         """`given` holds the user's priors; `stored` a saved fit's, in place of the defaults."""
         self.family, self.table, self.options = family, table, dict(options)
+        self.given = given
         self.frame = self.observations()
         self.values: np.ndarray = self.frame[self.observed].to_numpy(float)
         self.weights: np.ndarray = np.ones(len(self.frame), dtype=int)

@@ -24,12 +24,10 @@ from bayespop.families.competition.design import Design, pairs
 from bayespop.families.competition.noise import NOISES, widened
 from bayespop.families.competition.paths import project
 from bayespop.families.counting import Law
-from bayespop.families.declaration import Family
 from bayespop.families.noise import Noise
 from bayespop.families.problem import Draws, Folds, Problem, Quantities, thinned
 from bayespop.families.settings import chosen_labels, numbers
 from bayespop.tables import cells
-from bayespop.tables.table import Table
 
 _FLOOR = 1e-3  # of the detection limit: a count after extinction is unlikely, not impossible
 _MOST_DRAWS = 4000
@@ -52,25 +50,27 @@ class CompetitionProblem(Problem):
         "equilibrium": "level at which it settles, unharvested, if both persist",
     }
 
-    def __init__(
-        self,
-        family: Family,
-        table: Table,
-        options: Mapping[str, Any],
-        given: Mapping[str, str],
-        stored: Mapping[str, str] | None = None,
-    ) -> None:
-        self.design, self._given = Design.of(table.frame), given
-        self.law: Law = NOISES[options["noise"]]
-        self.noisy: bool = options["process_noise"] == "yes"
-        self.response = dynamics.RESPONSES[options["response"]]
-        super().__init__(family, table, options, given, stored)
+    @cached_property
+    def design(self) -> Design:
+        return Design.of(self.table.frame)
+
+    @property
+    def law(self) -> Law:
+        return NOISES[self.options["noise"]]
+
+    @property
+    def noisy(self) -> bool:
+        return bool(self.options["process_noise"] == "yes")
+
+    @property
+    def response(self) -> dynamics.Response:
+        return dynamics.RESPONSES[self.options["response"]]
 
     def observations(self) -> pd.DataFrame:
         return self.design.rows
 
     def default_priors(self) -> dict[str, priors.Prior]:
-        return defaults.default_priors(self.design, self.options, self._given)
+        return defaults.default_priors(self.design, self.options, self.given)
 
     def coords(self) -> dict[str, list[Any]]:
         design = self.design
