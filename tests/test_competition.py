@@ -247,7 +247,7 @@ def test_the_parameters_are_recovered(culled):
 
 
 def test_the_safe_range_of_a_fit_is_safe_in_truth(culled):
-    [(low, high)] = culled.model.harvest(culled, prob=0.99).safe.to_numpy()
+    [(low, high)] = culled.model.harvest(culled, assurance=0.99).safe.to_numpy()
     assert 0.125 < low < high < 3.364  # in truth, 0.8 H / (1 + H) runs from 0.0889 to 0.6167
 
 

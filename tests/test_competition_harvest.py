@@ -144,7 +144,7 @@ def test_a_forecast_follows_its_schedule():
         (FLAGS[:4], "Nothing says what alpha[x,y] is"),
         ([*FLAGS, "--g2", "1"], "--g2 does not apply to --response proportional"),
         ([*FLAGS, "--prior", "r=1..2"], "plays no part"),
-        ([*FLAGS, "--prob", "90"], "Give a probability"),
+        ([*FLAGS, "--assurance", "90"], "Give a probability"),
         ([*FLAGS, "--levels", "-1"], "0 or more"),
         ([*FLAGS, "--response", "none"], "does nothing"),
         ([*FLAGS, "--response", "quota,evasion"], "one value"),

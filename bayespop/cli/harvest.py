@@ -13,7 +13,8 @@ from bayespop.files import check_folder, replacing_in, write_text
 from bayespop.tables.write import to_csv
 
 _OPTIONS = ("response", "exponent", "half_harvest", "ordering")
-_KEYWORDS = ("prob", "levels", "schedule", "until", "series", "initial", "species", "seed", *STATED)
+_FORECAST = ("schedule", "until", "series", "initial")
+_KEYWORDS = ("assurance", "levels", "species", "seed", *_FORECAST, *STATED)
 
 
 def declare(command: Callable[[str, str], ArgumentParser]) -> None:
@@ -22,7 +23,7 @@ def declare(command: Callable[[str, str], ArgumentParser]) -> None:
     add = parser.add_argument
     add("fit", metavar="FIT.nc", nargs="?", type=Path, help="a competition fit, if there are data")
     text = "the probability with which a safe harvest keeps both species (default: 0.9)"
-    add("--prob", type=float, default=0.9, metavar="P", help=text)
+    add("--assurance", type=float, default=0.9, metavar="P", help=text)
     add("--levels", metavar="H,..", help="the harvests to tabulate (default: an even spread)")
     add("--out", type=Path, metavar="DIR", help="a folder for the tables and plots")
     add(

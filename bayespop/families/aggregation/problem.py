@@ -288,7 +288,8 @@ class AggregationProblem(Problem):
     def predict(
         self, draws: Draws, prob: float, rng: np.random.Generator, **values: Any
     ) -> pd.DataFrame:
-        return super().predict(draws, prob, rng, **values).drop(columns="group", errors="ignore")
+        found = super().predict(draws, prob, rng, **values)
+        return found.drop(columns=["group", "total", "variance", "occupied"], errors="ignore")
 
     def checks(self) -> list[Check]:
         return self.layout.checks(self.checked)

@@ -78,7 +78,7 @@ class Competition(Model):
         self,
         fit: "Fit | FilePath | None" = None,
         *,
-        prob: float = 0.9,
+        assurance: float = 0.9,
         levels: Any = None,
         schedule: Any = None,
         until: float | None = None,
@@ -95,7 +95,7 @@ class Competition(Model):
         fit : Fit or path, optional
             Supplies the parameters, and any option that this model leaves out. Without one,
             they come from `values` and from this model's priors.
-        prob : float
+        assurance : float
             The probability with which a safe harvest keeps both species.
         levels : sequence of float, optional
             The H to tabulate. Default: an even spread over those at which the outcome changes.
@@ -124,7 +124,7 @@ class Competition(Model):
         from bayespop.families.competition.request import answer
 
         forecast = {"schedule": schedule, "until": until, "series": series, "initial": initial}
-        return answer(self, fit, prob, levels, forecast, species, seed, values)
+        return answer(self, fit, assurance, levels, forecast, species, seed, values)
 
     _family: ClassVar[Family] = Family(
         name="competition",

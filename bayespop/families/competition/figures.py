@@ -112,7 +112,7 @@ def _population(axes: Any, x: np.ndarray, draws: np.ndarray, i: int, name: str) 
 
 
 def against_harvest(
-    prospects: Prospects, prob: float, top: float, tested: np.ndarray | None
+    prospects: Prospects, assurance: float, top: float, tested: np.ndarray | None
 ) -> Plot:
     def draw(figure: "Figure") -> None:
         figure.set_size_inches(9, 5.8)
@@ -125,10 +125,10 @@ def against_harvest(
         areas = lower.stackplot(levels, chances, colors=_OUTCOMES, alpha=0.55, linewidth=0)
         for area, name, chance in zip(areas, names, chances, strict=True):
             area.set_gid(name if chance.any() else None)
-        for low, high in prospects.safe(prob):
+        for low, high in prospects.safe(assurance):
             upper.axvspan(low, min(high, top), color=_OUTCOMES[0], alpha=0.1, linewidth=0)
         if not prospects.certain:
-            lower.axhline(prob, color=style.INK, linewidth=0.8, linestyle=":")
+            lower.axhline(assurance, color=style.INK, linewidth=0.8, linestyle=":")
         if tested is not None and tested.any():
             marks = {"color": style.INK, "clip_on": False, "gid": "levels in the data"}
             lower.plot(tested, 0 * tested, "^", **marks)
@@ -140,7 +140,7 @@ def against_harvest(
     return Plot(
         f"Where a constant harvest leads ({prospects.options['response']} response). Above: the "
         f"final populations with 95% intervals, if {prospects.species[1]} starts plentiful; in any "
-        f"green range both persist with probability {100 * prob:g}% or more. Below: the "
+        f"green range both persist with probability {100 * assurance:g}% or more. Below: the "
         "probability of each outcome.",
         draw,
     )

@@ -28,12 +28,15 @@ class Harvest:
     forecast : DataFrame or None
         Given a schedule, each species through time, with its 95% interval. ``p_lost`` is the
         probability of being under 1% of its capacity.
+    messages : list of str
+        The fit's warnings.
     """
 
     safe: pd.DataFrame
     outcomes: pd.DataFrame
     equilibria: pd.DataFrame
     forecast: pd.DataFrame | None
+    messages: list[str]
     _sentences: list[str]
     _plots: Mapping[str, Plot]
 
@@ -44,4 +47,4 @@ class Harvest:
         return render_named(self._plots, kind)
 
     def __repr__(self) -> str:
-        return "\n".join(self._sentences)
+        return "\n".join([*self._sentences, *self.messages])

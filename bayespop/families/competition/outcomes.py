@@ -125,16 +125,16 @@ class Prospects:
         levels = np.append(0, self._typical * np.logspace(-_DECADES, _DECADES, count))
         return levels, self.chances(levels)
 
-    def safe(self, prob: float) -> list[tuple[float, float]]:
+    def safe(self, assurance: float) -> list[tuple[float, float]]:
         """The ranges of harvest under which both persist with at least this probability."""
         levels, chances = self.search
-        good = chances[:, COEXIST] >= prob
+        good = chances[:, COEXIST] >= assurance
         edges = [0.0] * int(good[0])
         for i in np.flatnonzero(np.diff(good)):
             low, high = levels[i : i + 2]
             for _ in range(24):
                 middle = (low + high) / 2
-                same = (self.chances(middle)[0, COEXIST] >= prob) == good[i]
+                same = (self.chances(middle)[0, COEXIST] >= assurance) == good[i]
                 low, high = (middle, high) if same else (low, middle)
             edges.append(float(low if good[i] else high))
         edges += [np.inf] * int(good[-1])

@@ -33,14 +33,14 @@ class _Source:
 def answer(
     model: Competition,
     fit: Any,
-    prob: float,
+    assurance: float,
     levels: Any,
     ahead: Mapping[str, Any],
     species: Any,
     seed: int | None,
     values: Mapping[str, Any],
 ) -> Harvest:
-    check_probability("--prob", prob)
+    check_probability("--assurance", assurance)
     values = keywords(values, STATED)
     if levels is not None and (levels := numbers("levels", levels)).min() < 0:
         raise InputError("--levels must be 0 or more.")
@@ -63,9 +63,9 @@ def answer(
         asked = planes if len(levels) <= figures.MOST_PLANES else [0.0]
         top = levels.max() if len(levels) > figures.MOST_PLANES else max(prospects.reach, *levels)
     sentences = [wording.verdict(prospects, level) for level in asked]
-    sentences += wording.advice(prospects, prob, tested)
+    sentences += wording.advice(prospects, assurance, tested)
     plots = {
-        "harvest": figures.against_harvest(prospects, prob, top or prospects.reach, tested),
+        "harvest": figures.against_harvest(prospects, assurance, top or prospects.reach, tested),
         "phase": figures.phase_plane(prospects, planes, {}),
     }
     table = None
@@ -77,11 +77,12 @@ def answer(
     elif idle := [name for name, value in ahead.items() if value is not None]:
         raise InputError(f"{flag(idle[0])} belongs to a forecast. Give --schedule too.")
     return Harvest(
-        pd.DataFrame(prospects.safe(prob), columns=["lower", "upper"], dtype=float),
+        pd.DataFrame(prospects.safe(assurance), columns=["lower", "upper"], dtype=float),
         tabulate.chances(prospects, levels),
         tabulate.equilibria(prospects, levels),
         table,
-        sentences + source.cautions,
+        source.cautions,
+        sentences,
         plots,
     )
 

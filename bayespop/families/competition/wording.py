@@ -34,10 +34,10 @@ def verdict(prospects: Prospects, level: float) -> str:
     return f"{when}{',' if chances.max() >= SURE else ' the outcome is not settled:'} {listed}."
 
 
-def advice(prospects: Prospects, prob: float, tested: np.ndarray | None = None) -> list[str]:
+def advice(prospects: Prospects, assurance: float, tested: np.ndarray | None = None) -> list[str]:
     """Which harvests keep both. `tested` holds the levels in the data, if there are data."""
-    y, safe = prospects.species[1], prospects.safe(prob)
-    sure = "" if prospects.certain else f" with probability {100 * prob:g}% or more"
+    y, safe = prospects.species[1], prospects.safe(assurance)
+    sure = "" if prospects.certain else f" with probability {100 * assurance:g}% or more"
     digits = 4 if prospects.certain else 3
     if safe:
         spans = " or ".join(

@@ -208,6 +208,16 @@ class ExperimentProblem(Problem):
             crossed[name] = chosen.many(name, usual, whole=name == "trials", below=1e12)
         return combinations(**crossed)
 
+    def predict(
+        self, draws: Draws, prob: float, rng: np.random.Generator, **values: Any
+    ) -> pd.DataFrame:
+        found = super().predict(draws, prob, rng, **values)
+        if "plot" in found and "plot" in self.table.frame:
+            found["plot"] = self.table.frame["plot"]  # the user's labels, for the model's numbers
+        else:
+            found = found.drop(columns="plot", errors="ignore")
+        return found.drop(columns=["females", "bends", "laid"], errors="ignore")
+
     def checks(self) -> list[checks.Check]:
         layout, found = self.layout, [checks.SCATTER]
         if layout.law != "lognormal":

@@ -102,7 +102,8 @@ def _surface(problem: "ReproductionProblem", draws: Draws, figure: "Figure") -> 
             mean = problem.noise(draws, pd.DataFrame({along: x, across: level})).mean
             style.curve(axes, x, mean, color, f"{level:,.4g}")
             rows = frame[nearest == i]
-            axes.plot(rows[along], rows["left"], "o", color=color, markersize=3, clip_on=False)
+            left = rows[problem.observed]
+            axes.plot(rows[along], left, "o", color=color, markersize=3, clip_on=False)
         _finish(axes, headers[along], problem.subject)
         axes.legend(title=headers[across], loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4)
 

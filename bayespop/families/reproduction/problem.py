@@ -19,7 +19,6 @@ from bayespop.families.settings import Settings, keywords
 
 
 class ReproductionProblem(Problem):
-    observed = "left"  # the offspring or the survivors
     headline = ("a", "b", "c")
     chances = ("p_scramble", "p_stable")
     advice = "Try another --curve or --noise, or fit treatments apart with --where."
@@ -37,8 +36,9 @@ class ReproductionProblem(Problem):
         "p_stable": "there is an equilibrium above 0, and it is stable",
     }
 
-    def observations(self) -> pd.DataFrame:
-        return self.table.frame.rename(columns={outcome(self.table.frame): "left"})
+    @property
+    def observed(self) -> str:  # type: ignore[override]
+        return outcome(self.table.frame)
 
     @cached_property
     def law(self) -> str:
@@ -86,7 +86,8 @@ class ReproductionProblem(Problem):
 
     def default_priors(self) -> dict[str, Prior]:
         frame = self.frame
-        sums = frame.groupby([c for c in ("density", "competitor") if c in frame])["left"].mean()
+        tried = [name for name in self.predictors if name in frame]
+        sums = frame.groupby(tried)[self.observed].mean()
         rates = sums / sums.index.get_level_values("density")
         found = {"a": lognormal(1 / frame["density"].median(), 2), "b": lognormal(1, 0.8)}
         found["c"] = (
@@ -118,7 +119,7 @@ class ReproductionProblem(Problem):
         )
         rate = curves.per_head(x, competitor, values, pm.Data("ricker", int(self.ricker)), pt)
         noise = curves.scatter(self.law, x, rate, values, self._limit, pt)
-        noise.observe(outcome(self.table.frame), self.values)
+        noise.observe(self.observed, self.values)
 
     @cached_property
     def _limit(self) -> float:
@@ -193,10 +194,6 @@ class ReproductionProblem(Problem):
 
     def against(self) -> tuple[str, np.ndarray]:
         return self.table.headers["density"], self.frame["density"].to_numpy()
-
-    @property
-    def subject(self) -> str:
-        return self.table.headers[outcome(self.table.frame)]
 
     findings = findings.findings
     answer = wording.answer
