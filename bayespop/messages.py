@@ -40,6 +40,11 @@ def estimate(draws: np.ndarray, write: Callable[[float], str] = rounded, unit: s
     return f"{median}{unit}" + ("" if low == high else f" ({low} to {high})")
 
 
+def estimates(draws: np.ndarray, write: Callable[[float], str] = rounded) -> list[str]:
+    """The `estimate` of each label, from (draw, label) values."""
+    return [estimate(values, write) for values in draws.T]
+
+
 def share(value: float) -> str:
     """Write a proportion as a percentage."""
     return f"{value:.0%}" if abs(value) >= 0.0995 or value == 0 else f"{value:.1%}"

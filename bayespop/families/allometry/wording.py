@@ -8,7 +8,7 @@ import pandas as pd
 from bayespop.errors import some
 from bayespop.families.allometry import lines
 from bayespop.families.problem import Draws
-from bayespop.messages import Message, estimate, percent
+from bayespop.messages import Message, estimate, estimates, percent
 
 if TYPE_CHECKING:
     from bayespop.families.allometry.problem import AllometryProblem
@@ -82,7 +82,7 @@ def tables(problem: "AllometryProblem", draws: Draws) -> dict[str, pd.DataFrame]
     }
     if not _differ(draws):
         compared[f"Ratio of {y} at the same {x}"] = _higher(draws)
-    columns = {name: list(map(estimate, values.T)) for name, values in compared.items()}
+    columns = {name: estimates(values) for name, values in compared.items()}
     frame = pd.DataFrame({"Group": problem.groups[1:], **columns})
     return {f"Each group against {problem.groups[0]}": frame}
 

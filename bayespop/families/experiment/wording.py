@@ -9,7 +9,7 @@ import pandas as pd
 from bayespop.errors import some
 from bayespop.families.experiment import eggs, findings
 from bayespop.families.problem import Draws
-from bayespop.messages import estimate, percent, share
+from bayespop.messages import estimate, estimates, percent, share
 
 if TYPE_CHECKING:
     from bayespop.families.experiment.problem import ExperimentProblem
@@ -115,16 +115,13 @@ def tables(problem: "ExperimentProblem", draws: Draws) -> dict[str, pd.DataFrame
         return {}
     labels = problem.layout.treatments
 
-    def column(values: np.ndarray) -> list[str]:
-        return list(map(estimate, values.T))
-
     def lower(ratios: np.ndarray) -> list[str]:
         return ["", *map(percent, (ratios < 1).mean(0))]
 
     columns = {
         "Treatment": labels,
-        "Mean": column(draws["mean"]),
-        f"Ratio to {labels[0]}": ["", *column(draws["ratio"])],
+        "Mean": estimates(draws["mean"]),
+        f"Ratio to {labels[0]}": ["", *estimates(draws["ratio"])],
         "Chance that it is lower": lower(draws["ratio"]),
     }
     found = {"Treatments": pd.DataFrame(columns)}
@@ -132,7 +129,7 @@ def tables(problem: "ExperimentProblem", draws: Draws) -> dict[str, pd.DataFrame
         columns = {"Treatment": labels}
         for part in ("within", "between"):
             variance = draws[f"variance_{part}"]
-            columns[f"{part.capitalize()} plots"] = column(variance)
+            columns[f"{part.capitalize()} plots"] = estimates(variance)
             columns[f"Chance of less {part}"] = lower(variance[:, 1:] / variance[:, :1])
         found[f"Variances, and the chance that they are less than in {labels[0]}"] = pd.DataFrame(
             columns

@@ -8,7 +8,7 @@ import pandas as pd
 from bayespop.errors import counted, some
 from bayespop.families.cohorts import mixture
 from bayespop.families.problem import Draws
-from bayespop.messages import Message, estimate, percent, rounded
+from bayespop.messages import Message, estimate, estimates, percent, rounded
 
 if TYPE_CHECKING:
     from bayespop.families.growth.problem import GrowthProblem
@@ -104,7 +104,7 @@ def tables(problem: "GrowthProblem", draws: Draws) -> dict[str, pd.DataFrame]:
     }
     life = {
         "Age": problem.ages,
-        "Survivorship (l)": [estimate(values) for values in draws["survivorship"].T],
+        "Survivorship (l)": estimates(draws["survivorship"]),
         "Daughters hatched (m)": [rounded(m) for m in problem.census.daughters],
     }
     return {"The projection": pd.DataFrame(projection), "The life table": pd.DataFrame(life)}

@@ -7,7 +7,7 @@ import pandas as pd
 
 from bayespop.families.key_factor.design import OVERLAP
 from bayespop.families.problem import Draws
-from bayespop.messages import Message, estimate, percent, share
+from bayespop.messages import Message, estimate, estimates, percent, share
 
 if TYPE_CHECKING:
     from bayespop.families.key_factor.problem import KeyFactorProblem
@@ -46,7 +46,7 @@ def tables(problem: "KeyFactorProblem", draws: Draws) -> dict[str, pd.DataFrame]
     cells = np.concatenate([cells, cells.sum(2, keepdims=True)], axis=2)
     write = ("{:z,.0f}" if np.median(cells[:, -1, -1]) > 50 else "{:z.2g}").format
     rows = [
-        [name, *(estimate(values, write) for values in cells[:, i].T)]
+        [name, *estimates(cells[:, i], write)]
         for i, name in enumerate([*problem.design.sources, "All factors"])
     ]
     caption = "Key-factor/key-stage table: var(K) \u00d7 10,000, with 95% intervals"

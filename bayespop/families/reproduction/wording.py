@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bayespop.families.problem import Draws
-from bayespop.messages import estimate, percent, rounded, share
+from bayespop.messages import estimate, estimates, percent, rounded, share
 
 if TYPE_CHECKING:
     from bayespop.families.reproduction.problem import ReproductionProblem
@@ -114,15 +114,12 @@ def _renewal(problem: "ReproductionProblem") -> str:
 
 
 def tables(problem: "ReproductionProblem", draws: Draws) -> dict[str, pd.DataFrame]:
-    def column(name: str) -> list[str]:
-        return [estimate(values) for values in draws[name].T]
-
     helps = (draws["total_rate"] > draws["uniform_rate"]).mean(0)
     error = np.median(draws["total_rate_approx"] / draws["total_rate"], axis=0) - 1
     rates = {
         "Mean density": [f"{mean:,.10g}" for mean in problem.means],
-        "Uniform": column("uniform_rate"),
-        "Aggregated": column("total_rate"),
+        "Uniform": estimates(draws["uniform_rate"]),
+        "Aggregated": estimates(draws["total_rate"]),
         "Aggregation raises it": list(map(percent, helps)),
         "Approximation": [
             f"{rounded(np.median(values))}{' (unreliable here)' if abs(off) > 0.1 else ''}"

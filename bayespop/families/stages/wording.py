@@ -9,7 +9,7 @@ import pandas as pd
 from bayespop.errors import some
 from bayespop.families.problem import Draws, thinned
 from bayespop.families.stages import waves
-from bayespop.messages import Message, estimate, rounded, share
+from bayespop.messages import Message, estimate, estimates, rounded, share
 
 if TYPE_CHECKING:
     from bayespop.families.stages.problem import StagesProblem
@@ -36,12 +36,12 @@ def answer(problem: "StagesProblem", draws: Draws) -> list[str]:
 
 
 def life_table(problem: "StagesProblem", draws: Draws) -> dict[str, pd.DataFrame]:
-    survival = [estimate(values, share) for values in draws["survival"].T]
+    survival = estimates(draws["survival"], share)
     columns = {
         "Stage": problem.stages,
-        "Entering": list(map(estimate, draws["entering"].T)),
+        "Entering": estimates(draws["entering"]),
         "Surviving to the next": [*survival, ""],
-        "Duration": list(map(estimate, draws["duration"].T)),
+        "Duration": estimates(draws["duration"]),
     }
     return {"Life table, with 95% intervals": pd.DataFrame(columns)}
 

@@ -8,7 +8,7 @@ import pandas as pd
 from bayespop.errors import counted, some
 from bayespop.families.problem import Draws
 from bayespop.families.transmission import outlook
-from bayespop.messages import estimate, percent, share
+from bayespop.messages import estimate, estimates, percent, share
 
 if TYPE_CHECKING:
     from bayespop.families.transmission.problem import TransmissionProblem
@@ -64,37 +64,31 @@ def answer(problem: "TransmissionProblem", draws: Draws) -> list[str]:
 
 
 def tables(problem: "TransmissionProblem", draws: Draws) -> dict[str, pd.DataFrame]:
-    def column(name: str) -> list[str]:
-        return [estimate(values) for values in draws[name].T]
-
-    def shares(name: str) -> list[str]:
-        return [estimate(values, share) for values in draws[name].T]
-
     persistence = {
         "Region": problem.regions,
-        "Mean density": column("mean_density"),
+        "Mean density": estimates(draws["mean_density"]),
         "Persists": list(map(percent, draws["p_persist"].mean(0))),
         "With yearly swings": list(map(percent, outlook.persists_through_swings(problem, draws))),
     }
     rate = {
         "Region": problem.regions,
         "Mother to young": estimate(draws["alpha"]),
-        "Vector density": column("invasion_from_density"),
+        "Vector density": estimates(draws["invasion_from_density"]),
     }
     if not problem.spread.random:
         persistence["With random vectors"] = list(map(percent, draws["p_persist_random"].mean(0)))
-        rate["Aggregation"] = column("invasion_from_aggregation")
+        rate["Aggregation"] = estimates(draws["invasion_from_aggregation"])
     persistence["Resistant fields to be 90% sure"] = [f"{n:.0%}" for n in resistant_needed(draws)]
     forecast = {
         "Region": problem.regions,
         "Year": (outlook.last_years(problem)["year"] + 1).astype(str),
-        "Vectors infective": shares("next_infective"),
-        "Plants diseased": shares("next_diseased"),
+        "Vectors infective": estimates(draws["next_infective"], share),
+        "Plants diseased": estimates(draws["next_diseased"], share),
     }
     return {
         "Will the virus persist?": pd.DataFrame(persistence),
         "What sustains it: the invasion rate and its parts": pd.DataFrame(
-            rate | {"Sum (persists above 1)": column("invasion_rate")}
+            rate | {"Sum (persists above 1)": estimates(draws["invasion_rate"])}
         ),
         "Next year": pd.DataFrame(forecast),
     }
