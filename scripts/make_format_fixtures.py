@@ -1,0 +1,152 @@
+"""Write the saved fits in tests/format_1/ that are missing, or only those of the families named.
+
+    python scripts/make_format_fixtures.py [FAMILY ...]
+
+A released fixture stands for users' files, so this never replaces one. Each is a real fit to
+simulated data, thinned to a few draws, and uses the richest layout of its family.
+"""
+
+import gzip
+import json
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import bayespop as bp
+from bayespop.families.model import Model
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from stored_fits import FOLDER, contents, load
+
+Case = tuple[Model, pd.DataFrame]
+KEPT = 10  # draws a chain
+
+
+def dated(days: pd.Series, year: int) -> pd.Series:
+    return pd.Timestamp(year - 1, 12, 31) + pd.to_timedelta(days, unit="D")
+
+
+def simulated(model: Model, **settings: object) -> Case:
+    return model, model.simulate(seed=1, **settings)
+
+
+def migration() -> Case:
+    model = bp.Migration(curve="gompertz", flocks=1, priors={"peak_time[1]": (105, 130)})
+    seasons = []
+    for year in (1990, 1991, 1992):
+        table = model.simulate(seed=year, time=range(106, 136, 3), peak_time=year - 1874, k=20)
+        seasons.append(table.assign(time=dated(table["time"], year)))
+    return model, pd.concat(seasons, ignore_index=True)
+
+
+def aggregation() -> Case:
+    model = bp.Aggregation(law=["taylor", "iwao"])
+    table = bp.Aggregation().simulate(seed=1, mean=np.geomspace(0.5, 20, 6), units=30)
+    return model, table.value_counts().sort_index().reset_index(name="frequency")
+
+
+def occupancy() -> Case:
+    model = bp.Occupancy(law="kono-sugino", priors={"g": "gamma(8, 10)"})
+    return simulated(model, mean=np.geomspace(0.3, 20, 12).round(1))
+
+
+def cohorts() -> Case:
+    model = bp.Cohorts(classes=2, bin_width=5)
+    years = [model.simulate(seed=year, fish=80, aged=0.2).assign(year=year) for year in (1, 2)]
+    return model, pd.concat(years, ignore_index=True)
+
+
+def growth() -> Case:
+    return bp.Growth(horizon=5), bp.Growth().simulate(seed=1, years=5)
+
+
+def reproduction() -> Case:
+    model = bp.Reproduction(curve="maynard-smith", aggregation=load("aggregation"), at=[5, 20])
+    return simulated(model, replicates=3)
+
+
+def transmission() -> Case:
+    return simulated(bp.Transmission(), density=[0.86, 0.33], years=5)
+
+
+def competition() -> Case:
+    model = bp.Competition(response="proportional")
+    table = model.simulate(seed=1, time=range(0, 16, 2), harvest=[0, 0.4], initial=[20, 20])
+    return model, table.rename(columns={"species[x]": "species[カモシカ]"})
+
+
+def development() -> Case:
+    return simulated(bp.Development(curve="linear"), degree_days=[60, 80, 100])
+
+
+def stages() -> Case:
+    # At 10 degrees above the threshold, the stages of the development fit last 6, 8 and 10 days.
+    table = bp.Stages(durations=[6, 8, 10]).simulate(seed=1, time=range(2, 38, 3), units=2)
+    weather = pd.DataFrame({"date": pd.date_range("1991-05-01", periods=40), "min": 14, "max": 24})
+    model = bp.Stages(durations=load("development"), temperatures=weather)
+    return model, table.assign(time=dated(table["time"] + 120, 1991))
+
+
+def key_factor() -> Case:
+    return simulated(bp.KeyFactor(), effect=[0.05, 0.2, 0], replicates=5)
+
+
+def experiment() -> Case:
+    return simulated(bp.Experiment(reference="control"), ratio=0.5, blocks=3, density=[1, 2, 4])
+
+
+def allometry() -> Case:
+    return simulated(bp.Allometry(), slope=[0.7, 0.8], individuals=12)
+
+
+def canopy() -> Case:
+    return simulated(bp.Canopy(mass=20), width=np.geomspace(15, 35, 8))
+
+
+# Reproduction and stages come after the fits that they take as input.
+CASES: dict[str, Callable[[], Case]] = {
+    case.__name__.replace("_", "-"): case
+    for case in (
+        *(migration, aggregation, occupancy, cohorts, growth, reproduction, transmission),
+        *(competition, development, stages, key_factor, experiment, allometry, canopy),
+    )
+}
+
+
+def thinned(fit: bp.Fit) -> bp.Fit:
+    idata = fit.idata.copy()
+    for name, group in fit.idata.children.items():
+        sampled = "sample" if name == "predictive_checks" else "draw"
+        kept = {sampled: slice(KEPT)} if sampled in group.dims else {}
+        idata[name] = group.to_dataset().isel(kept)
+    return bp.Fit(fit._problem, idata, fit._record)
+
+
+def write(family: str) -> None:
+    model, table = CASES[family]()
+    about = {"title": f"Simulated {family}", "description": "架空の調査"}
+    fit = thinned(model.fit(table, seed=1, progress=False, **about))
+    sections = [
+        f'"{name}": {json.dumps(section, ensure_ascii=False)}'
+        for name, section in contents(fit).items()
+    ]
+    text = "{\n" + ",\n".join(sections) + "\n}\n"
+    (FOLDER / f"{family}.json").write_text(text, encoding="utf-8")
+    with tempfile.TemporaryDirectory() as scratch:
+        fit.save(path := Path(scratch, "fit.nc"))
+        (FOLDER / f"{family}.nc.gz").write_bytes(gzip.compress(path.read_bytes(), mtime=0))
+    print(f"{family}: {fit.diagnose().status}", flush=True)
+
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - CASES.keys():
+        sys.exit(f"No case for {', '.join(sorted(unknown))}. The families: {', '.join(CASES)}.")
+    for family in sys.argv[1:] or CASES:
+        if (FOLDER / f"{family}.nc.gz").exists():
+            print(f"{family}: kept. Delete it first, if it was never released.")
+        else:
+            write(family)
