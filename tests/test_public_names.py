@@ -169,5 +169,6 @@ def test_the_public_names_are_those_listed(offered):
         {(subject, name) for subject, names in entries for name in ["", *names]}
         for entries in (listed, offered)
     )
-    assert not promised - found, "Users' programs rely on these. Put them back."
-    assert not found - promised, "List these, which promises them for ever, or make them private."
+    gone, new = sorted(promised - found), sorted(found - promised)
+    assert not gone, f"Users' programs rely on these. Put them back: {gone}"
+    assert not new, f"List these, which promises them for ever, or make them private: {new}"
