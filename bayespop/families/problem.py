@@ -14,6 +14,7 @@ from bayespop.families import checks, priors
 from bayespop.families.declaration import Family
 from bayespop.families.noise import Noise
 from bayespop.families.priors import Prior
+from bayespop.families.settings import Settings
 from bayespop.messages import Message, rounded
 from bayespop.tables.table import Table, rows_named
 
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Draws = Mapping[str, np.ndarray]  # each with the draws of all chains on its first axis
+Quantities = dict[str, tuple[tuple[str, ...], np.ndarray]]  # name -> (dims, values)
 MOST_CHECKED = 5000
 
 
@@ -43,6 +45,8 @@ class Folds:
 class Problem(ABC):
     """A subclass supplies the abstract methods; the others have usable defaults.
 
+    A function that takes the problem first can serve as a method: ``answer = wording.answer``.
+
     The PyMC model must keep every number that depends on the data in ``pm.Data``, with the
     observations along the dimension ``row``. One compiled model then serves every refit.
     Where rows follow different laws, each kind has a dimension ``row_<kind>`` instead, whose
@@ -54,6 +58,8 @@ class Problem(ABC):
     headline: ClassVar[tuple[str, ...]] = ()  # quantities that must rest on data, not priors
     chances: ClassVar[tuple[str, ...]] = ()  # quantities that are 0 or 1 in each draw
     direct: ClassVar[tuple[str, ...]] = ()  # quantities that use the data even in a prior draw
+    predictors: ClassVar[tuple[str, ...]] = ()  # the keywords that `predict` takes
+    about_predict: ClassVar[str] = ""  # said to a user who gives it another
     about_priors: ClassVar[str] = "Priors were weakly informative and scaled to the data"
     advice: ClassVar[str] = "Try another --noise."  # when a predictive check fails
     unit: ClassVar[str] = "row"  # what cross-validation leaves out
@@ -71,6 +77,7 @@ class Problem(ABC):
     ) -> None:
         """`given` holds the user's priors; `stored` a saved fit's, in place of the defaults."""
         self.family, self.table, self.options = family, table, dict(options)
+        self.given = given
         self.frame = self.observations()
         self.values: np.ndarray = self.frame[self.observed].to_numpy(float)
         self.weights: np.ndarray = np.ones(len(self.frame), dtype=int)
@@ -103,8 +110,8 @@ class Problem(ABC):
         """The law of each row of `frame` under each draw."""
 
     @abstractmethod
-    def quantities(self, draws: Draws) -> dict[str, tuple[tuple[str, ...], np.ndarray]]:
-        """What the summary reports, per draw: name -> (dims, values).
+    def quantities(self, draws: Draws) -> Quantities:
+        """What the summary reports, per draw.
 
         A variable named ``x_by_season`` is listed as ``x[season]``. A quantity is NaN in draws
         where it does not exist, and is summarised over the rest.
@@ -125,16 +132,12 @@ class Problem(ABC):
     @classmethod
     @abstractmethod
     def simulate(
-        cls,
-        options: dict[str, Any],
-        given: set[str],
-        settings: dict[str, np.ndarray],
-        rng: np.random.Generator,
+        cls, options: dict[str, Any], settings: Settings, rng: np.random.Generator
     ) -> pd.DataFrame:
-        """A table drawn from stated parameters. `given` names the options the user set."""
+        """A table drawn from stated parameters."""
 
     def new_rows(self, **values: Any) -> pd.DataFrame:
-        """The rows that `predict` was asked for. Supply this, or else replace `predict`."""
+        """The rows at the `predictors` given. Supply this, or else replace `predict`."""
         raise NotImplementedError
 
     def predict(

@@ -21,12 +21,10 @@ from bayespop.families.aggregation import (
     wording,
 )
 from bayespop.families.checks import Check
-from bayespop.families.model import numbers
 from bayespop.families.noise import Noise
 from bayespop.families.priors import Prior, beta, lognormal, normal
-from bayespop.families.problem import Draws, Plot, Problem
+from bayespop.families.problem import Draws, Problem, Quantities
 from bayespop.families.settings import Settings
-from bayespop.messages import Message
 from bayespop.tables import cells
 
 _MOST_COMPARED = 8  # species, each with each
@@ -38,6 +36,7 @@ class AggregationProblem(Problem):
     headline = ("k", "b", "c", "d", "u", "g", "I_h", "I_v2")
     direct = ("mean_crowding", "patchiness", "morisita")
     advice = "Try another --law."
+    predictors = ("mean", "units", "species")
     meanings: ClassVar[Mapping[str, str]] = {
         "alpha": "Iwao's alpha: an individual's companions at very low density",
         "beta": "Iwao's beta: 1 if clumps lie at random, more if they gather",
@@ -119,13 +118,8 @@ class AggregationProblem(Problem):
         return np.asarray(pooling.centring(np.fmax(within, 0.1), error))
 
     def default_priors(self) -> dict[str, Prior]:
-        # Counts have no unit, so the laws' priors can follow what is known across species.
-        usual = {
+        usual = quadrats.LAW_PRIORS | {
             "k": lognormal(2, 1.75),
-            "a": lognormal(2, 1.25),
-            "b": normal(1.5, 0.5),
-            "c": lognormal(1.5, 1),
-            "d": lognormal(0.3, 1.75),
             "q": lognormal(1, 1.75),
             "u": normal(1.5, 0.6),
             "f": lognormal(0.6, 0.8),
@@ -236,7 +230,7 @@ class AggregationProblem(Problem):
             kind = np.maximum(pd.Index(self.species).get_indexer(frame.get("species", [""])), 0)
         return self.layout.noise(frame, self.law_of(draws, kind), mean)
 
-    def quantities(self, draws: Draws) -> dict[str, tuple[tuple[str, ...], np.ndarray]]:
+    def quantities(self, draws: Draws) -> Quantities:
         def of_law(suffix: str) -> dict[str, np.ndarray]:
             found = {name: draws[name + suffix] for name in laws.PARAMETERS[self.law]}
             if self.law == "iwao":  # eq. 1.4
@@ -245,8 +239,7 @@ class AggregationProblem(Problem):
                 found["I_h"], found["I_v2"] = laws.colony_indices(found["b"], found["g"])
             return {name + suffix: values for name, values in found.items()}
 
-        found: dict[str, tuple[tuple[str, ...], np.ndarray]]
-        found = {name: ((), values) for name, values in of_law("").items()}
+        found: Quantities = {name: ((), values) for name, values in of_law("").items()}
         if self.species:
             found |= {n: (("species",), values) for n, values in of_law("_by_species").items()}
         if self.pairs:
@@ -276,20 +269,18 @@ class AggregationProblem(Problem):
         return known.index(name)
 
     def new_rows(self, **values: Any) -> pd.DataFrame:
-        if unknown := values.keys() - {"mean", "species", "units"}:
-            raise InputError(f"predict takes mean, units and species, not {unknown.pop()!r}.")
-        if values.get("mean") is None:
+        if "mean" not in values:
             rows = self.layout.fitted_rows().drop(columns=["kind", "usable"])
-            if values.get("species") is not None:
+            if "species" in values:
                 rows = rows[
                     self.samples["kind"][rows.index] == self.species_number(values["species"])
                 ]
             return rows.rename(columns={"mean": "density"})
-        given = {n: numbers(n, v) for n, v in values.items() if n != "species" and v is not None}
+        given = Settings({name: values.get(name) for name in ("mean", "units")})
         n = len(given["mean"])
-        rows = pd.DataFrame({"density": Settings(given).many("mean", 1, n)})
+        rows = pd.DataFrame({"density": given.many("mean", 1, n)})
         if self.observed == "variance":
-            units = Settings(given).many("units", self.samples["units"].median(), n, "mean").clip(2)
+            units = given.many("units", self.samples["units"].median(), n, "mean").clip(2)
             rows = rows.assign(units=units, total=np.maximum(units * rows["density"], 2))
         kind = self.species_number(values.get("species"))
         return rows.assign(species=self.species[kind]) if self.species else rows
@@ -297,7 +288,8 @@ class AggregationProblem(Problem):
     def predict(
         self, draws: Draws, prob: float, rng: np.random.Generator, **values: Any
     ) -> pd.DataFrame:
-        return super().predict(draws, prob, rng, **values).drop(columns="group", errors="ignore")
+        found = super().predict(draws, prob, rng, **values)
+        return found.drop(columns=["group", "total", "variance", "occupied"], errors="ignore")
 
     def checks(self) -> list[Check]:
         return self.layout.checks(self.checked)
@@ -305,19 +297,9 @@ class AggregationProblem(Problem):
     def against(self) -> tuple[str, np.ndarray]:
         return "Sample mean", self.samples["mean"].to_numpy()[self.frame["group"]]
 
-    def findings(self, draws: Draws) -> list[Message]:
-        return wording.findings(self, draws)
-
-    def answer(self, draws: Draws) -> list[str]:
-        return wording.answer(self, draws)
-
-    def tables(self, draws: Draws) -> dict[str, pd.DataFrame]:
-        return wording.tables(self, draws)
-
-    def methods(self) -> str:
-        return wording.methods(self)
-
-    def plots(self, draws: Draws) -> dict[str, Plot]:
-        return figures.plots(self, draws)
-
+    findings = wording.findings
+    answer = wording.answer
+    tables = wording.tables
+    methods = wording.methods
+    plots = figures.plots
     simulate = staticmethod(simulator.simulate)

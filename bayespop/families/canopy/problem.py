@@ -11,12 +11,10 @@ from bayespop.families import checks
 from bayespop.families.allometry import lines
 from bayespop.families.canopy import figures, form, simulator, survey, wording
 from bayespop.families.canopy.survey import MEASURES, ORGANS
-from bayespop.families.model import numbers
 from bayespop.families.noise import LogNormal, Noise, Normal
 from bayespop.families.priors import Prior, lognormal, normal
-from bayespop.families.problem import Draws, Plot, Problem
-from bayespop.families.settings import Settings, chosen_labels, combinations, predictors
-from bayespop.messages import Message
+from bayespop.families.problem import Draws, Problem, Quantities
+from bayespop.families.settings import Settings, chosen_labels, combinations
 
 _COVER = MEASURES.index("cover")
 _OPTIMA = ("optimal_spread", "optimal_spread_time", "efficiency", "efficiency_time")
@@ -28,6 +26,7 @@ class CanopyProblem(Problem):
     chances = ("p_below_optimum",)
     unit = "measurement"
     advice = "The plants may not grow by one power law: check the smallest and the largest."
+    predictors = ("leaves", "measure")
     meanings: ClassVar[Mapping[str, str]] = {
         "spread": "the paper's p: leaf density grows as the width to this power; 0 only widens",
         "optimal_spread": "the p that covers most ground for the same dry mass",
@@ -139,7 +138,7 @@ class CanopyProblem(Problem):
         fields = spread, 10**start, draws["shade"], masses.T, slopes.T
         return form.Plant(shape, *(values[..., None] for values in fields))
 
-    def quantities(self, draws: Draws) -> dict[str, tuple[tuple[str, ...], np.ndarray]]:
+    def quantities(self, draws: Draws) -> Quantities:
         plant = self.plant(draws)
         largest = np.log(self.plants["leaves"].max() / plant.start_leaves) / (2 + plant.spread)
         mass = plant.mass(largest, plant.spread)[0]
@@ -158,8 +157,7 @@ class CanopyProblem(Problem):
             "start_leaves": plant.start_leaves[:, 0],
             "shade": draws["shade"],
         }
-        found: dict[str, tuple[tuple[str, ...], np.ndarray]]
-        found = {name: ((), values) for name, values in single.items()}
+        found: Quantities = {name: ((), values) for name, values in single.items()}
         return found | {"mass_slope": (("organ",), plant.exponents[..., 0].T)}
 
     def assumed(self) -> tuple[str, ...]:
@@ -167,12 +165,17 @@ class CanopyProblem(Problem):
         return (*own, *(_OPTIMA if "stem" in self.borrowed else ()))
 
     def new_rows(self, **values: Any) -> pd.DataFrame:
-        given = predictors(values, ("leaves", "measure"))
-        measures = chosen_labels("measure", given.get("measure"), MEASURES)
-        if "leaves" not in given:
+        measures = chosen_labels("measure", values.get("measure"), MEASURES)
+        if "leaves" not in values:
             return self.frame.loc[self.frame["measure"].isin(measures)].drop(columns="value")
-        leaves = Settings({"leaves": numbers("leaves", given["leaves"])}).many("leaves", 1)
+        leaves = Settings({"leaves": values["leaves"]}).many("leaves", 1)
         return combinations(measure=measures, leaves=leaves)
+
+    def predict(
+        self, draws: Draws, prob: float, rng: np.random.Generator, **values: Any
+    ) -> pd.DataFrame:
+        found = super().predict(draws, prob, rng, **values)
+        return found.drop(columns=["edge", "error"], errors="ignore")
 
     def checks(self) -> list[checks.Check]:
         measure = self.frame["measure"]
@@ -189,18 +192,6 @@ class CanopyProblem(Problem):
                 found.append(checks.bias(np.where(within, classes, -1), name, f"{text} {{advice}}"))
         return found
 
-    def findings(self, draws: Draws) -> list[Message]:
-        return wording.findings(self, draws)
-
-    def answer(self, draws: Draws) -> list[str]:
-        return wording.answer(self, draws)
-
-    def methods(self) -> str:
-        return wording.methods(self)
-
-    def plots(self, draws: Draws) -> dict[str, Plot]:
-        return figures.plots(self, draws)
-
     def against(self) -> tuple[str, np.ndarray]:
         return "Measure", self.frame["measure"].to_numpy(str)
 
@@ -208,4 +199,8 @@ class CanopyProblem(Problem):
     def subject(self) -> str:
         return "leaf spread, mass and cover"
 
+    findings = wording.findings
+    answer = wording.answer
+    methods = wording.methods
+    plots = figures.plots
     simulate = staticmethod(simulator.simulate)

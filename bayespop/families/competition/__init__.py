@@ -1,6 +1,6 @@
 """Two competing species, one of them harvested (Kuniya, Yayota & Tobinaga)."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -26,13 +26,6 @@ STATED = {
     "g3": "its gamma 3, on crowding (default: 1)",
     "g4": "its gamma 4, on growth (default: 1)",
 }
-
-
-class _Family(Family):
-    def label(self, options: Mapping[str, Any]) -> str:
-        """Always name the response, as "none" is usual only where there is no harvest."""
-        words = [o.label(options[o.name]) for o in self.options if o.usual != (options[o.name],)]
-        return ", ".join(["unharvested"] * (options["response"] == "none") + words)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,7 +78,7 @@ class Competition(Model):
         self,
         fit: "Fit | FilePath | None" = None,
         *,
-        prob: float = 0.9,
+        assurance: float = 0.9,
         levels: Any = None,
         schedule: Any = None,
         until: float | None = None,
@@ -102,7 +95,7 @@ class Competition(Model):
         fit : Fit or path, optional
             Supplies the parameters, and any option that this model leaves out. Without one,
             they come from `values` and from this model's priors.
-        prob : float
+        assurance : float
             The probability with which a safe harvest keeps both species.
         levels : sequence of float, optional
             The H to tabulate. Default: an even spread over those at which the outcome changes.
@@ -131,9 +124,9 @@ class Competition(Model):
         from bayespop.families.competition.request import answer
 
         forecast = {"schedule": schedule, "until": until, "series": series, "initial": initial}
-        return answer(self, fit, prob, levels, forecast, species, seed, values)
+        return answer(self, fit, assurance, levels, forecast, species, seed, values)
 
-    _family: ClassVar[Family] = _Family(
+    _family: ClassVar[Family] = Family(
         name="competition",
         question="Which levels of cull let both species persist, and how sure are we?",
         columns=(
@@ -161,6 +154,8 @@ class Competition(Model):
                 ("none",),
                 "what harvest does; given a harvest, proportional is tried, and with three or "
                 "more levels of it also evasion to foraging",
+                lambda response: "unharvested" if response == "none" else response,
+                always_named=True,
             ),
             Option(
                 "noise",
@@ -244,4 +239,5 @@ class Competition(Model):
         prepare=reading.prepare,
         require=reading.require,
         shortlist=reading.shortlist,
+        separator=", ",
     )

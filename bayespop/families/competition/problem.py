@@ -21,15 +21,13 @@ from bayespop.families.competition import (
     wording,
 )
 from bayespop.families.competition.design import Design, pairs
-from bayespop.families.competition.noise import NOISES, Law, widened
+from bayespop.families.competition.noise import NOISES, widened
 from bayespop.families.competition.paths import project
-from bayespop.families.declaration import Family
-from bayespop.families.model import numbers
+from bayespop.families.counting import Law
 from bayespop.families.noise import Noise
-from bayespop.families.problem import Draws, Folds, Plot, Problem, thinned
-from bayespop.messages import Message
+from bayespop.families.problem import Draws, Folds, Problem, Quantities, thinned
+from bayespop.families.settings import chosen_labels, numbers
 from bayespop.tables import cells
-from bayespop.tables.table import Table
 
 _FLOOR = 1e-3  # of the detection limit: a count after extinction is unlikely, not impossible
 _MOST_DRAWS = 4000
@@ -41,6 +39,10 @@ class CompetitionProblem(Problem):
     adaptation = "low_rank"
     headline = ("r", "capacity", "alpha", "pressure", "g1")
     chances = ("p_coexist", "p_alone", "p_depends_on_start")
+    predictors = ("time", "series")
+    about_predict = (
+        "To forecast under another harvest, use Competition().harvest(fit, schedule=...)."
+    )
     meanings: ClassVar[Mapping[str, str]] = {
         "p_coexist": "both persist: unharvested, or under the last harvest of the series named",
         "p_alone": "only this species persists, unharvested",
@@ -48,25 +50,27 @@ class CompetitionProblem(Problem):
         "equilibrium": "level at which it settles, unharvested, if both persist",
     }
 
-    def __init__(
-        self,
-        family: Family,
-        table: Table,
-        options: Mapping[str, Any],
-        given: Mapping[str, str],
-        stored: Mapping[str, str] | None = None,
-    ) -> None:
-        self.design, self._given = Design.of(table.frame), given
-        self.law: Law = NOISES[options["noise"]]
-        self.noisy: bool = options["process_noise"] == "yes"
-        self.response = dynamics.RESPONSES[options["response"]]
-        super().__init__(family, table, options, given, stored)
+    @cached_property
+    def design(self) -> Design:
+        return Design.of(self.table.frame)
+
+    @property
+    def law(self) -> Law:
+        return NOISES[self.options["noise"]]
+
+    @property
+    def noisy(self) -> bool:
+        return bool(self.options["process_noise"] == "yes")
+
+    @property
+    def response(self) -> dynamics.Response:
+        return dynamics.RESPONSES[self.options["response"]]
 
     def observations(self) -> pd.DataFrame:
         return self.design.rows
 
     def default_priors(self) -> dict[str, priors.Prior]:
-        return defaults.default_priors(self.design, self.options, self._given)
+        return defaults.default_priors(self.design, self.options, self.given)
 
     def coords(self) -> dict[str, list[Any]]:
         design = self.design
@@ -217,12 +221,12 @@ class CompetitionProblem(Problem):
     def folds(self) -> Folds | None:
         return process.leave_future_out(self.design) if self.noisy else None
 
-    def quantities(self, draws: Draws) -> dict[str, tuple[tuple[str, ...], np.ndarray]]:
+    def quantities(self, draws: Draws) -> Quantities:
         design = self.design
         unharvested = dynamics.under(draws, self.options, 0)
         outcome, both = outcomes.outcome(unharvested), outcomes.equilibria(unharvested).both
         pressure = draws["alpha"] / defaults.alpha_per_pressure(draws["r"], draws["capacity"])
-        found: dict[str, tuple[tuple[str, ...], np.ndarray]] = {
+        found: Quantities = {
             "p_coexist": ((), 1.0 * (outcome[:, 0] == outcomes.COEXIST)),
             "p_alone": (
                 ("species",),
@@ -255,18 +259,13 @@ class CompetitionProblem(Problem):
         return self.design.series.index(name)
 
     def new_rows(self, **values: Any) -> pd.DataFrame:
-        if unknown := values.keys() - {"time", "series"}:
-            raise InputError(
-                f"predict takes time and series, not {unknown.pop()!r}. To forecast under "
-                "another harvest, use Competition().harvest(fit, schedule=...)."
-            )
-        design, given = self.design, values.get("series")
-        chosen = range(len(design.series)) if given is None else [self.series_named(given)]
-        if values.get("time") is None:
-            fitted = self.frame["series"].isin([design.series[s] for s in chosen])
+        design = self.design
+        chosen = chosen_labels("series", values.get("series"), design.series)
+        if "time" not in values:
+            fitted = self.frame["series"].isin(chosen)
             return self.frame.loc[fitted.to_numpy(), ["series", "species", "time"]]
         times, rows = numbers("time", values["time"]), []
-        for s in chosen:
+        for s in map(design.series.index, chosen):
             if times.min() < (first := design.times[design.first][s]):
                 raise InputError(
                     f"Series {design.series[s]!r} starts at {first:.10g}, so it cannot be "
@@ -292,19 +291,9 @@ class CompetitionProblem(Problem):
     def against(self) -> tuple[str, np.ndarray]:
         return self.table.headers["time"], self.frame["time"].to_numpy()
 
-    def findings(self, draws: Draws) -> list[Message]:
-        return findings.findings(self, draws)
-
-    def answer(self, draws: Draws) -> list[str]:
-        return wording.answer(self, draws)
-
-    def tables(self, draws: Draws) -> dict[str, pd.DataFrame]:
-        return wording.tables(self, draws)
-
-    def methods(self) -> str:
-        return wording.methods(self)
-
-    def plots(self, draws: Draws) -> dict[str, Plot]:
-        return figures.plots(self, draws)
-
+    findings = findings.findings
+    answer = wording.answer
+    tables = wording.tables
+    methods = wording.methods
+    plots = figures.plots
     simulate = staticmethod(simulator.simulate)

@@ -2,14 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from numbers import Real
-from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import InputError, flag, suggest
+from bayespop.errors import InputError, flag
 from bayespop.families.competition import STATED, Competition, figures, stated, tabulate, wording
 from bayespop.families.competition.dynamics import RESPONSES
 from bayespop.families.competition.harvest import Harvest
@@ -17,7 +15,8 @@ from bayespop.families.competition.outcomes import Prospects
 from bayespop.families.competition.problem import CompetitionProblem
 from bayespop.families.competition.schedule import forecast
 from bayespop.families.declaration import items
-from bayespop.families.model import numbers, seed_or_random
+from bayespop.families.earlier import earlier_fit
+from bayespop.families.settings import check_probability, keywords, numbers, seed_or_random
 
 if TYPE_CHECKING:
     from bayespop.fit import Fit
@@ -34,18 +33,15 @@ class _Source:
 def answer(
     model: Competition,
     fit: Any,
-    prob: float,
+    assurance: float,
     levels: Any,
     ahead: Mapping[str, Any],
     species: Any,
     seed: int | None,
     values: Mapping[str, Any],
 ) -> Harvest:
-    if not isinstance(prob, Real) or not 0 < prob < 1:
-        raise InputError(f"--prob cannot be {prob!r}. Give a probability, such as 0.9.")
-    for name in values.keys() - STATED.keys():
-        raise InputError(f"There is no keyword {name!r} here. {suggest(name, STATED, 'values')}")
-    values = {name: value for name, value in values.items() if value is not None}
+    check_probability("--assurance", assurance)
+    values = keywords(values, STATED)
     if levels is not None and (levels := numbers("levels", levels)).min() < 0:
         raise InputError("--levels must be 0 or more.")
     if model.response == "none":
@@ -55,7 +51,7 @@ def answer(
     if fit is None:
         source = _stated(model, species, values, rng)
     else:
-        source = _fitted(model, _loaded(fit), species, values, rng)
+        source = _fitted(model, earlier_fit(fit, "competition", "harvest"), species, values, rng)
 
     prospects, tested = source.prospects, source.tested
     if levels is None:
@@ -67,9 +63,9 @@ def answer(
         asked = planes if len(levels) <= figures.MOST_PLANES else [0.0]
         top = levels.max() if len(levels) > figures.MOST_PLANES else max(prospects.reach, *levels)
     sentences = [wording.verdict(prospects, level) for level in asked]
-    sentences += wording.advice(prospects, prob, tested)
+    sentences += wording.advice(prospects, assurance, tested)
     plots = {
-        "harvest": figures.against_harvest(prospects, prob, top or prospects.reach, tested),
+        "harvest": figures.against_harvest(prospects, assurance, top or prospects.reach, tested),
         "phase": figures.phase_plane(prospects, planes, {}),
     }
     table = None
@@ -81,11 +77,12 @@ def answer(
     elif idle := [name for name, value in ahead.items() if value is not None]:
         raise InputError(f"{flag(idle[0])} belongs to a forecast. Give --schedule too.")
     return Harvest(
-        pd.DataFrame(prospects.safe(prob), columns=["lower", "upper"], dtype=float),
+        pd.DataFrame(prospects.safe(assurance), columns=["lower", "upper"], dtype=float),
         tabulate.chances(prospects, levels),
         tabulate.equilibria(prospects, levels),
         table,
-        sentences + source.cautions,
+        source.cautions,
+        sentences,
         plots,
     )
 
@@ -99,17 +96,6 @@ def _stated(
     options = replace(model, response=model.response or "proportional")._single()
     drawn = stated.parameters(values, model.priors, options, names, rng)
     return _Source(Prospects(drawn, options, names))
-
-
-def _loaded(fit: Any) -> "Fit":
-    from bayespop.fit import Fit, load
-
-    fit = load(fit) if isinstance(fit, str | PathLike) else fit
-    if not isinstance(fit, Fit) or not isinstance(fit._problem, CompetitionProblem):
-        raise InputError("This needs a competition fit, as from: bayespop fit competition")
-    if fit._record.status == "failed":
-        raise InputError(f"This fit failed, so it can give no advice. {fit.diagnose().messages[0]}")
-    return fit
 
 
 def _fitted(

@@ -9,18 +9,13 @@ from bayespop.errors import counted
 from bayespop.families.competition import tabulate
 from bayespop.families.competition.outcomes import COEXIST, Prospects
 from bayespop.families.problem import Draws
-from bayespop.messages import percent, rounded
+from bayespop.messages import estimate, percent, rounded
 
 if TYPE_CHECKING:
     from bayespop.families.competition.problem import CompetitionProblem
 
 SURE = 0.9
 _SHOWN = 0.05  # the least probability of an outcome that a sentence mentions
-
-
-def estimate(values: np.ndarray) -> str:
-    low, median, high = map(rounded, np.quantile(values, [0.025, 0.5, 0.975]))
-    return f"{median} ({low} to {high})"
 
 
 def outcome_names(species: list[str]) -> list[str]:
@@ -39,10 +34,10 @@ def verdict(prospects: Prospects, level: float) -> str:
     return f"{when}{',' if chances.max() >= SURE else ' the outcome is not settled:'} {listed}."
 
 
-def advice(prospects: Prospects, prob: float, tested: np.ndarray | None = None) -> list[str]:
+def advice(prospects: Prospects, assurance: float, tested: np.ndarray | None = None) -> list[str]:
     """Which harvests keep both. `tested` holds the levels in the data, if there are data."""
-    y, safe = prospects.species[1], prospects.safe(prob)
-    sure = "" if prospects.certain else f" with probability {100 * prob:g}% or more"
+    y, safe = prospects.species[1], prospects.safe(assurance)
+    sure = "" if prospects.certain else f" with probability {100 * assurance:g}% or more"
     digits = 4 if prospects.certain else 3
     if safe:
         spans = " or ".join(

@@ -1,31 +1,29 @@
-"""The development model: priors, likelihood, predictions and words."""
+"""The development model: priors, likelihood and predictions."""
 
 import warnings
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import InputError, suggest
+from bayespop.errors import InputError
 from bayespop.families import checks, priors
-from bayespop.families.declaration import items
-from bayespop.families.development import figures, rates, warmth
+from bayespop.families.development import figures, rates, simulator, warmth, wording
 from bayespop.families.development.weather import Weather, parse_temperatures
-from bayespop.families.model import numbers
 from bayespop.families.noise import Noise
 from bayespop.families.priors import Prior, lognormal, normal
-from bayespop.families.problem import Draws, Plot, Problem, thinned
-from bayespop.families.settings import combinations
-from bayespop.messages import Message, estimate, rounded
+from bayespop.families.problem import Draws, Problem, Quantities, thinned
+from bayespop.families.settings import chosen_labels, combinations, numbers
 
 
 class DevelopmentProblem(Problem):
     observed = "rate"
     headline = ("threshold", "degree_days")
     advice = "Leave out the hottest or coldest rows with --where, or try --thresholds separate."
+    predictors = ("temperature", "stage", "temperatures", "start")
     meanings: ClassVar[Mapping[str, str]] = {}
 
     def observations(self) -> pd.DataFrame:
@@ -84,20 +82,13 @@ class DevelopmentProblem(Problem):
         values = {n: draws[n][:, stage if draws[n].ndim > 1 else None] for n in self.names}
         return rates.law(frame["temperature"].to_numpy(), values, rates.bend_for(self.temperature))
 
-    def quantities(self, draws: Draws) -> dict[str, tuple[tuple[str, ...], np.ndarray]]:
+    def quantities(self, draws: Draws) -> Quantities:
         return {n: (("stage",) * (draws[n].ndim - 1), draws[n]) for n in self.names}
 
     def new_rows(self, **values: Any) -> pd.DataFrame:
-        if unknown := values.keys() - {"temperature", "stage"}:
-            raise InputError(
-                "predict takes temperature and stage, or temperatures and start, not "
-                f"{unknown.pop()!r}."
-            )
         if not values:
             return self.frame[["stage", "temperature"]]
-        stages = [str(stage) for stage in items(values.get("stage", self.stages))]
-        for stage in set(stages) - set(self.stages):
-            raise InputError(f"There is no stage {stage!r}. {suggest(stage, self.stages)}")
+        stages = chosen_labels("stage", values.get("stage"), self.stages)
         warm = numbers("temperature", values.get("temperature", np.unique(self.temperature)))
         return combinations(stage=stages, temperature=warm)
 
@@ -106,6 +97,8 @@ class DevelopmentProblem(Problem):
     ) -> pd.DataFrame:
         if "temperatures" in values and values.keys() <= {"temperatures", "start"}:
             return self._calendar(thinned(draws, 1000), prob, **values)
+        if values.keys() & {"temperatures", "start"}:
+            raise InputError("Give predict temperature and stage, or temperatures and start.")
         found = super().predict(draws, prob, rng, **values)
         bounds = found.columns.drop(["stage", "temperature"])
         found[bounds] = found[bounds].clip(lower=0)
@@ -147,62 +140,6 @@ class DevelopmentProblem(Problem):
             found.append(checks.bias(2 * self._stage_of(self.frame) + warm, "One threshold", text))
         return found
 
-    def findings(self, draws: Draws) -> list[Message]:
-        found, coldest = [], self.temperature.min()
-        threshold = float(np.median(draws["threshold"]))
-        if (gap := coldest - threshold) > np.ptp(self.temperature):
-            text = (
-                f"The threshold is extrapolated {rounded(gap, 2)} degrees below the coldest "
-                "rearing, further than the temperatures span. Add a colder one."
-            )
-            found.append(Message("warning", text))
-        if (cold := self.frame["temperature"] < threshold).any():
-            text = (
-                f"Development was completed below the threshold, in {self.where(self.frame[cold])}."
-                " Real rates curve upwards in the cold, so degree-days understate development "
-                "near the threshold."
-            )
-            found.append(Message("note", text))
-        if np.mean(draws.get("upper_threshold", -np.inf) > self.temperature.max()) > 0.2:
-            text = (
-                "The rate may still be rising at the hottest rearing: upper_threshold is a guess."
-            )
-            found.append(Message("note", text))
-        return found
-
-    def answer(self, draws: Draws) -> list[str]:
-        def each(name: str) -> str:
-            values = zip(self.stages, draws[name].T, strict=True)
-            named = "stage" in self.table.headers
-            return "; ".join(f"{stage} " * named + estimate(v) for stage, v in values)
-
-        threshold = each("threshold") if self.separate else estimate(draws["threshold"])
-        found = [
-            f"The threshold of development, in degrees: {threshold}.",
-            f"Degree-days needed above it: {each('degree_days')}.",
-        ]
-        if "upper_threshold" in draws:
-            upper = estimate(draws["upper_threshold"], unit=" degrees")
-            found.append(f"The rate stops rising at {upper}.")
-        return found
-
-    def methods(self) -> str:
-        whose = "for each stage" if self.separate else "common to all stages"
-        plateau = ", and constant above an upper threshold" * (self.options["curve"] == "plateau")
-        return (
-            "We modelled the rate of development, the inverse of its duration, as linear in "
-            f"temperature above a threshold {whose}{plateau}. "
-            "Rates were normal, with a variance that had a constant part and a part proportional "
-            "to the squared rate."
-        )
-
-    def plots(self, draws: Draws) -> dict[str, Plot]:
-        caption = (
-            "Rate of development against temperature. The line meets zero at the threshold. "
-            "About 95% of the values should lie in the pale band."
-        )
-        return {"fit": Plot(caption, partial(figures.lines, self, thinned(draws, 1000)))}
-
     def against(self) -> tuple[str, np.ndarray]:
         return self.table.headers["temperature"], self.temperature
 
@@ -210,4 +147,8 @@ class DevelopmentProblem(Problem):
     def subject(self) -> str:
         return f"1 / {self.table.headers['duration']}"
 
-    simulate = staticmethod(rates.simulate)
+    findings = wording.findings
+    answer = wording.answer
+    methods = wording.methods
+    plots = figures.plots
+    simulate = staticmethod(simulator.simulate)

@@ -20,12 +20,15 @@ from bayespop.families.experiment import (
     wording,
 )
 from bayespop.families.experiment.layout import Layout
-from bayespop.families.model import numbers
 from bayespop.families.noise import Noise
 from bayespop.families.priors import Prior, lognormal
-from bayespop.families.problem import Draws, Plot, Problem
-from bayespop.families.settings import Settings, chosen_labels, combinations, predictors
-from bayespop.messages import Message
+from bayespop.families.problem import Draws, Problem
+from bayespop.families.settings import (
+    Settings,
+    chosen_labels,
+    combinations,
+    keywords,
+)
 
 _MOST_LEVELS = 8  # densities at which results are given
 
@@ -36,6 +39,7 @@ class ExperimentProblem(Problem):
     chances = ("p_concentration", "p_diffusion", "p_density_dependent")
     direct = ("bends_per_entry", "laying_probability", "entries", "egg_share")
     advice = "Try another --noise, and check that every block, season and plot is named."
+    predictors = ("treatment", "season", "density", "trials")
     meanings: ClassVar[Mapping[str, str]] = {
         "ratio": "the treatment over the reference; with a counted density, of survival",
         "mean": "the treatment's mean, or share, over the blocks and seasons",
@@ -187,15 +191,11 @@ class ExperimentProblem(Problem):
     def noise(self, draws: Draws, frame: pd.DataFrame) -> Noise:
         return self._law(draws, self._inputs(frame))
 
-    def quantities(self, draws: Draws) -> dict[str, tuple[tuple[str, ...], np.ndarray]]:
-        return effects.quantities(self, draws)
-
     def new_rows(self, **values: Any) -> pd.DataFrame:
         layout = self.layout
-        sized = ["density"] * ("per_doubling" in layout.terms) + ["trials"] * (
-            layout.law == "trials"
-        )
-        if not (given := predictors(values, ["treatment", "season", *sized])):
+        applies = {"density": "per_doubling" in layout.terms, "trials": layout.law == "trials"}
+        sized = [name for name in applies if applies[name]]
+        if not (given := keywords(values, ["treatment", "season", *sized])):
             return layout.frame.assign(plot=layout.plots).drop(columns="response")
         crossed: dict[str, Any] = {
             "treatment": chosen_labels("treatment", given.get("treatment"), layout.treatments)
@@ -203,10 +203,20 @@ class ExperimentProblem(Problem):
         if "season" in given:
             crossed["season"] = chosen_labels("season", given["season"], layout.seasons)
         for name in sized:
-            chosen = Settings({name: numbers(name, given[name])} if name in given else {})
+            chosen = Settings({name: given.get(name)})
             usual = self.frame[name].quantile(0.5, interpolation="higher")
             crossed[name] = chosen.many(name, usual, whole=name == "trials", below=1e12)
         return combinations(**crossed)
+
+    def predict(
+        self, draws: Draws, prob: float, rng: np.random.Generator, **values: Any
+    ) -> pd.DataFrame:
+        found = super().predict(draws, prob, rng, **values)
+        if "plot" in found and "plot" in self.table.frame:
+            found["plot"] = self.table.frame["plot"]  # the user's labels, for the model's numbers
+        else:
+            found = found.drop(columns="plot", errors="ignore")
+        return found.drop(columns=["females", "bends", "laid"], errors="ignore")
 
     def checks(self) -> list[checks.Check]:
         layout, found = self.layout, [checks.SCATTER]
@@ -231,23 +241,14 @@ class ExperimentProblem(Problem):
                 found.append(checks.bias(rank * 6 // (rank.max() + 1), "Shape of the curve", text))
         return found
 
-    def findings(self, draws: Draws) -> list[Message]:
-        return findings.findings(self, draws)
-
-    def answer(self, draws: Draws) -> list[str]:
-        return wording.answer(self, draws)
-
-    def tables(self, draws: Draws) -> dict[str, pd.DataFrame]:
-        return wording.tables(self, draws)
-
-    def methods(self) -> str:
-        return wording.methods(self)
-
-    def plots(self, draws: Draws) -> dict[str, Plot]:
-        return figures.plots(self, draws)
-
     def against(self) -> tuple[str, np.ndarray]:
         name = "density" if self.layout.kind else "treatment"
         return self.table.headers[name], np.array(list(self.frame[name]))
 
+    quantities = effects.quantities
+    findings = findings.findings
+    answer = wording.answer
+    tables = wording.tables
+    methods = wording.methods
+    plots = figures.plots
     simulate = staticmethod(simulator.simulate)

@@ -12,10 +12,9 @@ from bayespop.families import checks
 from bayespop.families.cohorts import mixture
 from bayespop.families.growth import figures, life, outlook, simulator, wording
 from bayespop.families.growth.census import Census, census_of
-from bayespop.families.model import numbers
 from bayespop.families.noise import Noise, Poisson
 from bayespop.families.priors import Prior, beta, lognormal
-from bayespop.families.problem import Draws, Folds, Plot, Problem
+from bayespop.families.problem import Draws, Folds, Problem, Quantities
 from bayespop.families.settings import Settings
 from bayespop.messages import Message
 
@@ -32,6 +31,7 @@ class GrowthProblem(Problem):
     )
     chances = ("p_decline", "p_below")
     direct = ("r_horizon", "p_decline", "p_below")
+    predictors = ("eggs",)
     meanings: ClassVar[Mapping[str, str]] = {
         "r": "growth rate a year, from the Euler-Lotka equation",
         "r_approx": "the paper's growth rate, ln(r0) / generation_time",
@@ -219,11 +219,12 @@ class GrowthProblem(Problem):
         later = draws["survival"][:, 1 - len(self.ages) :]
         return np.column_stack([np.minimum(first, 1), later])
 
-    def quantities(self, draws: Draws) -> dict[str, tuple[tuple[str, ...], np.ndarray]]:
+    def quantities(self, draws: Draws) -> Quantities:
         survival, last = self.survival(draws), draws["numbers"][:, -1]
         table = life.life_table(survival, self.census.daughters)
-        found: dict[str, tuple[tuple[str, ...], np.ndarray]]
-        found = {name: ((), table[name]) for name in ("r", "r_approx", "r0", "generation_time")}
+        found: Quantities = {
+            name: ((), table[name]) for name in ("r", "r_approx", "r0", "generation_time")
+        }
         found |= {
             "survival": (("from_age",), survival),
             "survivorship": (("age_class",), table["survivorship"]),
@@ -262,14 +263,11 @@ class GrowthProblem(Problem):
     def predict(
         self, draws: Draws, prob: float, rng: np.random.Generator, **values: Any
     ) -> pd.DataFrame:
-        if unknown := values.keys() - {"eggs"}:
-            raise InputError(f"predict takes eggs or nothing, not {unknown.pop()!r}.")
-        if values.get("eggs") is None:
+        if "eggs" not in values:
             return outlook.by_year(self, draws, prob, rng)
         if self.yearly:
             raise InputError("With several years the egg number follows from the fecundities.")
-        eggs = numbers("eggs", values["eggs"])
-        return outlook.sweep(self, draws, Settings({"eggs": eggs}).many("eggs", 1, len(eggs)), prob)
+        return outlook.sweep(self, draws, Settings(values).many("eggs", 1), prob)
 
     def checks(self) -> list[checks.Check]:
         if self.census.bins:
@@ -291,16 +289,8 @@ class GrowthProblem(Problem):
     def findings(self, draws: Draws) -> list[Message]:
         return self.census.messages + wording.findings(self, draws)
 
-    def answer(self, draws: Draws) -> list[str]:
-        return wording.answer(self, draws)
-
-    def tables(self, draws: Draws) -> dict[str, pd.DataFrame]:
-        return wording.tables(self, draws)
-
-    def methods(self) -> str:
-        return wording.methods(self)
-
-    def plots(self, draws: Draws) -> dict[str, Plot]:
-        return figures.plots(self, draws)
-
+    answer = wording.answer
+    tables = wording.tables
+    methods = wording.methods
+    plots = figures.plots
     simulate = staticmethod(simulator.simulate)

@@ -11,14 +11,13 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import InputError
 from bayespop.families import checks
 from bayespop.families.key_factor import figures, simulator, wording
 from bayespop.families.key_factor.design import RESIDUAL, Design
 from bayespop.families.noise import Noise, Normal
 from bayespop.families.priors import Prior, lognormal, normal
-from bayespop.families.problem import Draws, Plot, Problem
-from bayespop.messages import Message, rounded, share
+from bayespop.families.problem import Draws, Problem, Quantities
+from bayespop.messages import rounded, share
 
 _FLOOR = 0.01  # of the rough residual sd: keeps a stage that the factors fit exactly finite
 
@@ -29,6 +28,7 @@ class KeyFactorProblem(Problem):
     chances = ("p_key_stage", "p_key_factor")
     unit = "k-value"
     advice = "Look for an odd life table, or a factor that is missing."
+    about_predict = "predict takes none: it gives the fitted life tables' k."
     meanings: ClassVar[Mapping[str, str]] = {
         "stage_share": "share of var(K) that comes through the stage",
         "factor_share": "share of var(K) that comes from the factor",
@@ -134,7 +134,7 @@ class KeyFactorProblem(Problem):
         spread = spread * np.hypot(draws["residual_sd"], self._fixed["floor"])[:, None]
         return np.asarray(spread @ spread.transpose(0, 2, 1))
 
-    def quantities(self, draws: Draws) -> dict[str, tuple[tuple[str, ...], np.ndarray]]:
+    def quantities(self, draws: Draws) -> Quantities:
         design, covariance = self.design, self.covariance(draws)
         effects = draws.get("effect", covariance[:, :0])
         cells = design.contributions(effects, covariance)
@@ -158,8 +158,6 @@ class KeyFactorProblem(Problem):
         self, draws: Draws, prob: float, rng: np.random.Generator, **values: Any
     ) -> pd.DataFrame:
         """The k-values that the factors predict, for each fitted life table and stage."""
-        if values:
-            raise InputError("predict takes no values here: it gives the fitted life tables' k.")
         table, stage = self.frame["table"].to_numpy(), self.frame["stage"].to_numpy()
         spread = np.sqrt(self.covariance(draws)[:, stage, stage])
         rows = pd.DataFrame({"stage": np.array(self.stages)[stage]}, self.frame.index)
@@ -169,21 +167,6 @@ class KeyFactorProblem(Problem):
 
     def checks(self) -> list[checks.Check]:
         return [checks.SCATTER, checks.LARGEST]
-
-    def findings(self, draws: Draws) -> list[Message]:
-        return wording.findings(self, draws)
-
-    def answer(self, draws: Draws) -> list[str]:
-        return wording.answer(self, draws)
-
-    def tables(self, draws: Draws) -> dict[str, pd.DataFrame]:
-        return wording.tables(self, draws)
-
-    def methods(self) -> str:
-        return wording.methods(self)
-
-    def plots(self, draws: Draws) -> dict[str, Plot]:
-        return figures.plots(self, draws)
 
     def show(self, quantity: str, value: float) -> str:
         return share(value) if "_share[" in quantity else rounded(value)
@@ -195,6 +178,11 @@ class KeyFactorProblem(Problem):
     def subject(self) -> str:
         return "k-values"
 
+    findings = wording.findings
+    answer = wording.answer
+    tables = wording.tables
+    methods = wording.methods
+    plots = figures.plots
     simulate = staticmethod(simulator.simulate)
 
 

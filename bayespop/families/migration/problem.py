@@ -13,12 +13,10 @@ from bayespop.errors import InputError, suggest
 from bayespop.families import checks
 from bayespop.families.migration import curves, figures, findings, simulator, wording
 from bayespop.families.migration.noise import NOISES
-from bayespop.families.model import numbers
-from bayespop.families.noise import Noise
+from bayespop.families.noise import Noise, detection_limit
 from bayespop.families.priors import Prior, gamma, lognormal, normal
-from bayespop.families.problem import Draws, Plot, Problem
-from bayespop.messages import Message
-from bayespop.tables import cells
+from bayespop.families.problem import Draws, Problem, Quantities
+from bayespop.families.settings import chosen_labels, numbers
 from bayespop.tables.dates import parse as parse_date
 from bayespop.tables.seasons import season_years
 
@@ -32,6 +30,7 @@ class MigrationProblem(Problem):
     observed = "count"
     terrain = "rugged"
     headline = ("passage_50", "total_bird_days", "peak_time", "trend")
+    predictors = ("time", "season")
     meanings: ClassVar[Mapping[str, str]] = {
         "flock_size": "birds in the flock (U)",
         "onset": "day on which the first birds arrive (a)",
@@ -176,8 +175,7 @@ class MigrationProblem(Problem):
 
     @cached_property
     def _limit(self) -> float:
-        whole = not (self.values % 1).any()
-        return 0.5 if whole else float(self.values[self.values > 0].min() / 2)
+        return detection_limit(self.values)
 
     def by_season(self, draws: Draws) -> list[np.ndarray]:
         """Peak time, peak count and mean stay, each as (draw, season, flock)."""
@@ -195,7 +193,7 @@ class MigrationProblem(Problem):
         spread = draws[law.spread][:, None] if law.spread else None
         return law.noise(mean * frame["coverage"].to_numpy(), spread, self._limit)
 
-    def quantities(self, draws: Draws) -> dict[str, tuple[tuple[str, ...], np.ndarray]]:
+    def quantities(self, draws: Draws) -> Quantities:
         found = self._derive([draws[name] for name in FLOCK], ())
         found |= {name: ((), draws[name]) for name in self.priors if "[" not in name}
         if self.pooled:
@@ -232,9 +230,7 @@ class MigrationProblem(Problem):
         peak_slope, peak_scatter = line(draws["peak_time_by_season"].mean(-1))
         return np.asarray(slope + (draws["peak_trend"] - peak_slope) * scatter / peak_scatter)
 
-    def _derive(
-        self, flocks: list[np.ndarray], dims: tuple[str, ...]
-    ) -> dict[str, tuple[tuple[str, ...], np.ndarray]]:
+    def _derive(self, flocks: list[np.ndarray], dims: tuple[str, ...]) -> Quantities:
         each = curves.characteristics(flocks, self.shape)
         found = {name: ((*dims, "flock"), values) for name, values in each.items()}
         found["total_bird_days"] = (dims, each["bird_days"].sum(-1))
@@ -247,15 +243,8 @@ class MigrationProblem(Problem):
         return found
 
     def new_rows(self, **values: Any) -> pd.DataFrame:
-        if unknown := values.keys() - {"time", "season"}:
-            raise InputError(f"predict takes time and season, not {unknown.pop()!r}.")
-        seasons = self.seasons
-        if values.get("season") is not None:
-            seasons = [cells.text(values["season"])]
-            if seasons[0] not in self.seasons:
-                hint = suggest(seasons[0], self.seasons, "seasons")
-                raise InputError(f"There is no season {seasons[0]!r}. {hint}")
-        if values.get("time") is None:
+        seasons = chosen_labels("season", values.get("season"), self.seasons)
+        if "time" not in values:
             return self.frame[self.frame["season"].isin(seasons)].drop(columns="count")
         given = np.ravel(values["time"])
         if self.dated and given.dtype.kind in "MOU":
@@ -290,24 +279,14 @@ class MigrationProblem(Problem):
     def against(self) -> tuple[str, np.ndarray]:
         return "Day of the year" if self.dated else "Time", self.frame["time"].to_numpy()
 
-    def findings(self, draws: Draws) -> list[Message]:
-        return findings.findings(self, draws)
-
-    def answer(self, draws: Draws) -> list[str]:
-        return wording.answer(self, draws)
-
     def tables(self, draws: Draws) -> dict[str, pd.DataFrame]:
         return wording.season_tables(self, draws) if self.pooled else {}
 
-    def methods(self) -> str:
-        return wording.methods(self)
-
-    def show(self, quantity: str, value: float) -> str:
-        return wording.show(self, quantity, value)
-
-    def plots(self, draws: Draws) -> dict[str, Plot]:
-        return figures.plots(self, draws)
-
+    findings = findings.findings
+    answer = wording.answer
+    methods = wording.methods
+    show = wording.show
+    plots = figures.plots
     simulate = staticmethod(simulator.simulate)
 
 

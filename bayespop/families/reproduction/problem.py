@@ -8,24 +8,21 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import InputError
 from bayespop.families import checks
 from bayespop.families.dispersion import SCORES, Dispersion
-from bayespop.families.model import numbers
-from bayespop.families.noise import Noise
+from bayespop.families.noise import Noise, detection_limit
 from bayespop.families.priors import Prior, lognormal
-from bayespop.families.problem import Draws, Plot, Problem
+from bayespop.families.problem import Draws, Problem, Quantities
 from bayespop.families.reproduction import curves, figures, findings, outcome, simulator, wording
 from bayespop.families.reproduction.dynamics import Population
-from bayespop.families.settings import Settings
-from bayespop.messages import Message
+from bayespop.families.settings import Settings, keywords
 
 
 class ReproductionProblem(Problem):
-    observed = "left"  # the offspring or the survivors
     headline = ("a", "b", "c")
     chances = ("p_scramble", "p_stable")
     advice = "Try another --curve or --noise, or fit treatments apart with --where."
+    predictors = ("density", "competitor")
     meanings: ClassVar[Mapping[str, str]] = {
         "b": "abruptness of crowding: above 1 is a scramble; beverton-holt fixes it at 1",
         "p_scramble": "competition is a scramble (b above 1)",
@@ -39,8 +36,9 @@ class ReproductionProblem(Problem):
         "p_stable": "there is an equilibrium above 0, and it is stable",
     }
 
-    def observations(self) -> pd.DataFrame:
-        return self.table.frame.rename(columns={outcome(self.table.frame): "left"})
+    @property
+    def observed(self) -> str:  # type: ignore[override]
+        return outcome(self.table.frame)
 
     @cached_property
     def law(self) -> str:
@@ -88,7 +86,8 @@ class ReproductionProblem(Problem):
 
     def default_priors(self) -> dict[str, Prior]:
         frame = self.frame
-        sums = frame.groupby([c for c in ("density", "competitor") if c in frame])["left"].mean()
+        tried = [name for name in self.predictors if name in frame]
+        sums = frame.groupby(tried)[self.observed].mean()
         rates = sums / sums.index.get_level_values("density")
         found = {"a": lognormal(1 / frame["density"].median(), 2), "b": lognormal(1, 0.8)}
         found["c"] = (
@@ -120,12 +119,11 @@ class ReproductionProblem(Problem):
         )
         rate = curves.per_head(x, competitor, values, pm.Data("ricker", int(self.ricker)), pt)
         noise = curves.scatter(self.law, x, rate, values, self._limit, pt)
-        noise.observe(outcome(self.table.frame), self.values)
+        noise.observe(self.observed, self.values)
 
     @cached_property
     def _limit(self) -> float:
-        whole = not (self.values % 1).any()
-        return 0.5 if whole else float(self.values[self.values > 0].min() / 2)
+        return detection_limit(self.values)
 
     def noise(self, draws: Draws, frame: pd.DataFrame) -> Noise:
         values, x = (
@@ -138,7 +136,7 @@ class ReproductionProblem(Problem):
             rate = np.minimum(rate, 1)  # a user's prior may let c exceed 1
         return curves.scatter(self.law, x, rate, values, self._limit)
 
-    def quantities(self, draws: Draws) -> dict[str, tuple[tuple[str, ...], np.ndarray]]:
+    def quantities(self, draws: Draws) -> Quantities:
         a = draws["a"]
         b = draws.get("b", np.full_like(a, math.nan if self.ricker else 1))
         x_max, x_threshold = curves.landmarks(a, b, self.ricker)
@@ -146,8 +144,7 @@ class ReproductionProblem(Problem):
         if "b" in self.priors:
             single["p_scramble"] = 1.0 * (b > 1)
         single |= {name: draws[name] for name in self.priors}
-        found: dict[str, tuple[tuple[str, ...], np.ndarray]]
-        found = {name: ((), values) for name, values in single.items()}
+        found: Quantities = {name: ((), values) for name, values in single.items()}
 
         aggregated = self.population(draws)
         if self.multiplier:
@@ -169,13 +166,10 @@ class ReproductionProblem(Problem):
         return found
 
     def new_rows(self, **values: Any) -> pd.DataFrame:
-        known = [name for name in ("density", "competitor") if name in self.frame]
-        if unknown := values.keys() - set(known):
-            raise InputError(f"predict takes {' and '.join(known)}, not {unknown.pop()!r}.")
-        given = {name: numbers(name, value) for name, value in values.items() if value is not None}
-        if not given:
+        known = [name for name in self.predictors if name in self.frame]
+        if not (chosen := Settings(keywords(values, known))):
             return self.frame[known]
-        chosen, tried = Settings(given), np.unique(self.frame["density"])
+        tried = np.unique(self.frame["density"])
         density = chosen.many("density", tried, whole=self.law == "survivors", below=1e12)
         rows = pd.DataFrame({"density": density})
         if self.competitor:
@@ -198,26 +192,12 @@ class ReproductionProblem(Problem):
         rank = self.frame[column].rank(method="dense").to_numpy(int) - 1
         return np.asarray(rank * count // (rank.max() + 1))
 
-    def findings(self, draws: Draws) -> list[Message]:
-        return findings.findings(self, draws)
-
-    def answer(self, draws: Draws) -> list[str]:
-        return wording.answer(self, draws)
-
-    def tables(self, draws: Draws) -> dict[str, pd.DataFrame]:
-        return wording.tables(self, draws)
-
-    def methods(self) -> str:
-        return wording.methods(self)
-
-    def plots(self, draws: Draws) -> dict[str, Plot]:
-        return figures.plots(self, draws)
-
     def against(self) -> tuple[str, np.ndarray]:
         return self.table.headers["density"], self.frame["density"].to_numpy()
 
-    @property
-    def subject(self) -> str:
-        return self.table.headers[outcome(self.table.frame)]
-
+    findings = findings.findings
+    answer = wording.answer
+    tables = wording.tables
+    methods = wording.methods
+    plots = figures.plots
     simulate = staticmethod(simulator.simulate)

@@ -7,17 +7,14 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import InputError
 from bayespop.families import checks
-from bayespop.families.model import numbers
 from bayespop.families.noise import NegativeBinomial, Noise
 from bayespop.families.priors import Prior, lognormal, normal
-from bayespop.families.problem import Draws, Plot, Problem
-from bayespop.families.settings import combinations
+from bayespop.families.problem import Draws, Problem, Quantities
+from bayespop.families.settings import combinations, numbers
 from bayespop.families.stages import figures, simulator, waves, wording
 from bayespop.families.stages.clock import Clock
 from bayespop.families.stages.counts import counts_of
-from bayespop.messages import Message
 
 _SINGLE = ("recruits", "entry_time", "entry_spread", "entry_skew", "pace_cv")
 
@@ -27,6 +24,7 @@ class StagesProblem(Problem):
     headline = ("entering", "survival")
     unit = "count"
     advice = "Check the order of --stages and any --durations, and that one generation is counted."
+    predictors = ("time",)
     meanings: ClassVar[Mapping[str, str]] = {
         "entering": "number that entered the stage, per unit inspected",
         "survival_to": "share of the first counted stage that reached this one",
@@ -99,7 +97,7 @@ class StagesProblem(Problem):
         mean = effort * waves.present(time, stage, self.arrays(draws))
         return NegativeBinomial(mean, draws["k"][:, None])
 
-    def quantities(self, draws: Draws) -> dict[str, tuple[tuple[str, ...], np.ndarray]]:
+    def quantities(self, draws: Draws) -> Quantities:
         values, first = self.arrays(draws), self.counted[0]
         entering = waves.entering(values["recruits"], values["survival"])
         return {
@@ -124,8 +122,6 @@ class StagesProblem(Problem):
         return tuple(f"duration[{stage}]" for stage in self.clock.known)
 
     def new_rows(self, **values: Any) -> pd.DataFrame:
-        if unknown := values.keys() - {"time"}:
-            raise InputError(f"predict takes time, not {unknown.pop()!r}.")
         if not values:
             return self.frame.drop(columns="count")
         grid = combinations(stage=range(len(self.stages)), time=numbers("time", values["time"]))
@@ -147,21 +143,6 @@ class StagesProblem(Problem):
             checks.bias(stage, "Level of each stage", text),
         ]
 
-    def findings(self, draws: Draws) -> list[Message]:
-        return wording.findings(self, draws)
-
-    def answer(self, draws: Draws) -> list[str]:
-        return wording.answer(self, draws)
-
-    def tables(self, draws: Draws) -> dict[str, pd.DataFrame]:
-        return wording.life_table(self, draws)
-
-    def methods(self) -> str:
-        return wording.methods(self)
-
-    def plots(self, draws: Draws) -> dict[str, Plot]:
-        return figures.plots(self, draws)
-
     def against(self) -> tuple[str, np.ndarray]:
         name = "Day of the year" if "date" in self.table.frame else self.table.headers["time"]
         if self.clock.heat is not None:
@@ -172,4 +153,9 @@ class StagesProblem(Problem):
     def subject(self) -> str:
         return "counts by stage"
 
+    findings = wording.findings
+    answer = wording.answer
+    tables = wording.life_table
+    methods = wording.methods
+    plots = figures.plots
     simulate = staticmethod(simulator.simulate)
