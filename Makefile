@@ -20,6 +20,7 @@ lint: | $(UV)
 	$(UV) run ruff check .
 	$(UV) run ruff format --check .
 	$(UV) run mypy
+	$(UV) run lint-imports
 
 # Runs the demo from a built wheel, away from the checkout, without the development packages.
 wheel-demo: | $(UV)
