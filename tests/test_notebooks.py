@@ -1,6 +1,5 @@
 """The notebooks run, and what they say holds against the papers and the simulated truth."""
 
-import ast
 import json
 import re
 import shutil
@@ -32,15 +31,7 @@ def run(tmp_path, monkeypatch):
     def execute(name):
         variables = {}
         for i, cell in enumerate(code_cells(name), 1):
-            *body, last = ast.parse("".join(cell["source"])).body
-            shown = isinstance(last, ast.Expr)
-            module = ast.Module(body if shown else [*body, last], [])
-            exec(compile(module, f"{name} cell {i}", "exec"), variables)
-            if shown:
-                value = eval(
-                    compile(ast.Expression(last.value), f"{name} cell {i}", "eval"), variables
-                )
-                getattr(value, "_repr_png_", value.__repr__)()
+            exec(compile("".join(cell["source"]), f"{name} cell {i}", "exec"), variables)
         return variables
 
     yield execute
@@ -126,7 +117,9 @@ def test_your_own_data(run):
     assert len(found["table"]) == len(found["days"]) - 1
     assert converged(found["fit"])
     assert (found["folder"] / "report.html").stat().st_size
-    extended = found["az"].summary(found["draws"], round_to="none")
+    extended = found["az"].summary(
+        found["draws"], var_names=[v.name for v in found["extended"].free_RVs], round_to="none"
+    )
     assert extended["r_hat"].max() <= 1.01
     assert_recovers(extended, {"seen_in_fog": 0.6, "peak_count[1]": 400, "peak_time[1]": 120})
     assert found["fit"].summary()["median"]["peak_count[1]"] < extended["mean"]["peak_count[1]"]
