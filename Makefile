@@ -28,7 +28,8 @@ wheel-demo: | $(UV)
 	$(UV) build --quiet --wheel --out-dir "$$dir"; \
 	$(UV) venv --quiet "$$dir/env"; \
 	$(UV) pip install --quiet --python "$$dir/env" "$$dir"/*.whl; \
-	cd "$$dir"; env/bin/bayespop demo; test -s bayespop-demo/report.html
+	cd "$$dir"; env/bin/bayespop examples; test -s models/dunlin.toml; \
+	env/bin/bayespop demo; test -s bayespop-demo/report.html
 
 # From /, because pyenv would obey .python-version here and may not have that Python.
 .tools/bin/uv:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from bayespop.errors import InputError, suggest
 from bayespop.families import family_named
-from bayespop.files import FilePath
+from bayespop.files import FilePath, check_folder, replacing
 from bayespop.tables.options import READING
 
 if TYPE_CHECKING:
@@ -46,10 +46,31 @@ def run(analysis: FilePath, *, seed: int | None = None, progress: bool = True) -
 
 def demo(*, seed: int | None = None, progress: bool = True) -> "Fit":
     """Fit the Dunlin example: two springs simulated from Sasaki, Hironaka & Nakata (1991)."""
-    package = Path(__file__).parent
+    return run(_examples() / "models" / "dunlin.toml", seed=seed, progress=progress)
+
+
+def copy_examples(folder: FilePath) -> None:
+    """Put models/ and data/ in `folder`. If that would change a file, write nothing."""
+    source, missing = _examples(), {}
+    for name in ("models", "data"):
+        check_folder(Path(folder, name))
+        for file in sorted(filter(Path.is_file, (source / name).iterdir())):
+            target, content = Path(folder, name, file.name).expanduser(), file.read_bytes()
+            if not target.exists():
+                missing[target] = content
+            elif not target.is_file() or target.read_bytes() != content:
+                raise InputError(
+                    f"{target}: this exists, and differs from the example. Choose another --out."
+                )
+    for target, content in missing.items():
+        with replacing(target) as scratch:
+            scratch.write_bytes(content)
+
+
+def _examples() -> Path:
     # A wheel carries models/ and data/ inside the package; a checkout has them beside it.
-    examples = package / "_examples" if (package / "_examples").is_dir() else package.parent
-    return run(examples / "models" / "dunlin.toml", seed=seed, progress=progress)
+    package = Path(__file__).parent
+    return package / "_examples" if (package / "_examples").is_dir() else package.parent
 
 
 def _read(path: Path) -> dict[str, Any]:

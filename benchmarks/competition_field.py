@@ -1,4 +1,4 @@
-"""Fit the competition model to real counts, for docs/competition.md.
+"""Fit the competition model to real counts, for docs/validation.md.
 
     BAYESPOP_FIELD_DATA=FOLDER uv run python benchmarks/competition_field.py volume counts
 

@@ -1,4 +1,4 @@
-"""Measure the transmission and reproduction families, for their pages under docs/.
+"""Measure the transmission and reproduction families, for docs/validation.md.
 
 python benchmarks/dynamics.py field    real data, from the folder BAYESPOP_FIELD_DATA names
 python benchmarks/dynamics.py large    recovery from one large simulated survey

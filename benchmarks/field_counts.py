@@ -1,4 +1,4 @@
-"""Measure how often the migration model converges on real counts, for docs/migration.md.
+"""Measure how often the migration model converges on real counts, for docs/validation.md.
 
     BAYESPOP_FIELD_DATA=FOLDER uv run python benchmarks/field_counts.py defaults two-flocks
 

@@ -1,4 +1,4 @@
-"""Fit real quadrat counts and lengths with the defaults, for docs/aggregation.md and cohorts.md.
+"""Fit real quadrat counts and lengths with the defaults, for docs/validation.md.
 
     BAYESPOP_FIELD_DATA=FOLDER uv run python benchmarks/field_defaults.py yeast trees
 

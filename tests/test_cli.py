@@ -162,3 +162,18 @@ def test_commands_that_do_not_sample_do_not_wait_for_pymc(tmp_path, command):
         "print(sorted({'pymc', 'arviz_stats', 'matplotlib'} & set(sys.modules)))"
     )
     assert python(tmp_path, code).stdout.endswith("[]\n")
+
+
+def test_the_examples_are_copied_and_replace_nothing(cli, tmp_path):
+    assert cli("examples")[0] == 0
+    table = "data/dunlin_ozu_simulated.csv"
+    assert cli("check", "migration", table, "--time", "date", "--count", "dunlin")[0] == 0
+    assert cli("examples")[0] == 0
+
+    (tmp_path / "models/dunlin.toml").unlink()
+    (tmp_path / table).write_text("mine")
+    status, _, error = cli("examples")
+    assert status == 2
+    assert "dunlin_ozu_simulated.csv: this exists" in error
+    assert (tmp_path / table).read_text() == "mine"
+    assert not (tmp_path / "models/dunlin.toml").exists()

@@ -1,4 +1,4 @@
-"""Real quadrat counts against their sources' own estimates, credited in docs/aggregation.md."""
+"""Real quadrat counts against their sources' own estimates, credited in docs/validation.md."""
 
 import pandas as pd
 import pytest

@@ -128,3 +128,12 @@ def test_notebook_display(fit):
     assert "passage_50" in fit._repr_html_()
     assert "passed every check" in fit._repr_html_()
     assert repr(fit.diagnose()).startswith("Verdict: ok")
+
+
+@pytest.mark.parametrize(("kept", "shown"), [(1, "unlikely to exist"), (2000, "a chance of 50%")])
+def test_a_quantity_that_seldom_exists_is_not_shown_as_known(fit, tmp_path, kept, shown):
+    fit.save(tmp_path / "fit.nc")
+    rare = bp.load(tmp_path / "fit.nc")
+    rare.idata["posterior"]["passage_50"].values.flat[kept:] = float("nan")
+    assert pd.isna(rare.summary().loc["passage_50", "median"]) == (kept == 1)
+    assert shown in rare._repr_html_()

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 import bayespop
+from bayespop.analysis import copy_examples
 from bayespop.errors import InputError, counted
 from bayespop.families import FAMILIES
 from bayespop.families.model import Model, UnusableGroups
@@ -23,6 +24,12 @@ if TYPE_CHECKING:
 
 def demo(args: Namespace) -> int:
     return _fit_and_write(args, lambda: bayespop.demo(seed=args.seed))
+
+
+def examples(args: Namespace) -> int:
+    copy_examples(args.out)
+    print(f"The examples are in {args.out / 'models'} and {args.out / 'data'}.", file=sys.stderr)
+    return 0
 
 
 def run(args: Namespace) -> int:

@@ -43,6 +43,9 @@ def build_parser() -> ArgumentParser:
         return commands.add_parser(name, help=text, description=text)
 
     _results(command("demo", "run the Dunlin example, start to finish"), "bayespop-demo")
+    command("examples", "copy the worked examples into models/ and data/").add_argument(
+        "--out", type=Path, default=Path(), metavar="DIR", help="where (default: this folder)"
+    )
     for name, text in _BY_FAMILY.items():
         families = command(name, text).add_subparsers(
             dest="family", required=True, metavar="FAMILY"

@@ -232,8 +232,11 @@ class Problem(ABC):
         """Write a value of the quantity with this label, for people."""
         return rounded(value)
 
-    def against(self) -> tuple[str, np.ndarray]:
-        """A name and values for the horizontal axis of plots that show all of `frame`."""
+    def against(self) -> tuple[str, np.ndarray] | None:
+        """A name and values for the horizontal axis of plots that show all of `frame`.
+
+        None if nothing but its value sets a row apart. The rows are then shown in order.
+        """
         return "Row", self.frame.index.to_numpy()
 
     @property
@@ -250,7 +253,7 @@ class Problem(ABC):
         rows = []
         for rival in self.rivals:
             for name, ends in rival["estimates"].items():
-                if name not in self.priors or name in self.headline:
+                if ends[0] != ends[2] and (name not in self.priors or name in self.headline):
                     low, median, high = (self.show(name, end) for end in ends)
                     rows.append(
                         (self.family.label(rival["options"]), name, median, f"{low} to {high}")

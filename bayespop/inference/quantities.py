@@ -11,6 +11,7 @@ import xarray as xr
 from arviz_stats import psense
 
 _SENSITIVE = 0.05  # ArviZ's threshold, from Kallioinen et al. (2023)
+_RARE = 0.01  # a quantity that exists in a smaller share of draws is not summarised
 
 
 def stack(posterior: xr.Dataset, names: Sequence[str]) -> xr.DataArray:
@@ -27,8 +28,15 @@ def stack(posterior: xr.Dataset, names: Sequence[str]) -> xr.DataArray:
     return xr.DataArray(values, dims=("chain", "draw", "quantity"), coords={"quantity": labels})
 
 
+def existence(stacked: xr.DataArray) -> np.ndarray:
+    """The share of draws in which each quantity exists."""
+    return np.asarray(1 - np.isnan(stacked.values).mean((0, 1)))
+
+
 def summarise(stacked: xr.DataArray, diagnostics: xr.Dataset, prob: float) -> pd.DataFrame:
     draws = stacked.values.reshape(-1, stacked.sizes["quantity"])
+    # A handful of draws would give a narrow interval to what is in fact unknown.
+    draws = np.where(existence(stacked) < _RARE, np.nan, draws)
     with _absent_draws():
         lower, median, upper = np.nanquantile(draws, [(1 - prob) / 2, 0.5, (1 + prob) / 2], axis=0)
         mean, sd = np.nanmean(draws, 0), np.nanstd(draws, 0, ddof=1)

@@ -65,7 +65,10 @@ def on_loo(pointwise: xr.Dataset) -> list[Message]:
     rows = sorted(set(pointwise["row"].values[~pointwise["settled"].values].tolist()))
     if not rows:
         return []
-    text = f"The refit without {rows_named(rows)} did not settle, so the LOO score is approximate."
+    text = (
+        f"The refit without {rows_named(rows)} did not settle, so the cross-validation score is "
+        "approximate. The estimates are not affected."
+    )
     return [Message("warning" if len(rows) > 0.1 * pointwise.sizes["row"] else "note", text)]
 
 
@@ -83,6 +86,6 @@ def on_priors(problem: Problem, diagnostics: xr.Dataset) -> list[Message]:
     text = (
         f"The data say little about {some(weak)}: "
         f"{'this estimate reflects' if len(weak) == 1 else 'these estimates reflect'} mostly the "
-        "prior. Add data, or set the prior from what you know with --prior."
+        "prior. Add data, or make sure with --prior that it says what you know."
     )
     return [Message("warning" if vital else "note", text)]

@@ -17,8 +17,8 @@ def paragraph(fit: "Fit") -> str:
     sampler = f"the No-U-Turn sampler of nutpie {versions['nutpie']}"
     if record.sampler == "jumps":
         sampler = (
-            "Hamiltonian Monte Carlo combined with Metropolis jumps between the modes that "
-            f"dispersed runs of {sampler} had found"
+            "Hamiltonian Monte Carlo combined with Metropolis jumps, which can cross between any "
+            f"modes found by dispersed runs of {sampler}"
         )
     ranked = ""
     if len(record.comparison) > 1:

@@ -8,6 +8,7 @@ import jinja2
 import pandas as pd
 
 from bayespop.families.priors import Prior
+from bayespop.inference import quantities
 from bayespop.inference.chains import MAX_R_HAT, MIN_ESS
 from bayespop.inference.predictive import EXTREME, is_extreme
 from bayespop.messages import percent
@@ -89,16 +90,23 @@ def _essentials(fit: "Fit") -> dict[str, Any]:
 def _quantities(fit: "Fit") -> pd.DataFrame:
     problem, sources = fit._problem, fit.diagnose().sensitivity["informed_by"]
     meanings = {name: p.meaning for name, p in problem.parameters.items()} | dict(problem.meanings)
+    exists = quantities.existence(quantities.stack(fit._group("posterior"), fit._record.quantities))
     rows = []
-    for name, row in fit.summary().iterrows():
+    for (name, row), chance in zip(fit.summary().iterrows(), exists, strict=True):
         low, median, high = (problem.show(name, row[part]) for part in ("lower", "median", "upper"))
         base = name.partition("[")[0]
-        cells = (median, f"{low} to {high}", _SOURCES[sources[name]])
+        given = name in problem.supplied() and sources[name] == "prior"
+        cells = (median, f"{low} to {high}", "as given" if given else _SOURCES[sources[name]])
+        meaning = meanings[base]
         if base in problem.chances:
             cells = (percent(row["mean"]), "", "")
         elif math.isnan(row["median"]):
-            cells = ("does not exist", "", "")
-        rows.append((name, meanings[base], *cells))
+            cells = ("unlikely to exist" if chance else "does not exist", "", "")
+        elif chance < 0.99:
+            meaning += f"; if it exists, which has a chance of {percent(chance)}"
+        elif row["sd"] <= 1e-12 * abs(row["mean"]):
+            cells = (median, "in every draw", "")
+        rows.append((name, meaning, *cells))
     return pd.DataFrame(
         rows, columns=["Quantity", "Meaning", "Estimate", "95% interval", "Rests on"]
     )
@@ -109,7 +117,7 @@ def _comparison(fit: "Fit") -> pd.DataFrame:
         {
             "Model": row["model"],
             "Score (elpd)": f"{row['elpd']:,.1f}",
-            "Difference": f"{row['elpd_diff']:,.1f} \u00b1 {row['dse']:,.1f}" if i else "",
+            "Difference": f"{row['elpd_diff']:z,.1f} \u00b1 {row['dse']:,.1f}" if i else "",
             "Weight": f"{row['weight']:.2f}",
             "Standing": row["standing"],
             "Own checks": row["status"],
@@ -132,7 +140,7 @@ def _checks(fit: "Fit") -> pd.DataFrame:
         ("Divergences", str(verdict.divergences), "none", not verdict.divergences),
     ]
     for name, p in verdict.checks["p_value"].items():
-        found = f"higher in {p:.1%} of simulations"
+        found = f"{p:.1%} of simulations exceed the data"
         rows.append((name, found, f"{EXTREME:.0%} to {1 - EXTREME:.0%}", not is_extreme(p)))
     table = pd.DataFrame(rows, columns=["Check", "Found", "Wanted", "Result"])
     return table.assign(Result=table["Result"].map({True: "passed", False: "not passed"}))
@@ -147,11 +155,12 @@ def _priors(fit: "Fit") -> pd.DataFrame:
         arguments = ", ".join(
             f"{arg:.6g}" if abs(arg) >= 1e4 else f"{arg:.4g}" for arg in prior.args
         )
+        given = name in problem.replaced or name in problem.supplied()
         return {
             "Parameter": name,
             "Prior": f"{prior.kind}({arguments})",
             "95% of the prior": f"{low} to {high}",
-            "Set by": "the analyst" if name in problem.replaced else "default",
+            "Set by": "the analyst" if given else "default",
         }
 
     return pd.DataFrame(row(name, prior) for name, prior in problem.priors.items())

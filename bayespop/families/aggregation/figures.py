@@ -39,7 +39,10 @@ def plots(problem: "AggregationProblem", draws: Draws) -> dict[str, Plot]:
     if len(samples) == 1:
         return {"fit": rootogram, "rootogram": rootogram}
     hidden = int((~(samples["variance"] > 0)).sum())
-    caption = "Each sample's variance against its mean, with the law and its 95% interval."
+    caption = (
+        "Each sample's variance against its mean, with the law and its 95% interval. Under strong "
+        "clumping most dots lie below the law, as most samples miss the rare large counts."
+    )
     if hidden:
         caption += f" Log axes cannot show the {hidden:,} with no variance, which were also fitted."
     if len(problem.species) > _MOST_PANELS:

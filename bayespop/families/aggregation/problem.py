@@ -35,6 +35,7 @@ class AggregationProblem(Problem):
 
     headline = ("k", "b", "c", "d", "u", "g", "I_h", "I_v2")
     direct = ("mean_crowding", "patchiness", "morisita")
+    about_priors = "Priors were weakly informative"
     advice = "Try another --law."
     predictors = ("mean", "units", "species")
     meanings: ClassVar[Mapping[str, str]] = {

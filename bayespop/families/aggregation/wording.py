@@ -17,11 +17,11 @@ if TYPE_CHECKING:
 _VARIANCES = {
     "poisson": "m",
     "common-k": "m + m^2 / k",
-    "taylor": "a m^b, but at least m",
-    "iwao": "c m + d m^2, but at least m",
-    "nelder": "m + q m^u",
-    "taylor-plain": "a m^b",
-    "colony": "a m^b, but at least m",
+    "taylor": "a\u00b7m^b, but at least m",
+    "iwao": "c\u00b7m + d\u00b7m^2, but at least m",
+    "nelder": "m + q\u00b7m^u",
+    "taylor-plain": "a\u00b7m^b",
+    "colony": "a\u00b7m^b, but at least m",
 }
 _MOST_LISTED = 6
 

@@ -35,10 +35,10 @@ def answer(problem: "AllometryProblem", draws: Draws) -> list[str]:
     if _differ(draws):
         return [f"The groups' slopes differ: {slopes}.", f"On average, {scaling}"]
     each = zip(groups[1:], _higher(draws).T, strict=True)
-    higher = some(f"{estimate(values)} in {group}" for group, values in each)
+    higher = some(f"{estimate(values)} times as high in {group}" for group, values in each)
     return [
         f"The data allow the groups a common slope. With it, {scaling}",
-        f"At the same {x}, the ratio of {y} to that in {groups[0]} is {higher}.",
+        f"For equal {x}, {y} is {higher} as in {groups[0]}.",
         f"Taken apart, the slopes are {slopes}.",
     ]
 

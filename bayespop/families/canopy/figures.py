@@ -31,7 +31,8 @@ def plots(problem: "CanopyProblem", draws: Draws) -> dict[str, Plot]:
     if not np.isnan(draws["optimal_spread"]).all():
         caption = (
             "Left: the ground that each form would cover, against the observed form. Right: how "
-            "the best form changes as the plant grows. Bands are 95%; grey is the observed p."
+            "the best form changes as the plant grows, with jumps where it reaches new quadrats. "
+            "Bands are 95%; grey is the observed p."
         )
         found["optimum"] = Plot(caption, partial(_optimum, problem, draws))
     return found

@@ -204,10 +204,8 @@ class CohortsProblem(Problem):
     def checks(self) -> list[checks.Check]:
         return [mixture.histogram_check(self.checked, self.bins)]
 
-    def against(self) -> tuple[str, np.ndarray]:
-        if not self.years:
-            return self.subject, self.values
-        return "Sample", self.frame["group"].to_numpy() + 1
+    def against(self) -> tuple[str, np.ndarray] | None:
+        return ("Sample", self.frame["group"].to_numpy() + 1) if self.years else None
 
     findings = wording.findings
     answer = wording.answer

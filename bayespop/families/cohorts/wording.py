@@ -1,6 +1,5 @@
 """A cohorts fit in words: the answer, the warnings, the table of classes and the methods."""
 
-from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,7 +8,7 @@ import pandas as pd
 from bayespop.errors import some
 from bayespop.families.cohorts import mixture
 from bayespop.families.problem import Draws, thinned
-from bayespop.messages import Message, estimate, percent, rounded
+from bayespop.messages import Message, estimate, percent, share
 
 if TYPE_CHECKING:
     from bayespop.families.cohorts.problem import CohortsProblem
@@ -45,11 +44,11 @@ def findings(problem: "CohortsProblem", draws: Draws) -> list[Message]:
 
 
 def answer(problem: "CohortsProblem", draws: Draws) -> list[str]:
-    n, share = len(problem.classes), partial(rounded, digits=2)
+    n = len(problem.classes)
     lead = "In a typical sample, the" if problem.years else "The"
     sentences = [f"{lead} lengths are described by {n} {'class' if n == 1 else 'classes'}."]
     for j, name in enumerate(problem.class_names):
-        held = f" and holds {estimate(100 * draws['share'][:, j], share, '%')}" if n > 1 else ""
+        held = f" and holds {estimate(draws['share'][:, j], share)}" if n > 1 else ""
         sentences.append(
             f"{name} has a mean length of {estimate(draws['mean_length'][:, j])}{held}."
         )
@@ -66,7 +65,7 @@ def tables(problem: "CohortsProblem", draws: Draws) -> dict[str, pd.DataFrame]:
     caption = "Each length's probability of each class" + " in a typical sample" * bool(
         problem.years
     )
-    return {caption: pd.DataFrame({"Length": [rounded(x, 4) for x in length], **columns})}
+    return {caption: pd.DataFrame({"Length": [f"{x:,.6g}" for x in length], **columns})}
 
 
 def methods(problem: "CohortsProblem") -> str:

@@ -208,6 +208,7 @@ def forecast(table: pd.DataFrame) -> Plot:
             axes.fill_between(time, rows["lower"], rows["upper"], color=color, alpha=0.25, lw=0)
             axes.plot(time, rows["median"], color=color, linewidth=1.6, gid=name)
         axes.set(xlabel="Time", ylabel="Population", xlim=(time[0], time[-1]), ylim=(0, None))
+        axes.locator_params(axis="x", integer=time[-1] - time[0] >= 5)
         style.plain_numbers(axes.yaxis)
         if rows["harvest"].any():
             _harvest_steps(axes, time, rows["harvest"].to_numpy(), rows["harvest"].max())

@@ -30,7 +30,7 @@ def verdict(prospects: Prospects, level: float) -> str:
     if prospects.certain:
         return f"{when}, {names[chances.argmax()]}."
     order = [i for i in np.argsort(-chances) if chances[i] >= _SHOWN or i == COEXIST]
-    listed = "; ".join(f"{names[i]} with probability {percent(chances[i])}" for i in order)
+    listed = "; ".join(f"the chance that {names[i]} is {percent(chances[i])}" for i in order)
     return f"{when}{',' if chances.max() >= SURE else ' the outcome is not settled:'} {listed}."
 
 
@@ -141,7 +141,8 @@ def methods(problem: "CompetitionProblem") -> str:
         parts.append(f"A harvest H of {design.species[1]} {response.words}.")
     if response.flight:
         unit = f"(H / {options['half_harvest']:g})" if options["half_harvest"] else "H"
-        parts.append(f"Flight multiplied those terms by 1 / (1 + {unit}^{options['exponent']}).")
+        power = f"^{options['exponent']}" if options["exponent"] > 1 else ""
+        parts.append(f"Flight multiplied each affected term by 1 / (1 + {unit}{power}).")
     if problem.noisy:
         parts.append(
             "At each survey the populations received independent lognormal shocks, with a log "

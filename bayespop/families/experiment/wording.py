@@ -48,7 +48,9 @@ def _clear(draws: np.ndarray, null: float) -> np.ndarray:
 
 def _ratios(problem: "ExperimentProblem", draws: Draws) -> list[str]:
     layout, subject = problem.layout, problem.subject
-    reference, *others = layout.treatments
+    column, reference = problem.table.headers["treatment"], layout.treatments[0]
+    # A bare number would read as part of the estimate before it.
+    others = np.array([f"{column} {t}" if t[0].isdigit() else t for t in layout.treatments[1:]])
     if layout.kind == "counted":
         subject = "survival at the same density"
     elif layout.law == "trials":
@@ -58,28 +60,27 @@ def _ratios(problem: "ExperimentProblem", draws: Draws) -> list[str]:
         ("Clearly lower", "Not clearly different", "Clearly higher"),
     )
     verdicts = [
-        f"{word}: {some(np.array(others)[sides == side])}."
+        f"{word}: {some(others[sides == side])}."
         for side, word in enumerate(words, -1)
         if side in sides
     ]
     text = (
-        f"Against {problem.table.headers['treatment']} {reference}, the ratio of {subject} is "
-        f"{_each(others, draws['ratio'])}."
+        f"Against {column} {reference}, the ratio of {subject} is {_each(others, draws['ratio'])}."
     )
     if "ratio_by_season" in draws:
         unusual = _clear(draws["ratio_by_season"] / draws["ratio"][:, None], 1).any(0)
         text += " These are averages over the seasons"
-        text += (
-            f", between which it differs for {some(np.array(others)[unusual])}."
-            if unusual.any()
-            else "."
-        )
+        text += f", between which it differs for {some(others[unusual])}." if unusual.any() else "."
     return [text, " ".join(verdicts)]
 
 
 def _planting(problem: "ExperimentProblem", draws: Draws) -> str:
     slope, area, levels = draws["density_slope"], draws["per_area"], problem.levels
-    verdict = ("resource diffusion", "undecided", "resource concentration")[_clear(slope, 0) + 1]
+    verdict = (
+        "which shows resource diffusion",
+        "so it is undecided",
+        "which shows resource concentration",
+    )
     last = ("falls", "is not clearly changed", "still rises")[
         _clear(area[:, -1] / area[:, -2], 1) + 1
     ]
@@ -87,8 +88,8 @@ def _planting(problem: "ExperimentProblem", draws: Draws) -> str:
         f"Doubling the density multiplies {problem.subject} per plant by {estimate(2**slope)}, and "
         f"per area by {estimate(2 ** (slope + 1))}, on average. The chance of resource "
         f"concentration is {percent(draws['p_concentration'].mean())} and of diffusion "
-        f"{percent(draws['p_diffusion'].mean())}: {verdict}. From a density of {levels[-2]:g} to "
-        f"{levels[-1]:g}, the amount per area {last}."
+        f"{percent(draws['p_diffusion'].mean())}, {verdict[_clear(slope, 0) + 1]}. "
+        f"From a density of {levels[-2]:g} to {levels[-1]:g}, the amount per area {last}."
     )
 
 

@@ -42,8 +42,8 @@ class GrowthProblem(Problem):
         "elasticity_survival": "% change in yearly growth for 1% more survival from this age",
         "elasticity_fecundity": "% change in yearly growth for 1% more eggs at this age",
         "r_horizon": "growth rate a year over this many varying years",
-        "p_decline": "probability of fewer fish after this many years",
-        "p_below": "probability of falling below the threshold within this many years",
+        "p_decline": "probability of fewer fish after this many years, from one future per draw",
+        "p_below": "probability of falling below the threshold by then, from one future per draw",
     }
 
     @cached_property
@@ -277,14 +277,10 @@ class GrowthProblem(Problem):
     def where(self, rows: pd.DataFrame) -> str:
         return "the counts made by --split" if self.options["split"] else super().where(rows)
 
-    def against(self) -> tuple[str, np.ndarray]:
+    def against(self) -> tuple[str, np.ndarray] | None:
         if self.yearly:
             return "Year", self.frame["group"].to_numpy() + self.census.years[0]
-        return (
-            (self.subject, self.values)
-            if self.census.bins
-            else ("Age", self.frame["age"].to_numpy())
-        )
+        return None if self.census.bins else ("Age", self.frame["age"].to_numpy())
 
     def findings(self, draws: Draws) -> list[Message]:
         return self.census.messages + wording.findings(self, draws)

@@ -20,6 +20,7 @@ class OccupancyProblem(Problem):
 
     observed = "occupied"
     unit = "sample"
+    about_priors = "Priors were weakly informative"
     advice = "Try another --law."
     headline = ("f", "g", "b", "d", "k_col")
     predictors = ("mean", "units")

@@ -1,6 +1,5 @@
 """An occupancy fit in words: the answer, the warnings and the methods."""
 
-from functools import partial
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -9,7 +8,7 @@ from bayespop.errors import counted
 from bayespop.families import quadrats
 from bayespop.families.occupancy import laws
 from bayespop.families.problem import Draws
-from bayespop.messages import Message, estimate, rounded
+from bayespop.messages import Message, estimate, share
 
 if TYPE_CHECKING:
     from bayespop.families.occupancy.problem import OccupancyProblem
@@ -31,14 +30,12 @@ def findings(problem: "OccupancyProblem", draws: Draws) -> list[Message]:
 def answer(problem: "OccupancyProblem", draws: Draws) -> list[str]:
     values = " and ".join(f"{n} = {estimate(draws[n])}" for n in laws.PARAMETERS[problem.law])
     middle = float(f"{problem.frame['density'].median():.2g}")
-    share = estimate(
-        100 * laws.occupied(problem.law, draws, middle), partial(rounded, digits=2), "%"
-    )
+    occupied = estimate(laws.occupied(problem.law, draws, middle), share)
     return [
+        f"At {middle:,g} per unit, {occupied} of units are occupied. Samples scatter around the "
+        f"curve with {estimate(draws['dispersion'])} times the binomial variance.",
         f"At a mean of m, the share p of occupied units follows -ln(1 - p) = "
         f"{laws.FORMULAS[problem.law]}, with {values}.",
-        f"At {middle:,g} per unit, {share} of units are occupied. Samples scatter around the "
-        f"curve with {estimate(draws['dispersion'])} times the binomial variance.",
     ]
 
 

@@ -97,8 +97,8 @@ def _stability(problem: "ReproductionProblem", draws: Draws) -> str:
         f"With {_renewal(problem)}"
         f"{' and no competitor' if problem.competitor else ''}, a uniform population has its "
         f"equilibrium at {estimate(equilibrium[:, 0])}, and the chance that this is stable is "
-        f"{percent(stable[0])}. An aggregated one has it at {estimate(equilibrium[:, 1])}, with a "
-        f"chance of {percent(stable[1])}."
+        f"{percent(stable[0])}. An aggregated one has it at {estimate(equilibrium[:, 1])}, and "
+        f"the chance that this is stable is {percent(stable[1])}."
     )
     if (dying := (equilibrium[:, 1] == 0).mean()) > 0.025:
         text += f" The chance that it cannot grow at all, and dies out, is {percent(dying)}."
@@ -120,7 +120,7 @@ def tables(problem: "ReproductionProblem", draws: Draws) -> dict[str, pd.DataFra
         "Mean density": [f"{mean:,.10g}" for mean in problem.means],
         "Uniform": estimates(draws["uniform_rate"]),
         "Aggregated": estimates(draws["total_rate"]),
-        "Aggregation raises it": list(map(percent, helps)),
+        "Chance that aggregation raises it": list(map(percent, helps)),
         "Approximation": [
             f"{rounded(np.median(values))}{' (unreliable here)' if abs(off) > 0.1 else ''}"
             for values, off in zip(draws["total_rate_approx"].T, error, strict=True)

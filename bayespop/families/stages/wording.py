@@ -9,7 +9,7 @@ import pandas as pd
 from bayespop.errors import some
 from bayespop.families.problem import Draws, thinned
 from bayespop.families.stages import waves
-from bayespop.messages import Message, estimate, estimates, rounded, share
+from bayespop.messages import Message, estimate, estimates, percent, rounded, share
 
 if TYPE_CHECKING:
     from bayespop.families.stages.problem import StagesProblem
@@ -21,16 +21,16 @@ def answer(problem: "StagesProblem", draws: Draws) -> list[str]:
     unit = " per unit" if "units" in problem.table.frame else ""
     reached = estimate(entering[:, last] / entering[:, first], share)
     found = [
-        f"{estimate(entering[:, first])}{unit} entered {stages[first]}, and {reached} of them "
-        f"reached {stages[last]}."
+        f"{estimate(entering[:, first])}{unit} entered stage {stages[first]}, and {reached} "
+        f"of them reached {stages[last]}."
     ]
     if len(steps := list(zip(problem.counted, problem.counted[1:], strict=False))) > 1:
         survival = np.array([entering[:, b] / entering[:, a] for a, b in steps])
         chances = np.bincount(survival.argmin(0), minlength=len(steps)) / survival.shape[1]
         a, b = steps[worst := int(chances.argmax())]
         found.append(
-            f"Survival was {'lowest' if chances[worst] > 0.9 else 'perhaps lowest'} from "
-            f"{stages[a]} to {stages[b]}, at {estimate(survival[worst], share)}."
+            f"Survival from {stages[a]} to {stages[b]} was {estimate(survival[worst], share)}. "
+            f"The chance that this step had the lowest survival is {percent(chances[worst])}."
         )
     return found
 
@@ -136,7 +136,7 @@ def _durations(problem: "StagesProblem", draws: Draws) -> list[str]:
 
 def methods(problem: "StagesProblem") -> str:
     scale = "degree-days" if problem.clock.heat is not None else "time"
-    durations = "given, with their uncertainty" if problem.clock.known else "estimated"
+    durations = "given, with its uncertainty" if problem.clock.known else "estimated"
     return (
         "We estimated the number entering each stage from repeated counts, with a generative form "
         "of the Kiritani-Nakasuji-Manly method. Entry to the first stage followed a skewed "
