@@ -15,6 +15,8 @@ from scipy import stats
 from scipy.special import logit
 
 import bayespop as bp
+from bayespop import cache
+from bayespop.inference.compiled import Density
 
 EXAMPLE = Path(__file__).parent.parent / "data" / "rice_stripe_simulated.csv"
 
@@ -163,3 +165,15 @@ def test_priors_follow_the_unit_of_density_and_the_users_ranges():
     for name, factor in {"w": 0.01, "typical_density[west]": 100}.items():
         ends = np.array(plain[name].interval("positive"))
         assert scaled[name].interval("positive") == pytest.approx(factor * ends)
+
+
+def test_the_first_run_rounds_as_later_ones_do(small, monkeypatch, tmp_path):
+    """A difference in the last bit would give the same seed other draws."""
+    density = Density(small.pymc_model, lambda: None)
+    positions = np.random.default_rng(1).normal(0, 0.3, (500, density.size))
+    monkeypatch.setattr(cache, "folder", lambda: tmp_path)
+    runs = []
+    for _ in range(2):
+        vars(density.program).pop("expand", None)
+        runs.append(density.draws(positions))
+    np.testing.assert_equal(*runs)

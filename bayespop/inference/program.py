@@ -84,7 +84,9 @@ class Program:
 
     def _kept(self, build: Callable[[], Any]) -> Any:
         if (function := cache.load(key := f"{self._key} {build.__name__}")) is None:
-            cache.save(key, function := build())
+            cache.save(key, fresh := build())
+            # A stored function can round differently, and a seed must repeat the first run too.
+            function = cache.load(key) or fresh
         return function
 
     @cached_property
