@@ -12,7 +12,7 @@ test: | $(UV)
 bench: | $(UV)
 	$(UV) run python benchmarks/speed
 
-# About four hours of processor time, shared among the cores. ARGS=--resume goes on after a stop.
+# About five hours of processor time, shared among the cores. ARGS=--resume goes on after a stop.
 calibrate: | $(UV)
 	$(UV) run python -m calibration --page docs/validation.md $(ARGS)
 

@@ -19,7 +19,7 @@ def main(argv: list[str] | None = None) -> int:
     parser.add_argument("--resume", action="store_true", help="keep the results so far")
     parser.add_argument("--workers", type=int, default=os.cpu_count())
     parser.add_argument("--scheduler", help="the address of a Dask scheduler")
-    parser.add_argument("--out", type=Path, default=Path("bayespop-calibration"))
+    parser.add_argument("--out", type=Path, default=Path(__file__).with_name("results"))
     parser.add_argument("--page", type=Path, help="the page whose tables to rewrite")
     args = parser.parse_args(argv)
     if unknown := set(args.case or ()).difference(*(STUDIES[s].cases for s in args.study)):

@@ -310,5 +310,5 @@ STUDIES = {
     "ranks": Study((*CASES, "planted"), 200),
     "coverage": Study(tuple(CASES), 100),
     "wrong": Study(tuple(WRONG), 40),
-    "choice": Study(tuple(CHOICES), 30),
+    "choice": Study(tuple(CHOICES), 20),
 }

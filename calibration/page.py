@@ -131,7 +131,15 @@ def _choice(found: Found) -> str:
         rows.append(
             (name, design, _states(results), standing["best"], standing["tie"], rest, instead)
         )
-    header = "truth", "design", "winner converged", "first", "tied", "lost", "first instead"
+    header = (
+        "truth",
+        "design",
+        "winner converged",
+        "first",
+        "tied",
+        "worse, or not tried",
+        "first instead",
+    )
     return _table(header, rows)
 
 

@@ -1,4 +1,7 @@
-"""The trials' results on disk: a file per study and case, and a line of JSON per data set."""
+"""The trials' results on disk: a file per study and case, and a line of JSON per data set.
+
+They are kept in the repository, so that one family can be run again without the others.
+"""
 
 import json
 import re
@@ -21,5 +24,6 @@ def read(folder: Path, study: str, name: str) -> list[Result]:
 def add(folder: Path, study: str, name: str, result: Result) -> None:
     path = path_of(folder, study, name)
     path.parent.mkdir(parents=True, exist_ok=True)
+    short = json.loads(json.dumps(result), parse_float=lambda text: float(f"{float(text):.6g}"))
     with path.open("a") as file:
-        file.write(json.dumps(result) + "\n")
+        file.write(json.dumps(short, separators=(",", ":")) + "\n")
