@@ -93,19 +93,22 @@ def _quantities(fit: "Fit") -> pd.DataFrame:
     exists = quantities.existence(quantities.stack(fit._group("posterior"), fit._record.quantities))
     rows = []
     for (name, row), chance in zip(fit.summary().iterrows(), exists, strict=True):
-        low, median, high = (problem.show(name, row[part]) for part in ("lower", "median", "upper"))
         base = name.partition("[")[0]
-        given = name in problem.supplied() and sources[name] == "prior"
-        cells = (median, f"{low} to {high}", "as given" if given else _SOURCES[sources[name]])
         meaning = meanings[base]
         if base in problem.chances:
             cells = (percent(row["mean"]), "", "")
         elif math.isnan(row["median"]):
             cells = ("unlikely to exist" if chance else "does not exist", "", "")
-        elif chance < 0.99:
-            meaning += f"; if it exists, which has a chance of {percent(chance)}"
-        elif row["sd"] <= 1e-12 * abs(row["mean"]):
-            cells = (median, "in every draw", "")
+        elif row["sd"] <= 1e-12 * abs(row["mean"]) and chance == 1:
+            cells = (problem.show(name, row["median"]), "in every draw", "")
+        else:
+            low, median, high = (
+                problem.show(name, row[end]) for end in ("lower", "median", "upper")
+            )
+            given = name in problem.supplied() and sources[name] == "prior"
+            cells = (median, f"{low} to {high}", "as given" if given else _SOURCES[sources[name]])
+            if chance < 0.99:
+                meaning += f"; if it exists, which has a chance of {percent(chance)}"
         rows.append((name, meaning, *cells))
     return pd.DataFrame(
         rows, columns=["Quantity", "Meaning", "Estimate", "95% interval", "Rests on"]
