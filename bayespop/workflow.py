@@ -148,12 +148,19 @@ def _simpler(fits: Mapping[str, Fit], option: Option) -> Fit | None:
 
 
 def _wants_more(fits: Mapping[str, Fit], option: Option) -> bool:
-    """Whether the largest value tried won, and clearly."""
+    """Whether the largest value tried won, and clearly.
+
+    Going on after a narrow win finds more true third flocks, but invents as many false ones.
+    """
     best, simpler = _best(fits), _simpler(fits, option)
-    largest = max(fit._record.options[option.name] for fit in fits.values())
-    if simpler is None or best._record.options[option.name] < largest:
+    if simpler is None or not _largest_won(fits, option):
         return False
     return not is_tie(*versus(best._elpd, simpler._elpd))
+
+
+def _largest_won(fits: Mapping[str, Fit], option: Option) -> bool:
+    largest = max(fit._record.options[option.name] for fit in fits.values())
+    return bool(_best(fits)._record.options[option.name] == largest)
 
 
 def _enough(fits: Mapping[str, Fit], option: Option) -> int:
@@ -170,17 +177,16 @@ def _misfits(fit: Fit) -> bool:
 def _on_complexity(fits: Mapping[str, Fit], option: Option) -> list[Message]:
     best, simpler = _best(fits), _simpler(fits, option)
     value = best._record.options[option.name]
-    if simpler and is_tie(*versus(best._elpd, simpler._elpd)):
+    if simpler is None:
+        return []
+    untried = _largest_won(fits, option) and value + 1 in option.choices
+    test = f"{flag(option.name)} {value},{value + 1} would test that."
+    if is_tie(*versus(best._elpd, simpler._elpd)):
         fewer = option.label(simpler._record.options[option.name])
         text = (
             f"The evidence for {option.label(value)} is weak: a model with {fewer} predicts about "
             "as well. Do not rely on the split unless you have other grounds for it."
         )
-        return [Message("warning", text)]
-    if _wants_more(fits, option) and value + 1 in option.choices:
-        text = (
-            f"{option.label(value)} clearly beat fewer, and more were not tried. "
-            f"{flag(option.name)} {value},{value + 1} would test that."
-        )
-        return [Message("note", text)]
-    return []
+        return [Message("warning", text + f" There may also be more: {test}" * untried)]
+    text = f"{option.label(value)} clearly beat fewer, and more were not tried. {test}"
+    return [Message("note", text)] if untried else []

@@ -18,7 +18,9 @@ def path_of(folder: Path, study: str, name: str) -> Path:
 def read(folder: Path, study: str, name: str) -> list[Result]:
     path = path_of(folder, study, name)
     lines = path.read_text().splitlines() if path.exists() else []
-    return sorted(map(json.loads, lines), key=lambda result: result["number"])
+    # Two runs at once may both have added a data set.
+    found = {result["number"]: result for result in map(json.loads, lines)}
+    return [found[number] for number in sorted(found)]
 
 
 def add(folder: Path, study: str, name: str, result: Result) -> None:

@@ -1,5 +1,7 @@
 """The migration model on data whose truth is known."""
 
+from types import SimpleNamespace
+
 import arviz as az
 import numpy as np
 import pandas as pd
@@ -8,6 +10,7 @@ import pytest
 from conftest import TRUTH, assert_recovers, converged, says
 
 import bayespop as bp
+from bayespop.workflow import _on_complexity
 
 FLOCKS = {f"{name}[{i}]": v for name, values in TRUTH.items() for i, v in enumerate(values, 1)}
 ONE = {"peak_time": 120, "peak_count": 400, "mean_stay": 5, "time": range(104, 142, 2)}
@@ -186,3 +189,25 @@ def test_predictions_by_date_and_by_day_agree(fit):
     assert (by_day["upper"] < by_day["predicted_upper"]).all()
     with pytest.raises(bp.InputError, match="in no fitted season"):
         fit.predict(time="1995-04-25")
+
+
+@pytest.mark.parametrize(
+    ("gains", "weak", "more"),
+    [
+        ([0, 1], True, True),
+        ([0, 9], False, True),
+        ([0, 1, 0], True, False),
+        ([0, -1], False, False),
+    ],
+)
+def test_a_win_by_the_most_flocks_tried_points_to_more(gains, weak, more):
+    fits = {
+        str(flocks): SimpleNamespace(
+            _elpd=SimpleNamespace(elpd=gain, elpd_i=pd.Series([gain / 10] * 10)),
+            _record=SimpleNamespace(options={"flocks": flocks}, status="ok"),
+        )
+        for flocks, gain in enumerate(gains, 1)
+    }
+    [option] = [o for o in bp.Migration._family.options if o.name == "flocks"]
+    said = " ".join(message.text for message in _on_complexity(fits, option))
+    assert ("is weak" in said, "--flocks 2,3 would test" in said) == (weak, more)
