@@ -45,6 +45,11 @@ def estimates(draws: np.ndarray, write: Callable[[float], str] = rounded) -> lis
     return [estimate(values, write) for values in draws.T]
 
 
+def in_prose(column: str, labels: Iterable[str]) -> list[str]:
+    """Put the column's name before a number, which alone would read as part of an estimate."""
+    return [f"{column} {label}" if label[0].isdigit() else label for label in labels]
+
+
 def share(value: float) -> str:
     """Write a proportion as a percentage."""
     return f"{value:.0%}" if abs(value) >= 0.0995 or value == 0 else f"{value:.1%}"

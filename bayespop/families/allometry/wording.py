@@ -8,7 +8,7 @@ import pandas as pd
 from bayespop.errors import some
 from bayespop.families.allometry import lines
 from bayespop.families.problem import Draws
-from bayespop.messages import Message, estimate, estimates, percent
+from bayespop.messages import Message, estimate, estimates, in_prose, percent
 
 if TYPE_CHECKING:
     from bayespop.families.allometry.problem import AllometryProblem
@@ -29,7 +29,7 @@ def answer(problem: "AllometryProblem", draws: Draws) -> list[str]:
             f"On log10 scales the intercept is {estimate(draws['intercept'])}, and r\u00b2 is "
             f"{estimate(draws['r_squared'])}.",
         ]
-    groups = [f"{problem.table.headers['group']} {g}" if g[0].isdigit() else g for g in groups]
+    groups = in_prose(problem.table.headers["group"], groups)
     each = zip(groups, draws["slope_by_group"].T, strict=True)
     slopes = some(f"{estimate(values)} in {group}" for group, values in each)
     if _differ(draws):

@@ -9,7 +9,7 @@ import pandas as pd
 from bayespop.errors import some
 from bayespop.families.experiment import eggs, findings
 from bayespop.families.problem import Draws
-from bayespop.messages import estimate, estimates, percent, share
+from bayespop.messages import estimate, estimates, in_prose, percent, share
 
 if TYPE_CHECKING:
     from bayespop.families.experiment.problem import ExperimentProblem
@@ -49,8 +49,7 @@ def _clear(draws: np.ndarray, null: float) -> np.ndarray:
 def _ratios(problem: "ExperimentProblem", draws: Draws) -> list[str]:
     layout, subject = problem.layout, problem.subject
     column, reference = problem.table.headers["treatment"], layout.treatments[0]
-    # A bare number would read as part of the estimate before it.
-    others = np.array([f"{column} {t}" if t[0].isdigit() else t for t in layout.treatments[1:]])
+    others = np.array(in_prose(column, layout.treatments[1:]))
     if layout.kind == "counted":
         subject = "survival at the same density"
     elif layout.law == "trials":
