@@ -39,6 +39,17 @@ def test_a_contest_has_no_peak():
     assert np.isnan(fit.summary()["median"]["x_max"])
 
 
+def test_a_contest_fitted_to_a_scramble_fails_a_check():
+    truth = {"a": 0.05, "b": 2, "c": 10, "density": 2 ** np.arange(1, 8), "replicates": 3}
+    table = bp.Reproduction(curve="maynard-smith").simulate(seed=1, **truth)
+    wrong, right = (
+        bp.Reproduction(curve=curve).fit(table, seed=1, progress=False)
+        for curve in ("beverton-holt", "maynard-smith")
+    )
+    assert says(wrong, "The data lie below the curve at both ends")
+    assert not says(right, "the curve at both ends")
+
+
 def test_the_two_species_surface_is_recovered_in_any_unit_of_yield():
     model = bp.Reproduction(curve="maynard-smith", noise="lognormal")
     truth = {"a": 0.0836, "b": 1.124, "c": 47.76, "a_competitor": 0.0753, "b_competitor": 0.611}

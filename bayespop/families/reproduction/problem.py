@@ -32,7 +32,7 @@ class ReproductionProblem(Problem):
         "total_rate": "the same under aggregation: the total reproductive rate",
         "total_rate_approx": "the paper's second-order approximation to it",
         "equilibrium": "mean density that replaces itself; 0 if the population cannot grow",
-        "slope": "slope of the next generation on this one there; stable above \u22121",
+        "slope": "slope of the next generation on this one there; stable above -1",
         "p_stable": "there is an equilibrium above 0, and it is stable",
     }
 
@@ -185,7 +185,11 @@ class ReproductionProblem(Problem):
             "Shape of the curve",
             "The curve runs above the data at some densities and below at others. {advice}",
         )
-        return [*super().checks(), shape]
+        found = [*super().checks(), shape]
+        if self.frame["density"].nunique() > 2:
+            # Aimed at a missed peak, which the wider noise of a wrong curve hides from `shape`.
+            found.append(checks.bend(np.log(self.frame["density"].to_numpy())))
+        return found
 
     def _classes(self, column: str, count: int) -> np.ndarray:
         """Number the rows by which of up to `count` classes of this column they fall in."""
