@@ -85,6 +85,7 @@ class Allometry(Model):
                 ("sma", "ols"),
                 ("sma",),
                 "the standardised major axis, or the ordinary regression of y on x",
+                always_named=True,
             ),
         ),
         parameters=(

@@ -58,6 +58,7 @@ class Canopy(Model):
                 ("cylinder", "cone"),
                 ("cylinder",),
                 "leaves equally dense all over the plant, or thinning out to its edge",
+                always_named=True,
             ),
         ),
         inputs=(
