@@ -59,6 +59,7 @@ class Problem(ABC):
     chances: ClassVar[tuple[str, ...]] = ()  # quantities that are 0 or 1 in each draw
     direct: ClassVar[tuple[str, ...]] = ()  # quantities that use the data even in a prior draw
     predictors: ClassVar[tuple[str, ...]] = ()  # the keywords that `predict` takes
+    working: ClassVar[tuple[str, ...]] = ()  # columns of `new_rows` that users are not shown
     about_predict: ClassVar[str] = ""  # said to a user who gives it another
     about_priors: ClassVar[str] = "Priors were weakly informative and scaled to the data"
     advice: ClassVar[str] = "Try another --noise."  # when a predictive check fails
@@ -144,7 +145,8 @@ class Problem(ABC):
         self, draws: Draws, prob: float, rng: np.random.Generator, **values: Any
     ) -> pd.DataFrame:
         rows = self.new_rows(**values)
-        return self.summarised(rows, self.noise(draws, rows), prob, rng)
+        shown = rows.drop(columns=list(self.working), errors="ignore")
+        return self.summarised(shown, self.noise(draws, rows), prob, rng)
 
     @staticmethod
     def summarised(

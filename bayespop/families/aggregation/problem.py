@@ -38,6 +38,7 @@ class AggregationProblem(Problem):
     about_priors = "Priors were weakly informative"
     advice = "Try another --law."
     predictors = ("mean", "units", "species")
+    working = ("group", "total", "variance", "occupied")
     meanings: ClassVar[Mapping[str, str]] = {
         "alpha": "Iwao's alpha: an individual's companions at very low density",
         "beta": "Iwao's beta: 1 if clumps lie at random, more if they gather",
@@ -285,12 +286,6 @@ class AggregationProblem(Problem):
             rows = rows.assign(units=units, total=np.maximum(units * rows["density"], 2))
         kind = self.species_number(values.get("species"))
         return rows.assign(species=self.species[kind]) if self.species else rows
-
-    def predict(
-        self, draws: Draws, prob: float, rng: np.random.Generator, **values: Any
-    ) -> pd.DataFrame:
-        found = super().predict(draws, prob, rng, **values)
-        return found.drop(columns=["group", "total", "variance", "occupied"], errors="ignore")
 
     def checks(self) -> list[Check]:
         return self.layout.checks(self.checked)

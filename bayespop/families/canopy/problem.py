@@ -27,6 +27,7 @@ class CanopyProblem(Problem):
     unit = "measurement"
     advice = "The plants may not grow by one power law: check the smallest and the largest."
     predictors = ("leaves", "measure")
+    working = ("edge", "error")
     meanings: ClassVar[Mapping[str, str]] = {
         "spread": "the paper's p: leaf density grows as the width to this power; 0 only widens",
         "optimal_spread": "the p that covers most ground for the same dry mass",
@@ -170,12 +171,6 @@ class CanopyProblem(Problem):
             return self.frame.loc[self.frame["measure"].isin(measures)].drop(columns="value")
         leaves = Settings({"leaves": values["leaves"]}).many("leaves", 1)
         return combinations(measure=measures, leaves=leaves)
-
-    def predict(
-        self, draws: Draws, prob: float, rng: np.random.Generator, **values: Any
-    ) -> pd.DataFrame:
-        found = super().predict(draws, prob, rng, **values)
-        return found.drop(columns=["edge", "error"], errors="ignore")
 
     def checks(self) -> list[checks.Check]:
         measure = self.frame["measure"]

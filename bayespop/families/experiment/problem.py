@@ -40,6 +40,7 @@ class ExperimentProblem(Problem):
     direct = ("bends_per_entry", "laying_probability", "entries", "egg_share")
     advice = "Try another --noise, and check that every block, season and plot is named."
     predictors = ("treatment", "season", "density", "trials")
+    working = ("females", "bends", "laid")
     meanings: ClassVar[Mapping[str, str]] = {
         "ratio": "the treatment over the reference; with a counted density, of survival",
         "mean": "the treatment's mean, or share, over the blocks and seasons",
@@ -214,9 +215,8 @@ class ExperimentProblem(Problem):
         found = super().predict(draws, prob, rng, **values)
         if "plot" in found and "plot" in self.table.frame:
             found["plot"] = self.table.frame["plot"]  # the user's labels, for the model's numbers
-        else:
-            found = found.drop(columns="plot", errors="ignore")
-        return found.drop(columns=["females", "bends", "laid"], errors="ignore")
+            return found
+        return found.drop(columns="plot", errors="ignore")
 
     def checks(self) -> list[checks.Check]:
         layout, found = self.layout, [checks.SCATTER]

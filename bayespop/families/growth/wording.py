@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def _rate(r: float) -> str:
-    return f"{r:.2f}".replace("-0.00", "0.00").replace("-", "\u2212")
+    return f"{r:z.2f}"
 
 
 def answer(problem: "GrowthProblem", draws: Draws) -> list[str]:

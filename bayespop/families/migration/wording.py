@@ -45,7 +45,7 @@ def show(problem: "MigrationProblem", quantity: str, value: float) -> str:
 
 
 def _signed(days: float, places: int = 1) -> str:
-    return f"{days:+.{places}f}".replace("-", "\u2212")
+    return f"{days:+.{places}f}"
 
 
 def _per_year(days: float) -> str:

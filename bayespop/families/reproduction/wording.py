@@ -142,6 +142,6 @@ def methods(problem: "ReproductionProblem") -> str:
     if problem.multiplier:
         text += (
             f" With {_renewal(problem)}, an equilibrium counted as stable if the slope of one "
-            "generation's mean density on the last lay between \u22121 and 1."
+            "generation's mean density on the last lay between -1 and 1."
         )
     return text
