@@ -39,6 +39,12 @@ def test_raw_counts_recover_the_law_and_rank_it_first(taylor, counts):
     assert len(taylor._problem.frame) == len(counts.drop_duplicates())
 
 
+def test_a_law_of_the_wrong_slope_fails_a_check(taylor, counts):
+    wrong = bp.Aggregation(law="common-k").fit(counts, seed=1, progress=False)
+    assert says(wrong, "The variance rises less steeply with the mean than this law allows")
+    assert not says(taylor, "steeply")
+
+
 def test_the_weighted_likelihood_is_the_sum_over_units(taylor, counts):
     idata = taylor.idata.isel(draw=slice(2), chain=slice(1))
     model, posterior = taylor.pymc_model, idata["posterior"]

@@ -149,6 +149,21 @@ class Counts(_Layout):
             ratios = np.add.reduceat((y - noise.mean) ** 2 / noise.variance(), first, -1) / sizes
             return np.asarray(np.average(np.log(0.1 + 0.9 * ratios) ** 2, -1, sizes))
 
+        def tilt(y: np.ndarray, noise: Noise) -> np.ndarray:
+            """The slope, on log mean, of each sample's log variance over the law's at that mean."""
+            mean, square = (np.add.reduceat(y**p, first, -1) / sizes for p in (1.0, 2.0))
+            variance = (square - mean**2) * sizes / np.maximum(sizes - 1, 1)
+            per_square = ((noise.variance() - noise.mean) / noise.mean**2)[:, first]
+            least, weights = 0.5 / sizes, (sizes - 0.99) / (sizes - 0.99).sum()
+            ratio = np.log((variance + least) / (mean + per_square.clip(0) * mean**2 + least))
+            x = np.log(mean + least)
+            x -= (x @ weights)[:, None]
+            return np.asarray((x * ratio) @ weights / (x**2 @ weights + 1e-9))
+
+        text = (
+            "The variance rises {} steeply with the mean than this law allows, so it misjudges "
+            "sparse and dense samples. {{advice}}"
+        )
         return [
             *found,
             checks.Check(
@@ -159,6 +174,7 @@ class Counts(_Layout):
                 "--where, or fit their means and variances, which allows for such scatter.",
                 "Samples follow the law more closely than chance allows. Check for copied rows.",
             ),
+            checks.Check("Slope off the law", tilt, text.format("more"), text.format("less")),
         ]
 
 
