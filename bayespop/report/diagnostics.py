@@ -13,7 +13,7 @@ from bayespop.families.problem import Plot, flatten
 if TYPE_CHECKING:
     from bayespop.fit import Fit
 
-_MOST_DOTS = 3000
+_FEW, _MOST_DOTS = 6, 3000
 _EDGES = (0.025, 0.975, 0.25, 0.75)
 
 
@@ -26,10 +26,11 @@ def plots(fit: "Fit") -> dict[str, Plot]:
         )
     }
     if against := fit._problem.against():
+        few = " So few rows can show little." if fit._problem.weights.sum() < _FEW else ""
         return found | {
             "residuals": Plot(
                 "How far each row lies from what the other rows predict, in standard units. About "
-                "95% should fall in the band, with no pattern.",
+                f"95% should fall in the band, with no pattern.{few}",
                 partial(_residuals_against, fit, *against),
             ),
             "prior": Plot(

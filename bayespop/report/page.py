@@ -142,8 +142,10 @@ def _checks(fit: "Fit") -> pd.DataFrame:
         ("Effective draws", f"{ess:,.0f}", f"at least {MIN_ESS}", ess >= MIN_ESS),
         ("Divergences", str(verdict.divergences), "none", not verdict.divergences),
     ]
-    for name, p in verdict.checks["p_value"].items():
-        found = f"{p:.1%} of simulations exceed the data"
+    checks = fit._group("predictive_checks")
+    tied = (checks["observed"] == checks["simulated"]).any("sample").values
+    for (name, p), ties in zip(verdict.checks["p_value"].items(), tied, strict=True):
+        found = f"{p:.1%} of simulations exceed the data" + (" (ties count half)" if ties else "")
         rows.append((name, found, f"{EXTREME:.0%} to {1 - EXTREME:.0%}", not is_extreme(p)))
     table = pd.DataFrame(rows, columns=["Check", "Found", "Wanted", "Result"])
     return table.assign(Result=table["Result"].map({True: "passed", False: "not passed"}))

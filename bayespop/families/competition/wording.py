@@ -61,6 +61,8 @@ def advice(prospects: Prospects, assurance: float, tested: np.ndarray | None = N
         )
     elif tested is not None and safe and safe[-1][1] > tested.max():
         found[0] += f" The data reach only H = {tested.max():g}; above that this is extrapolated."
+    elif tested is not None and safe:
+        found[0] += f" H is in the unit of the table's harvests, which reach {tested.max():g}."
     if prospects.by_quota:
         found.append(
             f"Under a quota the start matters too: once {y} falls below a threshold, the same "

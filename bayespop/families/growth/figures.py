@@ -36,8 +36,9 @@ def plots(problem: "GrowthProblem", draws: Draws) -> dict[str, Plot]:
         )
         found["sweep"] = Plot(caption, partial(_sweep, problem, some))
     caption = (
-        "Left: 30 possible futures, and 95% of all. Right: the growth rate over each horizon. "
-        "Good and bad years even out with time; doubt about the parameters does not."
+        "Left: 30 possible futures, and 95% of all, over a dotted threshold. Nothing limits growth "
+        "here, so real numbers would level off. Right: the growth rate over each horizon. Good "
+        "and bad years even out with time; doubt about the parameters does not."
     )
     return found | {"projection": Plot(caption, partial(_projection, problem, draws))}
 
