@@ -108,9 +108,10 @@ class MigrationProblem(Problem):
         if self.pooled:
             if self.years is not None and len(set(self.years)) >= 3:
                 found["peak_trend"] = normal(0, doubt / 10)
-            # These keep away from 0, where pooled seasons would form a funnel. Their light upper
-            # tails keep "flock 1" the same wave in every season, not a spike found anywhere.
-            found["timing_sd"] = gamma(0.4 * width, 6)
+            # These keep away from 0, where pooled seasons would form a funnel. The gammas' light
+            # upper tails keep "flock 1" the same wave in every season, not a spike found anywhere.
+            # A lone flock has no other to swap with, so its timing may vary widely.
+            found["timing_sd"] = gamma(0.4 * width, 6) if n > 1 else lognormal(0.4 * width, 0.6)
             found["size_sd"] = lognormal(0.5, 0.5)
             found["stay_sd"] = gamma(0.2, 6)
         return found
