@@ -11,6 +11,7 @@ import pandas as pd
 from scipy import optimize
 
 import bayespop as bp
+from bayespop.families.migration.problem import FLOCK
 from bayespop.families.model import Model
 from bayespop.families.problem import Problem
 from calibration import generators
@@ -26,8 +27,11 @@ class Case:
     walls: tuple[str, ...] = ()  # potentials that belong to the prior
     latent: tuple[str, ...] = ()  # variables that PyMC cannot draw, and `generate` does
     plant: Callable[[Problem], None] | None = None  # a deliberate error
+    table: Callable[["Case", np.random.Generator], pd.DataFrame] | None = None  # for `simulate`
 
     def simulate(self, rng: np.random.Generator) -> pd.DataFrame:
+        if self.table:
+            return self.table(self, rng)
         return self.model.simulate(seed=int(rng.integers(2**31)), **self.settings)
 
     def problem(self, data: pd.DataFrame, priors_of: Problem | None = None) -> Problem:
@@ -244,6 +248,59 @@ CASES = {
 }
 
 
+def _seasons(case: Case, rng: np.random.Generator) -> pd.DataFrame:
+    truth, tables = case.truths, []
+    time, count, stay = (np.array(case.settings[name]) for name in FLOCK)
+    for year in range(8):
+        # Half of the variance in timing is shared by a season's flocks.
+        shift = (rng.normal() + rng.normal(size=len(time))) * truth["timing_sd"] / np.sqrt(2)
+        flocks = {
+            "peak_time": time + truth["trend"] * (year - 3.5) + shift,
+            "peak_count": count * rng.lognormal(0, truth["size_sd"], len(time)),
+            "mean_stay": stay * rng.lognormal(0, 0.2, len(time)),
+        }
+        table = case.model.simulate(seed=int(rng.integers(2**31)), **{**case.settings, **flocks})
+        tables.append(table.assign(season=2001 + year))
+    return pd.concat(tables, ignore_index=True)
+
+
+def _pooled(flocks: int, timing_sd: float) -> Case:
+    typical = dict(zip(FLOCK, ([120, 145], [500, 350], [5, 5]), strict=True))
+    typical = {name: values[:flocks] for name, values in typical.items()}
+    return Case(
+        bp.Migration(curve="gompertz", flocks=flocks),
+        "",
+        typical | {"time": np.arange(96, 120 + 25 * flocks, 4), "k": 10, "background": 2},
+        {"trend": 0.5, "timing_sd": timing_sd, "size_sd": 0.5}
+        | {f"{name}[1]": values[0] for name, values in typical.items()},
+        table=_seasons,
+    )
+
+
+def _rivals(model: Model, truths: Mapping[str, float], **settings: Any) -> Case:
+    plain = CASES["competition"]
+    rates = {n: value for n, value in plain.truths.items() if not n.startswith("equilibrium")}
+    return Case(model, "", {**plain.settings, **settings}, rates | dict(truths))
+
+
+# Coverage is also measured for the layouts that add most to a default model.
+LAYOUTS = {
+    "8 seasons, timing sd 2 days": _pooled(1, 2),
+    "8 seasons, timing sd 6 days": _pooled(1, 6),
+    "8 seasons of two flocks, timing sd 6 days": _pooled(2, 6),
+    "competition, 3 harvests": _rivals(
+        bp.Competition(response="evasion"), {"g1": 1}, harvest=[0, 0.3, 1], initial=[20, 20]
+    ),
+    "competition, process noise": _rivals(
+        bp.Competition(response="none", process_noise="yes"),
+        _each("process_sd", "xy", (0.1, 0.1)),
+        process_sd=0.1,
+        time=np.arange(12),
+    ),
+}
+COVERED = CASES | LAYOUTS
+
+
 def _counted_twice(problem: Problem) -> None:
     import pymc as pm
 
@@ -265,6 +322,14 @@ WRONG = {
     ),
     "random insects, for Taylor's law": (bp.Aggregation(law="poisson"), CASES["aggregation"]),
     "a common k, for Taylor's law": (bp.Aggregation(law="common-k"), CASES["aggregation"]),
+    "the same, in 24 samples of 100 units": (
+        bp.Aggregation(law="common-k"),
+        Case(
+            bp.Aggregation(law="taylor"),
+            "",
+            {"mean": np.geomspace(0.3, 10, 24), "units": 100, "a": 2.5, "b": 1.4},
+        ),
+    ),
     "a contest, for a scramble": (bp.Reproduction(curve="beverton-holt"), CASES["reproduction"]),
     "two classes, for three": (bp.Cohorts(classes=2, bin_width=4), CASES["cohorts"]),
     "a line, for a plateau from 25 degrees": (
@@ -309,6 +374,7 @@ class Study:
 STUDIES = {
     "ranks": Study((*CASES, "planted"), 200),
     "coverage": Study(tuple(CASES), 100),
+    "layouts": Study(tuple(LAYOUTS), 50),
     "wrong": Study(tuple(WRONG), 40),
     "choice": Study(tuple(CHOICES), 20),
 }

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import stats
 
 from calibration import figure, ranks
-from calibration.cases import CASES, CHOICES, PLANTED, STUDIES
+from calibration.cases import CASES, CHOICES, COVERED, PLANTED, STUDIES
 from calibration.results import Result, read
 
 MUST_CONVERGE = 0.97
@@ -37,7 +37,7 @@ def faults(folder: Path) -> list[str]:
         for name, results in found.items():
             if errors := sum(result["state"] == "error" for result in results):
                 said.append(f"{study}, {name}: {errors} fits raised an error")
-            if name in CASES and _converged(results) < MUST_CONVERGE * len(results):
+            if name in COVERED and _converged(results) < MUST_CONVERGE * len(results):
                 said.append(f"{study}, {name}: {_converged(results)} of {len(results)} converged")
             if ranked := ranks.by_quantity(results):
                 quantity, p = ranks.worst(ranked)
@@ -89,7 +89,7 @@ def _ranks(found: Found) -> str:
 def _coverage(found: Found) -> str:
     rows = []
     for name, results in found.items():
-        truths, n = CASES[name].truths, len(results)
+        truths, n = COVERED[name].truths, len(results)
         # A fit that gave no interval counts as a miss.
         held = np.zeros((len(truths), 2), int)
         for result in results:
@@ -104,7 +104,7 @@ def _coverage(found: Found) -> str:
             each.append(f"`{quantity}` {'/'.join(pair)}")
         average = (f"{share:.0%}" for share in held.mean(0) / n)
         rows.append((name, _states(results), *average, ", ".join(each), _alarmed(results)))
-    return _table(("family", "converged", "50%", "95%", "by quantity", "false alarms"), rows)
+    return _table(("model", "converged", "50%", "95%", "by quantity", "false alarms"), rows)
 
 
 def _alarmed(results: Sequence[Result]) -> int:
@@ -143,4 +143,10 @@ def _choice(found: Found) -> str:
     return _table(header, rows)
 
 
-_TABLES = {"ranks": _ranks, "coverage": _coverage, "wrong": _wrong, "choice": _choice}
+_TABLES = {
+    "ranks": _ranks,
+    "coverage": _coverage,
+    "layouts": _coverage,
+    "wrong": _wrong,
+    "choice": _choice,
+}

@@ -18,7 +18,7 @@ from bayespop.families.problem import Draws, Problem, flatten, thinned
 from bayespop.inference import candidate, predictive, quantities
 from bayespop.inference.chains import Convergence
 from bayespop.progress import Progress
-from calibration.cases import CASES, CHOICES, PLANTED, WRONG, Case
+from calibration.cases import CASES, CHOICES, COVERED, PLANTED, WRONG, Case
 from calibration.ranks import RANKS
 from calibration.results import Result
 
@@ -97,7 +97,7 @@ def _ranks(name: str, rng: np.random.Generator) -> Result:
 
 
 def _coverage(name: str, rng: np.random.Generator) -> Result:
-    case = CASES[name]
+    case = COVERED[name]
     problem = case.problem(case.simulate(rng))
     judge, result = _sample(problem, rng)
     ends = {}
@@ -150,4 +150,10 @@ def _alarms(problem: Problem, judge: Any, rng: np.random.Generator) -> list[str]
     return checks["check"].values[predictive.is_extreme(checks["p_value"].values)].tolist()
 
 
-_STUDIES = {"ranks": _ranks, "coverage": _coverage, "wrong": _wrong, "choice": _choice}
+_STUDIES = {
+    "ranks": _ranks,
+    "coverage": _coverage,
+    "layouts": _coverage,
+    "wrong": _wrong,
+    "choice": _choice,
+}
