@@ -151,6 +151,21 @@ def test_seasons_share_a_trend_and_a_thin_season_borrows_from_the_rest():
     assert fit.predict(time=[120], season=2003)["season"].tolist() == ["2003"]
 
 
+def test_a_lone_flocks_timing_may_vary_by_more_than_its_width():
+    peaks = 120 + np.array([6, -15, 15, -6, -6, 15, -15, 6])  # no trend, and an sd of 12
+    tables = [
+        bp.Migration()
+        .simulate(seed=year, k=15, **ONE | {"peak_time": peak, "time": range(85, 165, 4)})
+        .assign(season=year)
+        for year, peak in enumerate(peaks, 2000)
+    ]
+    fit = fitted(pd.concat(tables))
+    assert converged(fit)
+    # A true sd of 15 scatters 8 seasons no more than this in over a quarter of studies.
+    timing = fit.summary().loc["timing_sd"]
+    assert timing["lower"] < 12 < 15 < timing["upper"]
+
+
 def test_birds_shifting_to_the_later_flock_is_a_trend_though_no_peak_moves():
     tables = [
         bp.Migration()
