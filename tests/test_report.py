@@ -13,7 +13,7 @@ import pytest
 
 import bayespop as bp
 from bayespop.families.problem import Plot
-from bayespop.report import figures
+from bayespop.report import figures, page
 
 
 def test_the_report_reads_from_the_top_and_works_offline(fit, tmp_path):
@@ -30,9 +30,16 @@ def test_the_report_reads_from_the_top_and_works_offline(fit, tmp_path):
         "Methods",
     ]
     assert re.search(r"Flock 1 peaked on 2[456] Apr", html)
-    assert "assume that the site is stopover number 1" in html
+    assert "the site is stopover number 1 on the route (<code>--transit</code>)" in html
     assert html.count("<svg") == 4
     assert not re.search(r'(src|href)="(?!#)', html)
+
+
+def test_a_flag_is_kept_whole_and_the_text_around_it_escaped():
+    prose = page.templates().get_template("parts.html").module.prose
+    assert prose("<b>a--b</b> -- use --date-order.") == (
+        "&lt;b&gt;a--b&lt;/b&gt; -- use <code>--date-order</code>."
+    )
 
 
 @pytest.fixture(scope="module")
@@ -97,9 +104,9 @@ def test_a_browser_shows_hostile_labels_as_text(hostile, beacon, tmp_path):
     # The escaping has to hold without the page's policy, which is a second line of defence.
     unguarded, removed = re.subn('<meta http-equiv="Content-Security-Policy".*', "", html)
     assert removed == 1
-    for page in map(opened, (html, unguarded)):
-        assert all(escape(label, quote=False) in page for label in labels)
-        assert "data-ran" not in page
+    for shown in map(opened, (html, unguarded)):
+        assert all(escape(label, quote=False) in shown for label in labels)
+        assert "data-ran" not in shown
     assert not beacon[1]
     assert "data-ran" in opened("".join(labels))  # the same labels do harm if left as markup
     assert {"/season", "/title", "/text"} <= set(beacon[1])

@@ -1,6 +1,7 @@
 """Fill the HTML templates. Jinja escapes every value; only matplotlib's SVG is passed as is."""
 
 import math
+import re
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
@@ -20,17 +21,20 @@ if TYPE_CHECKING:
 
 _SHARED_PLOTS = ("checks", "residuals", "prior")
 _SOURCES = {"data": "data", "both": "data and prior", "prior": "mostly prior"}
+_FLAG = re.compile(r"(?<![\w-])(--[a-z]+(?:-[a-z]+)*)")
 
 
 @cache
 def templates() -> jinja2.Environment:
-    return jinja2.Environment(
+    environment = jinja2.Environment(
         loader=jinja2.PackageLoader("bayespop.report"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.filters["split_at_flags"] = _FLAG.split
+    return environment
 
 
 def card(fit: "Fit") -> str:
