@@ -142,6 +142,7 @@ def test_egg_laying_splits_as_simulated_with_the_papers_laying_probability(tmp_p
     draws = fit.idata["posterior"]
     product = draws["entries"] * draws["bends_per_entry"] * draws["laying_probability_by_treatment"]
     np.testing.assert_allclose(product, draws["per_area"])
+    assert "differences in log eggs per area" in repr(fit)
     fit.report(tmp_path / "report.html")
 
 

@@ -53,7 +53,7 @@ class ExperimentProblem(Problem):
         "per_area": "the response per unit of area, x f(x)",
         "variance_within": "variance between the rows of one plot",
         "variance_between": "variance between the true means of plots",
-        "entries": "visits by females, on the same basis as the eggs (per plant or plot)",
+        "entries": "visits by females: per area if treatments are densities, else as for the eggs",
         "laying_probability": "chance that an attempt to lay leaves an egg",
         "egg_share": "the component's share of the variance of log eggs between treatments",
     }

@@ -29,8 +29,9 @@ def answer(problem: "ExperimentProblem", draws: Draws) -> list[str]:
         sentences.append(_dependence(problem, draws))
     if "egg_share" in draws:
         shares = _each(eggs.COMPONENTS, draws["egg_share"])
+        total = "eggs per area" if problem.layout.nested else "eggs"
         sentences.append(
-            f"The shares of the differences in log eggs between treatments are {shares}. An "
+            f"The shares of the differences in log {total} between treatments are {shares}. An "
             f"attempt to lay succeeds {estimate(draws['laying_probability'], share)} of the time."
         )
     return sentences
