@@ -30,7 +30,7 @@ def test_the_report_reads_from_the_top_and_works_offline(fit, tmp_path):
         "Methods",
     ]
     assert re.search(r"Flock 1 peaked on 2[456] Apr", html)
-    assert "the site is stopover number 1 on the route (<code>--transit</code>)" in html
+    assert "assume that the site is stopover number 1 on the route (<code>--transit</code>)" in html
     assert html.count("<svg") == 4
     assert not re.search(r'(src|href)="(?!#)', html)
 
