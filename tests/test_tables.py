@@ -362,6 +362,13 @@ def test_where_keeps_names_as_written(read):
         read(content, where={"site": "Ozu"})
 
 
+def test_each_where_counts_the_rows_that_the_last_one_left(read):
+    content = "site,bird,time,count\nA,x,1,5\nA,y,2,6\nB,x,3,7\nB,x,4,8\n"
+    notes = read(content, where={"site": "A", "bird": "x"}).attrs["notes"]
+    assert "Kept 2 rows of 4, where site is A." in notes
+    assert "Kept 1 row of 2, where bird is x." in notes
+
+
 def test_coverage_must_be_a_share(read):
     assert read("time,count,coverage\n1,5,\n2,6,0.5\n")["coverage"].tolist() == [1, 0.5]
     with pytest.raises(bp.InputError, match=r"Write 0\.7 for 70%"):

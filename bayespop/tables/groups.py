@@ -18,7 +18,7 @@ class Groups:
     """The rows `at`, by their label in one column, in order of first appearance."""
 
     def __init__(self, sheet: Sheet, field: Field, at: np.ndarray) -> None:
-        self._sheet, self._name = sheet, field.name
+        self._sheet, self._name, self._size = sheet, field.name, len(at)
         number, labels = pd.factorize(sheet.grid.book.each(cells.text, field.shared[at], object))
         ordered = at[np.argsort(number, kind="stable")]
         pieces = np.split(ordered, np.cumsum(np.bincount(number))[:-1])
@@ -34,7 +34,7 @@ class Groups:
         at = np.sort(np.concatenate([self.rows[label] for label in chosen]))
         unit = "row" if self._sheet.rows.dtype.kind == "i" else "cell"
         notes.append(
-            f"Kept {counted(len(at), unit)} of {len(self._sheet.rows):,}, "
+            f"Kept {counted(len(at), unit)} of {self._size:,}, "
             f"where {self._name} is {' or '.join(label or 'blank' for label in chosen)}."
         )
         return at
