@@ -83,6 +83,17 @@ def test_a_sample_has_its_own_indices_whatever_the_law_says():
     assert says(fit, "scatter more")
 
 
+def test_one_sample_gets_each_figure_once_and_none_against_its_only_mean(tmp_path):
+    table = pd.DataFrame({"count": np.random.default_rng(1).negative_binomial(1, 0.5, 150)})
+    fit = bp.Aggregation().fit(table, seed=1, progress=False)
+    assert says(fit, "not tried: a law that links variance to density")
+    fit.report(tmp_path / "report.html")
+    assert (tmp_path / "report.html").read_text(encoding="utf-8").count("A hanging rootogram") == 1
+    assert fit.plot("rootogram").axes
+    band = fit.plot("prior").axes[0].collections[0].get_paths()[0]
+    assert band.get_extents().width > 0
+
+
 def test_means_and_variances_recover_the_law(counts):
     fit = TAYLOR.fit(summaries(counts), seed=1, progress=False)
     assert converged(fit)

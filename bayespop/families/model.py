@@ -269,10 +269,9 @@ class Model:
                 refusals.append(error)
         if not candidates:
             raise refusals[0]
-        for reason in dict.fromkeys(
-            str(error).replace(table.source, "The table") for error in refusals
-        ):
-            table = table.noting(f"Some models were not tried. {reason}")
+        for refusal in dict.fromkeys(map(str, refusals)):
+            reason = refusal.removeprefix(f"{table.source}: ").replace(table.source, "the table")
+            table = table.noting(f"Some models were not tried: {reason}")
         return table, candidates
 
     def _problems(self, table: Table, candidates: list[dict[str, Any]]) -> list["Problem"]:

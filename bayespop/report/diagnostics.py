@@ -1,6 +1,7 @@
 """The figures that every family gets: predictive checks, residuals and the prior's reach."""
 
 from functools import partial
+from textwrap import fill
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from bayespop.fit import Fit
 
 _FEW, _MOST_DOTS = 6, 3000
+_LABEL_WIDTH = 28  # the letters that fit beside a low figure
 _EDGES = (0.025, 0.975, 0.25, 0.75)
 
 
@@ -25,7 +27,8 @@ def plots(fit: "Fit") -> dict[str, Plot]:
             partial(_checks, fit),
         )
     }
-    if against := fit._problem.against():
+    against = fit._problem.against()
+    if against and len(set(against[1])) > 1:
         few = " So few rows can show little." if fit._problem.weights.sum() < _FEW else ""
         return found | {
             "residuals": Plot(
@@ -143,7 +146,7 @@ def _prior_against(fit: "Fit", name: str, x: np.ndarray, figure: Figure) -> None
         axes.set_yscale("symlog", linthresh=least, linscale=room)
         axes.set_ylim(bottom=0)
     style.plain_numbers(axes.yaxis)
-    axes.set(xlabel=name, ylabel=fit._problem.subject)
+    axes.set(xlabel=name, ylabel=fill(fit._problem.subject, _LABEL_WIDTH))
     _whole_ticks(axes, x)
 
 
@@ -158,7 +161,9 @@ def _prior_in_order(fit: "Fit", figure: Figure) -> None:
     axes.fill_between(share, *edges[2:], color=style.BAND, linewidth=0)
     axes.plot(share, np.sort(problem.values[shown]), color=style.INK)
     style.plain_numbers(axes.yaxis)
-    axes.set(xlabel="Share of the sample that is smaller", ylabel=problem.subject)
+    axes.set(
+        xlabel="Share of the sample that is smaller", ylabel=fill(problem.subject, _LABEL_WIDTH)
+    )
 
 
 def _is_labels(x: np.ndarray) -> bool:

@@ -9,6 +9,7 @@ import jinja2
 import pandas as pd
 
 from bayespop.families.priors import Prior
+from bayespop.families.problem import Plot
 from bayespop.inference import quantities
 from bayespop.inference.chains import MAX_R_HAT, MIN_ESS
 from bayespop.inference.predictive import EXTREME, is_extreme
@@ -45,7 +46,10 @@ def card(fit: "Fit") -> str:
 def report(fit: "Fit") -> str:
     from bayespop.report import figures
 
-    drawn = {name: (figures.svg(plot), plot.caption) for name, plot in figures.plots(fit).items()}
+    named: dict[Plot, str] = {}
+    for name, plot in figures.plots(fit).items():
+        named.setdefault(plot, name)  # a figure with two names is shown once
+    drawn = {name: (figures.svg(plot), plot.caption) for plot, name in named.items()}
     return (
         templates()
         .get_template("report.html")
