@@ -123,6 +123,12 @@ def test_faulty_temperatures_are_refused(fit, table, message):
         fit.predict(temperatures=table)
 
 
+def test_an_outlier_is_quoted_as_the_duration_in_the_file(rearing):
+    table = rearing.assign(duration=rearing["duration"].mask(rearing.index == 0, 1.25))
+    fit = bp.Development(curve="plateau").fit(table, seed=1, progress=False)
+    assert says(fit, "(1.25) is far from")
+
+
 def test_rates_given_for_durations_are_noticed(rearing):
     with pytest.raises(bp.InputError, match="days taken, not the rate"):
         bp.Development().fit(rearing.eval("duration = 1 / duration"))

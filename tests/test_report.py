@@ -10,6 +10,7 @@ from threading import Thread
 
 import pandas as pd
 import pytest
+from stored_fits import load
 
 import bayespop as bp
 from bayespop.families.problem import Plot
@@ -129,6 +130,24 @@ def test_the_plot_separates_the_flocks(fit):
     assert figure._repr_png_().startswith(b"\x89PNG")
     with pytest.raises(bp.InputError, match="Did you mean 'residuals'"):
         fit.plot("residual")
+
+
+def test_a_long_column_name_stays_inside_the_priors_figure():
+    fit, name = load("allometry"), "mean longevity of the leaves on a plant, in years"
+    fit._problem.table.headers["y"] = name
+    figure = fit.plot("prior")
+    figure.draw_without_rendering()
+    label = figure.axes[0].yaxis.label
+    assert label.get_text().split() == name.split()
+    assert label.get_window_extent().height < figure.bbox.height
+
+
+@pytest.mark.parametrize(
+    ("family", "words"), [("key-factor", "a k-value of "), ("canopy", "the leaf spread of plant ")]
+)
+def test_an_outlier_that_stands_in_no_cell_is_described(family, words):
+    problem = load(family)._problem
+    assert problem.quoted(problem.frame.iloc[:1])[0].startswith(words)
 
 
 def test_notebook_display(fit):

@@ -204,6 +204,10 @@ class Problem(ABC):
         """Tell the user where these rows of `frame` came from."""
         return rows_named(sorted(set(rows.index)))
 
+    def quoted(self, rows: pd.DataFrame) -> list[str]:
+        """The observed values of these rows, so that the user can find them in the source."""
+        return [f"{value:,.10g}" for value in rows[self.observed]]
+
     def folds(self) -> Folds | None:
         """If any candidate gives folds, they validate every candidate, in place of LOO."""
         return None

@@ -52,7 +52,7 @@ def on_checks(problem: Problem, checks: xr.Dataset, pointwise: xr.Dataset) -> li
             text = check.too_high if p < 0.5 else check.too_low
             messages.append(Message("warning", text.replace("{advice}", problem.advice)))
     if len(far := problem.frame.iloc[predictive.outliers(pointwise)].sort_index()):
-        values = some(f"{value:,.10g}" for value in far[problem.observed])
+        values = some(problem.quoted(far))
         text = (
             f"The value in {problem.where(far)} ({values}) is far from what the rest predict. "
             "Check it for a slip; if it is right, the model misses something that happened there."

@@ -187,6 +187,14 @@ class CanopyProblem(Problem):
                 found.append(checks.bias(np.where(within, classes, -1), name, f"{text} {{advice}}"))
         return found
 
+    def quoted(self, rows: pd.DataFrame) -> list[str]:
+        """A plant's spatial variance is computed from its quadrats, and stands in no cell."""
+        each = zip(super().quoted(rows), rows["measure"], rows["plant"], strict=True)
+        return [
+            f"the leaf spread of plant {plant}" if measure == "variance" else value
+            for value, measure, plant in each
+        ]
+
     def against(self) -> tuple[str, np.ndarray]:
         return "Measure", self.frame["measure"].to_numpy(str)
 

@@ -140,6 +140,9 @@ class DevelopmentProblem(Problem):
             found.append(checks.bias(2 * self._stage_of(self.frame) + warm, "One threshold", text))
         return found
 
+    def quoted(self, rows: pd.DataFrame) -> list[str]:
+        return super().quoted(rows.assign(rate=rows["duration"]))
+
     def against(self) -> tuple[str, np.ndarray]:
         return self.table.headers["temperature"], self.temperature
 

@@ -174,6 +174,10 @@ class KeyFactorProblem(Problem):
     def against(self) -> tuple[str, np.ndarray]:
         return "Stage, in order", self.frame["stage"].to_numpy() + 1
 
+    def quoted(self, rows: pd.DataFrame) -> list[str]:
+        each = zip(rows["k"], rows["stage"], strict=True)
+        return [f"a k-value of {rounded(k)} for {self.stages[j]}" for k, j in each]
+
     @property
     def subject(self) -> str:
         return "k-values"
