@@ -50,7 +50,7 @@ def advice(prospects: Prospects, assurance: float, tested: np.ndarray | None = N
     else:
         level, chance = prospects.best
         best = f"H = {rounded(level, 2)}" if level else "no harvest"
-        found = [f"No harvest of {y} keeps both species{sure}."]
+        found = [f"There is no level of harvest of {y} at which both persist{sure}."]
         if chance >= 0.01:
             found[0] += f" The best chance is {percent(chance)}, with {best}."
     if tested is not None and not tested.any():

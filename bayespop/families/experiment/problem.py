@@ -55,7 +55,7 @@ class ExperimentProblem(Problem):
         "variance_between": "variance between the true means of plots",
         "entries": "visits by females: per area if treatments are densities, else as for the eggs",
         "laying_probability": "chance that an attempt to lay leaves an egg",
-        "egg_share": "the component's share of the variance of log eggs between treatments",
+        "egg_share": "share of the treatments' variance in log eggs (per area if entries are)",
     }
 
     @cached_property

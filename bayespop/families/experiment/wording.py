@@ -29,10 +29,10 @@ def answer(problem: "ExperimentProblem", draws: Draws) -> list[str]:
         sentences.append(_dependence(problem, draws))
     if "egg_share" in draws:
         shares = _each(eggs.COMPONENTS, draws["egg_share"])
-        total = "eggs per area" if problem.layout.nested else "eggs"
         sentences.append(
-            f"The shares of the differences in log {total} between treatments are {shares}. An "
-            f"attempt to lay succeeds {estimate(draws['laying_probability'], share)} of the time."
+            f"The shares of the differences in log {_eggs(problem)} between treatments are "
+            f"{shares}. An attempt to lay succeeds "
+            f"{estimate(draws['laying_probability'], share)} of the time."
         )
     return sentences
 
@@ -147,7 +147,8 @@ def methods(problem: "ExperimentProblem") -> str:
     if sources := [*layout.sources(layout.frame), *["plots"] * layout.sampled]:
         text += f" It also had effects of {_listed(sources)}."
     if pooled := problem.sources[:-1]:
-        text += f" Those of {_listed(pooled)} were normal random effects."
+        which = "These" if _listed(pooled) == _listed(sources) else f"Those of {_listed(pooled)}"
+        text += f" {which} were normal random effects."
     if layout.sampled:
         text += " The scatter within and between plots could differ between treatments."
     if layout.law == "lognormal" and not problem.values.all():
@@ -160,10 +161,14 @@ def methods(problem: "ExperimentProblem") -> str:
     if "bends" in problem.frame:
         text += (
             " Following Yamamura, we wrote eggs as entries times bends per entry (negative "
-            "binomial) times the laying probability (binomial), and split the variance of log eggs "
-            "between treatments by its covariance with each."
+            "binomial) times the laying probability (binomial), and split the variance of log "
+            f"{_eggs(problem)} between treatments by its covariance with each."
         )
     return text
+
+
+def _eggs(problem: "ExperimentProblem") -> str:
+    return "eggs per area" if problem.layout.nested else "eggs"
 
 
 def _listed(sources: list[str]) -> str:

@@ -273,7 +273,7 @@ class MigrationProblem(Problem):
         return rows.assign(date=dates, time=rows["time"] + offset, coverage=1.0)
 
     def checks(self) -> list[checks.Check]:
-        advice = "Birds may come in more waves than were fitted: try more --flocks."
+        advice = "Weather can do this. If the plot shows a missed wave, try more --flocks."
         neighbours = np.diff(self._season_index(self.frame)) == 0
         return [*super().checks(), checks.TOTAL, checks.runs(neighbours, advice)]
 
