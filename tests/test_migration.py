@@ -149,6 +149,23 @@ def test_seasons_share_a_trend_and_a_thin_season_borrows_from_the_rest():
     assert "Passage has become later" in repr(fit)
     assert len(fit.plot("seasons").axes) == 2
     assert fit.predict(time=[120], season=2003)["season"].tolist() == ["2003"]
+    assert not says(fit, "The trend in timing leans")
+
+
+def test_a_collapse_in_numbers_is_not_reported_as_a_shift_in_timing():
+    days = [*range(60, 75, 7), *range(120, 170, 7)]
+    same = {"time": days, "peak_time": 128, "mean_stay": 10, "k": 1.5, "background": 0.01}
+    tables = [
+        bp.Migration()
+        .simulate(seed=year, peak_count=800 * 0.2**year, **same)
+        .assign(season=2000 + year)
+        for year in range(12)
+    ]
+    assert not pd.concat(tables[-3:])["count"].any()
+    fit = fitted(pd.concat(tables))
+    assert says(fit, "The trend in timing leans")
+    assert "These surveys cannot establish a trend in timing" in repr(fit)
+    assert "Passage has become" not in repr(fit)
 
 
 def test_a_lone_flocks_timing_may_vary_by_more_than_its_width():

@@ -63,6 +63,14 @@ def findings(problem: "MigrationProblem", draws: Draws) -> list[Message]:
                 "other seasons.",
             )
         )
+    if "trend" in draws and trend_in_doubt(problem, draws):
+        blind = np.array(problem.seasons)[~well_timed(problem, draws)]
+        text = (
+            "The trend in timing leans on seasons whose surveys missed a peak or found no birds "
+            f"({some(blind)}). The model has no trend in numbers, so a decline can pass for a "
+            "shift to dates that were not surveyed. Fit the other seasons alone, with --where."
+        )
+        messages.append(Message("warning", text))
     if problem.pooled and "peak_trend" not in problem.priors:
         why = (
             "three or more years"
@@ -75,8 +83,21 @@ def findings(problem: "MigrationProblem", draws: Draws) -> list[Message]:
 
 def partly_surveyed(problem: "MigrationProblem", draws: Draws) -> np.ndarray:
     """Mark the seasons whose surveys probably missed a peak or much of the passage."""
-    missed_peak = (_peak_outside(problem, draws).mean(0) > 0.5).any(-1)
-    return np.asarray(missed_peak | (beyond_surveys(problem, draws) > _DOUBT))
+    missed = _peak_outside(problem, draws) | _peak_between(problem, draws)
+    return np.asarray((missed.mean(0) > 0.5).any(-1) | (beyond_surveys(problem, draws) > _DOUBT))
+
+
+def well_timed(problem: "MigrationProblem", draws: Draws) -> np.ndarray:
+    """Mark the seasons whose own counts show when the birds passed."""
+    most = problem.frame.groupby("season", sort=False)["count"].max().to_numpy()
+    return np.asarray((most > 0) & ~partly_surveyed(problem, draws))
+
+
+def trend_in_doubt(problem: "MigrationProblem", draws: Draws) -> bool:
+    """Whether badly timed seasons carry much of the slope, as the first and last can."""
+    years = np.asarray(problem.years, float)
+    leverage = (years - years.mean()) ** 2
+    return bool(np.average(~well_timed(problem, draws), weights=leverage) > _DOUBT)
 
 
 def beyond_surveys(problem: "MigrationProblem", draws: Draws) -> np.ndarray:
@@ -99,6 +120,13 @@ def _surveyed(problem: "MigrationProblem") -> tuple[np.ndarray, np.ndarray]:
 def _peak_outside(problem: "MigrationProblem", draws: Draws) -> np.ndarray:
     peak_time, (first, last) = problem.by_season(draws)[0], _surveyed(problem)
     return np.asarray((peak_time < first) | (peak_time > last))
+
+
+def _peak_between(problem: "MigrationProblem", draws: Draws) -> np.ndarray:
+    """Whether no survey of the season met a flock at even half of its peak."""
+    present, season = problem.present(draws, problem.frame), problem.frame["season"].to_numpy()
+    most = np.stack([present[:, season == name].max(1) for name in problem.seasons], axis=1)
+    return np.asarray(most < problem.by_season(draws)[1] / 2)
 
 
 def _unseen(problem: "MigrationProblem", draws: Draws) -> np.ndarray:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from bayespop.errors import counted
-from bayespop.families.migration.findings import partly_surveyed
+from bayespop.families.migration.findings import partly_surveyed, trend_in_doubt, well_timed
 from bayespop.families.migration.noise import NOISES
 from bayespop.families.problem import Draws, thinned
 from bayespop.messages import estimate, percent, rounded
@@ -93,14 +93,14 @@ def answer(problem: "MigrationProblem", draws: Draws) -> list[str]:
         sentences = _passage(problem, draws, None, typical if problem.pooled else "Half")
     if "trend" in draws:
         later = float((draws["trend"] > 0).mean())
-        clear = max(later, 1 - later) > 0.975
+        lead = f"Passage has become {'later' if later > 0.5 else 'earlier'}:"
+        if trend_in_doubt(problem, thinned(draws, 500)):
+            lead = "These surveys cannot establish a trend in timing. As fitted,"
+        elif max(later, 1 - later) <= 0.975:
+            lead = "There is no clear trend in timing:"
+        moved = estimate(draws["trend"], _per_year, " days a year")
         sentences.append(
-            (
-                f"Passage has become {'later' if later > 0.5 else 'earlier'}"
-                if clear
-                else "There is no clear trend in timing"
-            )
-            + f": median passage moved by {estimate(draws['trend'], _per_year, ' days a year')}, "
+            f"{lead} median passage moved by {moved}, "
             f"and the probability that it is getting later is {percent(later)}."
         )
     if len(problem.seasons) == 2:
@@ -108,7 +108,7 @@ def answer(problem: "MigrationProblem", draws: Draws) -> list[str]:
     elif problem.pooled:
         median = np.median(draws["passage_50_by_season"], axis=0)
         # A season whose surveys missed a wave cannot claim a record.
-        seen = np.flatnonzero(~partly_surveyed(problem, thinned(draws, 500)))
+        seen = np.flatnonzero(well_timed(problem, thinned(draws, 500)))
         order = seen[np.argsort(median[seen])]
         ends = draws["passage_50_by_season"][:, order[[0, -1]]] if len(seen) > 1 else None
         if ends is not None and (ends[:, 0] < ends[:, 1]).mean() > 0.975:
