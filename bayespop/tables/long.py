@@ -125,6 +125,7 @@ class Spread:
             f"({some(levels, 12)}, in that order)"
             + (f", joining the rows that share {' and '.join(headers)}" if headers else "")
             + f". One without a row {'counts as 0' if self.zeros else 'is taken as missed'}."
+            + " Messages name a survey by its first row."
         )
         return table if self.column.gaps else self._complete(table, list(spread))
 
