@@ -7,6 +7,7 @@ import pytest
 from conftest import assert_recovers, converged, says
 
 import bayespop as bp
+from bayespop.families.problem import flatten
 
 EXAMPLE = Path(__file__).parent.parent / "models" / "blowfly.toml"
 
@@ -86,6 +87,8 @@ def test_three_densities_of_reed_frogs_say_little_about_b(field_data, curve):
     assert converged(fit)
     assert fit.diagnose().status == "warning"
     assert says(fit, "The data say little about b, and so about scramble or contest")
+    tables = fit._problem.tables(flatten(fit.idata.posterior)).values()
+    assert not any("p_scramble" in table.to_numpy() for table in tables)
 
 
 def test_the_skeena_equilibrium_is_flagged_as_beyond_the_data(field_data):

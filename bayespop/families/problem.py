@@ -259,7 +259,10 @@ class Problem(ABC):
         rows = []
         for rival in self.rivals:
             for name, ends in rival["estimates"].items():
-                if ends[0] != ends[2] and (name not in self.priors or name in self.headline):
+                # A chance is 0 or 1 in each draw, so its quantiles say nothing.
+                if ends[0] == ends[2] or name.partition("[")[0] in self.chances:
+                    continue
+                if name not in self.priors or name in self.headline:
                     low, median, high = (self.show(name, end) for end in ends)
                     rows.append(
                         (self.family.label(rival["options"]), name, median, f"{low} to {high}")
