@@ -178,6 +178,13 @@ def test_the_command_writes_tables_and_plots(cli, tmp_path):
     }
 
 
+def test_long_species_names_stay_inside_the_figure():
+    species = ["Paramecium caudatum, strain 2", "Paramecium aurelia, strain 1"]
+    figure = bp.Competition().harvest(**PAPER, species=species).plot()
+    [legend] = figure.legends
+    assert legend.get_window_extent().width < figure.bbox.width
+
+
 def test_check_and_help_load_neither_pymc_nor_numba():
     code = (
         "import sys, bayespop as bp; from bayespop.cli.parser import build_parser; build_parser(); "

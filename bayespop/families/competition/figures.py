@@ -60,7 +60,13 @@ def _legend(figure: "Figure", columns: int = 4) -> None:
     marked = {a.get_gid(): a for axes in figure.axes for a in axes.get_children() if a.get_gid()}
     for artist in (a for axes in figure.axes for a in axes.get_children()):
         artist.set_gid(None)
-    figure.legend(marked.values(), map(str, marked), loc="outside upper center", ncols=columns)
+    for ncols in range(columns, 0, -1):  # fewer if long species names would run off the figure
+        legend = figure.legend(
+            marked.values(), map(str, marked), loc="outside upper center", ncols=ncols
+        )
+        if ncols == 1 or legend.get_window_extent().width < figure.bbox.width:
+            return
+        legend.remove()
 
 
 def _harvest_steps(axes: Any, times: np.ndarray, harvest: np.ndarray, top: float) -> None:
