@@ -150,6 +150,7 @@ def test_seasons_share_a_trend_and_a_thin_season_borrows_from_the_rest():
     assert len(fit.plot("seasons").axes) == 2
     assert fit.predict(time=[120], season=2003)["season"].tolist() == ["2003"]
     assert not says(fit, "The trend in timing leans")
+    assert "passage was earliest in" in repr(fit)
 
 
 def test_a_collapse_in_numbers_is_not_reported_as_a_shift_in_timing():
@@ -166,6 +167,7 @@ def test_a_collapse_in_numbers_is_not_reported_as_a_shift_in_timing():
     assert says(fit, "The trend in timing leans")
     assert "These surveys cannot establish a trend in timing" in repr(fit)
     assert "Passage has become" not in repr(fit)
+    assert "passage was earliest in" not in repr(fit)
 
 
 def test_a_lone_flocks_timing_may_vary_by_more_than_its_width():

@@ -68,7 +68,8 @@ def findings(problem: "MigrationProblem", draws: Draws) -> list[Message]:
         text = (
             "The trend in timing leans on seasons whose surveys missed a peak or found no birds "
             f"({some(blind)}). The model has no trend in numbers, so a decline can pass for a "
-            "shift to dates that were not surveyed. Fit the other seasons alone, with --where."
+            "shift to dates that were not surveyed. Fit only seasons with plenty of birds and a "
+            "surveyed peak."
         )
         messages.append(Message("warning", text))
     if problem.pooled and "peak_trend" not in problem.priors:

@@ -91,10 +91,11 @@ def answer(problem: "MigrationProblem", draws: Draws) -> list[str]:
     else:
         typical = f"In a typical season of the {len(problem.seasons)}, half"
         sentences = _passage(problem, draws, None, typical if problem.pooled else "Half")
+    doubtful = "trend" in draws and trend_in_doubt(problem, thinned(draws, 500))
     if "trend" in draws:
         later = float((draws["trend"] > 0).mean())
         lead = f"Passage has become {'later' if later > 0.5 else 'earlier'}:"
-        if trend_in_doubt(problem, thinned(draws, 500)):
+        if doubtful:
             lead = "These surveys cannot establish a trend in timing. As fitted,"
         elif max(later, 1 - later) <= 0.975:
             lead = "There is no clear trend in timing:"
@@ -105,7 +106,7 @@ def answer(problem: "MigrationProblem", draws: Draws) -> list[str]:
         )
     if len(problem.seasons) == 2:
         sentences.append(_two_seasons(problem, draws))
-    elif problem.pooled:
+    elif problem.pooled and not doubtful:  # a false trend pulls every season's date with it
         median = np.median(draws["passage_50_by_season"], axis=0)
         # A season whose surveys missed a wave cannot claim a record.
         seen = np.flatnonzero(well_timed(problem, thinned(draws, 500)))
