@@ -1,6 +1,7 @@
 """Plots of a competition fit, and of what harvest would do."""
 
 import math
+import warnings
 from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -64,8 +65,11 @@ def _legend(figure: "Figure", columns: int = 4) -> None:
         legend = figure.legend(
             marked.values(), map(str, marked), loc="outside upper center", ncols=ncols
         )
-        if ncols == 1 or legend.get_window_extent().width < figure.bbox.width:
-            return
+        with warnings.catch_warnings():
+            # This only measures; drawing the figure still reports a missing glyph.
+            warnings.filterwarnings("ignore", "Glyph .* missing from font")
+            if ncols == 1 or legend.get_window_extent().width < figure.bbox.width:
+                return
         legend.remove()
 
 
