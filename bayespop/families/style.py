@@ -1,5 +1,6 @@
 """Colours and marks shared by all figures."""
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -73,6 +74,13 @@ def intervals(axes: Any, draws: np.ndarray, color: str) -> None:
     axes.plot(median, range(len(median)), "o", color=color, markersize=6)
 
 
-def legend_above(figure: Any, handles: list[Any], labels: list[str]) -> None:
+def legend_above(figure: Any, handles: list[Any], labels: list[str], columns: int = 6) -> None:
     """Naming the labels keeps those that start with an underscore, which matplotlib would drop."""
-    figure.legend(handles, labels, loc="outside upper center", ncols=min(len(labels), 6))
+    for ncols in range(min(len(labels), columns), 0, -1):  # fewer if long names would not fit
+        legend = figure.legend(handles, labels, loc="outside upper center", ncols=ncols)
+        with warnings.catch_warnings():
+            # This only measures; drawing the figure still reports a missing glyph.
+            warnings.filterwarnings("ignore", "Glyph .* missing from font")
+            if ncols == 1 or legend.get_window_extent().width < figure.bbox.width:
+                return
+        legend.remove()

@@ -1,7 +1,6 @@
 """Plots of a competition fit, and of what harvest would do."""
 
 import math
-import warnings
 from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -61,16 +60,7 @@ def _legend(figure: "Figure", columns: int = 4) -> None:
     marked = {a.get_gid(): a for axes in figure.axes for a in axes.get_children() if a.get_gid()}
     for artist in (a for axes in figure.axes for a in axes.get_children()):
         artist.set_gid(None)
-    for ncols in range(columns, 0, -1):  # fewer if long species names would run off the figure
-        legend = figure.legend(
-            marked.values(), map(str, marked), loc="outside upper center", ncols=ncols
-        )
-        with warnings.catch_warnings():
-            # This only measures; drawing the figure still reports a missing glyph.
-            warnings.filterwarnings("ignore", "Glyph .* missing from font")
-            if ncols == 1 or legend.get_window_extent().width < figure.bbox.width:
-                return
-        legend.remove()
+    style.legend_above(figure, list(marked.values()), list(map(str, marked)), columns)
 
 
 def _harvest_steps(axes: Any, times: np.ndarray, harvest: np.ndarray, top: float) -> None:
