@@ -49,11 +49,8 @@ def findings(problem: "MigrationProblem", draws: Draws) -> list[Message]:
             "dates, so the totals and passage dates rest on the curve's shape."
         )
     messages = [Message("warning", text) for text in found]
-    partial = [
-        s
-        for s, is_partial in zip(problem.seasons, partly_surveyed(problem, draws), strict=True)
-        if is_partial
-    ]
+    partly = partly_surveyed(problem, draws)
+    partial = [s for s, is_partial in zip(problem.seasons, partly, strict=True) if is_partial]
     if problem.pooled and partial:
         messages.append(
             Message(
@@ -63,8 +60,9 @@ def findings(problem: "MigrationProblem", draws: Draws) -> list[Message]:
                 "other seasons.",
             )
         )
-    if "trend" in draws and trend_in_doubt(problem, draws):
-        blind = np.array(problem.seasons)[~well_timed(problem, draws)]
+    timed = well_timed(problem, partly)
+    if "trend" in draws and trend_in_doubt(problem, timed):
+        blind = np.array(problem.seasons)[~timed]
         text = (
             "The trend in timing leans on seasons whose surveys missed a peak or found no birds "
             f"({some(blind)}). The model has no trend in numbers, so a decline can pass for a "
@@ -88,17 +86,17 @@ def partly_surveyed(problem: "MigrationProblem", draws: Draws) -> np.ndarray:
     return np.asarray((missed.mean(0) > 0.5).any(-1) | (beyond_surveys(problem, draws) > _DOUBT))
 
 
-def well_timed(problem: "MigrationProblem", draws: Draws) -> np.ndarray:
-    """Mark the seasons whose own counts show when the birds passed."""
+def well_timed(problem: "MigrationProblem", partly: np.ndarray) -> np.ndarray:
+    """Mark the seasons whose own counts show when the birds passed, given `partly_surveyed`."""
     most = problem.frame.groupby("season", sort=False)["count"].max().to_numpy()
-    return np.asarray((most > 0) & ~partly_surveyed(problem, draws))
+    return np.asarray((most > 0) & ~partly)
 
 
-def trend_in_doubt(problem: "MigrationProblem", draws: Draws) -> bool:
+def trend_in_doubt(problem: "MigrationProblem", timed: np.ndarray) -> bool:
     """Whether badly timed seasons carry much of the slope, as the first and last can."""
     years = np.asarray(problem.years, float)
     leverage = (years - years.mean()) ** 2
-    return bool(np.average(~well_timed(problem, draws), weights=leverage) > _DOUBT)
+    return bool(np.average(~timed, weights=leverage) > _DOUBT)
 
 
 def beyond_surveys(problem: "MigrationProblem", draws: Draws) -> np.ndarray:

@@ -91,34 +91,10 @@ def answer(problem: "MigrationProblem", draws: Draws) -> list[str]:
     else:
         typical = f"In a typical season of the {len(problem.seasons)}, half"
         sentences = _passage(problem, draws, None, typical if problem.pooled else "Half")
-    doubtful = "trend" in draws and trend_in_doubt(problem, thinned(draws, 500))
-    if "trend" in draws:
-        later = float((draws["trend"] > 0).mean())
-        lead = f"Passage has become {'later' if later > 0.5 else 'earlier'}:"
-        if doubtful:
-            lead = "These surveys cannot establish a trend in timing. As fitted,"
-        elif max(later, 1 - later) <= 0.975:
-            lead = "There is no clear trend in timing:"
-        moved = estimate(draws["trend"], _per_year, " days a year")
-        sentences.append(
-            f"{lead} median passage moved by {moved}, "
-            f"and the probability that it is getting later is {percent(later)}."
-        )
     if len(problem.seasons) == 2:
         sentences.append(_two_seasons(problem, draws))
-    elif problem.pooled and not doubtful:  # a false trend pulls every season's date with it
-        median = np.median(draws["passage_50_by_season"], axis=0)
-        # A season whose surveys missed a wave cannot claim a record.
-        seen = np.flatnonzero(well_timed(problem, thinned(draws, 500)))
-        order = seen[np.argsort(median[seen])]
-        ends = draws["passage_50_by_season"][:, order[[0, -1]]] if len(seen) > 1 else None
-        if ends is not None and (ends[:, 0] < ends[:, 1]).mean() > 0.975:
-            early, late = (
-                f"{problem.seasons[s]} ({day_writer(problem, s)(median[s])})"
-                for s in order[[0, -1]]
-            )
-            among = "Among well-covered seasons, median" if len(seen) < len(median) else "Median"
-            sentences.append(f"{among} passage was earliest in {early} and latest in {late}.")
+    elif problem.pooled:
+        sentences += _many_seasons(problem, draws)
     sentences.append(
         "Flock size and mean stay assume that the site is stopover number "
         f"{problem.options['transit']} on the route (--transit). Counts cannot confirm that, so "
@@ -126,6 +102,40 @@ def answer(problem: "MigrationProblem", draws: Draws) -> list[str]:
         "Peak dates, passage dates and bird-days depend on it much less."
     )
     return sentences
+
+
+def _many_seasons(problem: "MigrationProblem", draws: Draws) -> list[str]:
+    timed = well_timed(problem, partly_surveyed(problem, thinned(draws, 500)))
+    if "trend" not in draws:
+        return _records(problem, draws, timed)
+    later = float((draws["trend"] > 0).mean())
+    moved = (
+        f"median passage moved by {estimate(draws['trend'], _per_year, ' days a year')}, "
+        f"and the probability that it is getting later is {percent(later)}."
+    )
+    if trend_in_doubt(problem, timed):
+        # No records either: a false trend pulls every season's date with it.
+        return [f"These surveys cannot establish a trend in timing. As fitted, {moved}"]
+    lead = (
+        f"Passage has become {'later' if later > 0.5 else 'earlier'}"
+        if max(later, 1 - later) > 0.975
+        else "There is no clear trend in timing"
+    )
+    return [f"{lead}: {moved}", *_records(problem, draws, timed)]
+
+
+def _records(problem: "MigrationProblem", draws: Draws, timed: np.ndarray) -> list[str]:
+    median = np.median(draws["passage_50_by_season"], axis=0)
+    seen = np.flatnonzero(timed)  # a season whose surveys missed a wave cannot claim a record
+    if len(seen) < 2:
+        return []
+    ends = seen[np.argsort(median[seen])][[0, -1]]
+    first, last = draws["passage_50_by_season"][:, ends].T
+    if (first < last).mean() <= 0.975:
+        return []
+    early, late = (f"{problem.seasons[s]} ({day_writer(problem, s)(median[s])})" for s in ends)
+    among = "Among well-covered seasons, median" if len(seen) < len(median) else "Median"
+    return [f"{among} passage was earliest in {early} and latest in {late}."]
 
 
 def _two_seasons(problem: "MigrationProblem", draws: Draws) -> str:
