@@ -7,7 +7,6 @@ import pytest
 from conftest import assert_recovers, converged, says
 
 import bayespop as bp
-from bayespop.families.problem import flatten
 
 EXAMPLE = Path(__file__).parent.parent / "models" / "blowfly.toml"
 
@@ -87,7 +86,7 @@ def test_three_densities_of_reed_frogs_say_little_about_b(field_data, curve):
     assert converged(fit)
     assert fit.diagnose().status == "warning"
     assert says(fit, "The data say little about b, and so about scramble or contest")
-    tables = fit._problem.tables(flatten(fit.idata.posterior)).values()
+    tables = fit._problem.tables(fit._draws).values()
     assert not any("p_scramble" in table.to_numpy() for table in tables)
 
 
