@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from bayespop import cache
 from bayespop.analysis import demo, run
-from bayespop.errors import InputError
+from bayespop.base.errors import InputError
 from bayespop.families.aggregation import Aggregation
 from bayespop.families.allometry import Allometry
 from bayespop.families.canopy import Canopy

@@ -4,9 +4,9 @@ import tomllib
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from bayespop.errors import InputError, suggest
+from bayespop.base.errors import InputError, suggest
+from bayespop.base.files import FilePath, check_folder, replacing
 from bayespop.families import family_named
-from bayespop.files import FilePath, check_folder, replacing
 from bayespop.tables.options import READING
 
 if TYPE_CHECKING:

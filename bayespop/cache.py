@@ -17,8 +17,8 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from bayespop.errors import InputError
-from bayespop.files import replacing
+from bayespop.base.errors import InputError
+from bayespop.base.files import replacing
 
 _LIBRARIES = ("pymc", "pytensor", "numba", "llvmlite", "numpy", "scipy", "cloudpickle")
 _SUFFIX = ".compiled"

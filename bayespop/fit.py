@@ -11,14 +11,14 @@ import pandas as pd
 import xarray as xr
 
 from bayespop import storage
-from bayespop.errors import InputError
+from bayespop.base.errors import InputError
+from bayespop.base.files import FilePath, write_text
+from bayespop.base.messages import Status
 from bayespop.families import family_named
 from bayespop.families.model import Model
 from bayespop.families.problem import Problem, flatten
 from bayespop.families.settings import check_probability, keywords, seed_or_random
-from bayespop.files import FilePath, write_text
 from bayespop.inference import loo, quantities, ranking
-from bayespop.messages import Status
 from bayespop.record import Record
 from bayespop.tables.table import Table
 

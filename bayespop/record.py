@@ -5,7 +5,7 @@ import math
 from dataclasses import asdict, dataclass, field
 from typing import Any, Self
 
-from bayespop.messages import Message, Status, status_of
+from bayespop.base.messages import Message, Status, status_of
 
 
 @dataclass(frozen=True, kw_only=True)

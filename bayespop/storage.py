@@ -9,8 +9,8 @@ import pandas as pd
 import xarray as xr
 
 from bayespop import netcdf
-from bayespop.errors import InputError
-from bayespop.files import FilePath, replacing
+from bayespop.base.errors import InputError
+from bayespop.base.files import FilePath, replacing
 from bayespop.record import Record
 
 FORMAT = 1

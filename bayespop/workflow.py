@@ -10,7 +10,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from bayespop.errors import InputError, flag
+from bayespop.base.errors import InputError, flag
+from bayespop.base.messages import Message
+from bayespop.base.progress import Progress
 from bayespop.families.declaration import Option
 from bayespop.families.model import Model
 from bayespop.families.problem import Problem
@@ -18,8 +20,6 @@ from bayespop.fit import Fit, compare
 from bayespop.inference.candidate import fit_candidate, row_groups
 from bayespop.inference.predictive import is_extreme
 from bayespop.inference.ranking import NEGLIGIBLE, is_tie, on_ranking, place, versus
-from bayespop.messages import Message
-from bayespop.progress import Progress
 from bayespop.record import Record
 from bayespop.tables.table import Table
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import InputError
+from bayespop.base.errors import InputError
 from bayespop.families.problem import Problem
 from bayespop.families.transmission import equations
 

@@ -12,12 +12,12 @@ import xarray as xr
 from pytensor.compile import Mode
 from threadpoolctl import threadpool_limits
 
-from bayespop.errors import InputError
+from bayespop.base.errors import InputError
+from bayespop.base.progress import Progress
 from bayespop.families.model import DRAWS
 from bayespop.families.problem import Draws, Problem, flatten, thinned
 from bayespop.inference import candidate, predictive, quantities
 from bayespop.inference.chains import Convergence
-from bayespop.progress import Progress
 from calibration.cases import CASES, CHOICES, COVERED, PLANTED, WRONG, Case
 from calibration.ranks import RANKS
 from calibration.results import Result

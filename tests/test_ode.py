@@ -14,6 +14,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
+from bayespop.base.progress import Progress
 from bayespop.families.competition import dynamics
 from bayespop.families.competition.dynamics import RESPONSES, SYSTEM
 from bayespop.families.ode import op
@@ -23,7 +24,6 @@ from bayespop.inference.chains import Convergence, mixing
 from bayespop.inference.compiled import Density
 from bayespop.inference.jumps import Blocks
 from bayespop.inference.sampling import Sampler
-from bayespop.progress import Progress
 
 TIGHT = replace(SYSTEM, rtol=1e-11)
 NUMPY = pytensor.compile.Mode(linker="py", optimizer=None)

@@ -6,7 +6,7 @@ import pytest
 from stored_fits import load
 
 import bayespop as bp
-from bayespop.messages import Message
+from bayespop.base.messages import Message
 from bayespop.report.mark import remove_report
 
 

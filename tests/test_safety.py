@@ -17,7 +17,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bayespop as bp
-from bayespop.files import folder_names, replacing_in
+from bayespop.base.files import folder_names, replacing_in
 from bayespop.tables import limits
 from bayespop.tables.write import to_csv
 
@@ -96,7 +96,7 @@ def test_results_never_replace_the_table(cli):
 def test_a_kill_while_writing_leaves_earlier_files_whole(tmp_path):
     (tmp_path / "a.csv").write_text("earlier")
     code = (
-        "import os, sys\nfrom bayespop.files import replacing_in\n"
+        "import os, sys\nfrom bayespop.base.files import replacing_in\n"
         "with replacing_in(sys.argv[1]) as scratch:\n"
         "    (scratch / 'a.csv').write_text('half')\n"
         "    os._exit(9)"

@@ -6,11 +6,11 @@ import pymc as pm
 import pytest
 
 import bayespop as bp
+from bayespop.base.progress import Progress
 from bayespop.inference import jumps, native, program
 from bayespop.inference.chains import Chains, Convergence, mixing
 from bayespop.inference.compiled import Density
 from bayespop.inference.sampling import Sampler
-from bayespop.progress import Progress
 
 WEIGHTS = np.array([0.1, 0.3, 0.5, 0.7, 0.85])
 

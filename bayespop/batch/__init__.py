@@ -8,12 +8,12 @@ from typing import Any
 
 import pandas as pd
 
+from bayespop.base.errors import InputError, counted, some
+from bayespop.base.files import check_folder, folder_names, replacing_in, write_text
+from bayespop.base.progress import Progress
 from bayespop.batch import groups, pool
-from bayespop.errors import InputError, counted, some
 from bayespop.families.model import Model
 from bayespop.families.settings import seed_or_random
-from bayespop.files import check_folder, folder_names, replacing_in, write_text
-from bayespop.progress import Progress
 from bayespop.tables.table import Table
 from bayespop.tables.write import to_csv
 

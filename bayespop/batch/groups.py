@@ -11,9 +11,9 @@ from typing import Any
 import pandas as pd
 
 from bayespop import cache
+from bayespop.base.files import replacing_in
+from bayespop.base.progress import Progress
 from bayespop.families.model import Model
-from bayespop.files import replacing_in
-from bayespop.progress import Progress
 from bayespop.report.mark import remove_report
 from bayespop.tables.table import Table
 

@@ -10,7 +10,7 @@ from itertools import islice
 from typing import Any
 
 from bayespop import cache
-from bayespop.errors import InputError
+from bayespop.base.errors import InputError
 
 Job = Callable[[], Any]  # must be picklable
 Results = Iterator[tuple[str, Any]]

@@ -8,9 +8,9 @@ import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
+from bayespop.base.errors import InputError
 from bayespop.cli import commands
 from bayespop.cli.parser import build_parser
-from bayespop.errors import InputError
 
 
 def command() -> NoReturn:

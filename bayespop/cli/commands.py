@@ -11,10 +11,10 @@ import pandas as pd
 
 import bayespop
 from bayespop.analysis import copy_examples
-from bayespop.errors import InputError, counted
+from bayespop.base.errors import InputError, counted
+from bayespop.base.files import check_folder, write_text
 from bayespop.families import FAMILIES
 from bayespop.families.model import Model, UnusableGroups
-from bayespop.files import check_folder, write_text
 from bayespop.tables.options import READING
 from bayespop.tables.write import to_csv
 

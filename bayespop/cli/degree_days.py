@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 
 import bayespop
-from bayespop.errors import InputError
+from bayespop.base.errors import InputError
 from bayespop.tables.write import to_csv
 
 

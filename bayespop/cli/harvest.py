@@ -5,11 +5,11 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from pathlib import Path
 
+from bayespop.base.errors import flag
+from bayespop.base.files import check_folder, replacing_in, write_text
 from bayespop.cli.commands import read_pairs
-from bayespop.errors import flag
 from bayespop.families.competition import STATED, Competition
 from bayespop.families.competition.dynamics import RESPONSES
-from bayespop.files import check_folder, replacing_in, write_text
 from bayespop.tables.write import to_csv
 
 _OPTIONS = ("response", "exponent", "half_harvest", "ordering")

@@ -5,8 +5,8 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NoReturn
 
+from bayespop.base.errors import flag
 from bayespop.cli import degree_days, harvest, plan
-from bayespop.errors import flag
 from bayespop.families import FAMILIES
 from bayespop.families.declaration import Family
 from bayespop.families.model import DRAWS

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 import bayespop
-from bayespop.errors import flag
-from bayespop.files import check_folder, replacing_in, write_text
+from bayespop.base.errors import flag
+from bayespop.base.files import check_folder, replacing_in, write_text
 from bayespop.tables.write import to_csv
 
 _FLAGS: dict[str, tuple[Callable[[str], object], str]] = {

@@ -1,6 +1,6 @@
 """The model families. A new one needs its own files and a line here."""
 
-from bayespop.errors import InputError, suggest
+from bayespop.base.errors import InputError, suggest
 from bayespop.families.aggregation import Aggregation
 from bayespop.families.allometry import Allometry
 from bayespop.families.canopy import Canopy

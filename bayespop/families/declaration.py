@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from bayespop.errors import InputError, flag, suggest
+from bayespop.base.errors import InputError, flag, suggest
 from bayespop.families.priors import Parameter
 from bayespop.tables.table import Column, Table
 

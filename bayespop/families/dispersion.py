@@ -9,10 +9,10 @@ from typing import Any, Self
 
 import numpy as np
 
-from bayespop.errors import InputError
+from bayespop.base.errors import InputError
+from bayespop.base.messages import rounded
 from bayespop.families.aggregation import laws
 from bayespop.families.earlier import earlier_fit
-from bayespop.messages import rounded
 
 SCORES = "aggregation_score"  # standard normal variables that carry an earlier fit's uncertainty
 LEAST_EXCESS = 1e-7  # as good as Poisson, and keeps k finite

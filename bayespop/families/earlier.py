@@ -3,7 +3,7 @@
 from os import PathLike
 from typing import TYPE_CHECKING
 
-from bayespop.errors import InputError
+from bayespop.base.errors import InputError
 
 if TYPE_CHECKING:
     from bayespop.fit import Fit

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import InputError, counted, flag, suggest
+from bayespop.base.errors import InputError, counted, flag, suggest
+from bayespop.base.files import FilePath
+from bayespop.base.progress import Progress
 from bayespop.families import priors as prior_specs
 from bayespop.families.declaration import Family, items
 from bayespop.families.settings import Settings, keywords, seed_or_random, whole
-from bayespop.files import FilePath
-from bayespop.progress import Progress
 from bayespop.startup import load_samplers
 from bayespop.tables.options import READING
 from bayespop.tables.read import read_table, split_table

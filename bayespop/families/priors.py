@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from bayespop.errors import InputError, suggest
+from bayespop.base.errors import InputError, suggest
 
 Support = Literal["real", "positive", "share", "above one"]
 

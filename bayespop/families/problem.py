@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from bayespop.base.messages import Message, rounded
 from bayespop.families import checks, priors
 from bayespop.families.declaration import Family
 from bayespop.families.noise import Noise
 from bayespop.families.priors import Prior
 from bayespop.families.settings import Settings
-from bayespop.messages import Message, rounded
 from bayespop.tables.table import Table, rows_named
 
 if TYPE_CHECKING:

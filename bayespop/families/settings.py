@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import InputError, counted, flag, suggest
+from bayespop.base.errors import InputError, counted, flag, suggest
 from bayespop.families.declaration import items
 from bayespop.tables import cells
 

@@ -7,6 +7,8 @@ import numpy as np
 import xarray as xr
 from threadpoolctl import threadpool_limits
 
+from bayespop.base.messages import Message
+from bayespop.base.progress import Progress
 from bayespop.families.noise import Noise
 from bayespop.families.problem import Draws, Folds, Problem, flatten, thinned
 from bayespop.inference import loo, predictive, quantities, verdict
@@ -14,8 +16,6 @@ from bayespop.inference.chains import FAILED_DIVERGENT, Chains, Convergence, mix
 from bayespop.inference.compiled import Density
 from bayespop.inference.jumps import Blocks
 from bayespop.inference.sampling import Sampler
-from bayespop.messages import Message
-from bayespop.progress import Progress
 
 
 @dataclass

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from arviz_stats import ELPDData
 
-from bayespop.messages import Message, Status
+from bayespop.base.messages import Message, Status
 
 NEGLIGIBLE = 4.0  # below this difference in elpd, its standard error cannot be trusted
 

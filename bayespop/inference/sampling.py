@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from bayespop.errors import InputError
+from bayespop.base.errors import InputError
+from bayespop.base.progress import Progress
 from bayespop.inference import jumps, nuts
 from bayespop.inference.chains import Chains, Convergence, mixing
 from bayespop.inference.compiled import Density
-from bayespop.progress import Progress
 
 CHAINS = 4
 _WIDEST_JUMP = 30  # coordinates; a wider proposal is almost never accepted

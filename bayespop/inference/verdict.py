@@ -3,12 +3,12 @@
 import numpy as np
 import xarray as xr
 
-from bayespop.errors import counted, some
+from bayespop.base.errors import counted, some
+from bayespop.base.messages import Message
 from bayespop.families.problem import Problem
 from bayespop.inference import predictive
 from bayespop.inference.chains import MAX_R_HAT, MIN_ESS, Convergence
 from bayespop.inference.quantities import informed_by
-from bayespop.messages import Message
 from bayespop.tables.table import rows_named
 
 

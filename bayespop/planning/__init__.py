@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import InputError, flag
+from bayespop.base.errors import InputError, flag
+from bayespop.base.files import FilePath, write_text
 from bayespop.families.settings import seed_or_random, whole
-from bayespop.files import FilePath, write_text
 from bayespop.fit import Fit, load
 from bayespop.planning import decision, wording
 from bayespop.planning.density import density_table

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from bayespop.errors import InputError
+from bayespop.base.errors import InputError
 from bayespop.families.aggregation import laws as variance_laws
 from bayespop.families.aggregation.problem import AggregationProblem
 from bayespop.families.noise import NegativeBinomial

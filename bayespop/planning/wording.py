@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from bayespop.messages import percent, rounded
+from bayespop.base.messages import percent, rounded
 from bayespop.planning.decision import TESTING
 from bayespop.planning.request import Request
 

@@ -10,7 +10,7 @@ import matplotlib
 from matplotlib import font_manager
 from matplotlib.figure import Figure
 
-from bayespop.errors import InputError, suggest
+from bayespop.base.errors import InputError, suggest
 from bayespop.families import style
 from bayespop.families.problem import Plot
 from bayespop.report import diagnostics

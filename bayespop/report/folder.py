@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from bayespop.files import replacing_in, write_text
+from bayespop.base.files import replacing_in, write_text
 from bayespop.report import page
 from bayespop.report.mark import remove_report
 from bayespop.tables.write import to_csv

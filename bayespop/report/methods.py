@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from bayespop.errors import counted
+from bayespop.base.errors import counted
 
 if TYPE_CHECKING:
     from bayespop.fit import Fit

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 import jinja2
 import pandas as pd
 
+from bayespop.base.messages import percent
 from bayespop.families.priors import Prior
 from bayespop.families.problem import Plot
 from bayespop.inference import quantities
 from bayespop.inference.chains import MAX_R_HAT, MIN_ESS
 from bayespop.inference.predictive import EXTREME, is_extreme
-from bayespop.messages import percent
 from bayespop.report import methods
 from bayespop.report.mark import MARK
 

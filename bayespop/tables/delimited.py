@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
-from bayespop.errors import InputError
+from bayespop.base.errors import InputError
 from bayespop.tables.grid import Grid, grid_of
 from bayespop.tables.limits import check_size
 

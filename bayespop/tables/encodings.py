@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Collection
 from contextlib import suppress
 
-from bayespop.errors import InputError
+from bayespop.base.errors import InputError
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import InputError, some, suggest
+from bayespop.base.errors import InputError, some, suggest
 from bayespop.tables import cells, totals
 from bayespop.tables.dates import is_value
 from bayespop.tables.grid import Grid

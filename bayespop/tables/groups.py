@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import InputError, counted, some, suggest
+from bayespop.base.errors import InputError, counted, some, suggest
 from bayespop.tables import cells
 from bayespop.tables.fields import Field, Sheet
 from bayespop.tables.options import parts

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bayespop.errors import InputError
+from bayespop.base.errors import InputError
 from bayespop.tables import cells
 from bayespop.tables.dates import is_value
 from bayespop.tables.grid import Grid

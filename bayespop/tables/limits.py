@@ -1,6 +1,6 @@
 """The largest table that is read. Each limit is checked before the work that it would cost."""
 
-from bayespop.errors import InputError
+from bayespop.base.errors import InputError
 
 FILE_MB = 100
 UNPACKED_MB = 500

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import flag, some, suggest
+from bayespop.base.errors import flag, some, suggest
 from bayespop.tables import cells, limits
 from bayespop.tables.dates import is_value
 from bayespop.tables.fields import Field, Sheet

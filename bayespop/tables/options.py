@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from bayespop.errors import InputError, flag, suggest
+from bayespop.base.errors import InputError, flag, suggest
 from bayespop.tables.cells import DECIMALS, text
 from bayespop.tables.dates import ORDERS
 

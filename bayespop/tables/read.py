@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import InputError, flag
+from bayespop.base.errors import InputError, flag
 from bayespop.tables import dates, long, wide
 from bayespop.tables.fields import Field, Sheet, sheet_of
 from bayespop.tables.groups import Groups, select

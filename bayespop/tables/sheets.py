@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from bayespop.errors import InputError
+from bayespop.base.errors import InputError
 from bayespop.tables import cells, delimited, encodings, limits, workbooks
 from bayespop.tables.grid import Grid, grid_of
 from bayespop.tables.options import Reading

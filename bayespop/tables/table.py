@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from bayespop.errors import InputError, counted
+from bayespop.base.errors import InputError, counted
 
 _PER_ROW = 100_000  # more than a sheet has columns
 

@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from bayespop.errors import InputError, some
+from bayespop.base.errors import InputError, some
 from bayespop.tables import cells
 from bayespop.tables.cells import Cell
 from bayespop.tables.dates import is_value

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import InputError, counted, some
+from bayespop.base.errors import InputError, counted, some
 from bayespop.tables import bins, cells
 from bayespop.tables.cells import Cell
 from bayespop.tables.fields import Field, Sheet

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bayespop.errors import InputError, counted, flag, some
+from bayespop.base.errors import InputError, counted, flag, some
 from bayespop.tables import cells, dates
 from bayespop.tables.fields import Field, Sheet
 from bayespop.tables.header import key

@@ -6,7 +6,7 @@ from typing import Any
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from bayespop.errors import InputError, some, suggest
+from bayespop.base.errors import InputError, some, suggest
 from bayespop.tables import cells, limits
 from bayespop.tables.grid import Grid, grid_of
 

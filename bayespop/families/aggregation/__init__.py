@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from bayespop.errors import counted, some
+from bayespop.base.errors import counted, some
 from bayespop.families import quadrats
 from bayespop.families.aggregation.laws import NAMES, PARAMETERS
 from bayespop.families.declaration import Family, Option

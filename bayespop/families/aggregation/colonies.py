@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import InputError
+from bayespop.base.errors import InputError
 
 _WIDTH, _SIZE = 4.0, 200.0  # the first colony's diameter in quadrats, and its individuals
 _COVER = 0.02  # of the field, by the last colony: eq. 1.22 holds while colonies are sparse

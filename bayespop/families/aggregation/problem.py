@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import InputError, suggest
+from bayespop.base.errors import InputError, suggest
 from bayespop.families import pooling, quadrats
 from bayespop.families.aggregation import (
     figures,

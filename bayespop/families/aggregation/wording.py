@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import counted, some
+from bayespop.base.errors import counted, some
+from bayespop.base.messages import Message, estimate, percent, rounded
 from bayespop.families import quadrats
 from bayespop.families.aggregation import indices, laws
 from bayespop.families.problem import Draws
-from bayespop.messages import Message, estimate, percent, rounded
 
 if TYPE_CHECKING:
     from bayespop.families.aggregation.problem import AggregationProblem

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import some
+from bayespop.base.errors import some
+from bayespop.base.messages import Message, estimate, estimates, in_prose, percent
 from bayespop.families.allometry import lines
 from bayespop.families.problem import Draws
-from bayespop.messages import Message, estimate, estimates, in_prose, percent
 
 if TYPE_CHECKING:
     from bayespop.families.allometry.problem import AllometryProblem

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import InputError
+from bayespop.base.errors import InputError
 from bayespop.families.canopy import form
 from bayespop.families.canopy.survey import ORGANS
 from bayespop.families.settings import Settings

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import some
+from bayespop.base.errors import some
 from bayespop.tables.table import Table
 
 ORGANS = ("leaf", "root", "stem")

@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from bayespop.base.messages import Message, estimate, percent, rounded, share
 from bayespop.families.canopy import survey
 from bayespop.families.problem import Draws
-from bayespop.messages import Message, estimate, percent, rounded, share
 
 if TYPE_CHECKING:
     from bayespop.families.canopy.problem import CanopyProblem

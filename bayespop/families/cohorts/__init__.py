@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from bayespop.errors import counted
+from bayespop.base.errors import counted
 from bayespop.families.cohorts import binning
 from bayespop.families.declaration import Family, Option
 from bayespop.families.model import Model

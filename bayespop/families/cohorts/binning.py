@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import InputError, suggest
+from bayespop.base.errors import InputError, suggest
+from bayespop.base.messages import rounded
 from bayespop.families.declaration import Input
 from bayespop.families.settings import one_positive
-from bayespop.messages import rounded
 from bayespop.tables.table import Table
 
 MOST_FISH = 10_000_000

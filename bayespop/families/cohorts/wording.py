@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import some
+from bayespop.base.errors import some
+from bayespop.base.messages import Message, estimate, percent, share
 from bayespop.families.cohorts import mixture
 from bayespop.families.problem import Draws, thinned
-from bayespop.messages import Message, estimate, percent, share
 
 if TYPE_CHECKING:
     from bayespop.families.cohorts.problem import CohortsProblem

@@ -13,8 +13,8 @@ from bayespop.families.settings import one_positive
 from bayespop.tables.table import Column
 
 if TYPE_CHECKING:
+    from bayespop.base.files import FilePath
     from bayespop.families.competition.harvest import Harvest
-    from bayespop.files import FilePath
     from bayespop.fit import Fit
 
 STATED = {

@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from bayespop.errors import some
+from bayespop.base.errors import some
+from bayespop.base.messages import Message, estimate
 from bayespop.families.competition.dynamics import under
 from bayespop.families.problem import Draws
-from bayespop.messages import Message, estimate
 
 if TYPE_CHECKING:
     from bayespop.families.competition.problem import CompetitionProblem

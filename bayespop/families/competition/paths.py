@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from bayespop.errors import InputError
+from bayespop.base.errors import InputError
 from bayespop.families.competition.dynamics import SYSTEM, under
 from bayespop.families.ode.system import START
 from bayespop.families.problem import Draws

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import counted, some
+from bayespop.base.errors import counted, some
 from bayespop.families.competition.design import Design, count_columns
 from bayespop.families.competition.dynamics import RESPONSES
 from bayespop.tables.table import Table, rows_named

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import InputError, flag
+from bayespop.base.errors import InputError, flag
 from bayespop.families.competition import STATED, Competition, figures, stated, tabulate, wording
 from bayespop.families.competition.dynamics import RESPONSES
 from bayespop.families.competition.harvest import Harvest

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import InputError, suggest
+from bayespop.base.errors import InputError, suggest
+from bayespop.base.messages import estimate, percent, rounded
 from bayespop.families.competition import tabulate
 from bayespop.families.competition.outcomes import Prospects
 from bayespop.families.competition.paths import project
 from bayespop.families.competition.simulator import stated
 from bayespop.families.settings import numbers
-from bayespop.messages import estimate, percent, rounded
 
 if TYPE_CHECKING:
     from bayespop.families.competition.problem import CompetitionProblem

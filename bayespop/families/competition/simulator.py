@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import InputError, flag
+from bayespop.base.errors import InputError, flag
 from bayespop.families.competition.dynamics import FACTORS, RESPONSES
 from bayespop.families.competition.noise import NOISES
 from bayespop.families.competition.paths import project

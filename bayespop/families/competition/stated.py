@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from bayespop.errors import InputError, flag, suggest
+from bayespop.base.errors import InputError, flag, suggest
 from bayespop.families import priors
 from bayespop.families.competition import Competition, defaults
 from bayespop.families.competition.design import pairs

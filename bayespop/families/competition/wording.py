@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import counted
+from bayespop.base.errors import counted
+from bayespop.base.messages import estimate, percent, rounded
 from bayespop.families.competition import tabulate
 from bayespop.families.competition.outcomes import COEXIST, Prospects
 from bayespop.families.problem import Draws
-from bayespop.messages import estimate, percent, rounded
 
 if TYPE_CHECKING:
     from bayespop.families.competition.problem import CompetitionProblem

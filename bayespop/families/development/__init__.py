@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import InputError
+from bayespop.base.errors import InputError
 from bayespop.families.declaration import Family, Option
 from bayespop.families.model import Model
 from bayespop.families.priors import Parameter

@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import InputError
+from bayespop.base.errors import InputError
 from bayespop.families import checks, priors
 from bayespop.families.development import figures, rates, simulator, warmth, wording
 from bayespop.families.development.weather import Weather, parse_temperatures

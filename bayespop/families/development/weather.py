@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import InputError, counted, some
+from bayespop.base.errors import InputError, counted, some
 from bayespop.tables.read import read_table
 from bayespop.tables.table import Column
 

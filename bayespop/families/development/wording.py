@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from bayespop.base.messages import Message, estimate, rounded
 from bayespop.families.problem import Draws
-from bayespop.messages import Message, estimate, rounded
 
 if TYPE_CHECKING:
     from bayespop.families.development.problem import DevelopmentProblem

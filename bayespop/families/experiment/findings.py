@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from numpy.linalg import matrix_rank
 
-from bayespop.errors import counted, some
+from bayespop.base.errors import counted, some
+from bayespop.base.messages import Message
 from bayespop.families.experiment.layout import Layout
 from bayespop.families.problem import Draws
-from bayespop.messages import Message
 
 if TYPE_CHECKING:
     from bayespop.families.experiment.problem import ExperimentProblem

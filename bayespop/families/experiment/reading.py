@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bayespop.errors import InputError, flag, suggest
+from bayespop.base.errors import InputError, flag, suggest
 from bayespop.families.experiment.layout import Layout
 from bayespop.tables.table import Table
 

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import some
+from bayespop.base.errors import some
+from bayespop.base.messages import estimate, estimates, in_prose, percent, share
 from bayespop.families.experiment import eggs, findings
 from bayespop.families.problem import Draws
-from bayespop.messages import estimate, estimates, in_prose, percent, share
 
 if TYPE_CHECKING:
     from bayespop.families.experiment.problem import ExperimentProblem

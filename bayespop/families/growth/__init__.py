@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from bayespop.errors import InputError
+from bayespop.base.errors import InputError
 from bayespop.families.cohorts import CV, MEAN_LENGTH, binning
 from bayespop.families.declaration import Family, Input
 from bayespop.families.model import Model

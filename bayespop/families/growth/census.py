@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from bayespop.errors import counted
+from bayespop.base.errors import counted
+from bayespop.base.messages import Message
 from bayespop.families.cohorts import binning, mixture, require_lengths
-from bayespop.messages import Message
 from bayespop.tables.table import Table, rows_named
 
 OLDEST, _MOST_YEARS = 40, 100

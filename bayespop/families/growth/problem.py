@@ -7,7 +7,8 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import InputError
+from bayespop.base.errors import InputError
+from bayespop.base.messages import Message
 from bayespop.families import checks
 from bayespop.families.cohorts import mixture
 from bayespop.families.growth import figures, life, outlook, simulator, wording
@@ -16,7 +17,6 @@ from bayespop.families.noise import Noise, Poisson
 from bayespop.families.priors import Prior, beta, lognormal
 from bayespop.families.problem import Draws, Folds, Problem, Quantities
 from bayespop.families.settings import Settings
-from bayespop.messages import Message
 
 _FORECASTS = 3  # years left out in turn
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import InputError
+from bayespop.base.errors import InputError
 from bayespop.families.cohorts.binning import MOST_FISH, measured
 from bayespop.families.growth.census import daughters_of
 from bayespop.families.settings import Settings

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import counted, some
+from bayespop.base.errors import counted, some
+from bayespop.base.messages import Message, estimate, estimates, percent, rounded
 from bayespop.families.cohorts import mixture
 from bayespop.families.problem import Draws
-from bayespop.messages import Message, estimate, estimates, percent, rounded
 
 if TYPE_CHECKING:
     from bayespop.families.growth.problem import GrowthProblem

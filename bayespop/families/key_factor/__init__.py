@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
-from bayespop.errors import InputError, some
+from bayespop.base.errors import InputError, some
 from bayespop.families.declaration import Family
 from bayespop.families.key_factor.design import Design, k_values
 from bayespop.families.model import Model

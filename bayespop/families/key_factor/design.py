@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import counted
+from bayespop.base.errors import counted
 from bayespop.tables.table import Table
 
 RESIDUAL, OVERLAP = "residual", "overlap"

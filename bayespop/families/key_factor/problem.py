@@ -11,13 +11,13 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
+from bayespop.base.messages import rounded, share
 from bayespop.families import checks
 from bayespop.families.key_factor import figures, simulator, wording
 from bayespop.families.key_factor.design import RESIDUAL, Design
 from bayespop.families.noise import Noise, Normal
 from bayespop.families.priors import Prior, lognormal, normal
 from bayespop.families.problem import Draws, Problem, Quantities
-from bayespop.messages import rounded, share
 
 _FLOOR = 0.01  # of the rough residual sd: keeps a stage that the factors fit exactly finite
 

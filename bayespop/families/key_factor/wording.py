@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from bayespop.base.messages import Message, estimate, estimates, percent, share
 from bayespop.families.key_factor.design import OVERLAP
 from bayespop.families.problem import Draws
-from bayespop.messages import Message, estimate, estimates, percent, share
 
 if TYPE_CHECKING:
     from bayespop.families.key_factor.problem import KeyFactorProblem

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from bayespop.errors import counted, some
+from bayespop.base.errors import counted, some
 from bayespop.families.declaration import Family, Option
 from bayespop.families.model import Model
 from bayespop.families.priors import Parameter

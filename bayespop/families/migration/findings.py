@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from bayespop.errors import counted, some
+from bayespop.base.errors import counted, some
+from bayespop.base.messages import Message, percent
 from bayespop.families.migration import curves
 from bayespop.families.problem import Draws, thinned
-from bayespop.messages import Message, percent
 
 if TYPE_CHECKING:
     from bayespop.families.migration.problem import MigrationProblem

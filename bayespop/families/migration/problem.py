@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import InputError, suggest
+from bayespop.base.errors import InputError, suggest
 from bayespop.families import checks
 from bayespop.families.migration import curves, figures, findings, simulator, wording
 from bayespop.families.migration.noise import NOISES

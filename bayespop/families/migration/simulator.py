@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import InputError, flag
+from bayespop.base.errors import InputError, flag
 from bayespop.families.migration import curves
 from bayespop.families.migration.noise import NOISES
 from bayespop.families.settings import Settings

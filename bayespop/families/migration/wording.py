@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import counted
+from bayespop.base.errors import counted
+from bayespop.base.messages import estimate, percent, rounded
 from bayespop.families.migration.findings import partly_surveyed, trend_in_doubt, well_timed
 from bayespop.families.migration.noise import NOISES
 from bayespop.families.problem import Draws, thinned
-from bayespop.messages import estimate, percent, rounded
 from bayespop.tables.seasons import day_name
 
 if TYPE_CHECKING:

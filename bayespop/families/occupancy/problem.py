@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import some
+from bayespop.base.errors import some
 from bayespop.families import checks, quadrats
 from bayespop.families.noise import Noise
 from bayespop.families.occupancy import figures, laws, simulator, wording

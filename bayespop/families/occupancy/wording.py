@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from bayespop.errors import counted
+from bayespop.base.errors import counted
+from bayespop.base.messages import Message, estimate, share
 from bayespop.families import quadrats
 from bayespop.families.occupancy import laws
 from bayespop.families.problem import Draws
-from bayespop.messages import Message, estimate, share
 
 if TYPE_CHECKING:
     from bayespop.families.occupancy.problem import OccupancyProblem

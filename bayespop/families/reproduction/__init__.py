@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from bayespop.errors import InputError
+from bayespop.base.errors import InputError
 from bayespop.families.declaration import Family, Input, Option
 from bayespop.families.dispersion import parse_aggregation
 from bayespop.families.model import Model

@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from bayespop.base.messages import Message
 from bayespop.families.problem import Draws
 from bayespop.families.reproduction import curves
-from bayespop.messages import Message
 
 if TYPE_CHECKING:
     from bayespop.families.reproduction.problem import ReproductionProblem

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from bayespop.base.messages import estimate, estimates, percent, rounded, share
 from bayespop.families.problem import Draws
-from bayespop.messages import estimate, estimates, percent, rounded, share
 
 if TYPE_CHECKING:
     from bayespop.families.reproduction.problem import ReproductionProblem

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
-from bayespop.errors import InputError, counted
+from bayespop.base.errors import InputError, counted
 from bayespop.families.declaration import Family, Input
 from bayespop.families.development.weather import parse_temperatures
 from bayespop.families.model import Model

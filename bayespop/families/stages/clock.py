@@ -9,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import InputError, counted, suggest
+from bayespop.base.errors import InputError, counted, suggest
 from bayespop.families.development.weather import Weather
 from bayespop.families.earlier import earlier_fit
 from bayespop.families.priors import Prior, lognormal

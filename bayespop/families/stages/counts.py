@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import InputError, counted
+from bayespop.base.errors import InputError, counted
 from bayespop.families.stages.clock import Clock
 from bayespop.tables.table import Table
 

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import some
+from bayespop.base.errors import some
+from bayespop.base.messages import Message, estimate, estimates, percent, rounded, share
 from bayespop.families.problem import Draws, thinned
 from bayespop.families.stages import waves
-from bayespop.messages import Message, estimate, estimates, percent, rounded, share
 
 if TYPE_CHECKING:
     from bayespop.families.stages.problem import StagesProblem

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.special import logit
 
-from bayespop.errors import some
+from bayespop.base.errors import some
+from bayespop.base.messages import Message, percent
 from bayespop.families import checks
 from bayespop.families.problem import Draws
 from bayespop.families.transmission import outlook
-from bayespop.messages import Message, percent
 
 if TYPE_CHECKING:
     from bayespop.families.transmission.problem import TransmissionProblem

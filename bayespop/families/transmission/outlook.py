@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import InputError
+from bayespop.base.errors import InputError
 from bayespop.families.dispersion import LEAST_EXCESS
 from bayespop.families.problem import Draws, Quantities
 from bayespop.families.settings import Settings, chosen_labels

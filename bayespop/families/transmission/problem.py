@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import logit
 
+from bayespop.base.messages import rounded
 from bayespop.families import priors
 from bayespop.families.noise import BetaBinomial, Binomial, Mixed, Noise
 from bayespop.families.priors import Prior, lognormal, normal
@@ -24,7 +25,6 @@ from bayespop.families.transmission import (
 )
 from bayespop.families.transmission.guide import guide
 from bayespop.families.transmission.vectors import Spread, survey_total
-from bayespop.messages import rounded
 
 _FOLDS = 4
 

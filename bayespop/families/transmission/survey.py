@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import flag, some
+from bayespop.base.errors import flag, some
 from bayespop.tables import cells
 from bayespop.tables.table import Table, rows_named
 

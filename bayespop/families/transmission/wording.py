@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from bayespop.errors import counted, some
+from bayespop.base.errors import counted, some
+from bayespop.base.messages import estimate, estimates, percent, share
 from bayespop.families.problem import Draws
 from bayespop.families.transmission import outlook
-from bayespop.messages import estimate, estimates, percent, share
 
 if TYPE_CHECKING:
     from bayespop.families.transmission.problem import TransmissionProblem

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from uuid import uuid4
 
-from bayespop.errors import InputError
+from bayespop.base.errors import InputError
 
 FilePath = str | os.PathLike[str]
 

@@ -1,0 +1,1 @@
+"""What every layer uses: errors, messages, safe writing and progress."""
