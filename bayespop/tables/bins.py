@@ -31,8 +31,8 @@ def edges_reader(
 
     def closed(cell: Cell) -> tuple[float, float]:
         for form in _CLOSED:
-            if found := form.fullmatch(_bare(cell)):
-                return number(found[1]), number(found[2])
+            if match := form.fullmatch(_bare(cell)):
+                return number(match[1]), number(match[2])
         raise ValueError(
             f"{cells.text(cell)!r} is not a range, as the others are. Write it like 10-15, in a "
             "cell formatted as text so that it does not turn into a date."
@@ -47,11 +47,11 @@ def edges_reader(
     gap = max(min((b[0] - a[1] for a, b in pairwise(sorted(known))), default=0), 0)
 
     def read(cell: Cell) -> tuple[float, float]:
-        if found := _BELOW.fullmatch(_bare(cell)):
-            edge = number(found[1] or found[2])
+        if match := _BELOW.fullmatch(_bare(cell)):
+            edge = number(match[1] or match[2])
             return 0.0, edge - gap * (edge in lowers)
-        if found := _ABOVE.fullmatch(_bare(cell)):
-            edge = number(found[1] or found[2])
+        if match := _ABOVE.fullmatch(_bare(cell)):
+            edge = number(match[1] or match[2])
             return edge + gap * (edge in uppers), math.inf
         return closed(cell)
 

@@ -94,8 +94,8 @@ def marks(cell: Cell) -> list[str]:
     """The decimal marks under which a number with a dot or comma can be read: 1,200 has both."""
     if not isinstance(cell, str) or (written := signed(cell)).isdecimal():
         return []
-    found = [mark for mark, grammar in _NUMBERS.items() if grammar.fullmatch(written)]
-    return found if "." in written or "," in written else []
+    possible = [mark for mark, grammar in _NUMBERS.items() if grammar.fullmatch(written)]
+    return possible if "." in written or "," in written else []
 
 
 def number(cell: Cell, decimal: str | None = "point") -> float:

@@ -71,8 +71,8 @@ def read(cell: Cell, order: str | None) -> Read:
         day = _DAY_ZERO + timedelta(int(cells.number(cell)))
         return Read(day, "Numbers were taken for a spreadsheet's dates.")
     try:
-        if found := _plain(written):
-            return found
+        if plain := _plain(written):
+            return plain
     except (ValueError, OverflowError):
         raise ValueError(f"{shown} is not a real date. Correct it.") from None
     if _NO_YEAR.fullmatch(written):
@@ -88,9 +88,7 @@ def read(cell: Cell, order: str | None) -> Read:
 
 def settle_order(column: Iterable[Cell]) -> str | None:
     """The order in which most of a column's dates exist; None if several do equally well."""
-    real = Counter(
-        order for cell in column for order, found in _by_order(_bare(cell)).items() if found
-    )
+    real = Counter(order for cell in column for order, day in _by_order(_bare(cell)).items() if day)
     best = [order for order, count in real.items() if count == max(real.values())]
     return best[0] if len(best) == 1 else None
 
@@ -128,9 +126,9 @@ def lacks_years(column: Sequence[Cell]) -> bool:
     """Whether numbers like 30.04, 02.05 are in order as day.month but not as decimals."""
     days = []
     for cell in column:
-        if not (found := re.fullmatch(r"([0-3]?\d)\.(0[1-9]|1[0-2])\.?", cells.text(cell))):
+        if not (match := re.fullmatch(r"([0-3]?\d)\.(0[1-9]|1[0-2])\.?", cells.text(cell))):
             return False
-        days.append((int(found[2]), int(found[1])))
+        days.append((int(match[2]), int(match[1])))
     return days == sorted(days) != sorted(days, key=lambda day: day[::-1])
 
 
@@ -154,27 +152,27 @@ def _bare(cell: Cell) -> str:
 
 def _plain(written: str) -> Read | None:
     """A date whose form shows which number is which."""
-    if found := _ORDINAL.fullmatch(written):
-        first = _date(found[1], 1, 1)
-        day = first.day + timedelta(int(found[2]) - 1)
+    if match := _ORDINAL.fullmatch(written):
+        first = _date(match[1], 1, 1)
+        day = first.day + timedelta(int(match[2]) - 1)
         if day.year != first.day.year:
             raise ValueError
         return first._replace(day=day)
     for form in _PLAIN_FORMS:
-        if (found := form.fullmatch(written)) and (month := _month(found["m"])):
-            year = found["y"]
-            if era := found.groupdict().get("era"):
+        if (match := form.fullmatch(written)) and (month := _month(match["m"])):
+            year = match["y"]
+            if era := match.groupdict().get("era"):
                 year = str(_ERAS[era] + int(year.replace("元", "1")))
-            return _date(year, month, int(found["d"]))
+            return _date(year, month, int(match["d"]))
     return None
 
 
 def _by_order(written: str) -> dict[str, Read | None]:
     """For three numbers, their date in each order that their digits allow; None if unreal."""
     options: dict[str, Read | None] = {}
-    if found := _THREE_NUMBERS.fullmatch(written) or _SIX_DIGITS.fullmatch(written):
+    if match := _THREE_NUMBERS.fullmatch(written) or _SIX_DIGITS.fullmatch(written):
         for order in ("ymd",) if "年" in written else ORDERS:
-            year, month, day = (found[order.index(part) + 1] for part in "ymd")
+            year, month, day = (match[order.index(part) + 1] for part in "ymd")
             if len(year) > 1 and len(day) < 3:
                 options[order] = None
                 with suppress(ValueError):
@@ -191,11 +189,11 @@ def _in_order(shown: str, options: dict[str, Read | None], order: str | None) ->
             f"not settle which. Add {' or '.join(f'--date-order {each}' for each in real)}."
         )
     order = order if order in options else next(iter(options))
-    if not (found := options[str(order)]):
+    if not (day := options[str(order)]):
         raise ValueError(
             f"{shown} is not a real date when read as {_WORDS[str(order)]}. Correct it."
         )
-    return found
+    return day
 
 
 def _date(written: str, month: int, day: int) -> Read:

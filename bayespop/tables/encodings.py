@@ -113,24 +113,24 @@ def _guessed(content: bytes, expected: Collection[str]) -> str:
         return next(iter(likely), "utf-8")
     import chardet
 
-    found = chardet.detect(
+    detected = chardet.detect(
         sample, include_encodings=likely, no_match_encoding=likely[0], compat_names=False
     )["encoding"]
     # An accent or two cannot tell Central European text from the far commoner Western.
-    few = found == "cp1250" and len({byte for byte in sample if byte > 127}) < 3
-    return found if found in likely and not few else likely[0]
+    few = detected == "cp1250" and len({byte for byte in sample if byte > 127}) < 3
+    return detected if detected in likely and not few else likely[0]
 
 
 def _foreign_cells(content: bytes) -> bytes:
     """The distinct cells that are not ASCII, as the numbers around them say nothing."""
-    found: dict[bytes, None] = {}
+    distinct: dict[bytes, None] = {}
     size = 0
     for cell in re.finditer(rb"(?<![^,;\t\r\n])[^,;\t\r\n\x80-\xff]*+[^,;\t\r\n]+", content):
-        size += 0 if cell[0] in found else len(cell[0])
-        found[cell[0]] = None
+        size += 0 if cell[0] in distinct else len(cell[0])
+        distinct[cell[0]] = None
         if size > _SAMPLE:
             break
-    return b" ".join(found)
+    return b" ".join(distinct)
 
 
 def _spells(text: str) -> bool:
