@@ -81,6 +81,11 @@ def _folded(written: str) -> str:
     return unicodedata.normalize("NFKC", written).casefold()
 
 
+def key(name: object) -> str:
+    """What is left of a header for matching, without case, width or spaces."""
+    return folded(name).replace(" ", "")
+
+
 def is_missing(cell: Cell) -> bool:
     return isinstance(cell, str) and len(cell) < 5 and folded(cell) in _MISSING
 

@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 
 from bayespop.base.errors import InputError
@@ -24,8 +25,7 @@ def read(name: str, text: str) -> Grid:
     check_size(name, cells=text.count(delimiter))
     notes: list[str] = []
     grid = grid_of(name, _rows(name, text, delimiter, notes))
-    grid.delimiter, grid.notes = delimiter, notes
-    return grid
+    return replace(grid, delimiter=delimiter, notes=tuple(notes))
 
 
 def _rows(name: str, text: str, delimiter: str, notes: list[str]) -> Iterator[list[str]]:

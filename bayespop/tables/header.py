@@ -1,35 +1,31 @@
 """Find the rows that head a table, below any title."""
 
 import re
-from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
 
 from bayespop.base.errors import InputError
 from bayespop.tables import cells
+from bayespop.tables.cells import key
 from bayespop.tables.dates import is_value
-from bayespop.tables.grid import Grid
+from bayespop.tables.grid import Block, Grid
+from bayespop.tables.request import Request
+from bayespop.tables.table import rows_named
 
 _SEARCHED, _TALLEST = 60, 6  # rows
 
 
-def key(name: object) -> str:
-    """What is left of a header for matching, without case, width or spaces."""
-    return cells.folded(name).replace(" ", "")
-
-
-def find_header(grid: Grid, names: Collection[str], measures: Collection[str]) -> range:
-    """The header's positions in the grid.
-
-    `names` are expected in it. So are `measures`, unless the sheet has them as rows.
-    """
+def find_header(grid: Grid, request: Request) -> Block:
+    """The header, and every row below it."""
     if len(grid.codes) < 2:
         raise InputError(
-            f"{grid.name}: the table is empty. It needs a header and rows below it.{grid.elsewhere}"
+            f"{grid.source}: the table is empty. It needs a header and rows below it."
+            + grid.elsewhere
         )
-    top = _Top.of(grid, {key(name) for name in (*names, *measures)} - {""})
-    sure = {key(name) for name in (*names, *filter(is_value, measures))} - {""}
+    top = _Top.of(grid, {key(name) for name in request.headers | request.measures} - {""})
+    # A measure's name beside numbers may label a row of a sheet turned on its side.
+    sure = {key(name) for name in (*request.headers, *filter(is_value, request.measures))} - {""}
     filled = top.filled.sum(axis=1)
 
     def likeness(row: int) -> tuple[int, bool]:
@@ -42,26 +38,12 @@ def find_header(grid: Grid, names: Collection[str], measures: Collection[str]) -
         stop += 1
     while start and grid.rows[start - 1] + 1 == grid.rows[start] and top.heads(start, stop):
         start -= 1
-    return range(start, stop)
-
-
-def header_levels(grid: Grid, header: range) -> np.ndarray:
-    """The (row, column) text of the header, with a heading repeated over the columns it spans."""
-    levels = grid.book.each(cells.text, grid.codes[header], object)
-    upper = {int(number): level for level, number in enumerate(grid.rows[header][:-1])}
-    spans = [(upper[rows[0]], columns) for rows, columns in grid.merged if rows[0] in upper]
-    for level, columns in spans:
-        if columns[0] < levels.shape[1]:
-            levels[level, columns.start : columns.stop] = levels[level, columns[0]]
-    if not any(len(columns) > 1 for _, columns in spans):
-        # A text file has lost its merges, so a heading is taken to run until the next.
-        for level in range(len(levels) - 1):
-            below = (levels[level + 1 :] != "").any(axis=0)
-            for column in np.flatnonzero(below[1:] & below[:-1]) + 1:
-                same_group = (levels[:level, column] == levels[:level, column - 1]).all()
-                if same_group and not levels[level, column]:
-                    levels[level, column] = levels[level, column - 1]
-    return levels
+    notes = grid.notes
+    if start:
+        notes += (f"Skipped {rows_named(list(grid.rows[:start]))} above the header.",)
+    if stop - start > 1:
+        notes += (f"Read {rows_named(list(grid.rows[start:stop]))} as the header.",)
+    return Block(grid, range(start, stop), np.arange(stop, len(grid.codes)), notes)
 
 
 @dataclass(frozen=True)

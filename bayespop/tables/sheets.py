@@ -1,7 +1,7 @@
 """Open a text file, a workbook or a DataFrame as a grid of cells."""
 
 import os
-from collections.abc import Collection
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
@@ -10,13 +10,12 @@ import pandas as pd
 from bayespop.base.errors import InputError
 from bayespop.tables import cells, delimited, encodings, limits, workbooks
 from bayespop.tables.grid import Grid, grid_of
-from bayespop.tables.options import Reading
+from bayespop.tables.request import Request
 
 type Source = str | os.PathLike[str] | pd.DataFrame
 
 
-def open_grid(source: Source, reading: Reading, expected: Collection[str]) -> Grid:
-    """`expected` holds words that the user says are in the file, which show its encoding."""
+def open_grid(source: Source, request: Request) -> Grid:
     if isinstance(source, pd.DataFrame):
         return _frame(source)
     if not isinstance(source, str | os.PathLike):
@@ -31,13 +30,13 @@ def open_grid(source: Source, reading: Reading, expected: Collection[str]) -> Gr
     if len(content) > limits.FILE_MB * 10**6:
         raise limits.too_large(name, f"the file is over {limits.FILE_MB} MB")
     if content.startswith(workbooks.MARKS):
-        return workbooks.read(name, content, reading.sheet)
-    if reading.sheet is not None:
+        return workbooks.read(name, content, request.reading.sheet)
+    if request.reading.sheet is not None:
         raise InputError(f"{name}: this is not a workbook, so it has no sheets. Drop --sheet.")
-    text, notes = encodings.decode(name, content, reading.encoding, expected)
+    expected = request.headers | request.labels  # words in the file, which show its encoding
+    text, notes = encodings.decode(name, content, request.reading.encoding, expected)
     grid = delimited.read(name, text)
-    grid.notes[:0] = notes
-    return grid
+    return replace(grid, notes=(*notes, *grid.notes))
 
 
 def _frame(frame: pd.DataFrame) -> Grid:

@@ -8,43 +8,46 @@ import numpy as np
 
 from bayespop.tables import cells, dates
 from bayespop.tables.cells import Cell
-from bayespop.tables.values import Numbers
+from bayespop.tables.numbers import Numbers
+from bayespop.tables.readers import Parsed
 
 _NUMBER, _EITHER, _TEXT = range(3)  # 33350 could be a day number or a date
 
 
 class Times(Numbers):
-    def read(self, at: np.ndarray, notes: list[str]) -> dict[str, np.ndarray]:
+    def read(self, at: np.ndarray) -> Parsed:
         forms, inverse = self.parsed(at, _form, -1)
         form = np.array(forms)[inverse]
         numbers, either, texts = ((form == each).sum() for each in (_NUMBER, _EITHER, _TEXT))
         if numbers > either + texts or (numbers and not texts):
-            return self._numbers(at, notes, either > numbers)
+            return self._numbers(at, either > numbers)
         days, inverse = self.parsed(at, self._date, None)
         told: dict[str, str] = {}
         for cell, read in zip(self._distinct(at), days, strict=True):
             if read and read.assumed:
                 shown = f"{cells.text(cell)!r} in {self.field.name!r} was read as {read.day}."
                 told.setdefault(read.assumed, f"{shown} {read.assumed}")
-        notes.extend(told.values())
+        notes = list(told.values())
         if any(map(dates.has_clock, self._distinct(at))):
             notes.append(f"The times of day in {self.field.name!r} were ignored.")
-        found = np.array([read and read.day for read in days], "datetime64[s]")
-        return {self.column.name: found[inverse]}
+        values = np.array([read and read.day for read in days], "datetime64[s]")
+        return {self.column.name: values[inverse]}, notes
 
     def _distinct(self, at: np.ndarray) -> list[Cell]:
         return [self.book.cells[code] for code in dict.fromkeys(self.codes[at].tolist())]
 
-    def _numbers(self, at: np.ndarray, notes: list[str], doubt: bool) -> dict[str, np.ndarray]:
+    def _numbers(self, at: np.ndarray, doubt: bool) -> Parsed:
         if dates.lacks_years(self._distinct(at)):
             problem = "this looks like day.month without a year. Write dates like 1991-04-22."
             raise self.error(at[:1], problem)
+        notes = []
         if doubt:
             notes.append(
                 f"{self.field.name!r} was read as plain numbers, though most could be dates. If "
                 "they are, correct the others."
             )
-        return super().read(at, notes)
+        columns, on_numbers = super().read(at)
+        return columns, notes + on_numbers
 
     def _date(self, cell: Cell) -> dates.Read:
         read = dates.read(cell, self._order)
@@ -60,14 +63,15 @@ class Times(Numbers):
 
     @cached_property
     def _order(self) -> str | None:
-        return self.reading.date_order or dates.settle_order(self.written)
+        return self.reading.date_order or dates.settle_order(self.role.written)
 
     @cached_property
     def _swapped(self) -> bool:
         """Whether a spreadsheet set to the other order converted the dates that it could."""
         typed: list[date] = []
         converted: list[date] = []
-        for cell in self.written if any(map(dates.has_order, self.written)) else ():
+        written = self.role.written
+        for cell in written if any(map(dates.has_order, written)) else ():
             with suppress(ValueError):
                 (typed if dates.has_order(cell) else converted).append(
                     dates.parse(cell, self._order)
@@ -78,11 +82,11 @@ class Times(Numbers):
             return False
 
         def distance(days: list[date]) -> int:
-            known, found = (np.array([d.toordinal() for d in each]) for each in (typed, days))
+            known, tried = (np.array([d.toordinal() for d in each]) for each in (typed, days))
             known.sort()
-            after = np.searchsorted(known, found)
+            after = np.searchsorted(known, tried)
             nearest = known[np.clip([after - 1, after], 0, len(known) - 1)]
-            return int(np.abs(nearest - found).min(axis=0).sum())
+            return int(np.abs(nearest - tried).min(axis=0).sum())
 
         months = {day.month for day in converted}
         return len(months) > 1 and 2 * distance([*map(_swap, converted)]) < distance(converted)

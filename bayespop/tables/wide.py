@@ -1,57 +1,60 @@
 """Stack a wide sheet, whose columns are dates, species or quadrats, into one row per cell."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from bayespop.base.errors import InputError, counted, flag, some
 from bayespop.tables import cells, dates
+from bayespop.tables.cells import key
 from bayespop.tables.fields import Field, Sheet
-from bayespop.tables.header import key
+from bayespop.tables.grid import encode
 from bayespop.tables.limits import check_size
-from bayespop.tables.options import Reading, parts
+from bayespop.tables.options import parts
+from bayespop.tables.request import Request
+from bayespop.tables.summaries import is_total
 from bayespop.tables.table import Column, cell_number
-from bayespop.tables.totals import is_total
 
 
-class Stacked(NamedTuple):
-    sheet: Sheet
-    names: Mapping[str, Any]
-    reading: Reading
-
-
-def stack(
-    sheet: Sheet, columns: Sequence[Column], names: Mapping[str, Any], reading: Reading
-) -> Stacked:
-    """The sheet and the user's words for it as they would be had it been long all along."""
-    across = parts(reading.across)
-    listed = [c for c in columns if _lists_several(sheet, c, names.get(c.name))]
+def stack_wide(sheet: Sheet, request: Request) -> tuple[Sheet, Request]:
+    """The sheet and the request as they would be had the sheet been long all along."""
+    columns = request.asked_columns()
+    listed = [c for c in columns if _lists_several(sheet, c, request.names.get(c.name))]
     if len(listed) > 1:
         raise InputError(
             f"{' and '.join(flag(c.name) for c in listed)} each name several columns. Only one can."
         )
-    if listed:
-        column = listed[0]
-        fields = sheet.listed(names[column.name], flag(column.name))
-        if len({field.place for field in fields}) < len(fields):
-            raise InputError(f"{flag(column.name)} names a column twice. Name each once.")
-        if not (across := across or _time_across(sheet, columns, names, fields)):
-            raise InputError(
-                f"{flag(column.name)} names several columns. To read each cell as an observation, "
-                "say what their headers are with --across, as in --across quadrat or "
-                "--across species. To fit their sum, add a column for it."
-            )
-        name = ",".join(parts(names[column.name]))
-        return Stacked(_stacked(sheet, fields, across, name), {**names, column.name: name}, reading)
+    return _stack_listed(sheet, request, listed[0]) if listed else _stack_unlisted(sheet, request)
 
+
+def _stack_listed(sheet: Sheet, request: Request, column: Column) -> tuple[Sheet, Request]:
+    """Stack the columns that the flag for `column` lists."""
+    given = request.names[column.name]
+    fields, notes = sheet.listed(given, flag(column.name))
+    if len({field.place for field in fields}) < len(fields):
+        raise InputError(f"{flag(column.name)} names a column twice. Name each once.")
+    if not (across := _across(sheet, request, fields)):
+        raise InputError(
+            f"{flag(column.name)} names several columns. To read each cell as an observation, "
+            "say what their headers are with --across, as in --across quadrat or "
+            "--across species. To fit their sum, add a column for it."
+        )
+    name = ",".join(parts(given))
+    long = _stacked(sheet.noting(*notes), fields, across, name)
+    return long, replace(request, names={**request.names, column.name: name})
+
+
+def _stack_unlisted(sheet: Sheet, request: Request) -> tuple[Sheet, Request]:
+    """Stack the columns headed by numbers or dates, if they hold what the sheet seems to lack."""
+    columns, names, reading = request.asked_columns(), request.names, request.reading
     fields = [
         field
         for field in sheet.fields
         if any(map(dates.is_value, field.levels)) and not any(map(is_total, field.levels))
     ]
-    across = across or _time_across(sheet, columns, names, fields)
+    across = _across(sheet, request, fields)
     lacking = [
         c
         for c in columns
@@ -61,7 +64,7 @@ def stack(
     ]
     if not (across and fields and lacking):
         if reading.across is None:
-            return Stacked(sheet, names, reading)
+            return sheet, request
         option = flag(next(iter(lacking or [c for c in columns if c.response] or columns)).name)
         raise sheet.error(
             f"--across needs to know which columns hold the observations. List them, as in "
@@ -71,19 +74,19 @@ def stack(
     column = max(lacking, key=lambda c: (c.name in names, c.form in begun))
     if column.many:
         long = _stacked(sheet, fields, across, "cells")
-        return Stacked(long, names, replace(reading, values="cells"))
+        return long, replace(request, reading=replace(reading, values="cells"))
     # In a sheet turned on its side, the flag names a row.
     name = cells.text(names.get(column.name, column.name))
     long = _stacked(sheet, fields, across, name)
     if holding := [field for field in long.holding([name]) if field.place >= 0]:
-        spelt = [c for c in long.grid.book.distinct(holding[0].codes) if key(c) == key(name)]
-        reading = replace(reading, where={**(reading.where or {}), holding[0].name: spelt})
+        spelt = [c for c in holding[0].distinct() if key(c) == key(name)]
+        reading = replace(reading, where={**request.where, holding[0].name: spelt})
     elif column.name in names:
         raise sheet.error(
             f"no column or row is named {name!r}. Name the right one with {flag(column.name)}, "
             "or leave it out to read every row."
         )
-    return Stacked(long, {**names, column.name: name}, reading)
+    return long, replace(request, names={**names, column.name: name}, reading=reading)
 
 
 def _lists_several(sheet: Sheet, column: Column, given: Any) -> bool:
@@ -92,10 +95,10 @@ def _lists_several(sheet: Sheet, column: Column, given: Any) -> bool:
     return len(listed := parts(given)) > 1 or ".." in "".join(listed)
 
 
-def _time_across(
-    sheet: Sheet, columns: Sequence[Column], names: Mapping[str, Any], fields: list[Field]
-) -> list[str]:
-    """The name of the time column, if the sheet has none and `fields` are headed by times."""
+def _across(sheet: Sheet, request: Request, fields: list[Field]) -> list[str]:
+    """What the headers of `fields` are: --across, or else the time if the sheet has no other."""
+    if across := parts(request.reading.across):
+        return across
 
     def is_time(header: str) -> bool:
         if np.isnan(number := cells.number_or_nan(header)):
@@ -103,21 +106,21 @@ def _time_across(
         return 1800 <= number < 2200 or dates.is_date(header)
 
     dated = [field for field in fields if any(map(is_time, field.levels))]
-    for column in columns:
+    for column in request.asked_columns():
         if column.kind == "time" and 2 * len(dated) > len(fields) > 1:
-            name = names.get(column.name, column.name)
-            if not any(sheet.has(p) and sheet.is_numeric(sheet.find(p, "")) for p in parts(name)):
+            name = request.names.get(column.name, column.name)
+            if not any(sheet.has(p) and sheet.find(p, "").is_numeric() for p in parts(name)):
                 return parts(name)[:1]
     return []
 
 
 def _stacked(sheet: Sheet, fields: list[Field], across: list[str], name: str) -> Sheet:
     """The other columns, then one for each of `across`, and last the stacked cells."""
-    grid, places = sheet.grid, {field.place for field in fields}
+    places = {field.place for field in fields}
     others = [field for field in sheet.fields if field.place not in places]
-    check_size(grid.name, len(sheet.rows) * len(fields), len(others) + len(across) + 1)
+    check_size(sheet.source, len(sheet.rows) * len(fields), len(others) + len(across) + 1)
     origins = tuple(field.name for field in fields)
-    grid.notes.append(
+    note = (
         f"Read each cell of {counted(len(fields), 'column')} ({origins[0]!r} to {origins[-1]!r}) "
         f"as an observation, and the headers as {' and '.join(across)}."
         + (f" The other columns are {some(repr(f.name) for f in others)}." if others else "")
@@ -126,22 +129,23 @@ def _stacked(sheet: Sheet, fields: list[Field], across: list[str], name: str) ->
     for field in others:
         if not field.name or key(field.name) in map(key, across):
             # The corner of a turned sheet is blank, or names the row of headers beside it.
-            if field.name and (field is not sheet.fields[0] or sheet.is_numeric(field)):
+            if field.name and (field is not sheet.fields[0] or field.is_numeric()):
                 raise sheet.error(
                     f"there is a column {field.name!r} already. Give --across another name."
                 )
             field = replace(field, name=f"column {field.place + 1}", levels=())
         codes, shared = (np.repeat(each, len(fields)) for each in (field.codes, field.shared))
         long.append(replace(field, codes=codes, shared=shared))
-    added = [
-        np.tile([grid.book[header] for header in headers], len(sheet.rows))
-        for headers in _headers(sheet, fields, len(across))
-    ]
-    added.append(np.column_stack([field.codes for field in fields]).ravel())
-    for i, (title, codes) in enumerate(zip([*across, name], added, strict=True)):
-        long.append(Field(title, codes, codes, place=-1 - i, origins=origins))
+    added = []
+    for headers in _headers(sheet, fields, len(across)):
+        book, codes = encode(headers)
+        added.append((book, np.tile(codes, len(sheet.rows))))
+    # The columns of one grid share its codebook.
+    added.append((fields[0].book, np.column_stack([field.codes for field in fields]).ravel()))
+    for i, (title, (book, codes)) in enumerate(zip([*across, name], added, strict=True)):
+        long.append(Field(title, book, codes, codes, place=-1 - i, origins=origins))
     rows = cell_number(sheet.rows[:, None], np.array([field.place for field in fields]))
-    return Sheet(grid, rows.ravel(), long)
+    return replace(sheet, rows=rows.ravel(), fields=tuple(long)).noting(note)
 
 
 def _headers(sheet: Sheet, fields: list[Field], wanted: int) -> list[Sequence[str]]:

@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from dataclasses import replace
 from typing import Any
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
@@ -34,15 +35,16 @@ def read(name: str, content: bytes, given: Any) -> Grid:
             "without a password."
         ) from None
     grid = grid_of(name, (list(map(cells.plain, row)) for row in rows))
-    grid.merged = [(range(a[0] + 1, b[0] + 2), range(a[1], b[1] + 1)) for a, b in merged]
-    if len(names) > 1:
-        grid.name = f"{name} (sheet {sheet.name})"
-        if given is None:
-            grid.elsewhere = f" --sheet picks another sheet: {some(names, 30)}."
-            grid.notes.append(
-                f"Read {sheet.name!r}, one of {len(names)} sheets; --sheet picks another."
-            )
-    return grid
+    spans = tuple((range(a[0] + 1, b[0] + 2), range(a[1], b[1] + 1)) for a, b in merged)
+    source = f"{name} (sheet {sheet.name})" if len(names) > 1 else name
+    grid = replace(grid, source=source, merged=spans)
+    if len(names) < 2 or given is not None:
+        return grid
+    return replace(
+        grid,
+        elsewhere=f" --sheet picks another sheet: {some(names, 30)}.",
+        notes=(f"Read {sheet.name!r}, one of {len(names)} sheets; --sheet picks another.",),
+    )
 
 
 def _check_unpacked(name: str, content: bytes) -> None:
