@@ -1,12 +1,15 @@
 UV := $(shell command -v uv 2>/dev/null || echo .tools/bin/uv)
 
-.PHONY: demo test lint bench calibrate wheel-demo
+.PHONY: demo test test-slow lint bench calibrate wheel-demo
 
 demo: | $(UV)
 	$(UV) run bayespop demo
 
 test: | $(UV)
-	$(UV) run pytest --numprocesses 2 --dist loadfile
+	$(UV) run pytest --numprocesses 2 --dist loadfile -m "not slow"
+
+test-slow: | $(UV)
+	$(UV) run pytest --numprocesses 2 --dist loadfile -m slow
 
 # Needs Debian's jags, r-cran-rjags and r-cran-rstan, BAYESPOP_FIELD_DATA, and an idle machine.
 bench: | $(UV)
@@ -14,7 +17,7 @@ bench: | $(UV)
 
 # About five hours of processor time, shared among the cores. ARGS=--resume goes on after a stop.
 calibrate: | $(UV)
-	$(UV) run python -m calibration --page docs/validation.md $(ARGS)
+	$(UV) run python -m validation.calibration --page docs/validation.md $(ARGS)
 
 lint: | $(UV)
 	$(UV) run ruff check .

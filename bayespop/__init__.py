@@ -6,27 +6,27 @@ The names in ``__all__`` are the public interface. Submodules are internal.
 from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
 
-from bayespop import cache
-from bayespop.analysis import demo, run
+from bayespop.api.analysis import demo, run
+from bayespop.api.families.aggregation import Aggregation
+from bayespop.api.families.allometry import Allometry
+from bayespop.api.families.canopy import Canopy
+from bayespop.api.families.cohorts import Cohorts
+from bayespop.api.families.competition import Competition
+from bayespop.api.families.development import Development
+from bayespop.api.families.experiment import Experiment
+from bayespop.api.families.growth import Growth
+from bayespop.api.families.key_factor import KeyFactor
+from bayespop.api.families.migration import Migration
+from bayespop.api.families.occupancy import Occupancy
+from bayespop.api.families.reproduction import Reproduction
+from bayespop.api.families.stages import Stages
+from bayespop.api.families.transmission import Transmission
+from bayespop.backend import cache
 from bayespop.base.errors import InputError
-from bayespop.families.aggregation import Aggregation
-from bayespop.families.allometry import Allometry
-from bayespop.families.canopy import Canopy
-from bayespop.families.cohorts import Cohorts
-from bayespop.families.competition import Competition
-from bayespop.families.development import Development
-from bayespop.families.experiment import Experiment
-from bayespop.families.growth import Growth
-from bayespop.families.key_factor import KeyFactor
-from bayespop.families.migration import Migration
-from bayespop.families.occupancy import Occupancy
-from bayespop.families.reproduction import Reproduction
-from bayespop.families.stages import Stages
-from bayespop.families.transmission import Transmission
 
 if TYPE_CHECKING:
-    from bayespop.fit import Fit, compare, load
-    from bayespop.planning import plan
+    from bayespop.api.fit import Fit, compare, load
+    from bayespop.api.plan import plan
 
 cache.shelter_pytensor()
 
@@ -59,11 +59,11 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     # These need ArviZ, which reading and checking a file should not wait for.
     if name in ("Fit", "compare", "load"):
-        from bayespop import fit
+        from bayespop.api import fit
 
         return getattr(fit, name)
     if name == "plan":
-        from bayespop.planning import plan
+        from bayespop.api.plan import plan
 
         return plan
     raise AttributeError(f"module 'bayespop' has no attribute {name!r}")

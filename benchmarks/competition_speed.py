@@ -21,15 +21,15 @@ import pandas as pd
 import pymc as pm
 import pytensor.tensor as pt
 from arviz_stats.base import array_stats
+from bayespop.families.competition.problem import CompetitionProblem
 from speed.to_r import in_r
 from threadpoolctl import threadpool_limits
 
 import bayespop as bp
+from bayespop.backend import native
+from bayespop.backend.density import Density
+from bayespop.backend.ode import op
 from bayespop.families.competition import warp
-from bayespop.families.competition.problem import CompetitionProblem
-from bayespop.families.ode import op
-from bayespop.inference import native
-from bayespop.inference.compiled import Density
 from bayespop.inference.sampling import Sampler
 
 HERE = Path(__file__).parent

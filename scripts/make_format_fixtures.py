@@ -11,13 +11,15 @@ import json
 import sys
 import tempfile
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 import bayespop as bp
-from bayespop.families.model import Model
+from bayespop.api.fit import result_of
+from bayespop.api.model import Model
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from stored_fits import FOLDER, contents, load
@@ -123,7 +125,7 @@ def thinned(fit: bp.Fit) -> bp.Fit:
         sampled = "sample" if name == "predictive_checks" else "draw"
         kept = {sampled: slice(KEPT)} if sampled in group.dims else {}
         idata[name] = group.to_dataset().isel(kept)
-    return bp.Fit(fit._problem, idata, fit._record)
+    return bp.Fit(replace(result_of(fit), idata=idata))
 
 
 def write(family: str) -> None:

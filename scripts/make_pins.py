@@ -17,7 +17,7 @@ from pytensor.compile import Mode
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from layouts import LAYOUTS, PINS, case, packed, pin, unpacked
-from pinned import Density, bound, measured
+from pinned import Densities, stacked
 
 POINTS, PRIOR_DRAWS, SWAPS = 3, 30, 60  # the last two for each point
 BITE = 200  # the log density worth giving up to make one more potential count
@@ -37,30 +37,26 @@ def plain(value: Any, digits: int = 12) -> Any:
 
 
 def prior_draws(graph: pm.Model, count: int, rng: np.random.Generator) -> list[dict[str, Any]]:
-    """Potentials are ignored, and a flat variable is drawn near 0."""
-    proper = [v for v in graph.free_RVs if v.owner.op.name != "flat"]
-    drawn = pm.draw(proper, count, random_seed=rng, mode=Mode("py", None))
-    found = dict(zip((v.name for v in proper), drawn, strict=True))
-    for name in (v.name for v in graph.free_RVs if v.name not in found):
-        shape = [len(graph.coords[dim]) for dim in graph.named_vars_to_dims[name]]
-        found[name] = rng.normal(0, 0.3, (count, *shape))
-    return [{name: values[i] for name, values in found.items()} for i in range(count)]
+    """Potentials are ignored."""
+    drawn = pm.draw(graph.free_RVs, count, random_seed=rng, mode=Mode("py", None))
+    values = dict(zip((v.name for v in graph.free_RVs), drawn, strict=True))
+    return [{name: each[i] for name, each in values.items()} for i in range(count)]
 
 
-def likely_points(graph: pm.Model) -> dict[str, list[Any]]:
+def likely_points(densities: Densities) -> list[dict[str, Any]]:
     """Each is the best of some prior draws, improved by taking values from the others.
 
     The last is drawn to where potentials bite, as a soft wall is 0 at the likeliest points.
     """
-    density, rng = Density(graph), np.random.default_rng(1)
-    draws, points = prior_draws(graph, POINTS * PRIOR_DRAWS, rng), []
+    rng = np.random.default_rng(1)
+    draws, points = prior_draws(densities.plain, POINTS * PRIOR_DRAWS, rng), []
 
     def height(point: dict[str, Any]) -> float:
         with np.errstate(all="ignore"):
-            found = density(point)
-        biting = sum(-50 < term < -0.01 for term in found["potentials"])
+            terms = densities.terms(point)
+        biting = sum(-50 < term < -0.01 for term in terms["potentials"])
         reward = BITE * biting * (len(points) == POINTS - 1)
-        return float(np.nan_to_num(found["log_density"] + reward, nan=-np.inf))
+        return float(np.nan_to_num(terms["log_density"] + reward, nan=-np.inf))
 
     for own in (draws[i::POINTS] for i in range(POINTS)):
         best = max(own, key=height)
@@ -72,26 +68,25 @@ def likely_points(graph: pm.Model) -> dict[str, list[Any]]:
             if (reached := height(tried)) > top:
                 best, top = tried, reached
         points.append(best)
-    return {name: plain([point[name] for point in points], 6) for name in points[0]}
+    return points
 
 
 def write(name: str) -> None:
     path = PINS / f"{name}.json"
     model, table = case(name) if path.exists() else LAYOUTS[name]()
-    stored, points = packed(table), pin(name)["points"] if path.exists() else {}
-    table = unpacked(stored)
-    _, graph = bound(model, table)
-    if set(points) != {v.name for v in graph.free_RVs}:
-        points = likely_points(graph)
-    found = measured(model, table, points)
-    if not np.isfinite([found["log_density"], found["sampler_density"]]).all():
+    stored = packed(table)
+    densities = Densities(model, unpacked(stored))
+    try:
+        points = plain(stacked(densities.points(pin(name))))
+    except (FileNotFoundError, KeyError):  # a new layout, or new free variables
+        points = plain(stacked(likely_points(densities)), 6)
+    values = densities.measured(densities.points({"points": points}))
+    if not np.isfinite([values["log_density"], values["sampler_density"]]).all():
         sys.exit(f"{name}: the density is not finite at every point. Delete any old pin first.")
-    if measured(model, table, points)["log_density"] != found["log_density"]:
-        sys.exit(f"{name}: the density differs between two builds of the model.")
-    sections = {"table": stored, "points": points} | plain(found)
+    sections = {"table": stored, "points": points} | plain(values)
     lines = [f'"{key}":{json.dumps(each, separators=(",", ":"))}' for key, each in sections.items()]
     path.write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
-    print(f"{name}: log densities {plain(found['log_density'], 4)}", flush=True)
+    print(f"{name}: log densities {plain(values['log_density'], 4)}", flush=True)
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 import bayespop as bp
-from bayespop.families.migration import curves
+from bayespop.families.migration import equations as curves
 
 DATA = Path(__file__).parent.parent / "data"
 DAY_ZERO = 90  # the paper counts from 31 March

@@ -15,7 +15,7 @@ import pandas as pd
 from stored_fits import load
 
 import bayespop as bp
-from bayespop.families.model import Model
+from bayespop.api.model import Model
 
 PINS = Path(__file__).parent / "pins"
 LAYOUTS: dict[str, Callable[[], tuple[Model, pd.DataFrame]]] = {}

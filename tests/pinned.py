@@ -1,88 +1,98 @@
-"""What the pins record of a model. All of their contact with bayespop's internals is here."""
+"""What the pins record of a model, and its densities at given points."""
+
+from functools import cached_property
 
 import numpy as np
-import pymc as pm
-import pytensor
-from pytensor.compile import Mode
+from internals import function, prepared
 
-from bayespop.inference.program import _from_sampler, _warped
-
-_NUMPY = Mode(linker="py", optimizer=None)
+from bayespop.storage.migrations import FROM_FORMAT_1
+from bayespop.workflow.models import plain_model, target_of
 
 
-def bound(model, table):
-    """The model's one candidate, bound to the table, and its PyMC model."""
-    [problem] = model._problems(*model._candidates(model._read(table, {})))
-    return problem, problem.pymc_model
+class Densities:
+    """A layout's plain model and the sampler's target. A point holds the free variables by name."""
 
+    def __init__(self, model, table):
+        self.family, self.data = model._family, prepared(model, table)
+        self.plain = plain_model(self.family, self.data)
+        self.target = target_of(self.family, self.data)
+        self.free = [variable.name for variable in self.plain.free_RVs]
 
-def measured(model, table, points):
-    """A pin's sections. `points` and every result have one entry per point on their first axis."""
-    problem, graph = bound(model, table)
-    assert {v.name for v in graph.free_RVs} == set(points), "The free variables have changed."
-    each = [dict(zip(points, one, strict=True)) for one in zip(*points.values(), strict=True)]
-    density = Density(graph)
-    found = [density(point) for point in each]
-    deterministics = {
-        v.name: np.array([one["deterministics"][i] for one in found])
-        for i, v in enumerate(graph.deterministics)
-    }
-    draws = {name: np.array(values, float) for name, values in points.items()} | deterministics
-    rows = problem.checked
-    y = rows[problem.observed].to_numpy(float)
-    return {
-        "priors": {name: str(prior) for name, prior in problem.priors.items()},
-        "log_density": [one["log_density"] for one in found],
-        "log_prior": [one["log_prior"] for one in found],
-        "sampler_density": [density.for_sampler(point) for point in each],
-        "deterministics": deterministics,
-        "quantities": {
-            name: {"dims": list(dims), "values": values}
-            for name, (dims, values) in problem.quantities(draws).items()
-        },
-        "observations": {
-            "row": rows.index.to_numpy(),
-            "y": y,
-            "log_likelihood": problem.noise(draws, rows).log_density(y),
-        },
-    }
+    def points(self, pinned):
+        """A pin's points. One in the variables of format 1 is brought up to date as a fit is."""
+        sections = pinned["points"] | pinned.get("deterministics", {})
+        draws = {name: np.array(values, float) for name, values in sections.items()}
+        if not draws.keys() >= set(self.free):
+            lacking = FROM_FORMAT_1[self.family.name](self.data, draws)
+            draws |= {name: values for name, (_, values) in lacking.items()}
+        return [
+            {name: draws[name][i] for name in self.free} for i in range(len(draws[self.free[0]]))
+        ]
 
+    def unconstrained(self, point):
+        return self._unconstrained(*(np.array(point[name], float) for name in self.free))
 
-class Density:
-    """A PyMC model's densities at values of its free variables on their natural scale."""
+    def position(self, point):
+        """In the sampler's coordinates, as one array for each free variable."""
+        return self._position(*self.unconstrained(point))
 
-    def __init__(self, graph: pm.Model):
-        self.graph, free = graph, graph.free_RVs
-        how = graph.rvs_to_transforms
-        values = [how[v].forward(v, *v.owner.inputs) if how[v] else v for v in free]
-        self._values = _function(free, values)
-        self._position = _function(graph.value_vars, _warped(graph, "to_sampler", graph.value_vars))
-        terms = [term.sum() for term in graph.logp(jacobian=False, sum=False)]
-        named = graph.replace_rvs_by_values(graph.deterministics)
-        self._terms = _function(graph.value_vars, [*terms, *named])
-        [density] = _from_sampler(graph, [graph.logp()])
-        if hasattr(graph, "warp"):
-            density += graph.warp.log_jacobian({v.name: v for v in graph.value_vars})
-        self._sampler = _function(graph.value_vars, density)
-
-    def __call__(self, point):
-        """The joint density and that of the free variables, without Jacobians or a warp."""
-        found, graph = self._terms(*self._unconstrained(point)), self.graph
-        terms = len(graph.basic_RVs) + len(graph.potentials)
+    def terms(self, point):
+        """The plain model's densities, without Jacobians, and its deterministics."""
+        graph, values = self.plain, self._terms(*self.unconstrained(point))
+        free, basic = len(graph.free_RVs), len(graph.basic_RVs)
+        count = basic + len(graph.potentials)
         return {
-            "log_density": float(sum(found[:terms])),
-            "log_prior": float(sum(found[: len(graph.free_RVs)])),
-            "potentials": found[len(graph.basic_RVs) : terms],
-            "deterministics": found[terms:],
+            "log_density": float(sum(values[:count])),
+            "log_prior": float(sum(values[:free])),
+            "potentials": values[basic:count],
+            "deterministics": dict(
+                zip((v.name for v in graph.deterministics), values[count:], strict=True)
+            ),
         }
 
-    def for_sampler(self, point):
-        """The joint density in the sampler's own coordinates, with every Jacobian."""
-        return float(self._sampler(*self._position(*self._unconstrained(point))))
+    def measured(self, points):
+        """A pin's sections, each with one entry per point on its first axis."""
+        terms, data = [self.terms(point) for point in points], self.data
+        deterministics = stacked([each["deterministics"] for each in terms])
+        draws, rows = stacked(points) | deterministics, data.checked
+        y = rows[data.observed].to_numpy(float)
+        return {
+            "priors": {name: str(prior) for name, prior in data.priors.items()},
+            "log_density": [each["log_density"] for each in terms],
+            "log_prior": [each["log_prior"] for each in terms],
+            "sampler_density": [float(self.sampler_density(*self.position(p))) for p in points],
+            "deterministics": deterministics,
+            "quantities": {
+                name: {"dims": list(dims), "values": values}
+                for name, (dims, values) in self.family.quantities(data, draws).items()
+            },
+            "observations": {
+                "row": rows.index.to_numpy(),
+                "y": y,
+                "log_likelihood": self.family.likelihood(data, rows, draws).log_density(y),
+            },
+        }
 
-    def _unconstrained(self, point):
-        return self._values(*(np.array(point[v.name], float) for v in self.graph.free_RVs))
+    @cached_property
+    def sampler_density(self):
+        return function(self.target.coordinates, self.target.log_density())
+
+    @cached_property
+    def _unconstrained(self):
+        free, how = self.plain.free_RVs, self.plain.rvs_to_transforms
+        return function(free, [how[v].forward(v, *v.owner.inputs) if how[v] else v for v in free])
+
+    @cached_property
+    def _position(self):
+        values = [value.type() for value in self.target.coordinates]
+        return function(values, self.target.to_coordinates(values))
+
+    @cached_property
+    def _terms(self):
+        graph = self.plain
+        terms = [term.sum() for term in graph.logp(jacobian=False, sum=False)]
+        return function(graph.value_vars, terms + graph.replace_rvs_by_values(graph.deterministics))
 
 
-def _function(inputs, outputs):
-    return pytensor.function(inputs, outputs, mode=_NUMPY, on_unused_input="ignore")
+def stacked(points):
+    return {name: np.array([point[name] for point in points], float) for name in points[0]}

@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 import bayespop as bp
+from bayespop.api.fit import result_of
 
 FOLDER = Path(__file__).parent / "format_1"
 
@@ -28,13 +29,13 @@ def columns(frame: pd.DataFrame):
 
 
 def contents(fit):
-    verdict, record = fit.diagnose(), fit._record
+    verdict, record = fit.diagnose(), result_of(fit).record
     numbers = ("status", "messages", "max_r_hat", "min_ess_bulk", "min_ess_tail", "divergences")
     found = {
         "about": {name: getattr(record, name) for name in ("title", "description", "seed")},
         "options": vars(fit.model) | {"priors": dict(fit.model.priors)},
-        "priors": {name: str(prior) for name, prior in fit._problem.priors.items()},
-        "data": columns(fit._problem.table.frame),
+        "priors": {name: str(prior) for name, prior in result_of(fit).data.priors.items()},
+        "data": columns(result_of(fit).data.table.frame),
         "summary": columns(fit.summary()),
         "verdict": {name: getattr(verdict, name) for name in numbers},
         "checks": columns(verdict.checks),

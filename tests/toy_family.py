@@ -1,62 +1,61 @@
-"""A whole family in one file: the mean of normal values of sd 1, with a known posterior."""
-
-from dataclasses import dataclass
-from typing import ClassVar
+"""The mean of normal values of sd 1, whose posterior is known."""
 
 import numpy as np
 import pandas as pd
+import pymc as pm
 
-from bayespop.families.declaration import Family
-from bayespop.families.model import Model
-from bayespop.families.noise import Normal
-from bayespop.families.priors import Parameter, normal
-from bayespop.families.problem import Plot, Problem
+from bayespop.api.model import Model
+from bayespop.core.description import Description, Plot
+from bayespop.core.family import Family, Quantity
+from bayespop.core.likelihoods import Normal
+from bayespop.core.observations import Observations
+from bayespop.core.prepared import Prepared
+from bayespop.core.priors import Parameter, normal
+from bayespop.core.variables import observed
 from bayespop.tables.table import Column
 
 
-@dataclass(frozen=True, kw_only=True)
-class Average(Model):
-    _family: ClassVar[Family] = Family(
-        name="average",
-        question="What is the mean?",
-        columns=(Column("size", "amount", "a measurement", response=True),),
-        options=(),
-        parameters=(Parameter("centre", "real", "the mean"),),
-        settings={"centre": "the mean"},
-        template={"size": [None]},
-        problem="toy_family:AverageProblem",
+def prepare(table, options):
+    sizes, priors = Observations(table.frame, "size"), {"centre": normal(0, 100)}
+    return Prepared(table=table, options=options, observations=sizes, priors=priors)
+
+
+def build(data, rows, prior):
+    pm.Normal("size", prior("centre"), 1.0, observed=observed(rows, "size"), dims="row")
+
+
+def describe(data, draws, rivals):
+    return Description(
+        answer=[f"The mean is {draws['centre'].mean():.1f}."],
+        methods="Values were normal.",
+        plots={"fit": Plot("The values.", lambda figure: figure.subplots().hist(data.values))},
     )
 
 
-class AverageProblem(Problem):
-    observed = "size"
-    meanings: ClassVar = {}
-    headline = ("centre",)
+def simulate(options, settings, rng):
+    return pd.DataFrame({"size": rng.normal(settings.one("centre", 20, signed=True), 1, 12)})
 
-    def default_priors(self):
-        return {"centre": normal(0, 100)}
 
-    def build(self):
-        Normal(self.variable("centre"), 1.0).observe("size", self.values)
+AVERAGE = Family(
+    name="average",
+    question="What is the mean?",
+    columns=(Column("size", "amount", "a measurement", response=True),),
+    parameters=(Parameter("centre", "real", "the mean"),),
+    reported=(Quantity("centre", headline=True),),
+    settings={"centre": "the mean"},
+    template={"size": [None]},
+    prepare=prepare,
+    build=build,
+    likelihood=lambda data, rows, draws: Normal(
+        draws["centre"][:, None] + np.zeros(len(rows)), 1.0
+    ),
+    quantities=lambda data, draws: {"centre": ((), draws["centre"])},
+    describe=describe,
+    simulate=simulate,
+)
 
-    def noise(self, draws, frame):
-        return Normal(draws["centre"][:, None] + np.zeros(len(frame)), 1.0)
 
-    def quantities(self, draws):
-        return {"centre": ((), draws["centre"])}
+class Average(Model):
+    """Not registered, so that other tests do not meet it."""
 
-    def answer(self, draws):
-        return [f"The mean is {draws['centre'].mean():.1f}."]
-
-    def plots(self, draws):
-        return {"fit": Plot("The values.", lambda figure: figure.subplots().hist(self.values))}
-
-    def methods(self):
-        return "Values were normal."
-
-    def new_rows(self):
-        return self.frame[[]]
-
-    @classmethod
-    def simulate(cls, options, settings, rng):
-        return pd.DataFrame({"size": rng.normal(settings.one("centre", 20, signed=True), 1, 12)})
+    _family = AVERAGE

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +12,9 @@ from bayespop.base.errors import InputError, counted, some
 from bayespop.base.files import check_folder, folder_names, replacing_in, write_text
 from bayespop.base.progress import Progress
 from bayespop.batch import groups, pool
-from bayespop.families.model import Model
-from bayespop.families.settings import seed_or_random
 from bayespop.tables.table import Table
 from bayespop.tables.write import to_csv
+from bayespop.workflow.specification import Run, Specification
 
 UNUSABLE = ("failed", "refused", "error")
 _FACTS = ("rows_used", "max_r_hat", "min_ess_bulk", "divergences")
@@ -23,7 +22,7 @@ _FACTS = ("rows_used", "max_r_hat", "min_ess_bulk", "divergences")
 
 @dataclass
 class Batch:
-    model: Model
+    specification: Specification
     by: str
     tables: Mapping[str, Callable[[], Table]]
     out: Path
@@ -38,22 +37,22 @@ class Batch:
             label: self.out / name for label, name in folder_names(self.tables).items()
         }
 
-    def run(
-        self, seed: int | None, workers: int, scheduler: str | None, **settings: Any
-    ) -> pd.DataFrame:
-        """Fit what is not yet current, and return the summary. `settings` go to `GroupFit`."""
-        if seed is None:  # a run without a seed must still be able to resume
-            seeds = map(groups.earlier_seed, self._folders.values())
-            seed = next((earlier for earlier in seeds if earlier is not None), None)
-        seed, title = seed_or_random(seed), settings.pop("title")
+    def earlier_seed(self) -> int | None:
+        """That of any results already there, so that a run without a seed can resume."""
+        seeds = map(groups.earlier_seed, self._folders.values())
+        return next((seed for seed in seeds if seed is not None), None)
+
+    def fit(self, run: Run, report: bool, workers: int, scheduler: str | None) -> pd.DataFrame:
+        """Fit what is not yet current, and return the summary."""
+        title = run.title or self.specification.family.name.capitalize()
         running: dict[str, groups.GroupFit] = {}
         self._advance = self.progress.stage(f"Fitting {counted(len(self.tables), 'group')}")
 
         def jobs() -> Iterator[tuple[str, pool.Job]]:
             for label, read in self.tables.items():
-                named = f"{title or self.model._family.name.capitalize()}: {self.by} {label}"
+                own = replace(run, title=f"{title}: {self.by} {label}")
                 try:
-                    job = groups.GroupFit(self.model, read(), seed, title=named, **settings)
+                    job = groups.GroupFit(self.specification, read(), own, report)
                 except InputError as error:
                     self._note(label, error)
                     continue
@@ -64,12 +63,12 @@ class Batch:
                     yield label, job
 
         workers = min(workers, len(self.tables))
-        for label, found in pool.run_each(jobs(), workers, scheduler, self.progress.say):
+        for label, files in pool.run_each(jobs(), workers, scheduler, self.progress.say):
             job = running.pop(label)
-            if isinstance(found, BaseException):
-                self._note(label, found)
+            if isinstance(files, BaseException):
+                self._note(label, files)
             else:
-                groups.store(self._folders[label], job, found)
+                groups.store(self._folders[label], job, files)
                 self._note(label)
         return self._finish()
 
@@ -83,7 +82,7 @@ class Batch:
             result = json.loads((folder / "result.json").read_bytes())
             outcome = {
                 "status": result["status"],
-                "model": self.model._family.label(result["options"]),
+                "model": self.specification.family.label(result["options"]),
                 **{name: result[name] for name in _FACTS},
                 "folder": folder.name,
                 "messages": " ".join(result["messages"]),

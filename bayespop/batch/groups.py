@@ -4,18 +4,19 @@ import hashlib
 import json
 import tempfile
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from bayespop import cache
+from bayespop.backend import cache
 from bayespop.base.files import replacing_in
 from bayespop.base.progress import Progress
-from bayespop.families.model import Model
 from bayespop.report.mark import remove_report
 from bayespop.tables.table import Table
+from bayespop.workflow.fitting import fit_table
+from bayespop.workflow.specification import Run, Specification
 
 _STAMP = ".batch.json"
 
@@ -24,36 +25,32 @@ _STAMP = ".batch.json"
 class GroupFit:
     """A job that needs no disk in common with its caller."""
 
-    model: Model
+    specification: Specification
     table: Table
-    seed: int
-    draws: int
-    title: str
-    description: str
+    run: Run
     report: bool
 
     def __call__(self) -> dict[str, bytes]:
-        table = self.model._family.prepare(self.table)
-        settings = self.seed, self.draws, self.title, self.description
-        fit = self.model._fit(table, *settings, Progress(shown=False))
+        table = self.specification.family.tidy(self.table)
+        result = fit_table(self.specification, table, self.run, Progress(shown=False))
         from bayespop.report.folder import write_folder
 
         with tempfile.TemporaryDirectory() as scratch:
-            write_folder(fit, Path(scratch), self.report)
+            write_folder(result, Path(scratch), self.report)
             return {path.name: path.read_bytes() for path in Path(scratch).iterdir()}
 
     @property
     def key(self) -> str:
         """Changes with anything that could change the result."""
         frame, headers = self.table.frame, self.table.headers
-        rest = replace(self, table=None, report=False)  # type: ignore[arg-type]
+        rest = self.specification, self.run
         rows = pd.util.hash_pandas_object(frame).to_numpy().tobytes()
         return _digest(f"{cache.code_stamp()} {rest!r} {list(frame)} {headers}".encode() + rows)
 
 
 def store(folder: Path, job: GroupFit, files: dict[str, bytes]) -> None:
     digests = {name: _digest(content) for name, content in files.items()}
-    stamp = json.dumps({"key": job.key, "seed": job.seed, "files": digests})
+    stamp = json.dumps({"key": job.key, "seed": job.run.seed, "files": digests})
     with replacing_in(folder) as scratch:
         for name, content in {**files, _STAMP: stamp.encode()}.items():
             (scratch / Path(name).name).write_bytes(content)
@@ -73,8 +70,8 @@ def earlier_seed(folder: Path) -> int | None:
 
 def _stamp(folder: Path) -> dict[str, Any]:
     with suppress(OSError, ValueError, KeyError, TypeError):
-        found = json.loads((folder / _STAMP).read_bytes())
-        return {"key": found["key"], "seed": int(found["seed"]), "files": dict(found["files"])}
+        stamp = json.loads((folder / _STAMP).read_bytes())
+        return {"key": stamp["key"], "seed": int(stamp["seed"]), "files": dict(stamp["files"])}
     return {}
 
 

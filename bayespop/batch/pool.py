@@ -9,7 +9,7 @@ from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from itertools import islice
 from typing import Any
 
-from bayespop import cache
+from bayespop.backend import cache
 from bayespop.base.errors import InputError
 
 Job = Callable[[], Any]  # must be picklable

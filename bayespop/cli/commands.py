@@ -10,16 +10,16 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 import bayespop
-from bayespop.analysis import copy_examples
+from bayespop.api.analysis import copy_examples
+from bayespop.api.model import Model, UnusableGroups
+from bayespop.api.registry import MODELS, family_named
 from bayespop.base.errors import InputError, counted
 from bayespop.base.files import check_folder, write_text
-from bayespop.families import FAMILIES
-from bayespop.families.model import Model, UnusableGroups
 from bayespop.tables.options import READING
 from bayespop.tables.write import to_csv
 
 if TYPE_CHECKING:
-    from bayespop.fit import Fit
+    from bayespop.api.fit import Fit
 
 
 def demo(args: Namespace) -> int:
@@ -60,9 +60,8 @@ def check(args: Namespace) -> int:
 
 
 def template(args: Namespace) -> int:
-    model = FAMILIES[args.family]
-    _emit(model.template(), args)
-    for column in model._family.columns:
+    _emit(MODELS[args.family].template(), args)
+    for column in family_named(args.family).columns:
         optional = "" if column.required else " (optional)"
         optional += f" (for {column.form})" if column.form else ""
         print(f"{column.name}{optional}: {column.help}", file=sys.stderr)
@@ -70,9 +69,8 @@ def template(args: Namespace) -> int:
 
 
 def simulate(args: Namespace) -> int:
-    model = _model(args)
-    settings = {name: getattr(args, name) for name in model._family.settings}
-    _emit(model.simulate(seed=args.seed, **settings), args)
+    settings = {name: getattr(args, name) for name in family_named(args.family).settings}
+    _emit(_model(args).simulate(seed=args.seed, **settings), args)
     return 0
 
 
@@ -87,14 +85,16 @@ def report(args: Namespace) -> int:
 def _fit_and_write(args: Namespace, fitting: Callable[[], "Fit"]) -> int:
     check_folder(args.out)
     fitted = fitting()
+    from bayespop.api.fit import result_of
     from bayespop.report.folder import write_folder
 
+    result = result_of(fitted)
     print(f"Writing to {args.out}", file=sys.stderr)
-    write_folder(fitted, args.out, report=not args.no_report)
-    print(f"Model: {fitted._label}", *fitted._answer(), sep="\n")
+    write_folder(result, args.out, report=not args.no_report)
+    print(f"Model: {result.label}", *result.answer, sep="\n")
     if not args.no_report:
         print(f"Report: {args.out / 'report.html'}", file=sys.stderr)
-    return 3 if fitted.diagnose().status == "failed" else 0
+    return 3 if result.failed else 0
 
 
 def _fit_by(args: Namespace, settings: dict[str, Any]) -> int:
@@ -116,13 +116,14 @@ def _fit_by(args: Namespace, settings: dict[str, Any]) -> int:
 
 
 def _model(args: Namespace) -> Model:
-    model = FAMILIES[args.family]
-    options = {name: getattr(args, name) for name in model._family.fields}
-    return model(**options, priors=read_pairs("--prior", "NAME=SPEC", getattr(args, "prior", [])))
+    options = {name: getattr(args, name) for name in family_named(args.family).fields}
+    priors = read_pairs("--prior", "NAME=SPEC", getattr(args, "prior", []))
+    model: Model = MODELS[args.family](**options, priors=priors)
+    return model
 
 
 def _reading(args: Namespace) -> dict[str, Any]:
-    names = [column.name for column in FAMILIES[args.family]._family.columns]
+    names = [column.name for column in family_named(args.family).columns]
     keywords = {name: getattr(args, name, None) for name in [*names, *READING]}
     return keywords | {"where": read_pairs("--where", "COL=VALUE", args.where)}
 

@@ -5,11 +5,12 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from pathlib import Path
 
+from bayespop.api.families.competition import Competition
 from bayespop.base.errors import flag
 from bayespop.base.files import check_folder, replacing_in, write_text
 from bayespop.cli.commands import read_pairs
-from bayespop.families.competition import STATED, Competition
-from bayespop.families.competition.dynamics import RESPONSES
+from bayespop.families.competition.equations import RESPONSES
+from bayespop.families.competition.stated import STATED
 from bayespop.tables.write import to_csv
 
 _OPTIONS = ("response", "exponent", "half_harvest", "ordering")
@@ -58,19 +59,19 @@ def _run(args: Namespace) -> int:
         check_folder(args.out)
     options = {name: getattr(args, name) for name in _OPTIONS}
     model = Competition(**options, priors=read_pairs("--prior", "NAME=SPEC", args.prior))
-    found = model.harvest(args.fit, **{name: getattr(args, name) for name in _KEYWORDS})
-    print(found)
+    harvest = model.harvest(args.fit, **{name: getattr(args, name) for name in _KEYWORDS})
+    print(harvest)
     if args.out is None:
-        print("", found.outcomes.to_string(index=False, float_format="{:.4g}".format), sep="\n")
+        print("", harvest.outcomes.to_string(index=False, float_format="{:.4g}".format), sep="\n")
         print("Add --out DIR for all the tables and the plots.", file=sys.stderr)
         return 0
     print(f"Writing to {args.out}", file=sys.stderr)
     with replacing_in(args.out) as scratch:
         for name in ("safe", "outcomes", "equilibria", "forecast"):
-            if (table := getattr(found, name)) is not None:
+            if (table := getattr(harvest, name)) is not None:
                 write_text(scratch / f"{name}.csv", to_csv(table, 8))
-        for kind in found._plots:
-            found.plot(kind).savefig(scratch / f"{kind}.png", dpi=150)
-    if found.forecast is None and (args.out / "forecast.csv").exists():
+        for kind in ["harvest", "phase"] + ["forecast"] * (harvest.forecast is not None):
+            harvest.plot(kind).savefig(scratch / f"{kind}.png", dpi=150)
+    if harvest.forecast is None and (args.out / "forecast.csv").exists():
         print("The forecast files there are from an earlier run.", file=sys.stderr)
     return 0

@@ -5,12 +5,12 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NoReturn
 
+from bayespop.api.registry import MODELS, family_named
 from bayespop.base.errors import flag
 from bayespop.cli import degree_days, harvest, plan
-from bayespop.families import FAMILIES
-from bayespop.families.declaration import Family
-from bayespop.families.model import DRAWS
+from bayespop.core.family import Family
 from bayespop.tables.options import CHOICES
+from bayespop.workflow.specification import DRAWS
 
 _BY_FAMILY = {
     "fit": "fit a table, and write the results and a report",
@@ -50,8 +50,7 @@ def build_parser() -> ArgumentParser:
         families = command(name, text).add_subparsers(
             dest="family", required=True, metavar="FAMILY"
         )
-        for model in FAMILIES.values():
-            family = model._family
+        for family in map(family_named, MODELS):
             each = families.add_parser(
                 family.name, help=family.question, description=family.question
             )

@@ -1,1 +1,1 @@
-"""Compile, sample, diagnose and compare. Nothing here knows a family by name."""
+"""Sample a density, diagnose the draws, and cross-validate. Nothing here knows a family."""

@@ -1,4 +1,4 @@
-"""Hamiltonian Monte Carlo with jumps between the modes that nutpie's scout chains found.
+"""Hamiltonian Monte Carlo with jumps between the modes that nutpie's pilot chains found.
 
 NUTS cannot cross between modes, so pooling its chains would weight each mode by how many chains
 fell into it. Metropolis jumps weight the modes by their posterior mass, and R-hat and ESS keep
@@ -12,8 +12,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from bayespop.backend.density import Density
 from bayespop.inference.chains import Chains
-from bayespop.inference.compiled import Density
 from bayespop.inference.kernel import Metric, Proposals, sweep
 from bayespop.inference.proposals import combine, fit_metric, fit_proposals
 
@@ -26,13 +26,13 @@ class Effort:
     tries: int  # jumps per block and sweep
     length: float  # of the longest trajectory, in units of the metric
     target_accept: float
-    pilots: tuple[int, ...]  # sweeps in each pilot run, over all chains
+    warm_ups: tuple[int, ...]  # sweeps in each warm-up run, over all chains
 
 
 # Jumps explore a small model by themselves, and a small step keeps it off the cliffs.
 # A hierarchy is smoother, but needs long trajectories for the parameters that its groups share.
-_SINGLE = Effort(components=12, tries=10, length=1.5, target_accept=0.975, pilots=(480, 1440))
-_GROUPED = Effort(components=6, tries=3, length=4.0, target_accept=0.92, pilots=(320, 800, 1200))
+_SINGLE = Effort(components=12, tries=10, length=1.5, target_accept=0.975, warm_ups=(480, 1440))
+_GROUPED = Effort(components=6, tries=3, length=4.0, target_accept=0.92, warm_ups=(320, 800, 1200))
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Blocks:
 @dataclass(frozen=True)
 class Tuning:
     blocks: Blocks
-    first: Proposals  # fitted to the scouts
+    first: Proposals  # fitted to the pilot chains
     proposals: Proposals
     metric: Metric
     step: float
@@ -106,18 +106,18 @@ def run(
 
 
 def tune(
-    density: Density, scouts: Chains, blocks: Blocks, chains: int, rng: np.random.Generator
+    density: Density, pilot_chains: Chains, blocks: Blocks, chains: int, rng: np.random.Generator
 ) -> tuple[Tuning, np.ndarray]:
-    """Learn the tuning in pilot runs that continue the scouts. Also return `chains` starts."""
-    first = fit_proposals(scouts.positions, blocks.coordinates, blocks.effort.components)
-    tuning = Tuning(blocks, first, first, _metric(density, scouts, blocks), 0.15)
-    starts = scouts.positions[:, -1]
-    for stage, sweeps in enumerate(blocks.effort.pilots):
+    """Learn the tuning in warm-up runs from the pilot chains. Also return `chains` starts."""
+    first = fit_proposals(pilot_chains.positions, blocks.coordinates, blocks.effort.components)
+    tuning = Tuning(blocks, first, first, _metric(density, pilot_chains, blocks), 0.15)
+    starts = pilot_chains.positions[:, -1]
+    for stage, sweeps in enumerate(blocks.effort.warm_ups):
         if stage == 2:
             starts = _far_apart(starts, chains)
         tuning = _tune_step(density, tuning, starts, rng)
-        pilot = without_strays(density, run(density, tuning, starts, rng, sweeps // len(starts)))
-        tuning, starts = relearn(density, tuning, pilot), pilot.positions[:, -1]
+        warm_up = without_strays(density, run(density, tuning, starts, rng, sweeps // len(starts)))
+        tuning, starts = relearn(density, tuning, warm_up), warm_up.positions[:, -1]
     return _tune_step(density, tuning, starts, rng), _far_apart(starts, chains)
 
 
@@ -149,10 +149,10 @@ def _tune_step(
     density: Density, tuning: Tuning, starts: np.ndarray, rng: np.random.Generator
 ) -> Tuning:
     for gain in (1.0, 0.6, 0.4):
-        pilot = run(density, tuning, starts, rng, max(3, 40 // len(starts)))
-        starts = pilot.positions[:, -1]
+        warm_up = run(density, tuning, starts, rng, max(3, 40 // len(starts)))
+        starts = warm_up.positions[:, -1]
         # The rejection rate of a leapfrog trajectory grows as the square of the step.
-        rejected = 1 - pilot.stats["acceptance_rate"].mean()
+        rejected = 1 - warm_up.stats["acceptance_rate"].mean()
         change = np.sqrt((1 - tuning.blocks.effort.target_accept) / max(rejected, 0.005))
         tuning = replace(tuning, step=float(tuning.step * change**gain))
     return tuning

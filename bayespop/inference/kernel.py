@@ -11,7 +11,7 @@ from llvmlite import ir
 from numba import njit, types
 from numba.extending import intrinsic
 
-from bayespop.machine_code import cached
+from bayespop.backend.machine_code import cached
 
 DEGREES = 7.0  # of the Student t proposals: tails heavier than the posterior's
 DIVERGENCE = 1000.0  # the energy error at which nutpie and Stan call a trajectory divergent

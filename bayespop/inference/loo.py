@@ -9,16 +9,17 @@ from arviz_stats import ELPDDataLOO
 from arviz_stats.base import array_stats
 from scipy.special import logsumexp
 
-from bayespop.families.noise import Noise
-from bayespop.families.problem import Draws, Folds, Problem
+from bayespop.core.likelihoods import Likelihood
+from bayespop.core.observations import Observations
+from bayespop.core.prepared import Folds, Prepared
 
 MOST_REFITS = 10
 _PIT_DRAWS = 200
 _CELLS = 2_000_000  # draws x rows held at once
 
 # Given the rows to leave one of out, those to score, and each draw's weight as a start: the
-# scored rows' law under a new fit, and whether its chains agreed.
-Refit = Callable[[np.ndarray, np.ndarray, np.ndarray], tuple[Noise, bool]]
+# scored rows' likelihood under a new fit, and whether its chains agreed.
+Refit = Callable[[np.ndarray, np.ndarray, np.ndarray], tuple[Likelihood, bool]]
 
 
 def good_k(samples: int) -> float:
@@ -26,8 +27,9 @@ def good_k(samples: int) -> float:
 
 
 def cross_validate(
-    problem: Problem,
-    draws: Draws,
+    data: Prepared,
+    likelihood_of: Callable[[np.ndarray], Likelihood],
+    samples: int,
     efficiency: float,
     refit: Refit | None,
     own: Folds | None,
@@ -35,44 +37,46 @@ def cross_validate(
 ) -> tuple[xr.Dataset, np.ndarray]:
     """Score each row as if it had been left out; also give each draw's whole log likelihood.
 
+    `likelihood_of` takes positions in the frame, and holds that many `samples` of the posterior.
     ``fold`` is 0 for a row scored by Pareto-smoothed importance sampling, else the number of
     the refit that left it out. ``cdf_below`` and ``cdf_above`` bracket its PIT value.
     ``weight`` is the number of observations that the row's score counts for.
     """
-    y, n, samples = problem.values, len(problem.values), len(next(iter(draws.values())))
+    y, n = data.values, len(data.values)
     whole = not (y % 1).any()
     elpd, fitted, pareto_k, below, above = np.empty((5, n))
     total = np.zeros(samples)
 
-    def law(rows: np.ndarray) -> Noise:
-        return problem.noise(draws, problem.frame.iloc[rows])
-
     for rows in np.array_split(np.arange(n), min(n, math.ceil(n * samples / _CELLS))):
-        noise = law(rows)
-        log_likelihood = noise.log_density(y[rows])
-        total += log_likelihood @ problem.weights[rows]
-        score = log_likelihood if noise.discrete else noise.log_score(y[rows], whole)
+        likelihood = likelihood_of(rows)
+        log_likelihood = likelihood.log_density(y[rows])
+        total += log_likelihood @ data.weights[rows]
+        score = log_likelihood if likelihood.discrete else likelihood.log_score(y[rows], whole)
         fitted[rows] = logsumexp(score, axis=0) - math.log(samples)
         log_weights, picks = np.empty_like(score), np.empty((_PIT_DRAWS, len(rows)), dtype=int)
         for i, row in enumerate(rows):
             log_weights[:, i], pareto_k[row] = _smoothed(log_likelihood[:, i], efficiency)
             picks[:, i] = rng.choice(samples, _PIT_DRAWS, p=np.exp(log_weights[:, i]))
         elpd[rows] = logsumexp(log_weights + score, axis=0)
-        below[rows], above[rows] = (e.mean(0) for e in noise.take(picks).recorded(y[rows], whole))
+        below[rows], above[rows] = (
+            e.mean(0) for e in likelihood.take(picks).recorded(y[rows], whole)
+        )
 
     fold, settled = np.zeros(n, dtype=int), np.ones(n, dtype=bool)
-    unreliable = folds(np.flatnonzero(pareto_k > good_k(samples)), int(problem.weights.sum()))
+    unreliable = folds(np.flatnonzero(pareto_k > good_k(samples)), int(data.weights.sum()))
     splits = own.splits if own else [(rows, rows) for rows in unreliable]
     for number, (hidden, rows) in enumerate(splits if refit else [], 1):
         assert refit
-        weights = np.exp(_smoothed(law(hidden).log_density(y[hidden]).sum(1), efficiency)[0])
+        weights = np.exp(
+            _smoothed(likelihood_of(hidden).log_density(y[hidden]).sum(1), efficiency)[0]
+        )
         # Half the starts lean towards the new posterior; the rest keep every mode in play.
         held_out, settled[rows] = refit(hidden, rows, (weights + 1 / samples) / 2)
         scores = held_out.log_score(y[rows], whole)
         elpd[rows] = logsumexp(scores, axis=0) - math.log(len(scores))
         below[rows], above[rows] = (edge.mean(0) for edge in held_out.recorded(y[rows], whole))
         fold[rows] = number
-    weight = problem.weights
+    weight = data.weights
     if own:
         weight = weight * np.isin(np.arange(n), np.concatenate([rows for _, rows in own.splits]))
         elpd[weight == 0] = below[weight == 0] = above[weight == 0] = np.nan
@@ -86,7 +90,7 @@ def cross_validate(
         "cdf_above": above,
         "weight": weight,
     }
-    coords = {"row": problem.frame.index.to_numpy()}
+    coords = {"row": data.frame.index.to_numpy()}
     return xr.Dataset({name: ("row", values) for name, values in columns.items()}, coords), total
 
 
@@ -106,6 +110,13 @@ def _smoothed(log_likelihood: np.ndarray, efficiency: float) -> tuple[np.ndarray
         # The largest weights are all equal: harmless if the row has no influence at all.
         log_weights, k = -log_likelihood, 0.0 if np.ptp(log_likelihood) < 1e-6 else np.inf
     return log_weights - logsumexp(log_weights), float(k) if np.isfinite(k) else np.inf
+
+
+def one_by_one(pointwise: xr.Dataset, observations: Observations) -> xr.Dataset:
+    """The scores of a tally, for each of its observations in the source's order."""
+    each = pointwise.isel(row=observations.places)
+    each = each.assign_coords(row=observations.singles.index.to_numpy())
+    return each.assign(weight=each["weight"].clip(max=1))
 
 
 def as_elpd(pointwise: xr.Dataset, samples: int) -> ELPDDataLOO:

@@ -7,8 +7,8 @@ import numpy as np
 import nutpie
 import pyarrow
 
+from bayespop.backend.density import Density
 from bayespop.inference.chains import Chains
-from bayespop.inference.compiled import Density
 
 _STATS = {
     "lp": "logp",

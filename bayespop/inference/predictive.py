@@ -6,20 +6,20 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from bayespop.families.checks import Check
-from bayespop.families.noise import Noise
+from bayespop.core.checks import Check
+from bayespop.core.likelihoods import Likelihood
 
 EXTREME = 0.01  # a check fails when fewer replicates than this lie to one side of the data
 
 
 def run_checks(
-    checks: Sequence[Check], y: np.ndarray, replicates: np.ndarray, noise: Noise
+    checks: Sequence[Check], y: np.ndarray, replicates: np.ndarray, likelihood: Likelihood
 ) -> xr.Dataset:
     """Each statistic of the data and of (draw, row) replicates, and the share that is higher."""
     observed = np.array(
-        [np.broadcast_to(c.statistic(y[None], noise), len(replicates)) for c in checks], float
+        [np.broadcast_to(c.statistic(y[None], likelihood), len(replicates)) for c in checks], float
     )
-    simulated = np.array([c.statistic(replicates, noise) for c in checks], float)
+    simulated = np.array([c.statistic(replicates, likelihood) for c in checks], float)
     higher = (simulated > observed).mean(1) + 0.5 * (simulated == observed).mean(1)
     return xr.Dataset(
         {

@@ -10,6 +10,7 @@ import pandas as pd
 import xarray as xr
 from arviz_stats import psense
 
+UNIDENTIFIED = "assumed"  # the name of that diagnostic in saved fits
 _SENSITIVE = 0.05  # ArviZ's threshold, from Kallioinen et al. (2023)
 _RARE = 0.01  # a quantity that exists in a smaller share of draws is not summarised
 
@@ -56,12 +57,12 @@ def summarise(stacked: xr.DataArray, diagnostics: xr.Dataset, prob: float) -> pd
 
 def sensitivity(stacked: xr.DataArray, log_density: np.ndarray) -> np.ndarray:
     """How far each quantity moves when a (chain, draw) log prior or likelihood is power-scaled."""
-    found = np.zeros(stacked.sizes["quantity"])
+    moved = np.zeros(stacked.sizes["quantity"])
     with _absent_draws():
         filled = stacked.fillna(stacked.median(("chain", "draw")))
     varies = np.ptp(filled.values, axis=(0, 1)) > 0
     if np.ptp(log_density) < 1e-9 or not varies.any():
-        return found
+        return moved
     groups = {
         "posterior": xr.Dataset({"value": filled[..., varies]}),
         "log_prior": xr.Dataset({"scaled": (("chain", "draw"), log_density)}),
@@ -69,8 +70,8 @@ def sensitivity(stacked: xr.DataArray, log_density: np.ndarray) -> np.ndarray:
     with warnings.catch_warnings():
         # ArviZ 1.3 calls an xarray name that is being retired; users can do nothing about it.
         warnings.filterwarnings("ignore", "DataTree.ds is deprecated", FutureWarning)
-        found[varies] = psense(xr.DataTree.from_dict(groups), group="prior")["value"].values
-    return found
+        moved[varies] = psense(xr.DataTree.from_dict(groups), group="prior")["value"].values
+    return moved
 
 
 def prior_spanned(stacked: xr.DataArray, prior: xr.DataArray) -> np.ndarray:
@@ -101,6 +102,6 @@ def informed_by(diagnostics: xr.Dataset) -> pd.Series:
     data = diagnostics["likelihood_sensitivity"].values >= _SENSITIVE
     spanned = diagnostics["prior_spanned"].values
     uninformed = ~data & (spanned > np.where(prior, 0.6, 0.8))
-    uninformed |= diagnostics["assumed"].values.astype(bool)
+    uninformed |= diagnostics[UNIDENTIFIED].values.astype(bool)
     source = np.where(uninformed, "prior", np.where(prior, "both", "data"))
     return pd.Series(source, index=diagnostics["quantity"].values.tolist())

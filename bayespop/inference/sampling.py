@@ -1,4 +1,4 @@
-"""From a density to converged draws: scout for modes, sample, and try harder when needed."""
+"""From a density to converged draws: look for modes, sample, and try harder when needed."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from bayespop.backend.density import Density
 from bayespop.base.errors import InputError
 from bayespop.base.progress import Progress
 from bayespop.inference import jumps, nuts
 from bayespop.inference.chains import Chains, Convergence, mixing
-from bayespop.inference.compiled import Density
 
 CHAINS = 4
 _WIDEST_JUMP = 30  # coordinates; a wider proposal is almost never accepted
@@ -28,7 +28,7 @@ class Sampler:
     rng: np.random.Generator
     progress: Progress
     adaptation: str = "diag"
-    terrain: str = "mixed"
+    modes: str = "unknown"
     runs: int = 0
     _tuning: jumps.Tuning | None = None
     _target_accept: float = 0.95
@@ -41,38 +41,43 @@ class Sampler:
         density = self.density.given(np.zeros_like(self.density.keep))
         starts = density.centre + self.rng.normal(0, 0.1, (20, density.size))
         sizes = {"chains": 2, "tune": 200, "draws": 500}
-        return self._nuts(density, starts, target_accept=0.9, **sizes).positions
+        chains = self._nuts(density, starts, target_accept=0.9, **sizes)
+        return self.density.converted(chains.positions, density)
 
     def posterior(self, starts: np.ndarray, draws: int, judge: Judge) -> Chains:
         """Return the first run that `judge` passes, or else the last."""
-        if self.terrain == "smooth":
-            scouts = jumps.without_strays(self.density, self._scout(starts, 6, tune=60, draws=30))
-            if np.nanmax(mixing(scouts.positions)[0]) < 1.5:
-                chains = self._run_nuts(scouts, draws, 0.8, 200)
+        if self.modes == "one":
+            pilot_chains = jumps.without_strays(
+                self.density, self._run_pilots(starts, 6, tune=60, draws=30)
+            )
+            if np.nanmax(mixing(pilot_chains.positions)[0]) < 1.5:
+                chains = self._run_nuts(pilot_chains, draws, 0.8, 200)
                 if judge(chains).converged:
                     return chains
         can_jump = max(map(len, self.blocks.coordinates)) <= _WIDEST_JUMP
         # Without jumps, modes that the final chains do not start in would go unused.
-        scouts = self._scout(starts, 16 if can_jump and self.blocks.of_row is None else 8)
+        pilot_chains = self._run_pilots(
+            starts, 16 if can_jump and self.blocks.of_row is None else 8
+        )
         if self.adaptation == "low_rank":
-            scouts = self._scout_on(scouts)
-        one_mode = self.blocks.of_row is None and np.nanmax(mixing(scouts.positions)[0]) < 1.1
+            pilot_chains = self._continue_pilots(pilot_chains)
+        one_mode = self.blocks.of_row is None and np.nanmax(mixing(pilot_chains.positions)[0]) < 1.1
         # A low-rank metric takes long steps, which overshoot where a ridge bends.
         target = 0.98 if self.adaptation == "low_rank" else 0.95
         if not can_jump:
-            chains = self._run_nuts(scouts, draws, target, 400)
-            if not (found := judge(chains)).converged:
+            chains = self._run_nuts(pilot_chains, draws, target, 400)
+            if not (convergence := judge(chains)).converged:
                 # Divergences need smaller steps; slow mixing needs a longer run.
-                if found.divergences:
+                if convergence.divergences:
                     chains = self._run_nuts(chains, draws, 0.99, 1000)
                 else:
                     chains = self._run_nuts(chains, 3 * draws, target, 600).every(3)
                 judge(chains)
             return chains
-        plain = one_mode and self.terrain != "rugged"
-        if plain and judge(chains := self._run_nuts(scouts, draws, target, 400)).converged:
+        plain = one_mode and self.modes != "several"
+        if plain and judge(chains := self._run_nuts(pilot_chains, draws, target, 400)).converged:
             return chains
-        return self._jump(scouts, draws, judge)
+        return self._jump(pilot_chains, draws, judge)
 
     def _run_nuts(self, earlier: Chains, draws: int, target_accept: float, tune: int) -> Chains:
         self._target_accept = target_accept
@@ -93,17 +98,19 @@ class Sampler:
         chains = jumps.run(density, self._tuning, starts, self.rng, 150 * effort)
         return replace(chains, positions=chains.positions[:, 25 * effort :])
 
-    def _scout_on(self, scouts: Chains) -> Chains:
-        """On a narrow ridge, scouts that are still climbing would pass for modes."""
+    def _continue_pilots(self, pilot_chains: Chains) -> Chains:
+        """On a narrow ridge, pilot chains that are still climbing would pass for modes."""
         for _ in range(2):
-            if np.nanmax(mixing(scouts.positions)[0]) < 1.1:
+            if np.nanmax(mixing(pilot_chains.positions)[0]) < 1.1:
                 break
-            if (healthy := jumps.without_strays(self.density, scouts)) is scouts:
+            if (healthy := jumps.without_strays(self.density, pilot_chains)) is pilot_chains:
                 break
-            scouts = self._scout(healthy.positions[:, -1], len(scouts.positions), deeper=1)
-        return scouts
+            pilot_chains = self._run_pilots(
+                healthy.positions[:, -1], len(pilot_chains.positions), deeper=1
+            )
+        return pilot_chains
 
-    def _scout(
+    def _run_pilots(
         self, starts: np.ndarray, chains: int, deeper: int = 0, tune: int = 100, draws: int = 60
     ) -> Chains:
         advance = self.progress.stage("searching for modes")
@@ -113,9 +120,9 @@ class Sampler:
             self.density, starts, adaptation=self.adaptation, advance=advance, **sizes
         )
 
-    def _jump(self, scouts: Chains, draws: int, judge: Judge) -> Chains:
+    def _jump(self, pilot_chains: Chains, draws: int, judge: Judge) -> Chains:
         self.progress.stage("tuning")
-        self._tuning, starts = jumps.tune(self.density, scouts, self.blocks, CHAINS, self.rng)
+        self._tuning, starts = jumps.tune(self.density, pilot_chains, self.blocks, CHAINS, self.rng)
 
         def run(starts: np.ndarray, thin: int) -> Chains:
             assert self._tuning
@@ -124,9 +131,9 @@ class Sampler:
 
         thin = 1
         chains = run(starts, thin)
-        found = judge(chains)
+        convergence = judge(chains)
         for retry in range(_RETRIES):
-            if found.converged:
+            if convergence.converged:
                 break
             healthy = jumps.without_strays(self.density, chains)
             # Longer runs cannot join modes between which no single block can jump.
@@ -135,16 +142,16 @@ class Sampler:
             if stuck and retry:
                 break
             self._tuning = jumps.relearn(self.density, self._tuning, healthy)
-            if found.divergences:
+            if convergence.divergences:
                 self._tuning = replace(self._tuning, step=self._tuning.step / 2)
-            if found.divergences or found.failed or healthy is not chains:
+            if convergence.divergences or convergence.failed or healthy is not chains:
                 # A first failure may only show that warm-up was too short.
-                thin *= 2 if retry and found.failed else 1
+                thin *= 2 if retry and convergence.failed else 1
                 chains = run(healthy.positions[:, -1], thin)
             else:
                 chains = chains.extended(run(chains.positions[:, -1], thin))
                 thin *= 2
-            found = judge(chains)
+            convergence = judge(chains)
         return chains
 
     def _next_run(self) -> Callable[[float], None]:

@@ -18,12 +18,14 @@ def density_table(fields: Fields, units: int, rng: np.random.Generator) -> pd.Da
     with np.errstate(over="ignore"):
         curves = np.maximum.accumulate(fields.occupied(np.exp(log_density)), axis=1)
     infested = np.arange(units + 1)
-    found = np.empty((len(curves), _REPEATS, units + 1), dtype=np.float32)
+    densities = np.empty((len(curves), _REPEATS, units + 1), dtype=np.float32)
     for i, (curve, rho) in enumerate(zip(curves, fields.rho[:, 0], strict=True)):
         worth = 1 / (1 + (units - 1) * rho)
-        shares = rng.beta(0.5 + worth * infested, 0.5 + worth * infested[::-1], found.shape[1:])
-        found[i] = np.exp(np.interp(shares, curve, log_density, right=np.inf))
-    lower, median, upper = np.quantile(found, [0.025, 0.5, 0.975], axis=(0, 1), method="nearest")
+        shares = rng.beta(0.5 + worth * infested, 0.5 + worth * infested[::-1], densities.shape[1:])
+        densities[i] = np.exp(np.interp(shares, curve, log_density, right=np.inf))
+    lower, median, upper = np.quantile(
+        densities, [0.025, 0.5, 0.975], axis=(0, 1), method="nearest"
+    )
     # With none infested the data set no lower limit, and with all infested no upper one.
     lower[0], upper[-1] = 0, np.inf
     columns = {"density": median, "lower": lower, "upper": upper}

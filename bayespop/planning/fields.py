@@ -1,20 +1,16 @@
 """The fields that a scout may meet, one per posterior draw of an aggregation or occupancy fit."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from bayespop.base.errors import InputError
-from bayespop.families.aggregation import laws as variance_laws
-from bayespop.families.aggregation.problem import AggregationProblem
-from bayespop.families.noise import NegativeBinomial
-from bayespop.families.occupancy import laws as occupancy_laws
-from bayespop.families.occupancy.problem import OccupancyProblem
-from bayespop.families.problem import thinned
-
-if TYPE_CHECKING:
-    from bayespop.fit import Fit
+from bayespop.core.draws import thinned
+from bayespop.core.likelihoods import NegativeBinomial
+from bayespop.core.result import Result
+from bayespop.families.aggregation import equations as variance_laws
+from bayespop.families.aggregation.posterior import law_of, species_number
+from bayespop.families.occupancy import equations as occupancy_laws
 
 
 @dataclass(frozen=True)
@@ -61,24 +57,24 @@ class CountedFields(Fields):
         return np.asarray(total.draw(rng))
 
 
-def fields_of(fit: "Fit", species: object, rng: np.random.Generator) -> Fields:
-    problem, draws = fit._problem, thinned(fit._draws, 4000)
+def fields_of(result: Result, species: object, rng: np.random.Generator) -> Fields:
+    data, draws = result.data, thinned(result.draws, 4000)
     n = len(next(iter(draws.values())))
-    if isinstance(problem, OccupancyProblem):
+    if result.family.name == "occupancy":
         if species is not None:
             raise InputError("An occupancy fit is of one species. Leave out --species.")
-        values = {name: draws[name][:, None] for name in problem.priors}
-        density = problem.frame["density"]
-        return Fields(problem.law, values, values["rho"], (density.min(), density.max()))
-    if not isinstance(problem, AggregationProblem):
+        values = {name: draws[name][:, None] for name in data.priors}
+        density = data.frame["density"]
+        return Fields(data.law, values, values["rho"], (density.min(), density.max()))
+    if result.family.name != "aggregation":
         raise InputError(
-            f"This is a {problem.family.name} fit. A plan needs an aggregation or occupancy fit."
+            f"This is a {result.family.name} fit. A plan needs an aggregation or occupancy fit."
         )
-    kind, samples = problem.species_number(species), problem.samples
+    kind, samples = species_number(data, species), data.samples
     means = samples["mean"][(samples["kind"] == kind) & samples["usable"]]
     if means.empty:
         raise InputError(f"No sample of {species!r} shows its clumping. Add samples that hold it.")
-    values = problem.law_of(draws, [kind])
+    values = law_of(data, draws, [kind])
     scatter = values.get("scatter", np.zeros((n, 1)))
     off_law = rng.lognormal(-(scatter**2) / 2, scatter)
-    return CountedFields(problem.law, values, np.zeros((n, 1)), (means.min(), means.max()), off_law)
+    return CountedFields(data.law, values, np.zeros((n, 1)), (means.min(), means.max()), off_law)

@@ -26,8 +26,8 @@ def sample_sizes(fields: Fields, precision: float, assurance: float) -> pd.DataF
     else:
         needed = _by_presence(fields, density, precision)
     levels = {"units": assurance, "lower": 0.025, "median": 0.5, "upper": 0.975}
-    found = np.quantile(np.ceil(needed - 1e-9), list(levels.values()), axis=0, method="higher")
-    columns = dict(zip(levels, found, strict=True))
+    units = np.quantile(np.ceil(needed - 1e-9), list(levels.values()), axis=0, method="higher")
+    columns = dict(zip(levels, units, strict=True))
     return pd.DataFrame({"density": density, **columns, "extrapolated": fields.outside(density)})
 
 

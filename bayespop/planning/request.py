@@ -1,14 +1,16 @@
-"""What a plan was asked for."""
+"""What a plan was asked for, and the tables that answer it."""
 
 from dataclasses import dataclass
 
-from bayespop.fit import Fit
+import pandas as pd
+
+from bayespop.core.result import Result
 from bayespop.planning.fields import CountedFields, Fields
 
 
 @dataclass(frozen=True)
 class Request:
-    fit: Fit
+    result: Result
     fields: Fields
     species: str | None
     precision: float
@@ -28,3 +30,15 @@ class Request:
         """The densities at which the two risks hold."""
         assert self.threshold is not None
         return self.threshold * (1 - self.margin), self.threshold * (1 + self.margin)
+
+
+@dataclass(frozen=True, eq=False)
+class Tables:
+    """As the public `Plan` describes them."""
+
+    sample_size: pd.DataFrame
+    stop_line: pd.DataFrame | None
+    density: pd.DataFrame
+    decision: pd.DataFrame | None
+    performance: pd.DataFrame | None
+    messages: list[str]

@@ -7,17 +7,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from bayespop.families import style
-from bayespop.families.problem import Plot
+from bayespop.core import style
+from bayespop.core.description import Plot
 from bayespop.planning import wording
+from bayespop.planning.request import Request, Tables
 from bayespop.report.figures import svg
 from bayespop.report.mark import MARK
 from bayespop.report.page import templates
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-    from bayespop.planning import Plan
 
 _LINES = {"taylor": "Green's", "taylor-plain": "Green's", "colony": "Green's", "iwao": "Kuno's"}
 _MOST_ROWS = 31  # what fits the page
@@ -31,9 +30,9 @@ def _starred(texts: Any, frame: pd.DataFrame) -> list[str]:
     return [text + " *" * far for text, far in zip(texts, frame["extrapolated"], strict=True)]
 
 
-def _blocks(plan: "Plan") -> list[tuple[str, str, pd.DataFrame]]:
+def _blocks(request: Request, plan: Tables) -> list[tuple[str, str, pd.DataFrame]]:
     """Each table of the field sheet, with its heading and how to use it."""
-    request, blocks = plan._request, []
+    blocks = []
     aim = f"a standard error of {100 * request.precision:g}% of the mean"
     if (table := plan.decision) is not None:
         tally = "individuals" if request.counted else "infested units"
@@ -61,36 +60,35 @@ def _blocks(plan: "Plan") -> list[tuple[str, str, pd.DataFrame]]:
     return [*blocks, ("Density from presence", how, table)]
 
 
-def page(plan: "Plan") -> str:
-    request, plot = plan._request, curves(plan)
-    fit = request.fit
+def page(request: Request, plan: Tables) -> str:
+    result, plot = request.result, curves(request, plan)
     return (
         templates()
         .get_template("plan.html")
         .render(
             mark=MARK,
             subject=request.species
-            or fit._record.title
-            or f"{fit._problem.subject} in {fit._record.source}",
-            record=fit._record,
-            label=fit._label,
+            or result.record.title
+            or f"{result.description.subject} in {result.record.source}",
+            record=result.record,
+            label=result.label,
             request=request,
-            blocks=_blocks(plan),
+            blocks=_blocks(request, plan),
             messages=plan.messages,
-            risks="" if plan.decision is None else wording.decision_sentence(plan),
+            risks="" if plan.decision is None else wording.decision_sentence(request, plan),
             figure=(svg(plot), plot.caption),
         )
     )
 
 
-def curves(plan: "Plan") -> Plot:
+def curves(request: Request, plan: Tables) -> Plot:
     caption = "Bands are 95% intervals."
     if plan.performance is not None:
         caption += " The shaded densities are the margin, where either decision is acceptable."
-    return Plot(caption, partial(_draw, plan))
+    return Plot(caption, partial(_draw, request, plan))
 
 
-def _draw(plan: "Plan", figure: "Figure") -> None:
+def _draw(request: Request, plan: Tables, figure: "Figure") -> None:
     panels = [_density]
     if np.isfinite(plan.sample_size["median"]).any():
         panels.insert(0, _sizes)
@@ -102,7 +100,7 @@ def _draw(plan: "Plan", figure: "Figure") -> None:
     rows = math.ceil(len(panels) / columns)
     figure.set_size_inches(9, 3 * rows)
     for i, draw in enumerate(panels):
-        draw(plan, figure.add_subplot(rows, columns, i + 1))
+        draw(request, plan, figure.add_subplot(rows, columns, i + 1))
 
 
 def _ribbon(axes: Any, x: pd.Series, table: pd.DataFrame, line: str, label: str) -> None:
@@ -114,20 +112,20 @@ def _ribbon(axes: Any, x: pd.Series, table: pd.DataFrame, line: str, label: str)
     axes.plot(x, finite[line], "o-", color=style.INK, markersize=2.5, label=label)
 
 
-def _sizes(plan: "Plan", axes: Any) -> None:
+def _sizes(request: Request, plan: Tables, axes: Any) -> None:
     _ribbon(axes, plan.sample_size["density"], plan.sample_size, "units", "Plan")
     axes.set(title="Sample size", xlabel="Density per unit", ylabel="Units")
     style.log_axis(axes, "xy")
 
 
-def _stop_line(plan: "Plan", axes: Any) -> None:
+def _stop_line(request: Request, plan: Tables, axes: Any) -> None:
     assert plan.stop_line is not None
     _ribbon(axes, plan.stop_line["units"], plan.stop_line, "total", "Plan")
     axes.set(title="Stop line", xlabel="Units inspected", ylabel="Running total")
     style.log_axis(axes, "xy")
 
 
-def _density(plan: "Plan", axes: Any) -> None:
+def _density(request: Request, plan: Tables, axes: Any) -> None:
     table = plan.density.iloc[1:-1] if len(plan.density) > 3 else plan.density
     _ribbon(axes, table["infested"], table, "density", "Estimate")
     infested = f"Infested of {len(plan.density) - 1:,}"
@@ -135,7 +133,7 @@ def _density(plan: "Plan", axes: Any) -> None:
     style.log_axis(axes, "y")
 
 
-def _limits(plan: "Plan", axes: Any) -> None:
+def _limits(request: Request, plan: Tables, axes: Any) -> None:
     assert plan.decision is not None
     for name, color in (("treat", style.DATA), ("leave", style.SERIES[0])):
         line = {"color": color, "markersize": 2.5, "label": name.capitalize()}
@@ -144,17 +142,21 @@ def _limits(plan: "Plan", axes: Any) -> None:
     axes.legend()
 
 
-def _against_density(plan: "Plan", axes: Any, column: str, title: str, name: str) -> None:
+def _against_density(
+    request: Request, plan: Tables, axes: Any, column: str, title: str, name: str
+) -> None:
     assert plan.performance is not None
-    axes.axvspan(*plan._request.ends, color=style.WIDE_BAND, linewidth=0)
-    axes.axvline(plan._request.threshold, color=style.GREY, linewidth=0.8)
+    axes.axvspan(*request.ends, color=style.WIDE_BAND, linewidth=0)
+    axes.axvline(request.threshold, color=style.GREY, linewidth=0.8)
     axes.plot(plan.performance["density"], plan.performance[column], color=style.INK)
     axes.set(title=title, xlabel="True density", ylabel=name, xlim=(0, None), ylim=(0, None))
 
 
-def _leaving(plan: "Plan", axes: Any) -> None:
-    _against_density(plan, axes, "p_leave", "Operating characteristic", "Probability of leaving")
+def _leaving(request: Request, plan: Tables, axes: Any) -> None:
+    _against_density(
+        request, plan, axes, "p_leave", "Operating characteristic", "Probability of leaving"
+    )
 
 
-def _effort(plan: "Plan", axes: Any) -> None:
-    _against_density(plan, axes, "mean_units", "Average sample number", "Units")
+def _effort(request: Request, plan: Tables, axes: Any) -> None:
+    _against_density(request, plan, axes, "mean_units", "Average sample number", "Units")

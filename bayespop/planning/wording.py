@@ -1,17 +1,13 @@
 """A plan in words."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from bayespop.base.messages import percent, rounded
 from bayespop.planning.decision import TESTING
-from bayespop.planning.request import Request
-
-if TYPE_CHECKING:
-    from bayespop.planning import Plan
+from bayespop.planning.request import Request, Tables
 
 
 def risks(request: Request, curves: pd.DataFrame) -> tuple[float, float]:
@@ -31,8 +27,8 @@ def interval(row: pd.Series) -> str:
     return f"{middle} ({low} to {high})"
 
 
-def decision_sentence(plan: "Plan") -> str:
-    request, curves = plan._request, plan.performance
+def decision_sentence(request: Request, plan: Tables) -> str:
+    curves = plan.performance
     assert curves is not None
     assert request.threshold is not None
     (low, high), (false_alarm, miss) = request.ends, risks(request, curves)
@@ -44,8 +40,8 @@ def decision_sentence(plan: "Plan") -> str:
     )
 
 
-def answer(plan: "Plan") -> list[str]:
-    request, sizes = plan._request, plan.sample_size
+def answer(request: Request, plan: Tables) -> list[str]:
+    sizes = plan.sample_size
     aim = f"a standard error of {100 * request.precision:g}% of the mean"
     reached = sizes[np.isfinite(sizes["units"])]
     within = reached[~reached["extrapolated"]]
@@ -63,27 +59,27 @@ def answer(plan: "Plan") -> list[str]:
             f"{interval(row)}."
             + (" That lies outside the fitted densities." if row["extrapolated"] else "")
         )
-    return sentences + ([] if plan.decision is None else [decision_sentence(plan)])
+    return sentences + ([] if plan.decision is None else [decision_sentence(request, plan)])
 
 
 def cautions(request: Request, curves: pd.DataFrame | None) -> list[str]:
-    found, (least, most) = [], request.fields.seen
+    texts, (least, most) = [], request.fields.seen
     if curves is not None:
         # The allowance is for the simulation's own error.
         wanted = np.array([request.false_alarm, request.miss])
         reached = np.array(risks(request, curves))
         if (reached > wanted + 3 * np.sqrt(wanted / TESTING)).any():
             false_alarm, miss = map(percent, reached)
-            found.append(
+            texts.append(
                 f"The risks you asked for cannot be kept, even with many units: this plan's are "
                 f"{false_alarm} of a false alarm and {miss} of a miss. Widen --margin"
                 + ("." if request.counted else ", or count individuals and fit aggregation.")
             )
         if request.fields.outside(request.threshold or 0):
             span = rounded(least) if least == most else f"{rounded(least)} to {rounded(most)}"
-            found.append(
+            texts.append(
                 f"The threshold lies outside the densities behind the fit ({span}), so the plan "
                 "assumes that the law still holds there."
             )
-    warnings = [m.text for m in request.fit._record.messages if m.level == "warning"]
-    return found + [f"The fit warned: {text}" for text in warnings]
+    warnings = [m.text for m in request.result.record.messages if m.level == "warning"]
+    return texts + [f"The fit warned: {text}" for text in warnings]

@@ -2,62 +2,61 @@
 
 from functools import partial
 from textwrap import fill
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 from scipy.special import betaincinv, ndtri
 
-from bayespop.families import style
-from bayespop.families.problem import Plot, flatten
-
-if TYPE_CHECKING:
-    from bayespop.fit import Fit
+from bayespop.core import style
+from bayespop.core.description import Plot
+from bayespop.core.draws import flatten
+from bayespop.core.result import Result
 
 _FEW, _MOST_DOTS = 6, 3000
 _LABEL_WIDTH = 28  # the letters that fit beside a low figure
 _EDGES = (0.025, 0.975, 0.25, 0.75)
 
 
-def plots(fit: "Fit") -> dict[str, Plot]:
-    found = {
+def plots(result: Result) -> dict[str, Plot]:
+    checks = {
         "checks": Plot(
             "Each statistic in the real data (orange) and in tables simulated from the fit "
             "(grey). They should overlap.",
-            partial(_checks, fit),
+            partial(_checks, result),
         )
     }
-    against = fit._problem.against()
+    against = result.description.axis
     if against and len(set(against[1])) > 1:
-        few = " So few rows can show little." if fit._problem.weights.sum() < _FEW else ""
-        return found | {
+        few = " So few rows can show little." if result.data.weights.sum() < _FEW else ""
+        return checks | {
             "residuals": Plot(
                 "How far each row lies from what the other rows predict, in standard units. About "
                 f"95% should fall in the band, with no pattern.{few}",
-                partial(_residuals_against, fit, *against),
+                partial(_residuals_against, result, *against),
             ),
             "prior": Plot(
                 "What the priors allow before the fit: 95% and 50% of simulated values at each "
                 "row. They should cover the data with room to spare.",
-                partial(_prior_against, fit, *against),
+                partial(_prior_against, result, *against),
             ),
         }
-    return found | {
+    return checks | {
         "residuals": Plot(
             "The residuals in order, less what a right model expects at each place, in standard "
             "units. They should stay near 0, and mostly in the band.",
-            partial(_residuals_in_order, fit),
+            partial(_residuals_in_order, result),
         ),
         "prior": Plot(
             "What the priors allow before the fit: 95% and 50% of simulated samples. They should "
             "cover the real sample (line) with room to spare.",
-            partial(_prior_in_order, fit),
+            partial(_prior_in_order, result),
         ),
     }
 
 
-def _checks(fit: "Fit", figure: Figure) -> None:
-    checks = fit._group("predictive_checks")
+def _checks(result: Result, figure: Figure) -> None:
+    checks = result.group("predictive_checks")
     figure.set_size_inches(9, 2.1)
     figure.set_layout_engine("constrained", w_pad=0.12)
     panels = figure.subplots(1, checks.sizes["check"], squeeze=False)[0]
@@ -84,9 +83,9 @@ def _checks(fit: "Fit", figure: Figure) -> None:
         style.plain_numbers(axes.xaxis)
 
 
-def _residuals(fit: "Fit") -> tuple[np.ndarray, np.ndarray]:
+def _residuals(result: Result) -> tuple[np.ndarray, np.ndarray]:
     """The rows shown, and their residuals."""
-    pointwise = fit._group("pointwise_loo")
+    pointwise = result.group("pointwise_loo")
     below, above = pointwise["cdf_below"].values, pointwise["cdf_above"].values
     rng, weight = np.random.default_rng(0), pointwise["weight"].values
     shown = _some(np.repeat(np.arange(len(weight)), weight), rng)
@@ -95,8 +94,8 @@ def _residuals(fit: "Fit") -> tuple[np.ndarray, np.ndarray]:
     return shown, ndtri(np.clip(pit, 1e-6, 1 - 1e-6))
 
 
-def _residuals_against(fit: "Fit", name: str, x: np.ndarray, figure: Figure) -> None:
-    shown, residuals = _residuals(fit)
+def _residuals_against(result: Result, name: str, x: np.ndarray, figure: Figure) -> None:
+    shown, residuals = _residuals(result)
     figure.set_size_inches(9, 2.6)
     axes = figure.subplots()
     axes.axhspan(-1.96, 1.96, color=style.WIDE_BAND, linewidth=0)
@@ -106,8 +105,8 @@ def _residuals_against(fit: "Fit", name: str, x: np.ndarray, figure: Figure) -> 
     _whole_ticks(axes, x)
 
 
-def _residuals_in_order(fit: "Fit", figure: Figure) -> None:
-    residuals = np.sort(_residuals(fit)[1])
+def _residuals_in_order(result: Result, figure: Figure) -> None:
+    residuals = np.sort(_residuals(result)[1])
     place = np.arange(1, len(residuals) + 1)
     low, expected, high = ndtri(betaincinv(place, place[::-1], [[0.025], [0.5], [0.975]]))
     figure.set_size_inches(9, 2.6)
@@ -118,16 +117,16 @@ def _residuals_in_order(fit: "Fit", figure: Figure) -> None:
     axes.set(xlabel="Expected residual", ylabel="Departure")
 
 
-def _from_prior(fit: "Fit", rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _from_prior(result: Result, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Those of `rows` that are shown, and (draw, row) values that the prior gives them."""
-    problem, rng = fit._problem, np.random.default_rng(0)
-    shown = _some(rows, rng)
-    return shown, problem.noise(flatten(fit._group("prior")), problem.frame.iloc[shown]).draw(rng)
+    data, rng = result.data, np.random.default_rng(0)
+    shown, prior = _some(rows, rng), flatten(result.group("prior"))
+    return shown, result.family.likelihood(data, data.frame.iloc[shown], prior).draw(rng)
 
 
-def _prior_against(fit: "Fit", name: str, x: np.ndarray, figure: Figure) -> None:
-    shown, simulated = _from_prior(fit, np.arange(len(x)))
-    x, y = x[shown], fit._problem.values[shown]
+def _prior_against(result: Result, name: str, x: np.ndarray, figure: Figure) -> None:
+    shown, simulated = _from_prior(result, np.arange(len(x)))
+    x, y = x[shown], result.data.values[shown]
     places = np.array(list(dict.fromkeys(x))) if _is_labels(x) else np.unique(x)
     edges = np.array([np.quantile(simulated[:, x == at], _EDGES) for at in places]).T
     figure.set_size_inches(9, 2.8)
@@ -146,23 +145,24 @@ def _prior_against(fit: "Fit", name: str, x: np.ndarray, figure: Figure) -> None
         axes.set_yscale("symlog", linthresh=least, linscale=room)
         axes.set_ylim(bottom=0)
     style.plain_numbers(axes.yaxis)
-    axes.set(xlabel=name, ylabel=fill(fit._problem.subject, _LABEL_WIDTH))
+    axes.set(xlabel=name, ylabel=fill(result.description.subject, _LABEL_WIDTH))
     _whole_ticks(axes, x)
 
 
-def _prior_in_order(fit: "Fit", figure: Figure) -> None:
-    problem = fit._problem
-    shown, simulated = _from_prior(fit, np.repeat(np.arange(len(problem.values)), problem.weights))
+def _prior_in_order(result: Result, figure: Figure) -> None:
+    data = result.data
+    shown, simulated = _from_prior(result, np.repeat(np.arange(len(data.values)), data.weights))
     share = (np.arange(len(shown)) + 0.5) / len(shown)
     edges = np.quantile(np.sort(simulated), _EDGES, axis=0)
     figure.set_size_inches(9, 2.8)
     axes = figure.subplots()
     axes.fill_between(share, *edges[:2], color=style.WIDE_BAND, linewidth=0)
     axes.fill_between(share, *edges[2:], color=style.BAND, linewidth=0)
-    axes.plot(share, np.sort(problem.values[shown]), color=style.INK)
+    axes.plot(share, np.sort(data.values[shown]), color=style.INK)
     style.plain_numbers(axes.yaxis)
     axes.set(
-        xlabel="Share of the sample that is smaller", ylabel=fill(problem.subject, _LABEL_WIDTH)
+        xlabel="Share of the sample that is smaller",
+        ylabel=fill(result.description.subject, _LABEL_WIDTH),
     )
 
 

@@ -4,19 +4,17 @@ import io
 import warnings
 from collections.abc import Mapping
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import matplotlib
 from matplotlib import font_manager
 from matplotlib.figure import Figure
 
 from bayespop.base.errors import InputError, suggest
-from bayespop.families import style
-from bayespop.families.problem import Plot
+from bayespop.core import style
+from bayespop.core.description import Plot
+from bayespop.core.result import Result
 from bayespop.report import diagnostics
-
-if TYPE_CHECKING:
-    from bayespop.fit import Fit
 
 _JAPANESE = (
     "Yu Gothic",
@@ -95,6 +93,6 @@ def svg(plot: Plot) -> str:
     return text[text.index("<svg") :]
 
 
-def plots(fit: "Fit") -> dict[str, Plot]:
+def plots(result: Result) -> dict[str, Plot]:
     """The family's figures, then the shared ones."""
-    return fit._problem.plots(fit._draws) | diagnostics.plots(fit)
+    return {**result.description.plots, **diagnostics.plots(result)}

@@ -3,22 +3,21 @@
 import math
 import re
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import jinja2
 import pandas as pd
 
 from bayespop.base.messages import percent
-from bayespop.families.priors import Prior
-from bayespop.families.problem import Plot
+from bayespop.core.description import Plot
+from bayespop.core.priors import Prior
+from bayespop.core.result import Result
 from bayespop.inference import quantities
-from bayespop.inference.chains import MAX_R_HAT, MIN_ESS
+from bayespop.inference.chains import MAX_R_HAT, MIN_ESS, Convergence
 from bayespop.inference.predictive import EXTREME, is_extreme
 from bayespop.report import methods
 from bayespop.report.mark import MARK
-
-if TYPE_CHECKING:
-    from bayespop.fit import Fit
+from bayespop.report.summary import summary
 
 _SHARED_PLOTS = ("checks", "residuals", "prior")
 _SOURCES = {"data": "data", "both": "data and prior", "prior": "mostly prior"}
@@ -38,56 +37,56 @@ def templates() -> jinja2.Environment:
     return environment
 
 
-def card(fit: "Fit") -> str:
+def card(result: Result) -> str:
     """The short form shown in a notebook."""
-    return templates().get_template("card.html").render(_essentials(fit))
+    return templates().get_template("card.html").render(_essentials(result))
 
 
-def report(fit: "Fit") -> str:
+def report(result: Result) -> str:
     from bayespop.report import figures
 
     named: dict[Plot, str] = {}
-    for name, plot in figures.plots(fit).items():
+    for name, plot in figures.plots(result).items():
         named.setdefault(plot, name)  # a figure with two names is shown once
     drawn = {name: (figures.svg(plot), plot.caption) for plot, name in named.items()}
     return (
         templates()
         .get_template("report.html")
         .render(
-            _essentials(fit),
+            _essentials(result),
             mark=MARK,
             figures=drawn,
             own_figures=[name for name in drawn if name not in _SHARED_PLOTS],
-            tables=fit._problem.tables(fit._draws),
-            comparison=_comparison(fit),
-            cross_validation=methods.cross_validation(fit),
-            checks=_checks(fit),
-            priors=_priors(fit),
-            methods=methods.paragraph(fit),
+            tables=_rivals(result) | dict(result.description.tables),
+            comparison=_comparison(result),
+            cross_validation=methods.cross_validation(result),
+            checks=_checks(result),
+            priors=_priors(result),
+            methods=methods.paragraph(result),
         )
     )
 
 
-def _essentials(fit: "Fit") -> dict[str, Any]:
-    problem, record = fit._problem, fit._record
-    table, posterior = _quantities(fit), fit._group("posterior")
+def _essentials(result: Result) -> dict[str, Any]:
+    data, record = result.data, result.record
+    table, posterior = _quantities(result), result.group("posterior")
     # Quantities per season, say, come last and fold away.
-    group = problem.grouping()
+    group = data.grouping
     overall = [
         name
         for name in record.quantities
         if not group or not any(group in str(d) for d in posterior[name].dims)
     ]
     split = sum(posterior[name].values[0, 0].size for name in overall)
-    subject = problem.subject
+    subject = result.description.subject
     return {
         "record": record,
         "title": record.title or f"{record.family.capitalize()}: {subject} in {record.source}",
-        "label": fit._label,
+        "label": result.label,
         "group": group and group.removesuffix("_id"),
-        "rows": len(problem.table.frame),
-        "unit": problem.unit,
-        "answer": fit._answer(),
+        "rows": len(data.table.frame),
+        "unit": result.description.unit,
+        "answer": result.answer,
         "problems": [m.text for m in record.messages if m.level != "note"],
         "notes": [m.text for m in record.messages if m.level == "note"],
         "quantities": table.iloc[:split],
@@ -95,25 +94,25 @@ def _essentials(fit: "Fit") -> dict[str, Any]:
     }
 
 
-def _quantities(fit: "Fit") -> pd.DataFrame:
-    problem, sources = fit._problem, fit.diagnose().sensitivity["informed_by"]
-    meanings = {name: p.meaning for name, p in problem.parameters.items()} | dict(problem.meanings)
-    exists = quantities.existence(quantities.stack(fit._group("posterior"), fit._record.quantities))
+def _quantities(result: Result) -> pd.DataFrame:
+    sources = quantities.informed_by(result.group("quantity_diagnostics"))
+    write = result.description.write
+    exists = quantities.existence(
+        quantities.stack(result.group("posterior"), result.record.quantities)
+    )
     rows = []
-    for (name, row), chance in zip(fit.summary().iterrows(), exists, strict=True):
-        base = name.partition("[")[0]
-        meaning = meanings[base]
-        if base in problem.chances:
+    for (name, row), chance in zip(summary(result).iterrows(), exists, strict=True):
+        declared = result.family.quantity(name)
+        meaning = declared.meaning
+        if declared.is_probability:
             cells = (percent(row["mean"]), "", "")
         elif math.isnan(row["median"]):
             cells = ("unlikely to exist" if chance else "does not exist", "", "")
         elif row["sd"] <= 1e-12 * abs(row["mean"]) and chance == 1:
-            cells = (problem.show(name, row["median"]), "in every draw", "")
+            cells = (write(name, row["median"]), "in every draw", "")
         else:
-            low, median, high = (
-                problem.show(name, row[end]) for end in ("lower", "median", "upper")
-            )
-            given = name in problem.supplied() and sources[name] == "prior"
+            low, median, high = (write(name, row[end]) for end in ("lower", "median", "upper"))
+            given = name in result.data.supplied and sources[name] == "prior"
             cells = (median, f"{low} to {high}", "as given" if given else _SOURCES[sources[name]])
             if chance < 0.99:
                 meaning += f"; if it exists, which has a chance of {percent(chance)}"
@@ -123,7 +122,22 @@ def _quantities(fit: "Fit") -> pd.DataFrame:
     )
 
 
-def _comparison(fit: "Fit") -> pd.DataFrame:
+def _rivals(result: Result) -> dict[str, pd.DataFrame]:
+    """What the other candidates estimate that the winner does not."""
+    family, description, rows = result.family, result.description, []
+    for rival in result.rivals if description.rivals_caption else ():
+        for name, ends in rival.estimates.items():
+            # A probability is 0 or 1 in each draw, so its quantiles say nothing.
+            if ends[0] == ends[2] or family.quantity(name).is_probability:
+                continue
+            if name not in result.data.priors or family.quantity(name).headline:
+                low, median, high = (description.write(name, end) for end in ends)
+                rows.append((family.label(rival.options), name, median, f"{low} to {high}"))
+    columns = ["Model", "Quantity", "Estimate", "95% interval"]
+    return {description.rivals_caption: pd.DataFrame(rows, columns=columns)} if rows else {}
+
+
+def _comparison(result: Result) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "Model": row["model"],
@@ -133,42 +147,42 @@ def _comparison(fit: "Fit") -> pd.DataFrame:
             "Standing": row["standing"],
             "Own checks": row["status"],
         }
-        for i, row in enumerate(fit._record.comparison)
+        for i, row in enumerate(result.record.comparison)
     )
 
 
-def _checks(fit: "Fit") -> pd.DataFrame:
-    verdict = fit.diagnose()
-    ess = min(verdict.min_ess_bulk, verdict.min_ess_tail)
+def _checks(result: Result) -> pd.DataFrame:
+    convergence = Convergence(**result.record.convergence)
+    ess = convergence.min_ess
     rows = [
         (
             "Chains agree (R-hat)",
-            f"{verdict.max_r_hat:.3f}",
+            f"{convergence.max_r_hat:.3f}",
             f"at most {MAX_R_HAT}",
-            verdict.max_r_hat <= MAX_R_HAT,
+            convergence.max_r_hat <= MAX_R_HAT,
         ),
         ("Effective draws", f"{ess:,.0f}", f"at least {MIN_ESS}", ess >= MIN_ESS),
-        ("Divergences", str(verdict.divergences), "none", not verdict.divergences),
+        ("Divergences", str(convergence.divergences), "none", not convergence.divergences),
     ]
-    checks = fit._group("predictive_checks")
+    checks = result.group("predictive_checks")
     tied = (checks["observed"] == checks["simulated"]).any("sample").values
-    for (name, p), ties in zip(verdict.checks["p_value"].items(), tied, strict=True):
-        found = f"{p:.1%} of simulations exceed the data" + (" (ties count half)" if ties else "")
-        rows.append((name, found, f"{EXTREME:.0%} to {1 - EXTREME:.0%}", not is_extreme(p)))
+    for (name, p), ties in zip(checks["p_value"].to_series().items(), tied, strict=True):
+        share = f"{p:.1%} of simulations exceed the data" + (" (ties count half)" if ties else "")
+        rows.append((name, share, f"{EXTREME:.0%} to {1 - EXTREME:.0%}", not is_extreme(p)))
     table = pd.DataFrame(rows, columns=["Check", "Found", "Wanted", "Result"])
     return table.assign(Result=table["Result"].map({True: "passed", False: "not passed"}))
 
 
-def _priors(fit: "Fit") -> pd.DataFrame:
-    problem = fit._problem
+def _priors(result: Result) -> pd.DataFrame:
+    data, write = result.data, result.description.write
 
     def row(name: str, prior: Prior) -> dict[str, str]:
-        parameter = problem.parameters[name.partition("[")[0]]
-        low, high = (problem.show(name, end) for end in prior.interval(parameter.support))
+        parameter = result.family.parameter(name)
+        low, high = (write(name, end) for end in prior.interval(parameter.support))
         arguments = ", ".join(
             f"{arg:.6g}" if abs(arg) >= 1e4 else f"{arg:.4g}" for arg in prior.args
         )
-        given = name in problem.replaced or name in problem.supplied()
+        given = name in data.replaced or name in data.supplied
         return {
             "Parameter": name,
             "Prior": f"{prior.kind}({arguments})",
@@ -176,4 +190,4 @@ def _priors(fit: "Fit") -> pd.DataFrame:
             "Set by": "the analyst" if given else "default",
         }
 
-    return pd.DataFrame(row(name, prior) for name, prior in problem.priors.items())
+    return pd.DataFrame(row(name, prior) for name, prior in data.priors.items())

@@ -8,7 +8,7 @@ import pandas as pd
 from clocks import BAYESPOP, Rows, timed
 
 import bayespop as bp
-from bayespop.families import FAMILIES
+from bayespop.api.registry import MODELS
 
 # One named model, the simulator's settings, and the column that tells ten such tables apart.
 CASES: dict[str, tuple[dict[str, Any], dict[str, Any], str | None]] = {
@@ -31,7 +31,7 @@ CASES: dict[str, tuple[dict[str, Any], dict[str, Any], str | None]] = {
 
 def table(family: str, seed: int, times: int = 1) -> pd.DataFrame:
     options, settings, label = CASES[family]
-    model = FAMILIES[family](**options)
+    model = MODELS[family](**options)
     if "years" in settings:
         return model.simulate(seed=seed, years=times * settings["years"])
     parts = [model.simulate(seed=seed + i, **settings) for i in range(times)]

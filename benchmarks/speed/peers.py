@@ -15,8 +15,10 @@ from script import MODEL, SEEDS, priors_of, season
 from to_r import in_r
 
 import bayespop as bp
-from bayespop.inference.candidate import _Judge
+from bayespop.api.fit import result_of
 from bayespop.inference.sampling import Sampler
+from bayespop.workflow.candidate import Candidate
+from bayespop.workflow.models import target_of
 
 HERE = Path(__file__).parent
 TAYLOR = bp.Aggregation(law="taylor")
@@ -28,13 +30,16 @@ def survey(seed: int) -> pd.DataFrame:
 
 def inputs(name: str, fit: bp.Fit) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
     """The peers' data, and our draws of what they sample."""
-    frame, draws = fit._problem.frame, dict(fit._draws)
+    result = result_of(fit)
+    frame, draws = result.data.frame, dict(result.draws)
     if name == "migration":
         data = {"time": frame["time"]}
         free = ["peak_time", "peak_count", "mean_stay", "background", "k"]
     else:
         data = {"samples": frame["group"].nunique(), "group": frame["group"] + 1}
-        data |= {"weight": frame["weight"], "log_pivot": fit.pymc_model["log_pivot"].get_value()}
+        log_pivot = target_of(result.family, result.data).model["log_pivot"].get_value()
+        data |= {"weight": frame["weight"], "log_pivot": log_pivot}
+        draws["a_at_pivot"] = np.log(draws["a"]) + draws["b"] * log_pivot
         draws["log_mean"] = np.log(draws["mean_by_sample_id"])
         free = ["b", "a_at_pivot", "typical_mean", "mean_sd", "log_mean"]
     return data | {"n": len(frame), "count": frame["count"]}, {n: draws[n] for n in free}
@@ -54,7 +59,7 @@ def rows(folder: Path) -> Rows:
             # Nobody is charged for working out the diagnostics.
             with (
                 time_in(Sampler, "posterior", time.process_time) as seconds,
-                time_in(_Judge, "__call__", time.process_time) as judging,
+                time_in(Candidate, "_judged", time.process_time) as judging,
             ):
                 fit = model.fit(simulate(seed), seed=seed, progress=False)
             data, draws = inputs(name, fit)

@@ -21,11 +21,11 @@ def season(seed: int) -> pd.DataFrame:
 
 def priors_of(model: bp.Migration | bp.Aggregation, table: pd.DataFrame) -> dict[str, list]:
     """The arguments of the default priors, by parameter, with one pair per element."""
-    [problem] = model._problems(*model._candidates(model._read(table, {})))
-    found: dict[str, list] = {}
-    for key, prior in problem.priors.items():
-        found.setdefault(key.partition("[")[0], []).append(prior.args)
-    return found
+    [data], _ = model._specification.candidates(model._read(table, {}))
+    arguments: dict[str, list] = {}
+    for key, prior in data.priors.items():
+        arguments.setdefault(key.partition("[")[0], []).append(prior.args)
+    return arguments
 
 
 def rows(folder: Path) -> Rows:

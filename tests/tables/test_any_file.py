@@ -16,7 +16,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bayespop as bp
-from bayespop.families import FAMILIES
+from bayespop.api.registry import MODELS
 from bayespop.tables import bins, cells, dates
 from bayespop.tables.read import read_table
 
@@ -146,9 +146,9 @@ def test_a_damaged_file_gives_a_table_or_a_message(tmp_path, suffix, times):
             assert len(bp.Migration().check(path))
 
 
-@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("family", MODELS)
 def test_any_jumble_of_cells_and_flags_gives_a_table_or_a_message(family):
-    columns = FAMILIES[family]._family.columns
+    columns = MODELS[family]._family.columns
     words = [c.name for c in columns] + ["a", "b", "", "Total", "2001", "2002", "1991-04-22"]
     values = ["", "NA", "a", "b", "Total", "〃", "10-15", "1,200", "4/5/06", "5%", None, True]
     values += [0, 1, 2, 3, 2.5, -1, 2001, 33350, 1e300, math.inf, date(1991, 4, 22), pd.NaT]

@@ -1,9 +1,10 @@
 """Each sample's own clumping, whatever the law says of samples at its density."""
 
-from collections.abc import Callable
-
 import numpy as np
 import pandas as pd
+from scipy.special import gammaln
+
+from bayespop.families.aggregation.likelihoods import of_variance
 
 _STEPS = 300
 
@@ -15,13 +16,16 @@ class OwnClumping:
     variance / mean, from 1 up to the total, where one unit holds everything.
     """
 
-    def __init__(self, samples: pd.DataFrame, evidence: Callable[[np.ndarray], np.ndarray]) -> None:
+    def __init__(self, samples: pd.DataFrame, counts: pd.DataFrame | None) -> None:
+        """`counts` is their tally, unless the samples are known only by their variances."""
         self._samples = samples
         total = samples["total"].to_numpy().clip(2)
         self._mean = total / samples["units"].to_numpy()
         self._edges = np.linspace(0, np.log(total), _STEPS + 1)
         middles = (self._edges[1:] + self._edges[:-1]) / 2
-        log_likelihood = np.array([evidence(self._mean / np.expm1(at)) for at in middles])
+        log_likelihood = np.array(
+            [_evidence(samples, counts, self._mean / np.expm1(at)) for at in middles]
+        )
         mass = np.exp(log_likelihood - log_likelihood.max(0)).cumsum(0)
         self._cdf = np.vstack([np.zeros(len(samples)), mass / mass[-1]])
 
@@ -40,6 +44,19 @@ class OwnClumping:
         }
 
 
+def _evidence(samples: pd.DataFrame, counts: pd.DataFrame | None, k: np.ndarray) -> np.ndarray:
+    """Each sample's log likelihood of its own `k`, given its total."""
+    total, units = samples["total"].to_numpy(), samples["units"].to_numpy()
+    if counts is None:
+        total, units = total.clip(2), units.clip(2)
+        likelihood = of_variance(total / units, total / units / k, total, units, 0)
+        return np.asarray(likelihood.log_density(samples["variance"].fillna(1).to_numpy()))
+    # Given their total, the counts are Dirichlet-multinomial.
+    group, count, weight = (counts[name].to_numpy() for name in ("group", "count", "weight"))
+    within = np.bincount(group, weight * (gammaln(count + k[group]) - gammaln(k)[group]))
+    return np.asarray(within + gammaln(k * units) - gammaln(k * units + total))
+
+
 def classical(samples: pd.DataFrame) -> pd.DataFrame:
     """The textbook estimates from each sample's mean and variance."""
     usable = samples[samples["usable"]]
@@ -47,9 +64,9 @@ def classical(samples: pd.DataFrame) -> pd.DataFrame:
     total = mean * units
     crowding = mean + usable["variance"] / mean - 1
     pairs = (units - 1) * usable["variance"] + total * (mean - 1)
-    found = {
+    indices = {
         "mean_crowding": crowding,
         "patchiness": crowding / mean,
         "morisita": units * pairs / (total * (total - 1)),
     }
-    return pd.DataFrame(found).reindex(samples.index)
+    return pd.DataFrame(indices).reindex(samples.index)

@@ -1,62 +1,13 @@
-"""Check a table of quadrats, and turn it into the measurements that the model explains."""
+"""From a table of quadrats to the measurements that the model explains."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from bayespop.base.errors import some
-from bayespop.tables.table import Table
-
 ORGANS = ("leaf", "root", "stem")
 MEASURES = ("variance", *ORGANS, "cover")
 GRID = 121  # the paper's 11 by 11 quadrats around each plant
-_FEWEST = 5
-
-
-def prepare(table: Table) -> Table:
-    frame = table.frame
-    plants = frame.groupby("plant")
-    table.refuse(
-        plants["leaves"].transform("sum") == 0,
-        "plant",
-        "{} has no leaves. Correct its counts, or delete its rows.",
-    )
-    for name in (f"{organ}_mass" for organ in ORGANS if f"{organ}_mass" in frame):
-        table.refuse(
-            frame[name] == 0, name, "a mass of 0 has no logarithm. Leave it blank if not weighed."
-        )
-        table.refuse(
-            frame[name].notna() & (frame[name] != plants[name].transform("first")),
-            name,
-            "{} differs from the plant's mass on an earlier row. Give the whole plant's mass once.",
-        )
-    if "cover" in frame:
-        cover, bare = frame["cover"], frame["leaves"] == 0
-        table.refuse(cover > 100, "cover", "{} is over 100%. Give the percentage covered.")
-        table.refuse(bare & (cover > 0), "cover", "{}% is covered, by no leaves. Correct one.")
-        table.refuse(
-            ~bare & (cover == 0),
-            "cover",
-            "a cover of 0 has no logarithm. Leave it blank if it was too small to measure.",
-        )
-    found = per_plant(frame)
-    if len(small := found.index[found["quadrats"] == 1]):
-        table = table.noting(
-            f"Left out of Taylor's law, as one quadrat cannot show a plant's width: {some(small)}."
-        )
-    return table
-
-
-def require(table: Table, options: Mapping[str, Any]) -> None:
-    found = per_plant(table.frame)
-    if (sizes := found["leaves"][found["quadrats"] > 1].nunique()) < _FEWEST:
-        raise table.error(
-            f"Taylor's law needs {_FEWEST} plants of different sizes that span several quadrats, "
-            f"and the table has {sizes}. Give one row per quadrat, and add plants.",
-            "plant",
-        )
 
 
 def grid_size(frame: pd.DataFrame) -> int:
@@ -94,5 +45,5 @@ def measurements(frame: pd.DataFrame) -> pd.DataFrame:
     parts = {name: p.dropna(subset="value").drop_duplicates("plant") for name, p in parts.items()}
     if "cover" in frame:
         parts["cover"] = frame.assign(value=frame["cover"])[frame["cover"] > 0]
-    found = pd.concat([part.assign(measure=name) for name, part in parts.items()])
-    return found[["plant", "measure", "leaves", "value"]]
+    stacked = pd.concat([part.assign(measure=name) for name, part in parts.items()])
+    return stacked[["plant", "measure", "leaves", "value"]]

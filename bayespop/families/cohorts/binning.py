@@ -11,8 +11,9 @@ import pandas as pd
 
 from bayespop.base.errors import InputError, suggest
 from bayespop.base.messages import rounded
-from bayespop.families.declaration import Input
-from bayespop.families.settings import one_positive
+from bayespop.core.family import Input
+from bayespop.core.observations import Observations
+from bayespop.core.settings import one_positive
 from bayespop.tables.table import Table
 
 MOST_FISH = 10_000_000
@@ -163,30 +164,14 @@ def _from_both_edges(table: Table) -> Bins:
     return Bins(edges, of_row, "Each row was read as a bin from its length to its upper edge.")
 
 
-def prepare(table: Table) -> Table:
-    frame, aged = table.frame, table.frame.filter(like="aged[")
-    if "frequency" in frame and frame["frequency"].sum() > MOST_FISH:
-        raise table.error(f"the frequencies add up to over {MOST_FISH:,}. Check them.", "frequency")
-    if len(aged.columns):
-        if "frequency" not in frame or "age" in frame:
-            raise table.error("--aged goes with --frequency, and takes the place of --age.")
-        if len(set(_ages_in(table))) < len(aged.columns):
-            raise table.error("each --aged column must have its own age in its name, as in age3.")
-        table.refuse(
-            aged.sum(axis=1) > frame["frequency"],
-            "frequency",
-            "more fish were aged than the {} in this bin. The frequency includes the aged fish.",
-        )
-    return table
+def ages_in(table: Table) -> list[int]:
+    """The age that each --aged column is named after."""
+    matches = (re.search(r"\d+", label) for label in table.labels("aged"))
+    return [int(digits[0]) for digits in matches if digits]
 
 
-def _ages_in(table: Table) -> list[int]:
-    found = (re.search(r"\d+", label) for label in table.labels("aged"))
-    return [int(digits[0]) for digits in found if digits]
-
-
-def tally(table: Table, bins: Bins, group: Any = 0) -> pd.DataFrame:
-    """One row per year (`group`), bin and age (-1 if not aged), with its `weight`."""
+def fish_of(table: Table, bins: Bins, group: Any = 0) -> Observations:
+    """Each fish's year (`group`), bin, age (-1 if not aged) and length (its bin's middle)."""
     frame = table.frame
     rows = pd.DataFrame(
         {
@@ -198,14 +183,14 @@ def tally(table: Table, bins: Bins, group: Any = 0) -> pd.DataFrame:
         frame.index,
     )
     aged = frame.filter(like="aged[").fillna(0)
-    parts = [
-        rows.assign(age=age, weight=aged[n]) for age, n in zip(_ages_in(table), aged, strict=True)
+    parts = [rows.assign(weight=rows["weight"] - aged.sum(axis=1))] + [
+        rows.assign(age=age, weight=aged[n]) for age, n in zip(ages_in(table), aged, strict=True)
     ]
-    rows = pd.concat([rows.assign(weight=rows["weight"] - aged.sum(axis=1)), *parts])
-    rows = rows[rows["weight"] > 0].astype(int).reset_index(names="row")
-    rows = rows.groupby(["group", "bin", "age"]).agg({"row": "first", "weight": "sum"})
-    rows = rows.reset_index().set_index("row")
-    return rows.assign(length=bins.middles[rows["bin"]])
+    in_table_order = np.arange(len(parts) * len(rows)).reshape(len(parts), -1).T.ravel()
+    rows = pd.concat(parts).iloc[in_table_order].rename_axis("row")
+    rows = rows[rows["weight"] > 0].astype(int)
+    rows = rows.assign(length=bins.middles[rows["bin"]])
+    return Observations(rows, "length", alike=("group", "bin", "age"))
 
 
 def measured(

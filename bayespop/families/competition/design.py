@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from bayespop.families.ode.system import START
+from bayespop.backend.ode.system import START
 
 _IN_STEP = 0.9  # a rank correlation
 
@@ -64,6 +64,14 @@ class Design:
         return float(np.median(gaps)) if len(gaps) else 1.0
 
     @cached_property
+    def gaps(self) -> np.ndarray:
+        """The time over which each node's process noise builds up.
+
+        A shock at the first survey too keeps `initial` out of a funnel with the counting error.
+        """
+        return np.where(self.first, self.interval, np.diff(self.times, prepend=0))
+
+    @cached_property
     def span(self) -> float:
         return float((self.times[self.last] - self.times[self.first]).max())
 
@@ -114,10 +122,10 @@ class Design:
         """(series, species) positions in `starts`; any valid one for an absent species."""
         return np.maximum(self.present.cumsum().reshape(-1, 2) - 1, 0)
 
-    def which(self, frame: pd.DataFrame) -> np.ndarray:
+    def which(self, rows: pd.DataFrame) -> np.ndarray:
         """Each row's species, as 0 or 1."""
-        return (frame["species"] == self.species[1]).to_numpy(np.int64)
+        return (rows["species"] == self.species[1]).to_numpy(np.int64)
 
-    def cells(self, frame: pd.DataFrame) -> np.ndarray:
+    def cells(self, rows: pd.DataFrame) -> np.ndarray:
         """Each row's position in a flattened (node, species) array."""
-        return np.asarray(2 * frame["node"].to_numpy() + self.which(frame))
+        return np.asarray(2 * rows["node"].to_numpy() + self.which(rows))

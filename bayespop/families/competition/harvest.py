@@ -1,50 +1,157 @@
-"""What `Competition.harvest` returns."""
+"""What each level of harvest leads to, from a fit or from stated values and priors."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
-from bayespop.families.problem import Plot
+from bayespop.base.errors import InputError, flag
+from bayespop.core.description import Plot
+from bayespop.core.priors import Prior
+from bayespop.core.result import Result
+from bayespop.core.settings import check_probability, items, keywords, numbers, seed_or_random
+from bayespop.families.competition import plots, report, stated, tabulate
+from bayespop.families.competition.data import Data
+from bayespop.families.competition.equations import RESPONSES
+from bayespop.families.competition.forecast import forecast
+from bayespop.families.competition.outcomes import Community
+from bayespop.families.competition.posterior import community_of
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Harvest:
-    """What each level of harvest leads to. Printing it gives the answer in words.
-
-    Attributes
-    ----------
-    safe : DataFrame
-        The ranges of H, from ``lower`` to ``upper``, that keep both species with the chosen
-        probability. It may have no rows, and ``upper`` may be infinite.
-    outcomes : DataFrame
-        The probability of each outcome, by level of harvest.
-    equilibria : DataFrame
-        By level, each equilibrium's populations, and the chances that it exists and is stable.
-    forecast : DataFrame or None
-        Given a schedule, each species through time, with its 95% interval. ``p_lost`` is the
-        probability of being under 1% of its capacity.
-    messages : list of str
-        The fit's warnings.
-    """
-
+class Analysis(NamedTuple):
     safe: pd.DataFrame
     outcomes: pd.DataFrame
     equilibria: pd.DataFrame
     forecast: pd.DataFrame | None
     messages: list[str]
-    _sentences: list[str]
-    _plots: Mapping[str, Plot]
+    sentences: list[str]
+    plots: Mapping[str, Plot]
 
-    def plot(self, kind: str = "harvest") -> "Figure":
-        """Draw "harvest" (equilibria and outcomes against H), "phase" or "forecast"."""
-        from bayespop.report.figures import render_named
 
-        return render_named(self._plots, kind)
+@dataclass(frozen=True)
+class _Source:
+    community: Community
+    data: Data | None = None
+    tested: np.ndarray | None = None  # the levels of this kind of harvest in the data
+    cautions: list[str] = field(default_factory=list)
 
-    def __repr__(self) -> str:
-        return "\n".join([*self._sentences, *self.messages])
+
+def analyse(
+    result: Result | None,
+    options: Mapping[str, Any],
+    priors: Mapping[str, Prior],
+    *,
+    assurance: float,
+    levels: Any,
+    ahead: Mapping[str, Any],
+    species: Any,
+    seed: int | None,
+    values: Mapping[str, Any],
+) -> Analysis:
+    """Without a `result`, each option has one value. With one, it may have several, or None.
+
+    `ahead` holds the keywords of `forecast`, and `values` any stated parameters.
+    """
+    check_probability("--assurance", assurance)
+    values = keywords(values, stated.STATED)
+    if levels is not None and (levels := numbers("levels", levels)).min() < 0:
+        raise InputError("--levels must be 0 or more.")
+    if options["response"] == "none":
+        raise InputError("Under --response none a harvest does nothing. Choose another response.")
+    # Unlike a fit, this keeps no record of a random seed, so the default is a fixed one.
+    rng = np.random.default_rng(seed_or_random(0 if seed is None else seed))
+    if result is None:
+        source = _stated(options, priors, species, values, rng)
+    else:
+        source = _fitted(result, options, priors, species, values, rng)
+
+    community, tested = source.community, source.tested
+    if levels is None:
+        top = max(community.reach, 0 if tested is None else tested.max())
+        levels, planes = tabulate.spread(top, 25), sorted({0, float(f"{community.best[0]:.2g}")})
+        asked = [0.0]
+    else:
+        planes = list(levels[: plots.MOST_PLANES])
+        asked = planes if len(levels) <= plots.MOST_PLANES else [0.0]
+        top = levels.max() if len(levels) > plots.MOST_PLANES else max(community.reach, *levels)
+    sentences = [report.outcome_of(community, level) for level in asked]
+    sentences += report.advice(community, assurance, tested)
+    drawn = {
+        "harvest": plots.against_harvest(community, assurance, top or community.reach, tested),
+        "phase": plots.phase_plane(community, planes, {}),
+    }
+    table = None
+    if ahead["schedule"] is not None:
+        continued = tested is not None and bool(tested.any())
+        table, sentence = forecast(community, source.data, continued, rng, **ahead)
+        drawn["forecast"] = plots.forecast(table)
+        sentences.append(sentence)
+    elif idle := [name for name, value in ahead.items() if value is not None]:
+        raise InputError(f"{flag(idle[0])} belongs to a forecast. Give --schedule too.")
+    return Analysis(
+        pd.DataFrame(community.safe(assurance), columns=["lower", "upper"], dtype=float),
+        tabulate.probabilities(community, levels),
+        tabulate.equilibria(community, levels),
+        table,
+        source.cautions,
+        sentences,
+        drawn,
+    )
+
+
+def _stated(
+    options: Mapping[str, Any],
+    priors: Mapping[str, Prior],
+    species: Any,
+    values: Mapping[str, Any],
+    rng: np.random.Generator,
+) -> _Source:
+    names = [str(name).strip() for name in items("x,y" if species is None else species)]
+    if len(names) != 2 or len(set(names) - {""}) != 2:
+        raise InputError(f"--species cannot be {species!r}. Give two names, as in serow,deer.")
+    drawn = stated.parameters(values, priors, options, names, rng)
+    return _Source(Community(drawn, options, names))
+
+
+def _fitted(
+    result: Result,
+    given: Mapping[str, Any],
+    priors: Mapping[str, Prior],
+    species: Any,
+    values: Mapping[str, Any],
+    rng: np.random.Generator,
+) -> _Source:
+    data: Data = result.data
+    own, asked = community_of(data, result.draws), {}
+    for name in ("response", "exponent", "half_harvest"):
+        # Several values, as in the model that made the fit, mean the one that won.
+        if given[name] is not None and data.options[name] not in items(given[name]):
+            if isinstance(given[name], tuple):
+                raise InputError(f"Give {flag(name)} one value here, not several.")
+            asked[name] = given[name]
+    options = {**own.options, **asked}
+    if data.response.removes and asked:
+        raise InputError(
+            f"The fit's estimates hold only for its own {flag(next(iter(asked)))}. "
+            "Leave that flag out, or fit again with it."
+        )
+    fitted = result.record.given_priors
+    changed = {name: prior for name, prior in priors.items() if fitted.get(name) != str(prior)}
+    free = RESPONSES[options["response"]].factors[: int("g1" not in own.values)]
+    extra = [flag(name) for name in values if name not in free]
+    extra += [f"--prior {name}" for name in changed if name not in free]
+    extra += ["--species"] * (species is not None)
+    ordering = items(given["ordering"] or data.options["ordering"])
+    extra += ["--ordering"] * (data.options["ordering"] not in ordering)
+    if extra:
+        raise InputError(f"{extra[0]} cannot be changed in a fit. Leave it out.")
+    drawn = dict(own.values)
+    if values or changed:
+        drawn["g1"] = stated.factor(values, changed, len(drawn["r"]), rng)
+    cautions = [
+        f"Warning from the fit: {m.text}" for m in result.record.messages if m.level != "note"
+    ]
+    community = Community(drawn, options, own.species)
+    return _Source(community, data, data.tested_levels, cautions)

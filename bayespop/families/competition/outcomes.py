@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bayespop.families.competition.dynamics import RESPONSES, Coefficients, under
-from bayespop.families.problem import Draws
+from bayespop.core.draws import Draws
+from bayespop.families.competition.equations import RESPONSES, Coefficients, under
 
 COEXIST, FIRST_ALONE, SECOND_ALONE, DEPENDS = range(4)
+ASSURANCE = 0.9  # the probability with which a fit's report calls a harvest safe
 _DECADES, _PER_DECADE = 4, 100  # of the search, on each side of a typical harvest
 
 
@@ -34,8 +35,8 @@ def _roots(a: np.ndarray, b: np.ndarray, quota: np.ndarray) -> list[np.ndarray]:
     """The positive y with y (b - a y) = quota: the one that attracts, then the one that repels."""
     with np.errstate(divide="ignore", invalid="ignore"):
         root = np.sqrt(b**2 - 4 * a * quota)
-        found = [(b + root) / (2 * a), (b - root) / (2 * a)]
-    return [np.where((y > 0) & (y < np.inf), y, np.nan) for y in found]
+        roots = [(b + root) / (2 * a), (b - root) / (2 * a)]
+    return [np.where((y > 0) & (y < np.inf), y, np.nan) for y in roots]
 
 
 def _invasion(c: Coefficients) -> np.ndarray:
@@ -74,21 +75,23 @@ def equilibria(c: Coefficients) -> Equilibria:
 
 def outcome(c: Coefficients) -> np.ndarray:
     """The outcome's number. Any quota wipes out a small enough start, which is not counted here."""
-    found = equilibria(c)
+    points = equilibria(c)
     second = np.where(_invasion(c) > 0, SECOND_ALONE, DEPENDS)
-    return np.where(found.both.stable, COEXIST, np.where(found.second.stable, second, FIRST_ALONE))
+    return np.where(
+        points.both.stable, COEXIST, np.where(points.second.stable, second, FIRST_ALONE)
+    )
 
 
 def settled(c: Coefficients) -> np.ndarray:
     """(species, ...) in the end, if the second species starts plentiful."""
-    found = equilibria(c)
-    alone = np.where(found.second.stable, found.second[:2], found.first[:2])
-    return np.where(found.both.stable, found.both[:2], alone)
+    points = equilibria(c)
+    alone = np.where(points.second.stable, points.second[:2], points.first[:2])
+    return np.where(points.both.stable, points.both[:2], alone)
 
 
 @dataclass(frozen=True)
-class Prospects:
-    """The outcomes of a constant harvest, over draws of the parameters."""
+class Community:
+    """The two species under any constant harvest, over draws of the parameters."""
 
     values: Draws
     options: Mapping[str, Any]
@@ -102,15 +105,20 @@ class Prospects:
     def by_quota(self) -> bool:
         return RESPONSES[self.options["response"]].removes == "quota"
 
+    @property
+    def outcome_names(self) -> list[str]:
+        alone = [f"only {name} persists" for name in self.species]
+        return ["both persist", *alone, "the start decides"]
+
     def at(self, harvest: Any) -> Coefficients:
         return under(self.values, self.options, harvest)
 
-    def chances(self, harvest: Any) -> np.ndarray:
+    def probabilities(self, harvest: Any) -> np.ndarray:
         """The probability of each outcome, as (level, outcome)."""
         levels = np.atleast_1d(harvest)
         parts = np.array_split(levels, 1 + len(levels) * len(self.values["r"]) // 50_000)
-        found = np.hstack([outcome(self.at(part)) for part in parts if len(part)])
-        return np.column_stack([(found == each).mean(0) for each in range(4)])
+        reached = np.hstack([outcome(self.at(part)) for part in parts if len(part)])
+        return np.column_stack([(reached == each).mean(0) for each in range(4)])
 
     @cached_property
     def _typical(self) -> float:
@@ -120,41 +128,49 @@ class Prospects:
 
     @cached_property
     def search(self) -> tuple[np.ndarray, np.ndarray]:
-        """Levels from 0 to far beyond any real harvest, and the chances at each."""
+        """Levels from 0 to far beyond any real harvest, and the probabilities at each."""
         count = 2 * _DECADES * _PER_DECADE * (50 if self.certain else 1)
         levels = np.append(0, self._typical * np.logspace(-_DECADES, _DECADES, count))
-        return levels, self.chances(levels)
+        return levels, self.probabilities(levels)
 
     def safe(self, assurance: float) -> list[tuple[float, float]]:
         """The ranges of harvest under which both persist with at least this probability."""
-        levels, chances = self.search
-        good = chances[:, COEXIST] >= assurance
+        levels, probabilities = self.search
+        good = probabilities[:, COEXIST] >= assurance
+        changes = np.flatnonzero(np.diff(good))
         edges = [0.0] * int(good[0])
-        for i in np.flatnonzero(np.diff(good)):
-            low, high = levels[i : i + 2]
-            for _ in range(24):
-                middle = (low + high) / 2
-                same = (self.chances(middle)[0, COEXIST] >= assurance) == good[i]
-                low, high = (middle, high) if same else (low, middle)
-            edges.append(float(low if good[i] else high))
+        if len(changes):
+            edges += self._last_safe(levels[changes], levels[changes + 1], assurance)
         edges += [np.inf] * int(good[-1])
         return list(zip(edges[::2], edges[1::2], strict=True))
+
+    def _last_safe(self, low: np.ndarray, high: np.ndarray, assurance: float) -> list[float]:
+        """Between each pair of a safe and an unsafe level, the safe side of the edge."""
+        from scipy.optimize.elementwise import find_root
+
+        def side(levels: np.ndarray) -> np.ndarray:
+            # The probability moves in steps, so only its side of the assurance says anything.
+            return np.where(self.probabilities(levels)[:, COEXIST] >= assurance, 1.0, -1.0)
+
+        tolerances = {"xrtol": 2e-9, "xatol": 1e-11 * self._typical}
+        edge = find_root(side, (low, high), tolerances=tolerances)
+        return list(map(float, np.where(edge.f_bracket[0] > 0, *edge.bracket)))
 
     @cached_property
     def best(self) -> tuple[float, float]:
         """The middle of the harvests that are likeliest to keep both, and that probability."""
-        levels, chances = self.search
-        top = chances[:, COEXIST].max()
-        if chances[0, COEXIST] >= top - 0.005:
-            return 0.0, float(chances[0, COEXIST])
-        shown = (chances[:, COEXIST] == top) & (levels <= self.reach)
-        tied = np.flatnonzero(shown if shown.any() else chances[:, COEXIST] == top)
+        levels, probabilities = self.search
+        top = probabilities[:, COEXIST].max()
+        if probabilities[0, COEXIST] >= top - 0.005:
+            return 0.0, float(probabilities[0, COEXIST])
+        shown = (probabilities[:, COEXIST] == top) & (levels <= self.reach)
+        tied = np.flatnonzero(shown if shown.any() else probabilities[:, COEXIST] == top)
         return float(levels[tied[len(tied) // 2]]), float(top)
 
     @cached_property
     def reach(self) -> float:
         """A harvest past which the outcome changes little, within reason: where plots end."""
-        levels, chances = self.search
-        changing = levels[np.abs(chances - chances[-1]).max(1) > 0.1]
+        levels, probabilities = self.search
+        changing = levels[np.abs(probabilities - probabilities[-1]).max(1) > 0.1]
         end = 1.4 * changing.max() if len(changing) else self._typical
         return float(np.clip(end, self._typical / 5, (40 if self.certain else 15) * self._typical))

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from bayespop.families.competition import outcomes
-from bayespop.families.competition.outcomes import Prospects
+from bayespop.families.competition.outcomes import Community
 
 LOST = 0.01  # a population under this share of its capacity counts as lost
 _PARTS = {"lower": 0.025, "median": 0.5, "upper": 0.975}
@@ -17,36 +17,36 @@ def spread(top: float, most: int) -> np.ndarray:
     return np.array([float(f"{step * i:.6g}") for i in range(int(np.ceil(top / step)) + 1)])
 
 
-def chances(prospects: Prospects, levels: np.ndarray) -> pd.DataFrame:
-    names = ["p_coexist", *(f"p_alone[{name}]" for name in prospects.species), "p_depends_on_start"]
-    columns = dict(zip(names, prospects.chances(levels).T, strict=True))
+def probabilities(community: Community, levels: np.ndarray) -> pd.DataFrame:
+    names = ["p_coexist", *(f"p_alone[{name}]" for name in community.species), "p_depends_on_start"]
+    columns = dict(zip(names, community.probabilities(levels).T, strict=True))
     return pd.DataFrame({"harvest": levels, **columns})
 
 
-def equilibria(prospects: Prospects, levels: np.ndarray) -> pd.DataFrame:
+def equilibria(community: Community, levels: np.ndarray) -> pd.DataFrame:
     """Each equilibrium that exists in some draw, with its populations over those draws."""
-    x, y = prospects.species
+    x, y = community.species
     names = ["both", f"{x} alone", f"{y} alone", "both, tipping point", f"{y} alone, tipping point"]
     rows = []
     for level in levels:
-        for name, found in zip(names, outcomes.equilibria(prospects.at(level)), strict=True):
-            if (exists := ~np.isnan(found.y)).any():
+        for name, point in zip(names, outcomes.equilibria(community.at(level)), strict=True):
+            if (exists := ~np.isnan(point.y)).any():
                 row = {"harvest": level, "equilibrium": name}
-                row |= {"p_exists": exists.mean(), "p_stable": found.stable.mean()}
-                for species, values in ((x, found.x[exists]), (y, found.y[exists])):
+                row |= {"p_exists": exists.mean(), "p_stable": point.stable.mean()}
+                for species, values in ((x, point.x[exists]), (y, point.y[exists])):
                     row |= {f"{p}[{species}]": np.quantile(values, q) for p, q in _PARTS.items()}
                 rows.append(row)
     return pd.DataFrame(rows)
 
 
 def forecast(
-    prospects: Prospects, times: np.ndarray, harvest: np.ndarray, paths: np.ndarray
+    community: Community, times: np.ndarray, harvest: np.ndarray, paths: np.ndarray
 ) -> pd.DataFrame:
-    lost = paths < LOST * prospects.values["capacity"][:, None]
+    lost = paths < LOST * community.values["capacity"][:, None]
     parts = [
         {"species": name, "time": times, "harvest": harvest, "mean": paths[..., i].mean(0)}
         | {part: np.quantile(paths[..., i], q, axis=0) for part, q in _PARTS.items()}
         | {"p_lost": lost[..., i].mean(0)}
-        for i, name in enumerate(prospects.species)
+        for i, name in enumerate(community.species)
     ]
     return pd.concat(map(pd.DataFrame, parts), ignore_index=True)

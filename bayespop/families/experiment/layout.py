@@ -168,13 +168,13 @@ class Layout:
     def studied(self, frame: pd.DataFrame) -> dict[str, np.ndarray]:
         """The columns of the treatments and of density."""
         treatment = frame["treatment"].to_numpy()
-        found = {label: 1.0 * (treatment == label) for label in self.treatments[1:]}
+        parts = {label: 1.0 * (treatment == label) for label in self.treatments[1:]}
         if self.kind and not self.nested:
-            x = found["per_doubling"] = self.doublings(frame)
+            x = parts["per_doubling"] = self.doublings(frame)
             if self.kind != "counted" and self.frame["density"].nunique() > 2:
                 tried = self.doublings(self.frame)
-                found["curvature"] = x**2 - np.polyval(np.polyfit(tried, tried**2, 1), x)
-        return found
+                parts["curvature"] = x**2 - np.polyval(np.polyfit(tried, tried**2, 1), x)
+        return parts
 
     @cached_property
     def seasonal(self) -> bool:
@@ -185,21 +185,21 @@ class Layout:
 
     def sources(self, frame: pd.DataFrame) -> dict[str, np.ndarray]:
         """The columns of each other source of variation."""
-        found, treated = self.surroundings(frame), self._contrasts(frame, "treatment")
+        parts, treated = self.surroundings(frame), self._contrasts(frame, "treatment")
         if self.seasonal:
-            crossed = treated[:, :, None] * found["season"][:, None]
-            found["treatment_by_season"] = crossed.reshape(len(frame), -1)
+            crossed = treated[:, :, None] * parts["season"][:, None]
+            parts["treatment_by_season"] = crossed.reshape(len(frame), -1)
         if self.kind and not self.nested:
-            found["treatment_by_density"] = treated * self.doublings(frame)[:, None]
-        return {name: columns for name, columns in found.items() if columns.size}
+            parts["treatment_by_density"] = treated * self.doublings(frame)[:, None]
+        return {name: columns for name, columns in parts.items() if columns.size}
 
     def fixed(self, frame: pd.DataFrame) -> dict[str, np.ndarray]:
         """The columns with a prior of their own, which include those too few to pool."""
-        found = self.studied(frame)
+        parts = self.studied(frame)
         for name, columns in self.sources(frame).items():
             if columns.shape[1] < _FEWEST_POOLED:
-                found |= {f"{name}_{i}": column for i, column in enumerate(columns.T, 1)}
-        return found
+                parts |= {f"{name}_{i}": column for i, column in enumerate(columns.T, 1)}
+        return parts
 
     @cached_property
     def terms(self) -> list[str]:

@@ -10,7 +10,9 @@ from scipy import special
 
 from bayespop.base.errors import counted
 from bayespop.base.messages import Message
-from bayespop.families.cohorts import binning, mixture, require_lengths
+from bayespop.core.observations import Observations
+from bayespop.families.cohorts import binning
+from bayespop.families.cohorts.data import require_lengths, rough_classes
 from bayespop.tables.table import Table, rows_named
 
 OLDEST, _MOST_YEARS = 40, 100
@@ -19,7 +21,7 @@ _FEMALE_SHARE = _HATCHING = 0.5
 
 @dataclass(frozen=True)
 class Census:
-    rows: pd.DataFrame  # the observations: counts by year (`group`) and age, or binned lengths
+    observations: Observations  # counts by year (`group`) and age, or binned lengths
     years: list[int]  # every year from the first to the last
     daughters: np.ndarray  # females hatched per female, by age from 1
     rough: np.ndarray  # (year, age) numbers, for scaling the priors
@@ -29,7 +31,8 @@ class Census:
     @property
     def hatched(self) -> float | None:
         """The count at age 0, if there is one."""
-        at_0 = self.rows["count"][self.rows["age"] == 0] if self.bins is None else []
+        rows = self.observations.rows
+        at_0 = rows["count"][rows["age"] == 0] if self.bins is None else []
         return float(sum(at_0)) if len(at_0) else None
 
 
@@ -54,19 +57,22 @@ def census_of(table: Table, options: Mapping[str, Any]) -> Census:
         eggs = _stated_fecundities(table, options)
         binned = binning.bins_of(table, options)
         if options["split"]:
-            rows = _split(table, group, options["split"])
+            seen = Observations(_split(table, group, options["split"]), "count")
         else:
-            require_lengths(table, options, len(eggs))
-            rows = binning.tally(table, binned, group)
+            seen = binning.fish_of(table, binned, group)
+            require_lengths(table, seen.tally, len(eggs))
             bins, messages = binned, [Message("note", binned.note)]
     else:
         rows, eggs, messages = _aged(table, options, group)
+        # No two rows are alike: the tally only puts them in order of year and age.
+        seen = Observations(rows, "count", alike=("group", "age"))
     if not eggs.any():
         raise table.error("every fecundity is 0, so nothing is born. Give the eggs per female.")
     if bins is None and len(years) == 1:
-        messages += _rises(table, rows)
+        messages += _rises(table, seen.tally)
     daughters = daughters_of(eggs, options)
-    return Census(rows, years, daughters, _rough(rows, len(years), len(eggs)), bins, messages)
+    rough = _rough(seen.tally, len(years), len(eggs))
+    return Census(seen, years, daughters, rough, bins, messages)
 
 
 def _stated_fecundities(table: Table, options: Mapping[str, Any]) -> np.ndarray:
@@ -81,8 +87,8 @@ def _stated_fecundities(table: Table, options: Mapping[str, Any]) -> np.ndarray:
             "between each age and the next."
         )
     if "age" in table.frame:
-        problem = "ages start at 1 here. Leave out the fish of this year with --where."
-        table.refuse(table.frame["age"] == 0, "age", problem)
+        reason = "ages start at 1 here. Leave out the fish of this year with --where."
+        table.refuse(table.frame["age"] == 0, "age", reason)
     return np.array(eggs)
 
 
@@ -152,8 +158,11 @@ def _aged(
         )
     if (by_age.nunique() > 1).any():
         notes.append("Fecundity differs between years; each age's average was used.")
-    rows = rows[["group", "age", "count"]].sort_values(["group", "age"])
-    return rows, eggs.to_numpy(), [Message("note", text) for text in notes]
+    return (
+        rows[["group", "age", "count"]],
+        eggs.to_numpy(),
+        [Message("note", text) for text in notes],
+    )
 
 
 def _rises(table: Table, rows: pd.DataFrame) -> list[Message]:
@@ -181,7 +190,7 @@ def _rises(table: Table, rows: pd.DataFrame) -> list[Message]:
 
 def _rough(rows: pd.DataFrame, years: int, ages: int) -> np.ndarray:
     if "count" not in rows:
-        centres = mixture.rough_classes(rows, ages)
+        centres = rough_classes(rows, ages)
         nearest = np.abs(rows["length"].to_numpy()[:, None] - centres).argmin(1) + 1
         rows = rows.assign(age=nearest, count=rows["weight"])
     counts = rows.pivot_table("count", "group", "age", "sum")

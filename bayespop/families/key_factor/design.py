@@ -1,4 +1,4 @@
-"""Life tables as stage mortalities, with a linear model's columns and the split of var(K)."""
+"""Life tables as stage mortalities, with a linear model's columns."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -77,12 +77,12 @@ class Design:
         return cls(k, names, columns, np.repeat(np.arange(len(names)), sizes))
 
     @cached_property
-    def _correlation(self) -> np.ndarray:
+    def correlation(self) -> np.ndarray:
         return np.asarray(self.columns.T @ self.columns / (len(self.k) - 1))
 
     @property
     def balanced(self) -> bool:
-        return bool(np.allclose(self._correlation, np.eye(len(self._correlation)), atol=1e-9))
+        return bool(np.allclose(self.correlation, np.eye(len(self.correlation)), atol=1e-9))
 
     @property
     def sources(self) -> list[str]:
@@ -97,16 +97,3 @@ class Design:
         left = len(centred) - 1 - self.columns.shape[1]
         sd = np.sqrt(((centred - self.columns @ effects) ** 2).sum(0) / left)
         return effects, np.maximum(sd, 0.01 * self.k.std().to_numpy())
-
-    def contributions(self, effects: np.ndarray, covariance: np.ndarray) -> np.ndarray:
-        """(draw, source, stage): the covariance of each part of k with the same part of K.
-
-        `effects` is (draw, column, stage), and `covariance` that of the residuals.
-        """
-        on_total = effects.sum(-1, keepdims=True)
-        own = effects * on_total
-        parts = [own[:, self.factor_of == f].sum(1) for f in range(len(self.factors))]
-        parts.append(covariance.sum(-1))
-        if not self.balanced:
-            parts.append((effects * (self._correlation @ on_total) - own).sum(1))
-        return np.stack(parts, axis=1)

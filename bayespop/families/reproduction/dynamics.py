@@ -6,8 +6,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from bayespop.families.dispersion import Dispersion
-from bayespop.families.reproduction import curves, patches
+from bayespop.families.aggregation.dispersion import Dispersion
+from bayespop.families.reproduction import equations, patches
 
 _STEP = 1e-3  # of differences, relative to the density
 
@@ -41,15 +41,15 @@ class Population:
         A competitor is spread by the same law, independently.
         """
         if self.dispersion is None:
-            return np.asarray(curves.per_head(mean, competitor, self._values(1), self.ricker))
+            return np.asarray(equations.per_head(mean, competitor, self._values(1), self.ricker))
         values = self._values(2)
         rate = patches.per_individual(
-            lambda x: curves.per_head(x, None, values, self.ricker), mean, self._excess(mean)
+            lambda x: equations.per_head(x, None, values, self.ricker), mean, self._excess(mean)
         )
         if competitor is not None:
             shape = values["a_competitor"], values.get("b_competitor", 1.0), self.ricker
             rate = rate * patches.average(
-                lambda x: np.exp(curves.log_crowding(x, *shape)),
+                lambda x: np.exp(equations.log_crowding(x, *shape)),
                 competitor,
                 self._excess(competitor),
             )
@@ -63,11 +63,11 @@ class Population:
             return (1 + self._excess(m)) / m / (2 * _STEP**2)
 
         bend = sum(weight * near * rate(near * mean, competitor) for near, weight in around)
-        found = rate(mean, competitor) + spread(mean) * bend
+        total = rate(mean, competitor) + spread(mean) * bend
         if competitor is not None:
             bend = sum(weight * rate(mean, near * competitor) for near, weight in around)
-            found = found + spread(competitor) * bend
-        return np.asarray(found)
+            total = total + spread(competitor) * bend
+        return np.asarray(total)
 
     def equilibrium(self, multiplier: float) -> tuple[np.ndarray, np.ndarray]:
         """The mean density that replaces itself, and the slope of the next generation on it.
@@ -83,12 +83,12 @@ class Population:
 
         each, scale = np.arange(len(self.draws["a"])), -np.log(self.draws["a"])
         bracket = scale - 14, np.minimum(scale + 21, np.maximum(scale + 3, 27))
-        found = find_root(growth, bracket, args=(each,), tolerances={"xatol": 1e-7})
-        root = np.where(found.success, found.x, scale)
+        search = find_root(growth, bracket, args=(each,), tolerances={"xatol": 1e-7})
+        root = np.where(search.success, search.x, scale)
         slope = 1 + (growth(root + _STEP, each) - growth(root - _STEP, each)) / (2 * _STEP)
-        otherwise = np.where(found.f_bracket[0] < 0, 0, np.nan)
-        return np.where(found.success, np.exp(root), otherwise), np.where(
-            found.success, slope, np.nan
+        otherwise = np.where(search.f_bracket[0] < 0, 0, np.nan)
+        return np.where(search.success, np.exp(root), otherwise), np.where(
+            search.success, slope, np.nan
         )
 
     def course(self, start: float, multiplier: float, generations: int) -> np.ndarray:

@@ -1,7 +1,6 @@
 """The time scale of a generation, and what is known beforehand of its stages' durations."""
 
 import math
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
@@ -10,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from bayespop.base.errors import InputError, counted, suggest
+from bayespop.core.priors import Prior, lognormal
+from bayespop.core.result import Result
+from bayespop.core.settings import Settings
 from bayespop.families.development.weather import Weather
-from bayespop.families.earlier import earlier_fit
-from bayespop.families.priors import Prior, lognormal
-from bayespop.families.settings import Settings, numbers
 from bayespop.tables.cells import folded
 from bayespop.tables.table import Table
 
@@ -31,24 +30,17 @@ def parse_durations(given: Any) -> tuple[Any, ...]:
         _, threshold, sd, upper, stages = given
         stages = tuple((str(name), *map(float, rest)) for name, *rest in stages)
         return _FIT, float(threshold), float(sd), upper, stages
-    if hasattr(given, "idata"):
+    if isinstance(given, Result):
         return _summarised(given)
-    try:
-        values = numbers("durations", given)
-    except InputError:
-        if not isinstance(given, str | os.PathLike) or not os.fspath(given).endswith(".nc"):
-            raise
-        return _summarised(given)
-    return tuple(Settings({"durations": values}).many("durations", 1, below=1e9).tolist())
+    return tuple(Settings({"durations": given}).many("durations", 1, below=1e9).tolist())
 
 
-def _summarised(given: object) -> tuple[Any, ...]:
-    fit: Any = earlier_fit(given, _FIT, "--durations")
-    if fit.model.thresholds == "separate":
+def _summarised(result: Result) -> tuple[Any, ...]:
+    if result.data.separate:
         raise InputError("--durations needs one threshold. Refit with --thresholds shared.")
-    draws, stages = fit._draws, []
+    draws, stages = result.draws, []
     threshold = draws["threshold"]
-    for name, log in zip(fit._problem.stages, np.log(draws["degree_days"]).T, strict=True):
+    for name, log in zip(result.data.stages, np.log(draws["degree_days"]).T, strict=True):
         slope = np.polyfit(threshold, log, 1)[0]
         stages.append((name, math.exp(np.median(log)), slope, np.std(log - slope * threshold)))
     upper = float(np.median(draws["upper_threshold"])) if "upper_threshold" in draws else None

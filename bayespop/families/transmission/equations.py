@@ -12,6 +12,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 _RAREST = 1e-100
+_TOLERANCES = {"xrtol": 1e-10, "xatol": 1e-12}
 
 
 def diseased(q: Any, m: Any, excess: Any, xp: Any = np) -> Any:
@@ -40,7 +41,7 @@ def run(
     beta: Any,
     shocks: np.ndarray,
 ) -> np.ndarray:
-    """The infective share in every cell of a survey's layout, from each region's `initial` one.
+    """The infective share in every cell of a survey, from each region's `initial` one.
 
     `previous` and `shocks` concern the later cells, and `m` and `excess` the years before them.
     """
@@ -74,21 +75,34 @@ def max_infective(alpha: Any, beta: Any) -> Any:
 def threshold(excess: Callable[[np.ndarray], np.ndarray], alpha: Any, beta: Any) -> np.ndarray:
     """The `m` at which the invasion rate is 1, under any variance law; 0 if it is always above.
 
-    Under Iwao's law this is eq. 3.26, times w.
+    Under Iwao's law this is eq. 3.26, times w. `alpha` and `beta` are numbers or (draw, 1).
     """
-    return _crossing(lambda m: invasion_rate(m, excess(m), alpha, beta) > 1, (1 - alpha) / beta)
+    from scipy.optimize.elementwise import find_root
+
+    # Some laws also sustain the virus at the very lowest densities, so bracket from above.
+    at_random = (1 - alpha) / beta
+    halvings = at_random * 0.5 ** np.arange(33)
+    dies_out = invasion_rate(halvings, excess(halvings), alpha, beta) <= 1
+    low = np.take_along_axis(halvings, dies_out.argmax(-1, keepdims=True), -1)
+
+    def growth(trial: np.ndarray, i: np.ndarray) -> np.ndarray:
+        m = low.copy()  # `excess` takes all draws at once, and SciPy passes only the unsolved
+        m.flat[i] = trial
+        return np.asarray(invasion_rate(m, excess(m), alpha, beta).ravel()[i] - 1)
+
+    bracket = low.ravel(), 2 * low.ravel()
+    root = find_root(growth, bracket, args=(np.arange(low.size),), tolerances=_TOLERANCES)
+    return np.where(root.success, root.x, 0).reshape(np.shape(at_random))
 
 
 def equilibrium(m: Any, excess: Any, alpha: Any, beta: Any) -> np.ndarray:
     """The infective share at which the epidemic settles; 0 if the virus dies out."""
-    top = np.broadcast_arrays(max_infective(alpha, beta), m, excess)[0]
-    return _crossing(lambda q: next_infective(q, m, excess, alpha, beta) < q, top)
+    from scipy.optimize.elementwise import find_root
 
+    def growth(q: np.ndarray, *epidemic: np.ndarray) -> np.ndarray:
+        return np.asarray(next_infective(q, *epidemic) / q - 1)
 
-def _crossing(beyond: Callable[[np.ndarray], np.ndarray], top: Any) -> np.ndarray:
-    """Bisect for the point between 0 and `top` at which `beyond` turns true."""
-    low, width = np.zeros(np.shape(top)), np.asarray(top, float)
-    for _ in range(32):
-        width = width / 2
-        low = np.where(beyond(low + width), low, low + width)
-    return low
+    # Just past the highest equilibrium, so that rounding cannot put the root outside.
+    bracket = _RAREST, 1.001 * max_infective(alpha, beta) + _RAREST
+    root = find_root(growth, bracket, args=(m, excess, alpha, beta), tolerances=_TOLERANCES)
+    return np.where(root.success, root.x, 0)

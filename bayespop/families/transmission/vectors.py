@@ -1,4 +1,4 @@
-"""How the vectors are spread, and how precisely a survey counts them."""
+"""How the vectors are spread over the fields."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -6,15 +6,14 @@ from typing import Any, Self
 
 import numpy as np
 
-from bayespop.families.dispersion import LEAST_EXCESS, Dispersion
-from bayespop.families.noise import NegativeBinomial
+from bayespop.families.aggregation.dispersion import LEAST_EXCESS, Dispersion
 
 RANDOM = Dispersion("poisson")
 
 
 @dataclass(frozen=True)
-class Spread:
-    """The variance law that the user gave, or else the paper's, with its own g and h."""
+class VarianceLaw:
+    """The law that the user gave, or else the paper's, with its own g and h."""
 
     given: Dispersion | None
 
@@ -37,8 +36,3 @@ class Spread:
             return self.given.excess(draws, mean, xp)
         g, h = (draws[name][..., None] for name in self.parameters)
         return g - 1 + h * mean + LEAST_EXCESS  # eq. 3.14; with g >= 1 it needs no floor
-
-
-def survey_total(density: Any, units: Any, excess: Any) -> NegativeBinomial:
-    """The vectors found in all the survey units together."""
-    return NegativeBinomial(units * density, units * density / excess)

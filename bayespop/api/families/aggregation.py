@@ -1,0 +1,46 @@
+"""The public class of the aggregation family."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from bayespop.api.model import Model
+from bayespop.families.aggregation import FAMILY
+
+
+@dataclass(frozen=True, kw_only=True)
+class Aggregation(Model, family=FAMILY):
+    """How clumped are the individuals, and how does that change with density?
+
+    `bayespop.plan` turns the fit into a sampling plan.
+
+    Parameters
+    ----------
+    law : {"poisson", "common-k", "taylor", "iwao", "nelder", "taylor-plain", "colony"}, optional
+        How the variance follows the mean. Default: all that suit the table, except "colony",
+        which also fits the share of empty units and gives I_h and I_v2.
+    priors : dict, optional
+        By name, a plausible range such as ``(1.2, 1.8)`` or text such as ``"normal(1.5, 0.2)"``.
+
+    Notes
+    -----
+    The table has either of two sets of columns:
+
+    - ``count`` in one unit, and optionally the ``frequency`` of units with that count.
+    - Each sample's ``mean``, ``variance`` and number of ``units``.
+
+    ``sample`` names the field and date. With ``species``, each gets its own, partly pooled law.
+
+    `Fit.predict` takes ``mean``, ``units`` and ``species``.
+
+    References
+    ----------
+    Yamamura, Theoretical studies on the relationship between the spatial distribution of insects
+    and population dynamics, chapter I.
+
+    Examples
+    --------
+    >>> list(Aggregation(law="taylor").simulate(a=2.5, b=1.4, seed=1))
+    ['sample', 'count']
+    """
+
+    law: str | Sequence[str] | None = None

@@ -1,0 +1,54 @@
+"""The public class of the migration family."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from bayespop.api.model import Model
+from bayespop.families.migration import FAMILY
+
+
+@dataclass(frozen=True, kw_only=True)
+class Migration(Model, family=FAMILY):
+    """When did the flocks pass, how large were they, and how long did the birds stay?
+
+    Give an option several values, or leave it out, to fit each and rank them by LOO.
+
+    Parameters
+    ----------
+    curve : {"gompertz", "normal", "exponential"}, optional
+        How the rate of leaving grows with time (the paper's types C, B and A). Default: all.
+    flocks : int from 1 to 4, optional
+        The number of waves. Default: 1 and 2, then 3 if the counts call for more.
+    transit : int from 1 to 50, default 1
+        The site's place in the chain of stopovers (the paper's n).
+    noise : {"negbin", "poisson", "normal", "lognormal"}, default "negbin"
+        The scatter of counts around the curve. "lognormal" suits means and densities.
+    priors : dict, optional
+        By name, a plausible range such as ``(110, 125)`` or text such as ``"normal(118, 4)"``.
+
+    Notes
+    -----
+    The table has a row for each survey, with these columns:
+
+    - ``time``: its date, or a day number.
+    - ``count``: the number seen; blank if the survey was missed.
+    - ``season``, optional: by default from the dates. Seasons are partly pooled.
+    - ``coverage``, optional: the share of the site surveyed.
+
+    `Fit.predict` takes ``time`` and ``season``.
+
+    References
+    ----------
+    Sasaki, Hironaka & Nakata (1991), Strix 10: 93-106.
+
+    Examples
+    --------
+    >>> model = Migration(curve="gompertz", flocks=2, priors={"peak_time[1]": (110, 125)})
+    >>> list(model.simulate(seed=1))
+    ['time', 'count']
+    """
+
+    curve: str | Sequence[str] | None = None
+    flocks: int | Sequence[int] | None = None
+    transit: int | Sequence[int] | None = None
+    noise: str | Sequence[str] | None = None

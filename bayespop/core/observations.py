@@ -1,0 +1,76 @@
+"""A table's observations, one by one and tallied."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+MOST_CHECKED = 5000
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """What the likelihood explains: the column `name` of `rows`.
+
+    `rows` is indexed by each observation's row in the source, which may repeat. With a column
+    ``weight``, a row stands for that many equal observations, as in a frequency table.
+
+    Rows that agree in the columns `alike` must have the same value and the same distribution.
+    Sampling and cross-validation then score them once, times their number.
+    """
+
+    rows: pd.DataFrame
+    name: str
+    alike: tuple[str, ...] = ()
+
+    @cached_property
+    def tally(self) -> pd.DataFrame:
+        """The first of each set of alike rows, with their ``weight``; in order of `alike`."""
+        if not self.alike:
+            return self.rows
+        firsts = np.unique(self._tallied_as, return_index=True)[1]
+        weights = np.bincount(self._tallied_as, _weights(self.rows)).astype(int)
+        return self.rows.iloc[firsts].assign(weight=weights)
+
+    @cached_property
+    def weights(self) -> np.ndarray:
+        return _weights(self.tally)
+
+    @cached_property
+    def places(self) -> np.ndarray:
+        """The position in `tally` of each of `singles`."""
+        return np.repeat(self._tallied_as, _weights(self.rows))
+
+    @cached_property
+    def singles(self) -> pd.DataFrame:
+        """One row for each observation, in the order of `rows`."""
+        return _repeated(self.rows, _weights(self.rows))
+
+    @cached_property
+    def checked(self) -> pd.DataFrame:
+        """The single observations that predictive checks simulate, in the order of `tally`.
+
+        From a large tally they are a fixed random sample.
+        """
+        counts = self.weights
+        if "weight" in self.tally and counts.sum() > MOST_CHECKED:
+            picks = np.random.default_rng(0).choice(counts.sum(), MOST_CHECKED, replace=False)
+            counts = np.diff(np.searchsorted(np.sort(picks), counts.cumsum()), prepend=0)
+        return _repeated(self.tally, counts)
+
+    @cached_property
+    def _tallied_as(self) -> np.ndarray:
+        if not self.alike:
+            return np.arange(len(self.rows))
+        return np.asarray(self.rows.groupby(list(self.alike), dropna=False).ngroup())
+
+
+def _weights(rows: pd.DataFrame) -> np.ndarray:
+    return rows["weight"].to_numpy(int) if "weight" in rows else np.ones(len(rows), dtype=int)
+
+
+def _repeated(rows: pd.DataFrame, counts: np.ndarray) -> pd.DataFrame:
+    if "weight" not in rows:
+        return rows
+    return rows.iloc[np.repeat(np.arange(len(rows)), counts)].drop(columns="weight")

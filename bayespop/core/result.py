@@ -1,0 +1,68 @@
+"""A finished fit, as reports, plans, batches and storage take it."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Self
+
+import pandas as pd
+
+from bayespop.core.description import Description, Rival
+from bayespop.core.draws import Draws, flatten
+from bayespop.core.family import Family
+from bayespop.core.record import Record
+from bayespop.tables.table import Table
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    family: Family
+    data: Any  # the family's own subclass of Prepared
+    idata: "xr.DataTree"  # ArviZ's groups, then bayespop's own
+    record: Record
+
+    @classmethod
+    def restored(
+        cls, family: Family, idata: "xr.DataTree", frame: pd.DataFrame, record: Record
+    ) -> Self:
+        """From what is stored, with the priors of the time in place of today's defaults."""
+        table = Table(frame, record.source, record.headers)
+        data = family.bind(table, record.options, record.given_priors, record.priors)
+        return cls(family, data, idata, record)
+
+    def group(self, name: str) -> "xr.Dataset":
+        return self.idata[name].to_dataset()
+
+    @cached_property
+    def draws(self) -> Draws:
+        return flatten(self.group("posterior"))
+
+    @property
+    def samples(self) -> int:
+        sizes = self.idata["posterior"].sizes
+        return int(sizes["chain"] * sizes["draw"])
+
+    @property
+    def label(self) -> str:
+        return self.family.label(self.record.options)
+
+    @property
+    def failed(self) -> bool:
+        return self.record.status == "failed"
+
+    @property
+    def rivals(self) -> list[Rival]:
+        return [Rival(**rival) for rival in self.record.rivals]
+
+    @cached_property
+    def description(self) -> Description:
+        description = self.family.describe(self.data, self.draws, self.rivals)
+        header = self.data.table.headers.get(self.data.observed, self.data.observed)
+        return replace(description, subject=description.subject or header)
+
+    @property
+    def answer(self) -> list[str]:
+        """A failed fit has none."""
+        return [] if self.failed else list(self.description.answer)

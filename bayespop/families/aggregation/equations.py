@@ -1,0 +1,108 @@
+"""How the variance of counts grows with their mean (Yamamura, ch. I), for NumPy and PyTensor."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+PARAMETERS: dict[str, tuple[str, ...]] = {
+    "poisson": (),
+    "common-k": ("k",),
+    "taylor": ("a", "b"),
+    "iwao": ("c", "d"),
+    "nelder": ("q", "u"),
+    "taylor-plain": ("a", "b"),
+    "colony": ("a", "b", "f", "g"),
+}
+NAMES = {
+    "poisson": "Poisson",
+    "common-k": "Common k",
+    "taylor": "Taylor's law",
+    "iwao": "Iwao's law",
+    "nelder": "Nelder's law",
+    "taylor-plain": "Taylor's plain law",
+    "colony": "Colony expansion",
+}
+_LEAST = 1e-5  # keeps k finite
+_CORNER = 0.05  # the sampler needs the corner between two phases rounded
+
+
+def excess(law: str, values: Mapping[str, Any], mean: Any, xp: Any = np) -> Any:
+    """Variance / mean - 1, which is mean / k. Only ``taylor-plain`` can make it negative."""
+    if law == "poisson":
+        return 0 * mean
+    if law == "common-k":  # eq. 1.5
+        return mean / values["k"]
+    if law == "nelder":  # eq. 1.42
+        return values["q"] * mean ** (values["u"] - 1)
+    if law == "iwao":  # eq. 1.2
+        return floored(values["c"] - 1 + values["d"] * mean, xp)
+    power = values["a"] * mean ** (values["b"] - 1) - 1  # eq. 1.1
+    return power if law == "taylor-plain" else floored(power, xp)  # eq. 1.41
+
+
+def floored(value: Any, xp: Any = np) -> Any:
+    """max(value, 0), with the corner rounded."""
+    scaled = value / _CORNER
+    return _CORNER * (np.logaddexp(0, scaled) if xp is np else xp.softplus(scaled))
+
+
+def shape(mean: Any, excess: Any, xp: Any = np) -> Any:
+    """The negative binomial's k."""
+    return mean / (xp.maximum(excess, 0) + _LEAST)
+
+
+def hurdle(values: Mapping[str, Any], mean: Any, xp: Any = np) -> tuple[Any, Any, Any]:
+    """Colony expansion: -ln P(0), and the mean and k of an occupied unit's count beyond 1.
+
+    Zeros follow Kono and Sugino's law, capped at the Poisson's, and the rest is whatever gives
+    the mean and Taylor's variance. So b and g come from one likelihood.
+    """
+    rate = mean / (1 + floored(mean ** (1 - values["g"]) / values["f"] - 1, xp))
+    if_occupied = mean / -xp.expm1(-rate)
+    beyond = xp.maximum(if_occupied - 1, 1e-9)
+    variance = if_occupied * (1 + excess("taylor", values, mean, xp) + mean - if_occupied)
+    return rate, beyond, shape(beyond, floored(variance / beyond - 1, xp), xp)
+
+
+def occupied(law: str, values: Mapping[str, Any], mean: Any) -> Any:
+    """The share of units that hold at least one individual."""
+    if law == "colony":
+        return -np.expm1(-hurdle(values, mean)[0])
+    return not_zero(mean, excess(law, values, mean))
+
+
+def not_zero(mean: Any, excess: Any) -> Any:
+    """The probability that a negative binomial count is above 0."""
+    k = shape(mean, excess)
+    return -np.expm1(-k * np.log1p(mean / k))
+
+
+def colony_indices(b: Any, g: Any) -> tuple[Any, Any]:
+    """I_h, horizontal against vertical growth, and I_v2, the unevenness of vertical growth."""
+    return g / (1 - g), (b - g) / (1 - g)
+
+
+def sample_variance(k: Any, total: Any, units: Any) -> tuple[Any, Any]:
+    """The mean and squared coefficient of variation of a sample's variance, given its total.
+
+    Given their total, negative binomial counts are Dirichlet-multinomial, so both are exact.
+    """
+    size = units * k
+    mean = total / units * (size + total) / (size + 1)
+    scale = 2 * (1 - 1 / total) / (units - 1) * (1 + 1 / (size + total))
+    return mean, scale * size * (size + units) / ((size + 2) * (size + 3))
+
+
+def published_variance(
+    mean: Any, excess: Any, total: Any, units: Any, scatter: Any, xp: Any = np
+) -> tuple[Any, Any]:
+    """The mean of a sample's variance, given its total, and the sd of its log."""
+    expected, error = sample_variance(shape(mean, excess, xp), total, units)
+    # The plain law may go below the Poisson, which scales the expected variance down.
+    return expected * (1 + xp.minimum(excess, 0)), xp.sqrt(xp.log1p(error) + scatter**2)
+
+
+def least_variance(units: Any) -> Any:
+    """A variance of 0 lies below this, half of the least that unequal counts can have."""
+    return 0.5 / units

@@ -1,0 +1,105 @@
+"""How the variance of counts grows with their mean (Yamamura, spatial distribution, ch. I).
+
+Each sample, one field on one date, has its own true mean m per unit, and a law gives its variance:
+
+    m[sample] ~ LogNormal(log typical_mean, mean_sd)
+
+    variance = m                        poisson
+               m + m^2 / k              common-k, eq. 1.5
+               max(a m^b, m)            taylor and colony, eq. 1.41
+               max(c m + d m^2, m)      iwao, eq. 1.2
+               m + q m^u                nelder, eq. 1.42
+               a m^b                    taylor-plain, eq. 1.1; only for published variances
+
+The corner of each max is slightly rounded. The count in each of the sample's units is then
+
+    count ~ NegativeBinomial(m, shape),    shape = m^2 / (variance - m)
+
+Under "colony" a unit is empty with probability exp(-min(f m^g, m)), eq. 1.36. Otherwise it holds
+1 plus a negative binomial count, whose mean and shape give the sample its m and variance.
+
+A table of means and variances gives two observations for each sample of n units:
+
+    total ~ NegativeBinomial(n m, n shape)
+    sample variance ~ LogNormal with mean E and log variance log(1 + CV^2) + scatter^2
+
+    E    = (total / n) (s + total) / (s + 1),    s = n shape
+    CV^2 = 2 (1 - 1/total) / (n - 1) (1 + 1/(s + total)) s (s + n) / ((s + 2) (s + 3))
+
+E and CV^2 are exact for negative binomial counts with that total. Where taylor-plain's variance is
+below m, the shape is infinite and E is multiplied by variance / m.
+
+With several species, typical_mean and each parameter x of the law differ between them: x[species]
+is normal around x with sd x_sd, on the log scale if x is positive, and the logit scale for g.
+"""
+
+from typing import Any
+
+import pandas as pd
+import pymc as pm
+import pytensor.tensor as pt
+
+from bayespop.core.variables import PriorOf, column, lognormal_or_zero, observed
+from bayespop.families.aggregation import equations
+from bayespop.families.aggregation.data import Data
+
+
+def build(data: Data, rows: pd.DataFrame, prior: PriorOf) -> None:
+    law = {name: prior(name) for name in ("typical_mean", *equations.PARAMETERS[data.law])}
+    if data.species:
+        species = pm.Data("species_index", data.samples["kind"].to_numpy(), dims="sample_id")
+        law = {name: _by_species(name, x, prior(f"{name}_sd"))[species] for name, x in law.items()}
+
+    if data.varied:
+        centre = pt.log(law["typical_mean"])
+        mean = pm.LogNormal("mean_by_sample_id", centre, prior("mean_sd"), dims="sample_id")
+    else:  # each species has a single sample
+        each = pt.ones(pm.modelcontext(None).dim_lengths["sample_id"])
+        mean = pm.Deterministic("mean_by_sample_id", law["typical_mean"] * each, dims="sample_id")
+
+    excess = equations.excess(data.law, law, mean, pt)  # variance / mean - 1
+    shape = equations.shape(mean, excess, pt)
+    sample = column(rows, "group")
+
+    if data.observed == "variance":
+        n = pm.Data("sample_units", data.samples["units"].to_numpy(), dims="sample_id")
+        totals = observed(data.samples, "total", int, "sample_id")
+        pm.NegativeBinomial(
+            "total", mu=n * mean, alpha=n * shape, observed=totals, dims="sample_id"
+        )
+        expected, log_sd = equations.published_variance(
+            mean[sample], excess[sample], totals[sample], n[sample], prior("scatter"), pt
+        )
+        least = equations.least_variance(rows["units"].to_numpy())
+        variances = observed(rows, "variance")
+        lognormal_or_zero("variance", expected, log_sd, least, observed=variances, dims="row")
+        return
+
+    counts = {"observed": observed(rows, "count", int), "dims": "row"}
+    if data.law == "poisson":
+        pm.Poisson("count", mean[sample], **counts)
+    elif data.law == "colony":
+        rate, beyond, shape = (values[sample] for values in equations.hurdle(law, mean, pt))
+        pm.CustomDist("count", rate, beyond, shape, dist=_hurdle, logp=_hurdle_logp, **counts)
+    else:
+        pm.NegativeBinomial("count", mu=mean[sample], alpha=shape[sample], **counts)
+
+
+def _by_species(name: str, typical: Any, sd: Any) -> Any:
+    if name in ("b", "u"):
+        return pm.Normal(f"{name}_by_species", typical, sd, dims="species")
+    if name == "g":
+        bounded = {"transform": pm.distributions.transforms.logodds}  # PyMC gives it none
+        return pm.LogitNormal("g_by_species", pm.math.logit(typical), sd, dims="species", **bounded)
+    return pm.LogNormal(f"{name}_by_species", pt.log(typical), sd, dims="species")
+
+
+def _hurdle(rate: Any, beyond: Any, shape: Any, size: Any) -> Any:
+    occupied = pm.Bernoulli.dist(-pt.expm1(-rate), size=size)
+    return occupied * (1 + pm.NegativeBinomial.dist(mu=beyond, alpha=shape, size=size))
+
+
+def _hurdle_logp(count: Any, rate: Any, beyond: Any, shape: Any) -> Any:
+    others = pm.NegativeBinomial.dist(mu=beyond, alpha=shape)
+    if_occupied = pm.logp(others, pt.maximum(count - 1, 0), warn_rvs=False)
+    return pt.where(count > 0, pt.log1mexp(-rate) + if_occupied, -rate)

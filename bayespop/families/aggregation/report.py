@@ -1,0 +1,133 @@
+"""An aggregation fit in words: the answer, the tables and the methods."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from bayespop.base.errors import counted
+from bayespop.base.messages import estimate, percent, rounded
+from bayespop.core.description import Description, Rival
+from bayespop.core.draws import Draws
+from bayespop.families.aggregation import equations, indices
+from bayespop.families.aggregation.data import Data
+from bayespop.families.aggregation.plots import plots
+
+_VARIANCES = {
+    "poisson": "m",
+    "common-k": "m + m^2 / k",
+    "taylor": "a\u00b7m^b, but at least m",
+    "iwao": "c\u00b7m + d\u00b7m^2, but at least m",
+    "nelder": "m + q\u00b7m^u",
+    "taylor-plain": "a\u00b7m^b",
+    "colony": "a\u00b7m^b, but at least m",
+}
+_MOST_LISTED = 6
+
+
+def describe(data: Data, draws: Draws, rivals: Sequence[Rival]) -> Description:
+    return Description(
+        answer=_answer(data, draws, rivals),
+        methods=_methods(data),
+        plots=plots(data, draws, rivals),
+        tables=_tables(data, draws),
+        rivals_caption="The other laws",
+        unit="unit" if data.observed == "count" else "sample variance",
+        about_priors="Priors were weakly informative",
+        axis=("Sample mean", data.samples["mean"].to_numpy()[data.frame["group"]]),
+    )
+
+
+def _answer(data: Data, draws: Draws, rivals: Sequence[Rival]) -> list[str]:
+    law = data.law
+    if law == "poisson":
+        if rivals:
+            return ["The counts look random: no law of clumping predicts better than the Poisson."]
+        return [
+            f"Taken as random, a typical sample has a mean of {estimate(draws['typical_mean'])}."
+        ]
+    lead = "In a typical species, the" if data.species else "The"
+    values = ", ".join(f"{name} = {estimate(draws[name])}" for name in equations.PARAMETERS[law])
+    sentences = [f"{lead} variance at a mean of m is {_VARIANCES[law]}, with {values}."]
+    means = data.samples["mean"][data.samples["usable"]]
+    middle = float(rounded(means.quantile(0.5, "nearest"), 2).replace(",", ""))
+    ratio = 1 + equations.excess(law, draws, middle)
+    clumped = np.quantile(ratio, 0.025) > 1.05
+    sentences.insert(
+        0,
+        f"{'The individuals are clumped' if clumped else 'There is little sign of clumping'}: at "
+        f"{middle:,g} per unit the variance is {estimate(ratio)} times that of a random spread.",
+    )
+    if law == "iwao":
+        sentences.append(
+            f"Mean crowding is alpha + beta m, with alpha = {estimate(draws['alpha'])} and "
+            f"beta = {estimate(draws['beta'])}."
+        )
+    if law == "colony":
+        sentences.append(
+            f"Read as growing colonies, I_h is {estimate(draws['I_h'])}, where above 1 means that "
+            f"they spread more than they thicken, and I_v2 is {estimate(draws['I_v2'])}, where 2 "
+            "means that all grow alike."
+        )
+    if "b_by_species" in draws:
+        sentences.append(_between_species(data, draws["b_by_species"]))
+    return sentences
+
+
+def _between_species(data: Data, b: np.ndarray) -> str:
+    order, names = np.argsort(-np.median(b, axis=0)), data.species
+    top, bottom = order[0], order[-1]
+    shown = order if len(order) <= _MOST_LISTED else [top, bottom]
+    listed = "; ".join(f"{names[i]} {estimate(b[:, i])}" for i in shown)
+    lead = "By species, b is" if len(order) <= _MOST_LISTED else "The highest and lowest b are"
+    return (
+        f"{lead}: {listed}. The probability that it is higher in {names[top]} than in "
+        f"{names[bottom]} is {percent((b[:, top] > b[:, bottom]).mean())}."
+    )
+
+
+def _tables(data: Data, draws: Draws) -> dict[str, pd.DataFrame]:
+    samples = data.samples
+    plain = indices.classical(samples)
+    columns = {
+        "Sample": samples["sample"].to_numpy(),
+        "Units": [f"{n:,.0f}" for n in samples["units"]],
+        "Mean": [rounded(mean) for mean in samples["mean"]],
+        "Variance": [rounded(variance) for variance in samples["variance"]],
+    }
+    for name, title in [
+        ("mean_crowding", "Mean crowding"),
+        ("patchiness", "Patchiness"),
+        ("morisita", "Morisita's index"),
+    ]:
+        columns[title] = [
+            "n/a" if np.isnan(textbook) else f"{estimate(values)}; {rounded(textbook)}"
+            for values, textbook in zip(draws[f"{name}_by_sample_id"].T, plain[name], strict=True)
+        ]
+    caption = "Each sample's own indices: estimate (95% interval); textbook formula"
+    return {caption: pd.DataFrame(columns)}
+
+
+def _methods(data: Data) -> str:
+    samples, law = data.samples, data.law
+    text = (
+        f"Counts in {samples['units'].sum():,.0f} units of {counted(len(samples), 'sample')} were "
+        f"taken as {'Poisson' if law == 'poisson' else 'negative binomial'} around each sample's "
+        f"unknown mean m, with variance {_VARIANCES[law]} (Yamamura, spatial distribution of "
+        "insects, chapter I)."
+    )
+    if law == "colony":
+        text += (
+            " The share of empty units was exp(-f m^g), but at least exp(-m), and the negative "
+            "binomial described the count beyond 1 in occupied units."
+        )
+    if data.observed == "variance":
+        text += (
+            " Each sample's total was negative binomial. Its variance was lognormal, with the "
+            "exact sampling mean and variance given that total, plus scatter around the law."
+        )
+    if data.varied:
+        text += " The sample means were lognormal."
+    if data.species:
+        text += f" The law was partly pooled across {len(data.species)} species."
+    return text

@@ -1,0 +1,93 @@
+"""The checks and warnings of an aggregation fit."""
+
+import numpy as np
+
+from bayespop.base.errors import some
+from bayespop.base.messages import Message, percent, rounded
+from bayespop.core import checks
+from bayespop.core.description import Review
+from bayespop.core.draws import Draws
+from bayespop.core.likelihoods import Likelihood
+from bayespop.families.aggregation import equations, quadrats
+from bayespop.families.aggregation.data import Data
+
+
+def review(data: Data, draws: Draws) -> Review:
+    if data.observed == "count":
+        asked = [
+            *checks.USUAL,
+            *(_across_samples(data) if data.samples["usable"].sum() > 2 else ()),
+        ]
+    else:
+        log_means = np.log(data.frame["mean"].to_numpy())
+        asked = [checks.SCATTER, *([checks.bend(log_means)] if len(log_means) > 3 else ())]
+    return Review(checks=asked, advice="Try another --law.", findings=_findings(data, draws))
+
+
+def _across_samples(data: Data) -> list[checks.Check]:
+    _, first, sizes = np.unique(data.checked["group"], return_index=True, return_counts=True)
+
+    def spread(y: np.ndarray, likelihood: Likelihood) -> np.ndarray:
+        ratios = (
+            np.add.reduceat((y - likelihood.mean) ** 2 / likelihood.variance(), first, -1) / sizes
+        )
+        return np.asarray(np.average(np.log(0.1 + 0.9 * ratios) ** 2, -1, sizes))
+
+    def tilt(y: np.ndarray, likelihood: Likelihood) -> np.ndarray:
+        """The slope, on log mean, of each sample's log variance over the law's at that mean."""
+        mean, square = (np.add.reduceat(y**p, first, -1) / sizes for p in (1.0, 2.0))
+        variance = (square - mean**2) * sizes / np.maximum(sizes - 1, 1)
+        per_square = ((likelihood.variance() - likelihood.mean) / likelihood.mean**2)[:, first]
+        least, weights = 0.5 / sizes, (sizes - 0.99) / (sizes - 0.99).sum()
+        ratio = np.log((variance + least) / (mean + per_square.clip(0) * mean**2 + least))
+        x = np.log(mean + least)
+        x -= (x @ weights)[:, None]
+        return np.asarray((x * ratio) @ weights / (x**2 @ weights + 1e-9))
+
+    text = (
+        "The variance rises {} steeply with the mean than this law allows, so it misjudges "
+        "sparse and dense samples. {{advice}}"
+    )
+    return [
+        checks.Check(
+            "Samples off the law",
+            spread,
+            "Samples of the same density differ in clumping more than one law allows, so the "
+            "law's intervals are too narrow. Fit unlike samples apart with --species or "
+            "--where, or fit their means and variances, which allows for such scatter.",
+            "Samples follow the law more closely than chance allows. Check for copied rows.",
+        ),
+        checks.Check("Slope off the law", tilt, text.format("more"), text.format("less")),
+    ]
+
+
+def _findings(data: Data, draws: Draws) -> list[Message]:
+    messages, samples = [], data.samples
+    if quadrats.looks_tallied(data.table.frame):
+        messages.append(Message("warning", quadrats.UNTALLIED))
+    means = samples["mean"][samples["usable"]]
+    if len(equations.PARAMETERS[data.law]) > 1 and means.max() < 3 * means.min():
+        text = (
+            f"The sample means only run from {rounded(means.min())} to {rounded(means.max())}, "
+            "too narrow a range to show how clumping changes with density. Do not use the law "
+            "outside it."
+        )
+        messages.append(Message("warning", text))
+    if "b" in draws and not data.species:
+        values = {"a": draws["a"][:, None], "b": draws["b"][:, None]}
+        above = equations.excess("taylor-plain", values, means.to_numpy()) > 0
+        if data.law != "taylor-plain" and (share := (above.sum(1) < 2).mean()) > 0.1:
+            text = (
+                f"With probability {percent(share)}, at most one sample is above the density where "
+                "clumping starts. Random counts say nothing about a and b: add denser samples."
+            )
+            messages.append(Message("warning", text))
+    if data.species and len(alone := _unseen(data)):
+        text = f"No sample of {some(alone)} can show clumping, so its law comes from the others."
+        messages.append(Message("note", text))
+    return messages
+
+
+def _unseen(data: Data) -> list[str]:
+    seen = data.samples.groupby("species", sort=False)["usable"].any()
+    return list(seen.index[~seen])

@@ -1,0 +1,110 @@
+"""Hints for sampling the aggregation model.
+
+Sampled directly, a and b (or c and d) lie along a narrow ridge. So the sampler gets the law's
+height at a central density, the pivot, which the data fix whatever its slope.
+"""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pymc as pm
+import pytensor.tensor as pt
+
+from bayespop.core.draws import Draws
+from bayespop.core.reparameterisation import centring, partly_centred, standardised, unconstrained
+from bayespop.core.sampling import Reparameterisation, Sampling
+from bayespop.families.aggregation import equations
+from bayespop.families.aggregation.data import Data, log_means
+
+_SLOPES = {"a": "b", "q": "u", "f": "g"}  # of each power law's factor
+
+
+def sampling(data: Data, model: pm.Model) -> Sampling:
+    samples, of_counts = data.samples, data.observed == "count"
+    steps = _at_pivot(data, model) + (_species(data, model) if data.species else [])
+    if data.varied:
+        steps.append(partly_centred("mean_by_sample_id", _sample_centring(samples)))
+
+    def starts(prior: Draws, rng: np.random.Generator) -> Draws:
+        near = rng.lognormal(log_means(samples), 0.3, (len(prior["mean_sd"]), len(samples)))
+        return {"mean_by_sample_id": near}
+
+    # With few insects in a sample, its mean and the pooling can form a funnel.
+    ample = samples["total"].median() >= 10
+    simple = of_counts and not data.species and data.law != "colony"
+    return Sampling(
+        modes="one" if simple and ample else "unknown",
+        starts=starts if data.varied else None,
+        reparameterisations=steps,
+        fused={"count": _fused(data, model)} if of_counts and data.law != "poisson" else {},
+    )
+
+
+def _log_pivot(samples: pd.DataFrame) -> float:
+    """The log density at which these samples say most about the variance."""
+    logs = log_means(samples)
+    return float(np.average(logs, weights=(samples["units"] - 0.99) / (1 + np.exp(-logs)) ** 2))
+
+
+def _at_pivot(data: Data, model: pm.Model) -> list[Reparameterisation]:
+    """For parameters with the usual lognormal priors. Others are sampled directly."""
+    usual = {name for name, prior in data.priors.items() if prior.kind == "lognormal"}
+    log_pivot = pm.Data("log_pivot", _log_pivot(data.samples))
+    if {"c", "d"} <= usual:
+        return [_iwao(log_pivot)]
+    return [
+        standardised(f, -model[slope] * log_pivot) for f, slope in _SLOPES.items() if f in usual
+    ]
+
+
+def _iwao(log_pivot: Any) -> Reparameterisation:
+    """Sample the logs of the sum and the ratio of c and d m at the pivot. This keeps volumes."""
+    c, d = unconstrained("c"), unconstrained("d")
+    log_ratio, log_c = c - d - log_pivot, c - pt.softplus(-d)
+    return Reparameterisation(
+        to_sampler={c: c + pt.softplus(-log_ratio), d: log_ratio},
+        to_model={c: log_c, d: log_c - d - log_pivot},
+    )
+
+
+def _species(data: Data, model: pm.Model) -> list[Reparameterisation]:
+    samples, steps = data.samples, []
+    pivots = [_log_pivot(own) for _, own in samples.groupby("kind")]
+    log_pivot = pm.Data("species_log_pivot", pivots, dims="species")
+    filled = np.bincount(samples["kind"], np.minimum(samples["total"], samples["units"]))
+    for name in reversed(equations.PARAMETERS[data.law]):  # each slope before its factor
+        rise = (model[f"{_SLOPES[name]}_by_species"] - 1) * log_pivot if name in _SLOPES else 0
+        share = centring(1, 10 / np.sqrt(filled + 1))
+        steps.append(partly_centred(f"{name}_by_species", share, rise))
+    # A species' mean is known from the number of its samples, however large each is.
+    share = centring(0.5, 1.3 / np.sqrt(np.bincount(samples["kind"])))
+    return [*steps, partly_centred("typical_mean_by_species", share)]
+
+
+def _sample_centring(samples: pd.DataFrame) -> np.ndarray:
+    total, units = samples["total"].to_numpy(), samples["units"].to_numpy()
+    variance = np.fmax(samples["variance"].to_numpy(), total / units)
+    error = np.sqrt(np.maximum(units * variance, 1)) / np.maximum(total, 0.7)
+    within = pd.Series(log_means(samples)).groupby(samples["kind"].to_numpy()).std().mean()
+    return np.asarray(centring(np.fmax(within, 0.1), error))
+
+
+def _fused(data: Data, model: pm.Model) -> Any:
+    """Each count's log probability, with the terms that a sample's counts share worked out once."""
+    count, sample, mean = model["count_observed"], model["group"], model["mean_by_sample_id"]
+    law = {
+        name: model[f"{name}_by_species"][model["species_index"]] if data.species else model[name]
+        for name in equations.PARAMETERS[data.law]
+    }
+
+    def log_negbin(y: Any, mean: Any, k: Any) -> Any:
+        base, slope = -pt.gammaln(k) - k * pt.log1p(mean / k), -pt.log1p(k / mean)
+        return pt.gammaln(y + k[sample]) - pt.gammaln(y + 1) + base[sample] + y * slope[sample]
+
+    if data.law != "colony":
+        excess = equations.excess(data.law, law, mean, pt)
+        return log_negbin(count, mean, equations.shape(mean, excess, pt))
+    rate, beyond, k = equations.hurdle(law, mean, pt)
+    occupied = pt.log1mexp(-rate)[sample] + log_negbin(pt.maximum(count - 1, 0), beyond, k)
+    return pt.where(count > 0, occupied, -rate[sample])

@@ -1,0 +1,45 @@
+"""Counts from a stated law, or from growing colonies."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bayespop.base.errors import InputError
+from bayespop.core.settings import Settings
+from bayespop.families.aggregation import colonies, equations, quadrats
+from bayespop.families.aggregation.likelihoods import of_count
+
+_TYPICAL = {"k": 1.5, "a": 2.5, "b": 1.4, "c": 1.5, "d": 0.4, "q": 1.2, "u": 1.6}
+
+
+def simulate(options: dict[str, Any], settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
+    """Without --law, the parameters that are given choose it."""
+    law = options["law"]
+    if "law" not in settings.chosen:
+        asked = [
+            n for n, own in equations.PARAMETERS.items() if n != "colony" and settings.keys() & own
+        ]
+        law = "colony" if settings.keys() & {"h", "v", "steps", "merge"} else [*asked, law][0]
+    if law == "taylor-plain":
+        raise InputError("Counts cannot be simulated below the Poisson. Use --law taylor.")
+    if law == "colony":
+        return _colonies(settings, rng)
+    settings.only(["mean", "units", *equations.PARAMETERS[law]], f"--law {law}")
+    values = {name: settings.many(name, _TYPICAL[name], 1) for name in equations.PARAMETERS[law]}
+    n = len(settings.get("mean", range(12)))
+    mean = settings.many("mean", np.geomspace(0.2, 20, n), n)
+    units = settings.counts("units", 30, quadrats.MOST_UNITS // n, n, "sample")
+    count = of_count(law, values, np.repeat(mean, units)).draw(rng)
+    return pd.DataFrame({"sample": np.repeat(np.arange(1, n + 1), units), "count": count})
+
+
+def _colonies(settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
+    by_b = "b" in settings
+    allowed = [*(["b"] if by_b else ["h", "v"]), "steps", "merge"]
+    settings.only(allowed, "--law colony" + " with --b" * by_b)
+    if not 1 <= (b := settings.one("b", 1.5)) <= 2:
+        raise InputError("--b must be from 1 to 2: colonies that grow alike give no other.")
+    h, v = (settings.one(n, x) for n, x in zip("hv", colonies.growth(b), strict=True))
+    steps, merge = settings.counts("steps", 8, 100)[0], settings.counts("merge", 1, 100)[0]
+    return colonies.grow(h, v, steps, merge, rng)

@@ -1,0 +1,101 @@
+"""Forecast under a schedule of harvests."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bayespop.base.errors import InputError, suggest
+from bayespop.base.messages import estimate, percent, rounded
+from bayespop.core.settings import numbers
+from bayespop.families.competition import posterior, tabulate
+from bayespop.families.competition.data import Data
+from bayespop.families.competition.design import Design
+from bayespop.families.competition.equations import project
+from bayespop.families.competition.outcomes import Community
+from bayespop.families.competition.stated import checked
+from bayespop.tables import cells
+
+
+def forecast(
+    community: Community,
+    data: Data | None,
+    continued: bool,
+    rng: np.random.Generator,
+    *,
+    schedule: Any,
+    until: Any,
+    series: Any,
+    initial: Any,
+) -> tuple[pd.DataFrame, str]:
+    """The table and a sentence. With `continued`, a series' last harvest holds until a change."""
+    values, now, before = community.values, 0.0, 0.0
+    span = 20 / float(np.median(values["r"].min(1)))
+    if data:
+        design, s = data.design, _series(data.design, series)
+        last = design.last[s]
+        now, before, span = design.times[last], design.harvest[last] * continued, design.span
+    elif series is not None or initial is None:
+        raise InputError("Without a fit, start the forecast with --initial X,Y, and no --series.")
+    if initial is not None:
+        start = checked("initial", numbers("initial", initial))
+    else:
+        assert data
+        start = posterior.states(data, values)[:, last]
+
+    changes, levels = _parse(schedule, now)
+    ends = numbers("until", changes[-1] + span if until is None else until)
+    if len(ends) > 1 or (end := ends[0]) <= now:
+        raise InputError(f"--until must be one time after the forecast's start, {now:.10g}.")
+    times = now + tabulate.spread(end - now, 100)
+    times = np.union1d(times[times < end - 1e-9 * (end - now)], [end, *changes[changes < end]])
+    harvest = np.append(before, levels)[np.searchsorted(changes, times, side="right")]
+    paths = project(values, community.options, start, times, harvest, rng)
+    table = tabulate.forecast(community, times, harvest, paths)
+
+    parts = []
+    for i, name in enumerate(community.species):
+        lost = table["p_lost"].iloc[(i + 1) * len(times) - 1]
+        risk = f", and is lost with probability {percent(lost)}" * bool(lost >= 0.01)
+        final = paths[:, -1, i]
+        level = rounded(final[0]) if community.certain else estimate(final) + risk
+        parts.append(f"{name} is at {level}")
+    return table, f"Under the schedule, at time {end:.6g}, {'; '.join(parts)}."
+
+
+def _series(design: Design, given: Any) -> int:
+    if given is not None:
+        if (name := cells.text(given)) not in design.series:
+            hint = suggest(name, design.series, "series")
+            raise InputError(f"There is no series {name!r}. {hint}")
+        return design.series.index(name)
+    if len(design.mixed) != 1:
+        hint = suggest("", design.series, "series")
+        raise InputError(f"Say which series to forecast, with --series. {hint}")
+    return design.mixed[0]
+
+
+def _parse(schedule: Any, now: float) -> tuple[np.ndarray, np.ndarray]:
+    """The times of the changes, in order, and the harvest from each."""
+    try:
+        if isinstance(schedule, Mapping | pd.Series):
+            entries = list(schedule.items())
+        elif ":" in str(schedule):
+            entries = [entry.split(":") for entry in schedule.split(",")]
+        else:
+            entries = [(now, schedule)]
+        times, levels = np.array(sorted((float(t), float(level)) for t, level in entries)).T
+    except (AttributeError, TypeError, ValueError):
+        times = levels = np.array([np.nan])
+    if not np.isfinite([times, levels]).all() or levels.min() < 0 or not np.diff(times).all():
+        raise InputError(
+            f"--schedule cannot be {schedule!r}. Give one harvest of 0 or more, or TIME:H for "
+            "each change, as in 2025:0.3,2030:0.1."
+        )
+    if times[0] < now:
+        raise InputError(
+            f"--schedule has the time {times[0]:.10g}, but the forecast starts at {now:.10g}. "
+            "Give that time or later ones."
+        )
+    return times, levels

@@ -1,0 +1,106 @@
+"""Two competing species, of which y is harvested (Kuniya, Yayota & Tobinaga, models 1 to 6).
+
+    dx/dt = x (r_x - beta_x x - A y)
+    dy/dt = y (R - B y - alpha_yx x) - removal
+
+The harvest H is constant between surveys. Flight from it multiplies some terms by
+s = 1 / (1 + (H / half_harvest)^exponent):
+
+    response        model   A            B          R        removal
+    none            base    alpha_xy     beta_y     r_y      0
+    proportional    1       alpha_xy     beta_y     r_y      H y
+    evasion         2       alpha_xy     beta_y     r_y      g1 s H y
+    separation      3       s alpha_xy   beta_y     r_y      g1 s H y
+    dispersal       4       s alpha_xy   s beta_y   r_y      g1 s H y
+    foraging        5       s alpha_xy   s beta_y   s r_y    g1 s H y
+    quota           6       alpha_xy     beta_y     r_y      H
+    quota-evasion   6       s alpha_xy   s beta_y   r_y      s H        eq. 24 and 25
+
+The paper's g2, g3 and g4 would only rescale alpha_xy, beta_y and r_y, so they are 1. The priors are
+on r, capacity = r / beta, and pressure_xy = alpha_xy capacity_y / r_x, or else on alpha itself.
+
+Each series starts from its own `initial` populations, and one that reaches 0 stays there. With
+process noise, each population is multiplied at each survey by exp(log_shock), where
+
+    log_shock[survey, species] ~ Normal(0, process_sd sqrt(time since the survey before))
+
+and a series' first survey takes the usual time between surveys. Each species is then counted:
+
+    mean = population + a thousandth of the detection limit
+    count ~ NegativeBinomial(mean, k), Poisson(mean), Normal(mean, sigma), or
+            lognormal with that mean and log_sigma, and recorded as 0 below the detection limit
+
+The prior leaves out values at which the solver gives up. Under the paper's ordering, a soft wall
+on it keeps r_x < r_y, beta_x > beta_y and alpha_xy > alpha_yx.
+"""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pymc as pm
+import pytensor.tensor as pt
+
+from bayespop.backend.ode import op
+from bayespop.core.variables import PriorOf, observe_counts
+from bayespop.families.competition import equations
+from bayespop.families.competition.data import Data
+
+ARRIVING = "arriving"  # names the solver's output: the populations at each survey, before its shock
+
+
+def build(data: Data, rows: pd.DataFrame, prior: PriorOf) -> None:
+    design = data.design
+    parameters = {"r": prior("r"), "capacity": prior("capacity")}
+    parameters["alpha"] = _alpha(data, prior, equations.alpha_per_pressure(**parameters))
+    if "g1" in data.priors:
+        parameters["g1"] = prior("g1")
+    if data.options["ordering"] == "paper":
+        pm.Potential("ordering", equations.paper_ordering(parameters, pt))
+
+    # The table above, at each level of harvest. As data, it lets responses share a compilation.
+    effects = equations.effects(data.options, design.levels)._asdict()
+    harvest = equations.Effects(*(pm.Data(f"harvest_{name}", x) for name, x in effects.items()))
+    coefficients = equations.coefficients(parameters, harvest, pt)
+
+    initial = prior("initial")[pm.Data("start_index", design.start_of)]
+    initial *= pm.Data("present", design.present.astype(float))
+    times = pm.Data("survey_time", design.times, dims="survey")
+    regimes = pm.Data("survey_regime", design.regimes, dims="survey")
+
+    shock, jumps = 1, None
+    if data.process_noise:
+        sd = (
+            prior("process_sd")
+            * pt.sqrt(pm.Data("survey_gap", design.gaps, dims="survey"))[:, None]
+        )
+        shock = pt.exp(pm.Normal("log_shock", 0, sd, dims=("survey", "species")))
+        jumps = pt.ones_like(shock), shock  # the power and the factor of each population
+    arriving = op.solve(equations.SYSTEM, initial, coefficients, times, regimes, jumps)
+    arriving.name = ARRIVING
+    pm.Potential("solvable", pt.where(pt.isnan(arriving[-1, 0]), -np.inf, 0.0))
+    # PyMC's prior predictive ignores that wall, and could not draw a count around NaN.
+    populations = pt.where(pt.isnan(arriving), 0.0, arriving) * shock
+
+    species = design.which(rows)
+    mean = populations.ravel()[pm.Data("cell", design.cells(rows), dims="row")]
+    mean += pm.Data("least_mean", data.least_means[species], dims="row")
+    spread = None
+    if data.noise.spread:  # k, sigma or log_sigma
+        spread = prior(data.noise.spread)[pm.Data("species_index", species, dims="row")]
+    observe_counts(rows, data.options["noise"], mean, spread, data.limits[species])
+
+
+def _alpha(data: Data, prior: PriorOf, per_pressure: Any) -> Any:
+    """Each of the two has its own prior, or else one on its pressure."""
+    pairs = data.coords["pair"]
+    own = [f"alpha[{pair}]" in data.priors for pair in pairs]
+    if all(own):
+        return prior("alpha")
+    if not any(own):
+        return pm.Deterministic("alpha", prior("pressure") * per_pressure, dims="pair")
+    each = [
+        prior(f"alpha[{pair}]") if own[i] else prior(f"pressure[{pair}]") * per_pressure[i]
+        for i, pair in enumerate(pairs)
+    ]
+    return pm.Deterministic("alpha", pt.stack(each), dims="pair")

@@ -1,0 +1,116 @@
+"""From a rearing experiment to the development model's rows and default priors."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bayespop.base.errors import InputError
+from bayespop.core.observations import Observations
+from bayespop.core.prepared import Prepared
+from bayespop.core.priors import Prior, lognormal, normal
+from bayespop.tables.table import Table, rows_named
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Data(Prepared):
+    stages: list[str]
+
+    @property
+    def temperature(self) -> np.ndarray:
+        return np.asarray(self.frame["temperature"].to_numpy(float))
+
+    @property
+    def separate(self) -> bool:
+        return bool(self.options["thresholds"] == "separate")
+
+    @property
+    def parameters(self) -> list[str]:
+        return list(dict.fromkeys(key.partition("[")[0] for key in self.priors))
+
+    @property
+    def subject(self) -> str:
+        return f"1 / {self.table.headers['duration']}"
+
+    def stage_of(self, rows: pd.DataFrame) -> np.ndarray:
+        return np.asarray(pd.Index(self.stages).get_indexer(rows["stage"]))
+
+
+def tidy(table: Table) -> Table:
+    frame = table.frame
+    table.refuse(
+        frame["duration"] == 0,
+        "duration",
+        "a stage cannot last 0 days. Leave the cell blank if development was not completed.",
+    )
+    if (blank := frame["duration"].isna()).all():
+        raise table.error("every duration is blank. Fill in the table first.", "duration")
+    if blank.any():
+        table = table.noting(
+            f"Skipped {rows_named(list(frame.index[blank]))}, with no duration. If the insects "
+            "died or did not develop there, the fit does not apply at those temperatures."
+        )
+    frame = frame[~blank]
+    return replace(table, frame=frame if "stage" in frame else frame.assign(stage="all"))
+
+
+def prepare(table: Table, options: Mapping[str, Any]) -> Data:
+    _require_temperatures(table, options)
+    rows = table.frame.assign(rate=1 / table.frame["duration"])
+    stages = list(rows["stage"].unique())
+    return Data(
+        table=table,
+        options=options,
+        observations=Observations(rows, "rate"),
+        priors=_default_priors(rows, options, stages),
+        coords={"stage": stages},
+        stages=stages,
+    )
+
+
+def _default_priors(
+    rows: pd.DataFrame, options: Mapping[str, Any], stages: list[str]
+) -> dict[str, Prior]:
+    temperature, separate = rows["temperature"].to_numpy(float), options["thresholds"] == "separate"
+    above, span = _warmth(rows), np.ptp(temperature)
+    keys = [f"threshold[{stage}]" for stage in stages] if separate else ["threshold"]
+    priors = dict.fromkeys(keys, normal(temperature.mean() - above, above))
+    for stage, days in rows.groupby("stage", sort=False)["duration"]:
+        priors[f"degree_days[{stage}]"] = lognormal(above * days.median(), 1.5)
+    if options["curve"] == "plateau":
+        priors["upper_threshold"] = normal(temperature.max() - 0.1 * span, 0.15 * span)
+    return priors | {"scatter": lognormal(0.04 * above, 1), "cv": lognormal(0.05, 1)}
+
+
+def _warmth(frame: pd.DataFrame) -> float:
+    """A rough guess at how far the mean temperature is above the threshold; NaN if it is not."""
+    both = frame[["temperature"]].assign(log=-np.log(frame["duration"]))
+    x, y = (both - both.groupby(frame["stage"]).transform("mean")).to_numpy().T
+    return float(x @ x / (x @ y)) if x @ y > 0 else float("nan")
+
+
+def _require_temperatures(table: Table, options: Mapping[str, Any]) -> None:
+    frame, plateau = table.frame, options["curve"] == "plateau"
+    levels = frame.groupby("stage", sort=False)["temperature"].nunique()
+    if levels.max() < (needed := 4 if plateau else 2):
+        raise table.error(
+            f"the {options['curve']} curve needs a stage reared at {needed} or more temperatures. "
+            "Add temperatures.",
+            "temperature",
+        )
+    lines = len(levels) if options["thresholds"] == "separate" else 1
+    if lines > 1 and levels.min() < 2:
+        raise InputError(
+            f"{table.source}: stage {levels.idxmin()!r} was reared at one temperature, which "
+            "cannot give a threshold of its own. Use --thresholds shared."
+        )
+    if len(frame) < (needed := len(levels) + lines + plateau + 1):
+        raise table.error(f"this model needs {needed} rows, not {len(frame)}. Add temperatures.")
+    if np.isnan(_warmth(frame)):
+        raise table.error(
+            "development is no quicker where it is warmer. Give the days taken, not the rate, "
+            "and leave out temperatures far above the optimum with --where.",
+            "duration",
+        )

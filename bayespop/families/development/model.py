@@ -1,0 +1,31 @@
+"""Development rate against temperature (Yamamura, spatial distribution of insects, ch. V).
+
+A stage is complete once it has summed its degree_days above a threshold, so its rate, which is
+1 / duration, is linear in the temperature T:
+
+    heat = T - threshold                          linear curve
+           min(T, upper_threshold) - threshold    plateau curve, with the corner rounded
+
+    rate ~ Normal(heat / degree_days[stage], sqrt(scatter^2 + (cv heat)^2) / degree_days[stage])
+
+The stages share the threshold, as in the paper, or else each has its own.
+"""
+
+import pandas as pd
+import pymc as pm
+import pytensor.tensor as pt
+
+from bayespop.core.variables import PriorOf, column, observed
+from bayespop.families.development.data import Data
+from bayespop.families.development.equations import bend_for, rate
+
+
+def build(data: Data, rows: pd.DataFrame, prior: PriorOf) -> None:
+    stage = pm.Data("stage_of_row", data.stage_of(rows), dims="row")
+    values = {name: prior(name) for name in data.parameters}
+    values["degree_days"] = values["degree_days"][stage]
+    if data.separate:
+        values["threshold"] = values["threshold"][stage]
+    bend = pm.Data("bend", bend_for(data.temperature))
+    mean, sd = rate(column(rows, "temperature", float), values, bend, pt)
+    pm.Normal("rate", mean, sd, observed=observed(rows, "rate"), dims="row")

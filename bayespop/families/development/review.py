@@ -1,0 +1,52 @@
+"""The checks and warnings of a development fit."""
+
+import numpy as np
+
+from bayespop.base.messages import Message, rounded
+from bayespop.core import checks
+from bayespop.core.description import Review
+from bayespop.core.draws import Draws
+from bayespop.families.development.data import Data
+from bayespop.tables.table import rows_named
+
+
+def review(data: Data, draws: Draws) -> Review:
+    return Review(
+        checks=_checks(data),
+        advice="Leave out the hottest or coldest rows with --where, or try --thresholds separate.",
+        findings=_findings(data, draws),
+        quoted=[f"{days:,.10g}" for days in data.frame["duration"]],
+    )
+
+
+def _checks(data: Data) -> list[checks.Check]:
+    asked = [checks.SCATTER]
+    if len(set(data.temperature)) > 2:
+        asked.append(checks.bend(data.temperature))
+    if len(data.stages) > 1 and not data.separate:
+        warm = data.temperature > np.median(data.temperature)
+        text = "The stages do not seem to share a threshold. Try --thresholds separate."
+        asked.append(checks.bias(2 * data.stage_of(data.frame) + warm, "One threshold", text))
+    return asked
+
+
+def _findings(data: Data, draws: Draws) -> list[Message]:
+    messages, coldest = [], data.temperature.min()
+    threshold = float(np.median(draws["threshold"]))
+    if (gap := coldest - threshold) > np.ptp(data.temperature):
+        text = (
+            f"The threshold is extrapolated {rounded(gap, 2)} degrees below the coldest "
+            "rearing, further than the temperatures span. Add a colder one."
+        )
+        messages.append(Message("warning", text))
+    if (cold := data.frame["temperature"] < threshold).any():
+        text = (
+            "Development was completed below the threshold, in "
+            f"{rows_named(sorted(data.frame.index[cold]))}. Real rates curve upwards in the cold, "
+            "so degree-days understate development near the threshold."
+        )
+        messages.append(Message("note", text))
+    if np.mean(draws.get("upper_threshold", -np.inf) > data.temperature.max()) > 0.2:
+        text = "The rate may still be rising at the hottest rearing: upper_threshold is a guess."
+        messages.append(Message("note", text))
+    return messages

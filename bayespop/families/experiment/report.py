@@ -1,0 +1,185 @@
+"""An experiment in words: the answer, the tables and the methods."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from bayespop.base.errors import some
+from bayespop.base.messages import estimate, estimates, in_prose, percent, share
+from bayespop.core.description import Description, Rival
+from bayespop.core.draws import Draws
+from bayespop.families.experiment.data import COMPONENTS, Data
+from bayespop.families.experiment.plots import plots
+from bayespop.families.experiment.review import unrelated
+
+_LAWS = {
+    "negbin": "Counts were negative binomial, with a linear model for the log mean",
+    "lognormal": "Measurements were lognormal, with a linear model for the log mean",
+    "trials": "Successes were beta-binomial, with a linear model for the log odds",
+}
+
+
+def describe(data: Data, draws: Draws, rivals: Sequence[Rival]) -> Description:
+    along = "density" if data.layout.kind else "treatment"
+    return Description(
+        answer=_answer(data, draws),
+        methods=_methods(data),
+        plots=plots(data, draws),
+        tables=_tables(data, draws),
+        axis=(data.table.headers[along], np.array(list(data.frame[along]))),
+    )
+
+
+def _answer(data: Data, draws: Draws) -> list[str]:
+    sentences = _ratios(data, draws) if "ratio" in draws else []
+    if data.layout.kind == "planted":
+        sentences.append(_planting(data, draws))
+    elif data.layout.kind:
+        sentences.append(_dependence(data, draws))
+    if "egg_share" in draws:
+        shares = _each(COMPONENTS, draws["egg_share"])
+        sentences.append(
+            f"The shares of the differences in log {_eggs(data)} between treatments are "
+            f"{shares}. An attempt to lay succeeds "
+            f"{estimate(draws['laying_probability'], share)} of the time."
+        )
+    return sentences
+
+
+def _each(labels: Iterable[str], draws: np.ndarray) -> str:
+    return some(f"{estimate(v)} for {label}" for label, v in zip(labels, draws.T, strict=True))
+
+
+def _clear(draws: np.ndarray, null: float) -> np.ndarray:
+    """Per column, -1 or 1 if the 95% interval lies below or above `null`, else 0."""
+    low, high = np.quantile(draws, [0.025, 0.975], axis=0)
+    return np.asarray(1 * (low > null) - (high < null))
+
+
+def _ratios(data: Data, draws: Draws) -> list[str]:
+    layout, subject = data.layout, data.subject
+    column, reference = data.table.headers["treatment"], layout.treatments[0]
+    others = np.array(in_prose(column, layout.treatments[1:]))
+    if layout.kind == "counted":
+        subject = "survival at the same density"
+    elif layout.law == "trials":
+        subject = f"the share of {subject}"
+    sides, words = (
+        _clear(draws["ratio"], 1),
+        ("Clearly lower", "Not clearly different", "Clearly higher"),
+    )
+    verdicts = [
+        f"{word}: {some(others[sides == side])}."
+        for side, word in enumerate(words, -1)
+        if side in sides
+    ]
+    text = (
+        f"Against {column} {reference}, the ratio of {subject} is {_each(others, draws['ratio'])}."
+    )
+    if "ratio_by_season" in draws:
+        unusual = _clear(draws["ratio_by_season"] / draws["ratio"][:, None], 1).any(0)
+        text += " These are averages over the seasons"
+        text += f", between which it differs for {some(others[unusual])}." if unusual.any() else "."
+    return [text, " ".join(verdicts)]
+
+
+def _planting(data: Data, draws: Draws) -> str:
+    slope, area, levels = draws["density_slope"], draws["per_area"], data.levels
+    verdict = (
+        "which shows resource diffusion",
+        "so it is undecided",
+        "which shows resource concentration",
+    )
+    last = ("falls", "is not clearly changed", "still rises")[
+        _clear(area[:, -1] / area[:, -2], 1) + 1
+    ]
+    return (
+        f"Doubling the density multiplies {data.subject} per plant by {estimate(2**slope)}, and "
+        f"per area by {estimate(2 ** (slope + 1))}, on average. The chance of resource "
+        f"concentration is {percent(draws['p_concentration'].mean())} and of diffusion "
+        f"{percent(draws['p_diffusion'].mean())}, {verdict[_clear(slope, 0) + 1]}. "
+        f"From a density of {levels[-2]:g} to {levels[-1]:g}, the amount per area {last}."
+    )
+
+
+def _dependence(data: Data, draws: Draws) -> str:
+    slope, counted = draws["density_slope"], data.layout.kind == "counted"
+    if counted and unrelated(draws):
+        return "These counts cannot show whether survival depends on density."
+    verdict = ("falls as density rises", "does not clearly depend on density", "rises with density")
+    text = (
+        f"{'Survival' if counted else 'The share'} {verdict[_clear(slope, 0) + 1]}: the slope on "
+        f"log scales is {estimate(slope)}, and the chance that it is below 0 is "
+        f"{percent(draws['p_density_dependent'].mean())}."
+    )
+    if counted:
+        text += (
+            " This allows for error in the counted density, whose size rests on the prior "
+            f"error_share. Ignoring that error would give {estimate(draws['apparent_slope'])}."
+        )
+    return text
+
+
+def _tables(data: Data, draws: Draws) -> dict[str, pd.DataFrame]:
+    if "ratio" not in draws:
+        return {}
+    labels = data.layout.treatments
+
+    def lower(ratios: np.ndarray) -> list[str]:
+        return ["", *map(percent, (ratios < 1).mean(0))]
+
+    columns = {
+        "Treatment": labels,
+        "Mean": estimates(draws["mean"]),
+        f"Ratio to {labels[0]}": ["", *estimates(draws["ratio"])],
+        "Chance that it is lower": lower(draws["ratio"]),
+    }
+    tables = {"Treatments": pd.DataFrame(columns)}
+    if data.layout.sampled:
+        columns = {"Treatment": labels}
+        for part in ("within", "between"):
+            variance = draws[f"variance_{part}"]
+            columns[f"{part.capitalize()} plots"] = estimates(variance)
+            columns[f"Chance of less {part}"] = lower(variance[:, 1:] / variance[:, :1])
+        tables[f"Variances, and the chance that they are less than in {labels[0]}"] = pd.DataFrame(
+            columns
+        )
+    return tables
+
+
+def _methods(data: Data) -> str:
+    layout = data.layout
+    terms = ["treatment"] * (len(layout.treatments) > 1)
+    if "per_doubling" in layout.terms:
+        terms.append("a quadratic in log density" if "curvature" in layout.terms else "log density")
+    text = f"{_LAWS[layout.law]} in {' and '.join(terms)}."
+    if sources := [*layout.sources(layout.frame), *["plots"] * layout.sampled]:
+        text += f" It also had effects of {_listed(sources)}."
+    if pooled := data.sources[:-1]:
+        which = "These" if _listed(pooled) == _listed(sources) else f"Those of {_listed(pooled)}"
+        text += f" {which} were normal random effects."
+    if layout.sampled:
+        text += " The scatter within and between plots could differ between treatments."
+    if layout.law == "lognormal" and not data.values.all():
+        text += " Zeros were censored at half the smallest positive value."
+    if layout.kind == "counted":
+        text += (
+            " We corrected the slope on density, and the treatment ratios, for error in the "
+            "counted density, whose share of the residual variance was given a prior."
+        )
+    if "bends" in data.frame:
+        text += (
+            " Following Yamamura, we wrote eggs as entries times bends per entry (negative "
+            "binomial) times the laying probability (binomial), and split the variance of log "
+            f"{_eggs(data)} between treatments by its covariance with each."
+        )
+    return text
+
+
+def _eggs(data: Data) -> str:
+    return "eggs per area" if data.layout.nested else "eggs"
+
+
+def _listed(sources: list[str]) -> str:
+    return ", ".join(source.removeprefix("between_").replace("_", " ") for source in sources)

@@ -1,0 +1,139 @@
+"""The checks and warnings of an experiment: what its design cannot show, and how it was read."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from numpy.linalg import matrix_rank
+
+from bayespop.base.errors import counted, some
+from bayespop.base.messages import Message
+from bayespop.core import checks
+from bayespop.core.description import Review
+from bayespop.core.draws import Draws
+from bayespop.families.experiment.data import Data
+from bayespop.families.experiment.layout import Layout
+from bayespop.tables.table import rows_named
+
+
+def review(data: Data, draws: Draws) -> Review:
+    warnings = [*_on_design(data.layout), *_on_estimates(data, draws)]
+    return Review(
+        checks=_checks(data),
+        advice="Try another --noise, and check that every block, season and plot is named.",
+        findings=[Message("warning", text) for text in warnings]
+        + [Message("note", text) for text in _on_reading(data)],
+    )
+
+
+def _checks(data: Data) -> list[checks.Check]:
+    layout, chosen = data.layout, [checks.SCATTER]
+    if layout.law != "lognormal":
+        chosen.append(checks.ZEROS)
+    if len(layout.treatments) > 1:
+        chosen.append(
+            checks.uneven(
+                layout.treatment_of(data.checked),
+                "Scatter by treatment",
+                "Some treatments scatter much more than others, so their intervals are too "
+                "narrow. Fit the ones you compare alone, with --where.",
+            )
+        )
+    if "per_doubling" in layout.terms:
+        rank = pd.Series(layout.doublings(data.checked)).rank(method="dense").to_numpy(int) - 1
+        text = (
+            "The fit runs above the data at some densities and below at others. Give the "
+            "density as --treatment too, or try the reproduction family."
+        )
+        if rank.max() > 2:
+            chosen.append(checks.bias(rank * 6 // (rank.max() + 1), "Shape of the curve", text))
+    return chosen
+
+
+def unrelated(draws: Draws) -> bool:
+    """Whether the survivors may have nothing to do with the counted density."""
+    low, high = np.quantile(draws["apparent_slope"], [0.025, 0.975])
+    return bool(low < -1 < high)
+
+
+def _on_design(layout: Layout) -> Iterator[str]:
+    frame = layout.frame
+    plots = pd.Series(layout.plots).groupby(frame["treatment"].to_numpy()).nunique()
+    if len(single := plots.index[plots == 1]):
+        yield (
+            f"Unreplicated, with only one plot: {some(single)}. Its effect cannot be told from "
+            "that plot's own peculiarity, so its interval assumes that the plot varies as the "
+            "others do. Add plots before relying on it."
+        )
+    columns, others = layout.without_density(frame), len(layout.treatments) - 1
+    surroundings = np.delete(columns, range(1, 1 + others), axis=1)
+    if matrix_rank(columns) < matrix_rank(surroundings) + others:
+        yield (
+            "Some treatments never share a block or season with the others, so their ratios rest "
+            "on how much blocks and seasons are taken to differ. Check --block and --season."
+        )
+    elif (spare := plots.sum() - matrix_rank(layout.by_plot(columns))) < 3:
+        yield (
+            f"The design leaves {counted(spare, 'degree')} of freedom for the scatter between "
+            "plots, so the width of the intervals rests largely on its prior. Add replicates."
+        )
+
+
+def _on_estimates(data: Data, draws: Draws) -> Iterator[str]:
+    frame = data.frame
+    largest = frame.groupby("treatment")["response"].max()
+    if len(empty := largest.index[largest == 0]):
+        yield (
+            f"Every value is 0 in {some(empty)}. The data show only how high its mean could be; "
+            "how low rests on the prior, and so does one end of its ratio's interval."
+        )
+    if data.layout.kind == "counted":
+        if unrelated(draws):
+            yield (
+                "The survivors do not clearly follow the density. Complete compensation would do "
+                "that, and so would counts that are mostly error, so density_slope cannot be "
+                "relied on. Count more per plot, or widen the range of densities."
+            )
+        if data.layout.offset and frame["density"].median() < 5:
+            yield (
+                "Most densities are counts below 5, whose logs are too coarse for the slope to be "
+                "corrected well. Count more per plot."
+            )
+    if (
+        "egg_share" in draws
+        and np.subtract(*np.quantile(draws["egg_share"][:, 0], [0.975, 0.025])) > 2
+    ):
+        yield "Egg numbers differ too little between treatments to be split into components."
+
+
+def _on_reading(data: Data) -> Iterator[str]:
+    layout, headers, values = data.layout, data.table.headers, data.values
+    if data.options["reference"] is None and len(layout.treatments) > 1:
+        yield f"Ratios are to {layout.treatments[0]!r}. Choose another with --reference."
+    if layout.law == "lognormal" and not values.all():
+        rows = rows_named(sorted(set(layout.frame.query("response == 0").index)))
+        yield (
+            f"A 0 has no logarithm, so the value in {rows} was taken to lie below "
+            f"{data.limit:.3g}, half the smallest other one. If the values are logs already, "
+            "give the raw ones."
+        )
+    if layout.sampled and "plot" not in headers:
+        yield (
+            "Rows of one treatment in one block were taken as samples from one plot, "
+            f"{layout.plots.max() + 1} plots in all. If they are separate plots, name them with "
+            "--plot."
+        )
+    if layout.kind == "planted":
+        other = "plant" if data.options["per"] == "area" else "area"
+        yield (
+            f"{headers['density']!r} was taken as a planting density, and {data.subject!r} as "
+            f"per {data.options['per']}. If not, give --per {other}; for survivors, give "
+            "--trials or --density-is counted."
+        )
+    if layout.kind == "counted":
+        half = " Half was added to it before taking logs." if layout.offset else ""
+        yield (
+            f"{headers['density']!r} was taken as a count with error, and {data.subject!r} as "
+            f"the number of its survivors.{half} If the density was planted, give --density-is "
+            "planted; if the same individuals were followed, give it as --trials too."
+        )

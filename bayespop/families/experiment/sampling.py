@@ -1,0 +1,63 @@
+"""Hints for sampling the experiment model: how far to centre each random effect."""
+
+from typing import Any
+
+import numpy as np
+import pymc as pm
+
+from bayespop.core.reparameterisation import centring, partly_centred
+from bayespop.core.sampling import Sampling
+from bayespop.families.experiment.data import Data, typical_scatter
+from bayespop.families.experiment.layout import Layout
+
+_TINY = 1e-12
+
+
+def sampling(data: Data, model: pm.Model) -> Sampling:
+    layout = data.layout
+    of_contrasts, of_plots = _centring(layout, data.limit)
+    steps = [partly_centred("pooled_effect", of_contrasts)]
+    if layout.sampled:
+        # A plot's samples fix its whole level, and not its departure from the other effects.
+        design = layout.by_plot(layout.design(layout.frame))
+        usual = pm.Data("plot_design", design, dims=("plot", "column")) @ model["coefficient"]
+        steps.append(partly_centred("plot_effect", of_plots, usual))
+    return Sampling(reparameterisations=steps)
+
+
+def _centring(layout: Layout, limit: float) -> tuple[np.ndarray, np.ndarray]:
+    """For the pooled effects and for the plots, from least squares on the logs."""
+    frame, y = layout.frame, layout.frame["response"].to_numpy()
+    logs = np.log(np.maximum(y, limit) if layout.law == "lognormal" else y + 0.5)
+    if layout.law == "trials":
+        logs -= np.log(frame["trials"].to_numpy() - y + 0.5)
+    design, sizes = layout.design(frame), np.bincount(layout.plots)
+    fitted, _, rank, _ = np.linalg.lstsq(design, logs)
+    left = logs - design @ fitted
+    means, freedom = layout.by_plot(left)[:, 0], len(sizes) - int(rank)
+    squares = np.bincount(layout.plots, (left - means[layout.plots]) ** 2)
+    member, plots = layout.plot_treatments, np.zeros(len(sizes))
+    for own in member == np.unique(member)[:, None]:
+        errors = np.sqrt(squares[own].sum() / max((sizes[own] - 1).sum(), 1) / sizes[own])
+        share = max(freedom * own.mean(), 1)
+        # Many plots make a deep funnel if their spread may be small, so err towards not centring.
+        least = means[own] @ means[own] / share * np.exp(-np.sqrt(2 / share))
+        plots[own] = centring(_guess("between_plots", least, errors, share), errors) ** 2
+
+    between = (
+        max(means @ means / freedom, _TINY) if freedom > 0 else typical_scatter("residual") ** 2
+    )
+    errors = np.sqrt(between / np.maximum((layout.by_plot(design) ** 2).sum(0), _TINY))
+    shares, start = [], 1 + len(layout.terms)
+    for source, columns in layout.pooled(frame).items():
+        own = slice(start, start := start + columns.shape[1])
+        spread = _guess(source, np.mean(fitted[own] ** 2), errors[own], columns.shape[1])
+        shares.append(centring(spread, errors[own]))
+    return np.concatenate(shares or [np.zeros(1)]), plots
+
+
+def _guess(source: str, variance: float, errors: Any, freedom: float) -> float:
+    """What the effects show beyond their errors, drawn towards the prior if they are few."""
+    error = np.mean(errors**2)
+    seen, weight = max(variance - error, error / 4, _TINY) ** 0.5, freedom / (freedom + 2)
+    return float(seen**weight * typical_scatter(source) ** (1 - weight))

@@ -1,0 +1,81 @@
+"""Projections and the sweep over egg numbers, summed up across the posterior."""
+
+from collections.abc import Iterator
+from itertools import batched
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bayespop.core.draws import Draws
+from bayespop.families.growth import equations
+from bayespop.families.growth.data import Data
+
+_FUTURES = 1_000_000  # draws x runs
+_SWEPT = 10  # egg numbers at a time, which share the root finder's overhead
+
+
+def survival(data: Data, draws: Draws, eggs: Any = None) -> np.ndarray:
+    """From age 0, as (draw, age). One sample's first year comes from the number of eggs."""
+    if data.yearly:
+        return draws["sampled_survival"]
+    cohort = np.insert(draws["numbers"][:, 0], 0, draws["eggs"] if eggs is None else eggs, axis=1)
+    return np.asarray(np.minimum(cohort[:, 1:] / cohort[:, :-1], 1))
+
+
+def _project(data: Data, draws: Draws, runs: int, rng: np.random.Generator) -> Iterator[np.ndarray]:
+    return equations.project(
+        draws["numbers"][:, -1],
+        survival(data, draws),
+        data.census.daughters,
+        (draws["first_year_sd"], draws["later_sd"]),
+        data.horizons[-1],
+        runs,
+        rng,
+    )
+
+
+def paths(data: Data, draws: Draws) -> np.ndarray:
+    """One future per draw: ln(N_t / N_0) as (draw, year)."""
+    return np.hstack(list(_project(data, draws, 1, np.random.default_rng(0))))
+
+
+def by_year(data: Data, draws: Draws, prob: float, rng: np.random.Generator) -> pd.DataFrame:
+    """The paper's r(t) for each horizon, with its risks and the two sources of its spread."""
+    runs, rows = max(_FUTURES // len(draws["numbers"]), 50), []
+    levels = {"lower": (1 - prob) / 2, "median": 0.5, "upper": (1 + prob) / 2}
+    levels["cautious"] = data.quantile
+    below: np.ndarray | bool = False
+    for year, growth in enumerate(_project(data, draws, runs, rng), 1):
+        r, below = growth / year, below | (growth < np.log(data.threshold))
+        within = r.var(1, ddof=1).mean()
+        rows.append(
+            {
+                "horizon": year,
+                "mean": r.mean(),
+                **dict(zip(levels, np.quantile(r, list(levels.values())), strict=True)),
+                "parameters_lower": np.quantile(r.mean(1), levels["lower"]),
+                "parameters_upper": np.quantile(r.mean(1), levels["upper"]),
+                "sd_parameters": np.sqrt(max(r.mean(1).var() - within / runs, 0)),
+                "sd_years": np.sqrt(within),
+                "p_decline": (r < 0).mean(),
+                "p_below": np.mean(below),
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def sweep(data: Data, draws: Draws, eggs: np.ndarray, prob: float) -> pd.DataFrame:
+    """The life table of one sample at each egg number; blank where fish would outnumber eggs."""
+    rows, levels = [], [(1 - prob) / 2, 0.5, (1 + prob) / 2]
+    for some in batched(eggs, _SWEPT):
+        survivals = np.stack([survival(data, draws, each) for each in some])
+        table = equations.life_table(survivals, data.census.daughters)
+        results = {name: table[name] for name in ("r", "r_approx", "r0")}
+        results |= {f"survivorship[{j}]": table["survivorship"][..., j - 1] for j in data.ages}
+        for i, each in enumerate(some):
+            blank = 1 if each >= np.median(draws["first_numbers"]) else np.nan
+            for name, values in results.items():
+                ends = np.quantile(values[i], levels)
+                rows.append((each, name, blank * values[i].mean(), *(blank * ends)))
+    return pd.DataFrame(rows, columns=["eggs", "quantity", "mean", "lower", "median", "upper"])

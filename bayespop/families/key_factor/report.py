@@ -1,0 +1,76 @@
+"""The answer, tables and methods of a key-factor/key-stage analysis."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from bayespop.base.messages import estimate, estimates, percent, rounded, share
+from bayespop.core.description import Description, Rival
+from bayespop.core.draws import Draws
+from bayespop.families.key_factor.data import Data
+from bayespop.families.key_factor.plots import plots
+
+_SURE, _LIKELY = 0.9, 2 / 3
+
+
+def describe(data: Data, draws: Draws, rivals: Sequence[Rival]) -> Description:
+    return Description(
+        answer=_answer(data, draws),
+        methods=_methods(data),
+        plots=plots(data, draws),
+        tables=_tables(data, draws),
+        subject="k-values",
+        unit="k-value",
+        axis=("Stage, in order", data.frame["stage"].to_numpy() + 1),
+        write=lambda label, value: share(value) if "_share[" in label else rounded(value),
+    )
+
+
+def _answer(data: Data, draws: Draws) -> list[str]:
+    design, sentences = data.design, []
+    for noun, names in (("stage", data.stages), ("factor", design.sources)):
+        p_key = draws[f"p_key_{noun}"].mean(0)
+        if len(p_key) == 1:
+            continue
+        best = int(p_key.argmax())
+        name = names[best]
+        if unnamed := noun == "factor" and best == len(design.factors):
+            name = "none of those listed, but the residual"
+        verb = "is" if p_key[best] > _SURE else "is probably"
+        verb = verb if p_key[best] > _LIKELY else "is not settled. The likeliest is"
+        sentences.append(
+            f"The key {noun} {verb} {name} (probability {percent(p_key[best])}), with "
+            f"{estimate(draws[f'{noun}_share'][:, best], share)} of the variance in mortality."
+        )
+        if noun == "factor" and not unnamed:
+            through = np.bincount(draws["contribution"][:, best].argmax(1)) / len(draws["variance"])
+            sentences.append(
+                f"It acts most through {data.stages[int(through.argmax())]} (probability "
+                f"{percent(through.max())})."
+            )
+    return sentences
+
+
+def _tables(data: Data, draws: Draws) -> dict[str, pd.DataFrame]:
+    cells = draws["contribution"] * 1e4
+    cells = np.concatenate([cells, cells.sum(1, keepdims=True)], axis=1)
+    cells = np.concatenate([cells, cells.sum(2, keepdims=True)], axis=2)
+    write = ("{:z,.0f}" if np.median(cells[:, -1, -1]) > 50 else "{:z.2g}").format
+    rows = [
+        [name, *estimates(cells[:, i], write)]
+        for i, name in enumerate([*data.design.sources, "All factors"])
+    ]
+    caption = "Key-factor/key-stage table: var(K) \u00d7 10,000, with 95% intervals"
+    return {caption: pd.DataFrame(rows, columns=["Factor", *data.stages, "All stages"])}
+
+
+def _methods(data: Data) -> str:
+    factors = data.design.factors
+    split = f"a linear model of {', '.join(factors)}" if factors else "a mean"
+    return (
+        "We used Yamamura's key-factor/key-stage analysis. Total mortality K was the sum of the "
+        f"stages' log10 mortalities k. Each k followed {split}, with normal residuals that were "
+        "correlated between stages. Each part of each k contributed to var(K) its covariance with "
+        "the same part of K." + " Effects were shrunk towards zero." * bool(factors)
+    )

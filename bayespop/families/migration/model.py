@@ -1,0 +1,101 @@
+"""Flocks passing through a stopover site (Sasaki, Hironaka & Nakata 1991, eq. 1 and 13).
+
+A flock of U birds sets off at time a along a chain of stopovers, and leaves each at a rate whose
+integral is L. At stopover n, the `transit`, the birds present at time t are
+
+    present(t) = U L^n exp(-L) / n!
+
+    L = b (t - a)             exponential curve
+        b (t - a)^2           normal curve
+        exp(b (t - a)) - 1    Gompertz curve
+
+and 0 before a, with that corner rounded over a tenth of the mean stay. In place of U, a and b, the
+priors are on what an observer sees: peak_time and peak_count, the place and height of the curve's
+maximum, and mean_stay, its area divided by U. Flocks add:
+
+    mean = coverage (background + sum over flocks of present(time))
+    count ~ NegativeBinomial(mean, k), Poisson(mean), Normal(mean, sigma), or
+            lognormal with that mean and log_sigma, and recorded as 0 below a detection limit
+
+With several seasons, each has its own flocks, drawn around the typical ones:
+
+    shift[season] ~ Normal(peak_trend (year - mean year), timing_sd / sqrt(2))
+    peak_time[season, flock] ~ Normal(peak_time[flock] + shift[season], timing_sd / sqrt(2))
+    peak_count[season, flock] ~ LogNormal(log peak_count[flock], size_sd)
+    mean_stay[season, flock] ~ LogNormal(log mean_stay[flock], stay_sd)
+
+Two soft walls, `_apart` and `_in_view`, multiply the prior of several flocks.
+"""
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pymc as pm
+import pytensor.tensor as pt
+
+from bayespop.core.variables import PriorOf, column, observe_counts
+from bayespop.families.migration.data import Data
+from bayespop.families.migration.equations import Flocks, Shape, present
+
+
+def build(data: Data, rows: pd.DataFrame, prior: PriorOf) -> None:
+    shape = Shape(**{name: pm.Data(f"curve_{name}", x) for name, x in asdict(data.shape).items()})
+    flocks = Flocks(prior("peak_time"), prior("peak_count"), prior("mean_stay"))
+    pm.Potential("flocks_apart", _apart(flocks, shape))
+
+    if data.pooled:
+        pm.Potential("flocks_in_view", _in_view(data, flocks.peak_time))
+        by_season = _by_season(data, flocks, prior)
+        pm.Potential("flocks_apart_by_season", _apart(by_season, shape))
+        season = pm.Data("season_index", data.season_of(rows), dims="row")
+        flocks = Flocks(*(values[season] for values in by_season))
+
+    birds = present(column(rows, "time")[:, None], flocks, shape, pt).sum(-1)
+    mean = column(rows, "coverage") * (prior("background") + birds)
+    spread = prior(data.noise.spread) if data.noise.spread else None  # k, sigma or log_sigma
+    observe_counts(rows, data.options["noise"], mean, spread, data.limit)
+
+
+def _by_season(data: Data, typical: Flocks, prior: PriorOf) -> Flocks:
+    # Half of the variance in timing moves a season's flocks together, as its weather does.
+    half = prior("timing_sd") * math.sqrt(0.5)
+    shift = half * pm.Normal("season_shift", 0, 1, dims="season")
+    if "peak_trend" in data.priors and data.years is not None:  # given three years or more
+        year = pm.Data("years_from_middle", data.years - data.years.mean(), dims="season")
+        shift += prior("peak_trend") * year
+    log_count, log_stay = pt.log(typical.peak_count), pt.log(typical.mean_stay)
+    dims = ("season", "flock")
+    return Flocks(
+        pm.Normal("peak_time_by_season", typical.peak_time + shift[:, None], half, dims=dims),
+        pm.LogNormal("peak_count_by_season", log_count, prior("size_sd"), dims=dims),
+        pm.LogNormal("mean_stay_by_season", log_stay, prior("stay_sd"), dims=dims),
+    )
+
+
+def _apart(flocks: Flocks, shape: Shape) -> Any:
+    """Keep peaks in order and about one width apart, where width = U mean_stay / (e peak_count).
+
+    Closer flocks are one wave, and would trade birds freely. A wall, unlike a first peak plus
+    positive gaps, does not tie a well-known peak to a vague one.
+    """
+    peak_time, _, mean_stay = flocks
+    widths = (mean_stay[..., 1:] + mean_stay[..., :-1]) / (2 * shape.stay_per_width)
+    gaps = (peak_time[..., 1:] - peak_time[..., :-1]) / widths
+    return -0.5 * (pt.minimum(gaps - 1, 0) / 0.2) ** 2
+
+
+def _in_view(data: Data, peak_time: Any) -> Any:
+    """Keep the typical peaks of several flocks near the surveyed dates.
+
+    Otherwise a spare flock drifts far outside, fits a tail with its rising limb, and adds
+    bird-days that nobody saw. A single flock, or a user's own prior, is left free.
+    """
+    time = data.frame["time"]
+    free = len(data.flocks) == 1 or any(name.startswith("peak_time") for name in data.replaced)
+    first, last = pm.Data("first_survey", time.min()), pm.Data("last_survey", time.max())
+    stiffness = pm.Data("view_stiffness", 0.0 if free else 30 / np.ptp(time))
+    outside = pt.maximum(0, pt.maximum(first - peak_time, peak_time - last))
+    return -0.5 * (stiffness * outside) ** 2

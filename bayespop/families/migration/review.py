@@ -1,0 +1,150 @@
+"""Flag flocks that the counts do not support, and estimates that reach beyond the surveys."""
+
+import numpy as np
+
+from bayespop.base.errors import counted, some
+from bayespop.base.messages import Message, percent
+from bayespop.core import checks
+from bayespop.core.description import Review
+from bayespop.core.draws import Draws, thinned
+from bayespop.families.migration import equations, posterior
+from bayespop.families.migration.data import Data
+from bayespop.families.migration.posterior import by_season
+
+_DOUBT = 0.25  # the probability, or share, from which a data is reported
+
+
+def review(data: Data, draws: Draws) -> Review:
+    advice = "Weather can do this. If the plot shows a missed wave, try more --flocks."
+    neighbours = np.diff(data.season_of(data.frame)) == 0
+    return Review(
+        checks=[*checks.USUAL, checks.TOTAL, checks.runs(neighbours, advice)],
+        findings=_findings(data, draws),
+    )
+
+
+def _findings(data: Data, draws: Draws) -> list[Message]:
+    draws = thinned(draws, 500)
+    # Seasons that were surveyed in part borrow from the others, so judge the better half.
+    unseen, outside, merged = (
+        np.quantile(test(data, draws).mean(0), 0.25, axis=0)
+        for test in (_unseen, _peak_outside, _merged)
+    )
+    texts = []
+    for i in data.flocks:
+        if unseen[i - 1] > _DOUBT:
+            advice = "Try fewer --flocks." if len(data.flocks) > 1 else "There may be no wave."
+            texts.append(
+                f"The counts do not support flock {i}: with probability {percent(unseen[i - 1])} "
+                f"it makes up most of the birds in fewer than two surveys. {advice}"
+            )
+        if outside[i - 1] > _DOUBT:
+            texts.append(
+                f"Flock {i} may have peaked outside the surveyed dates (probability "
+                f"{percent(outside[i - 1])}). Its size and timing are extrapolated; surveys "
+                "should start earlier or end later."
+            )
+        if i > 1 and merged[i - 2] > 0.5:
+            texts.append(
+                f"Flocks {i - 1} and {i} overlap with no dip between them (probability "
+                f"{percent(merged[i - 2])}), so they may be one wave. Rely on the totals and "
+                "passage dates rather than on each flock."
+            )
+    beyond = beyond_surveys(data, draws)
+    if beyond.min() > _DOUBT:
+        texts.append(
+            f"About {np.median(beyond):.0%} of the estimated bird-days fall outside the surveyed "
+            "dates, so the totals and passage dates rest on the curve's shape."
+        )
+    messages = [Message("warning", text) for text in texts]
+    partly = partly_surveyed(data, draws)
+    partial = [s for s, is_partial in zip(data.seasons, partly, strict=True) if is_partial]
+    if data.pooled and partial:
+        messages.append(
+            Message(
+                "note",
+                f"The surveys missed a peak or over a quarter of the passage in "
+                f"{counted(len(partial), 'season')} ({some(partial)}). Those estimates lean on the "
+                "other seasons.",
+            )
+        )
+    timed = well_timed(data, partly)
+    if "trend" in draws and trend_in_doubt(data, timed):
+        blind = np.array(data.seasons)[~timed]
+        text = (
+            "The trend in timing leans on seasons whose surveys missed a peak or found no birds "
+            f"({some(blind)}). The model has no trend in numbers, so a decline can pass for a "
+            "shift to dates that were not surveyed. Fit only seasons with plenty of birds and a "
+            "surveyed peak."
+        )
+        messages.append(Message("warning", text))
+    if data.pooled and "peak_trend" not in data.priors:
+        why = "three or more years" if data.years is not None else "dates, or seasons named by year"
+        messages.append(Message("note", f"No trend in timing was fitted: that needs {why}."))
+    return messages
+
+
+def partly_surveyed(data: Data, draws: Draws) -> np.ndarray:
+    """Mark the seasons whose surveys probably missed a peak or much of the passage."""
+    missed = _peak_outside(data, draws) | _peak_between(data, draws)
+    return np.asarray((missed.mean(0) > 0.5).any(-1) | (beyond_surveys(data, draws) > _DOUBT))
+
+
+def well_timed(data: Data, partly: np.ndarray) -> np.ndarray:
+    """Mark the seasons whose own counts show when the birds passed, given `partly_surveyed`."""
+    most = data.frame.groupby("season", sort=False)["count"].max().to_numpy()
+    return np.asarray((most > 0) & ~partly)
+
+
+def trend_in_doubt(data: Data, timed: np.ndarray) -> bool:
+    """Whether badly timed seasons carry much of the slope, as the first and last can."""
+    years = np.asarray(data.years, float)
+    leverage = (years - years.mean()) ** 2
+    return bool(np.average(~timed, weights=leverage) > _DOUBT)
+
+
+def beyond_surveys(data: Data, draws: Draws) -> np.ndarray:
+    """Each season's median share of bird-days before its first survey or after its last."""
+    each = equations.characteristics(by_season(data, draws), data.shape)
+    x, area = equations.cumulative_area(data.options["curve"], data.options["transit"])
+    first, last = (
+        np.interp((edge - each["onset"]) * area[-1] / each["mean_stay"], x, area / area[-1])
+        for edge in _surveyed(data)
+    )
+    inside = np.average(last - first, weights=each["bird_days"], axis=-1)
+    return np.asarray(1 - np.median(inside, axis=0))
+
+
+def _surveyed(data: Data) -> tuple[np.ndarray, np.ndarray]:
+    times = data.frame.groupby("season", sort=False)["time"]
+    return times.min().to_numpy()[:, None], times.max().to_numpy()[:, None]
+
+
+def _peak_outside(data: Data, draws: Draws) -> np.ndarray:
+    peak_time, (first, last) = by_season(data, draws)[0], _surveyed(data)
+    return np.asarray((peak_time < first) | (peak_time > last))
+
+
+def _peak_between(data: Data, draws: Draws) -> np.ndarray:
+    """Whether no survey of the season met a flock at even half of its peak."""
+    present, season = posterior.present(data, data.frame, draws), data.frame["season"].to_numpy()
+    most = np.stack([present[:, season == name].max(1) for name in data.seasons], axis=1)
+    return np.asarray(most < by_season(data, draws)[1] / 2)
+
+
+def _unseen(data: Data, draws: Draws) -> np.ndarray:
+    present = posterior.present(data, data.frame, draws)
+    total = present.sum(-1, keepdims=True) + draws["background"][:, None, None]
+    # A flock that only explains a stray bird or two is not a flock.
+    dominant = (present > total / 2) & (present > 0.01 * total.max(1, keepdims=True))
+    season = data.frame["season"].to_numpy()
+    return np.stack([dominant[:, season == name].sum(1) < 2 for name in data.seasons], axis=1)
+
+
+def _merged(data: Data, draws: Draws) -> np.ndarray:
+    """Whether the summed curve fails to dip between each pair of neighbouring peaks."""
+    flocks = by_season(data, draws)
+    between = np.linspace(flocks[0][..., :-1], flocks[0][..., 1:], 15)
+    each = equations.Flocks(*(values[..., None, :] for values in flocks))
+    total = equations.present(between[..., None], each, data.shape).sum(-1)
+    return np.asarray(total.min(0) > 0.95 * np.minimum(total[0], total[-1]))

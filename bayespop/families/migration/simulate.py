@@ -1,0 +1,42 @@
+"""Counts from stated flocks."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bayespop.base.errors import InputError, flag
+from bayespop.core.settings import Settings
+from bayespop.families.migration import equations
+from bayespop.families.migration.data import NOISES
+
+
+def simulate(options: dict[str, Any], settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
+    """Simulate one season. Without --flocks, the lengths of the settings give their number."""
+    lengths = [len(settings.get(name, [])) for name in ("peak_time", "peak_count", "mean_stay")]
+    flocks = options["flocks"] if "flocks" in settings.chosen else max(1, *lengths)
+    shape, law = equations.shape_of(options["curve"], options["transit"]), NOISES[options["noise"]]
+    for other in NOISES.values():
+        if other.spread and other.spread in settings and other is not law:
+            raise InputError(f"{flag(other.spread)} does not apply to --noise {options['noise']}.")
+
+    value = settings.many
+    peak_time = value("peak_time", 117 + 16 * np.arange(flocks), flocks, "flock", signed=True)
+    peak_count = value("peak_count", 500, flocks, "flock")
+    mean_stay = value("mean_stay", 4 * shape.stay_per_width, flocks, "flock")
+    width = mean_stay / shape.stay_per_width
+    first, last = (peak_time - 3 * width).min(), (peak_time + 4 * width).max()
+    time = settings.get("time", np.linspace(first, last, 10 + 8 * flocks))
+    if "time" not in settings and time[1] - time[0] >= 1:
+        time = time.round()
+    coverage = value("coverage", 1, len(time), "survey")
+    if (coverage > 1).any():
+        raise InputError("--coverage must be at most 1. Write 0.7 for 70%.")
+
+    waves = equations.Flocks(peak_time, peak_count, mean_stay)
+    present = equations.present(time[:, None], waves, shape).sum(-1)
+    mean = coverage * (value("background", peak_count.max() / 250, 1, zero=True) + present)
+    spread = value(law.spread, law.median(peak_count.max()), 1) if law.spread else None
+    counts = law.likelihood(np.maximum(mean, 1e-300), spread, 1e-6 * peak_count.max()).draw(rng)
+    frame = pd.DataFrame({"time": time, "count": np.maximum(counts, 0)})
+    return frame.assign(coverage=coverage) if "coverage" in settings else frame

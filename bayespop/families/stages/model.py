@@ -1,0 +1,41 @@
+"""The numbers entering each stage of a generation, from repeated counts (Yamamura, ch. V).
+
+This is a generative form of the Kiritani-Nakasuji-Manly method. Stage j lasts D[j] and has a
+constant death rate, theta[j] = -ln(survival[j]) / D[j], with last_survival for the last stage:
+
+    N[1] = recruits,    N[j+1] = N[j] survival[j]
+
+An insect reaches age u at about entry_time + u. The share that has done so by time t, F(t, u), is
+a skewed logistic distribution function with that mean, and
+
+    spread(u) = sqrt(entry_spread^2 + (pace_cv u)^2)
+    skew(u) = (2 entry_skew - 1) (entry_spread / spread(u))^3
+
+Each stage is cut into six slices of age. One from age u to v holds F(t, u) - F(t, v) of the
+insects, times their mean survival within it, so the area under a stage's wave is exactly
+N (1 - survival) / theta:
+
+    present[j](t) = sum over slices of N[j] alive(slice) (F(t, u) - F(t, v)) + recruits / 100,000
+    count ~ NegativeBinomial(effort present[stage](time), k)
+
+The effort is the number of units inspected, times the share of that stage which a count finds.
+"""
+
+import pandas as pd
+import pymc as pm
+import pytensor.tensor as pt
+
+from bayespop.core.variables import PriorOf, column, observed
+from bayespop.families.stages.data import Data
+from bayespop.families.stages.equations import arranged, present
+
+_NUMBERS = ("recruits", "survival", "last_survival")
+_TIMING = ("duration", "entry_time", "entry_spread", "entry_skew", "pace_cv")
+
+
+def build(data: Data, rows: pd.DataFrame, prior: PriorOf) -> None:
+    generation = arranged({name: prior(name) for name in (*_NUMBERS, *_TIMING)}, pt)
+    stage = pm.Data("row_stage", rows["stage"].to_numpy(), dims="row")
+    mean = column(rows, "effort") * present(column(rows, "time"), stage, generation, pt)
+    counts = observed(rows, "count", int)
+    pm.NegativeBinomial("count", mu=mean, alpha=prior("k"), observed=counts, dims="row")

@@ -1,0 +1,42 @@
+"""From draws of the stages model to its likelihood, quantities and predictions."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bayespop.core.draws import Draws, Quantities
+from bayespop.core.likelihoods import Likelihood, NegativeBinomial
+from bayespop.core.prediction import Intervals
+from bayespop.core.settings import combinations, numbers
+from bayespop.families.stages import equations
+from bayespop.families.stages.data import Data
+
+
+def likelihood(data: Data, rows: pd.DataFrame, draws: Draws) -> Likelihood:
+    time, stage, effort = (rows[name].to_numpy() for name in ("time", "stage", "effort"))
+    mean = effort * equations.present(time, stage, equations.arranged(draws))
+    return NegativeBinomial(mean, draws["k"][:, None])
+
+
+def quantities(data: Data, draws: Draws) -> Quantities:
+    values, first = equations.arranged(draws), data.counted[0]
+    entering = equations.entering(values["recruits"], values["survival"])
+    return {
+        "entering": (("stage",), entering),
+        "survival": (("step",), draws["survival"]),
+        "survival_to": (("later_stage",), entering[:, first + 1 :] / entering[:, [first]]),
+        "death_rate": (("step",), -np.log(draws["survival"]) / draws["duration"][:, :-1]),
+        "duration": (("stage",), draws["duration"]),
+        "mean_entry": (("stage",), values["entry_time"] + equations.starts(draws["duration"])),
+        **{name: ((), draws[name]) for name in ("entry_spread", "entry_skew", "pace_cv", "k")},
+    }
+
+
+def predict(data: Data, draws: Draws, intervals: Intervals, *, time: Any = None) -> pd.DataFrame:
+    rows = data.frame
+    if time is not None:
+        rows = combinations(stage=range(len(data.stages)), time=numbers("time", time))
+        rows["effort"] = 1.0
+    shown = rows[["time"]].assign(stage=np.array(data.stages)[rows["stage"]])
+    return intervals.around(shown, likelihood(data, rows, draws))

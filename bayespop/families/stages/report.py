@@ -1,0 +1,66 @@
+"""The answer and methods of a stage-frequency fit."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from bayespop.base.messages import estimate, estimates, percent, share
+from bayespop.core.description import Description, Rival
+from bayespop.core.draws import Draws
+from bayespop.families.stages.data import Data
+from bayespop.families.stages.plots import plots
+
+
+def describe(data: Data, draws: Draws, rivals: Sequence[Rival]) -> Description:
+    return Description(
+        answer=_answer(data, draws),
+        methods=_methods(data),
+        plots=plots(data, draws),
+        tables=_life_table(data, draws),
+        subject="counts by stage",
+        unit="count",
+        axis=(data.time_name, data.frame["time"].to_numpy()),
+    )
+
+
+def _answer(data: Data, draws: Draws) -> list[str]:
+    stages, entering = data.stages, draws["entering"]
+    first, last = data.counted[0], data.counted[-1]
+    unit = " per unit" if "units" in data.table.frame else ""
+    reached = estimate(entering[:, last] / entering[:, first], share)
+    sentences = [
+        f"{estimate(entering[:, first])}{unit} entered stage {stages[first]}, and {reached} "
+        f"of them reached {stages[last]}."
+    ]
+    if len(steps := list(zip(data.counted, data.counted[1:], strict=False))) > 1:
+        survival = np.array([entering[:, b] / entering[:, a] for a, b in steps])
+        probabilities = np.bincount(survival.argmin(0), minlength=len(steps)) / survival.shape[1]
+        a, b = steps[worst := int(probabilities.argmax())]
+        sentences.append(
+            f"Survival from {stages[a]} to {stages[b]} was {estimate(survival[worst], share)}. "
+            f"The chance that this step had the lowest survival is {percent(probabilities[worst])}."
+        )
+    return sentences
+
+
+def _life_table(data: Data, draws: Draws) -> dict[str, pd.DataFrame]:
+    survival = estimates(draws["survival"], share)
+    columns = {
+        "Stage": data.stages,
+        "Entering": estimates(draws["entering"]),
+        "Surviving to the next": [*survival, ""],
+        "Duration": estimates(draws["duration"]),
+    }
+    return {"Life table, with 95% intervals": pd.DataFrame(columns)}
+
+
+def _methods(data: Data) -> str:
+    scale = "degree-days" if data.clock.heat is not None else "time"
+    durations = "given, with its uncertainty" if data.clock.known else "estimated"
+    return (
+        "We estimated the number entering each stage from repeated counts, with a generative form "
+        "of the Kiritani-Nakasuji-Manly method. Entry to the first stage followed a skewed "
+        f"logistic curve in {scale}. Each stage had a constant death rate and a duration that was "
+        f"{durations}, and insects differed in their pace. Counts were negative binomial."
+    )

@@ -1,0 +1,1 @@
+"""From a table and the candidate models to a ranked result."""

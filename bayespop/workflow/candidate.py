@@ -1,0 +1,228 @@
+"""Fit one candidate model and run every check on it."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from threadpoolctl import threadpool_limits
+
+from bayespop.backend.density import Density
+from bayespop.base.messages import Message
+from bayespop.base.progress import Progress
+from bayespop.core.description import Review
+from bayespop.core.draws import Draws, flatten, thinned
+from bayespop.core.family import Family
+from bayespop.core.likelihoods import Likelihood
+from bayespop.core.prepared import Folds, Prepared
+from bayespop.core.priors import scalar_name
+from bayespop.inference import loo, predictive, quantities
+from bayespop.inference.chains import FAILED_DIVERGENT, Chains, Convergence, mixing
+from bayespop.inference.jumps import Blocks
+from bayespop.inference.sampling import Sampler
+from bayespop.workflow import verdict
+from bayespop.workflow.groups import observation_groups
+from bayespop.workflow.models import target_of
+
+
+@dataclass
+class Outcome:
+    groups: dict[str, xr.Dataset]  # ArviZ's, then bayespop's own
+    facts: dict[str, Any]  # plain JSON
+    messages: list[Message]
+
+
+@dataclass(frozen=True)
+class Posterior:
+    """A run of the sampler, with all that follows from its positions."""
+
+    chains: Chains
+    dataset: xr.Dataset  # the model's variables and the quantities
+    log_prior: xr.Dataset
+    names: list[str]  # of the quantities
+    stacked: xr.DataArray  # the quantities, side by side
+    mixed: np.ndarray  # their R-hat, bulk ESS and tail ESS
+    convergence: Convergence  # of every parameter and quantity
+
+
+class Candidate:
+    """One model of one table, compiled and ready to sample."""
+
+    def __init__(
+        self, family: Family, data: Prepared, rng: np.random.Generator, progress: Progress
+    ) -> None:
+        self.family, self.data, self.rng, self.progress = family, data, rng, progress
+        target = target_of(family, data)
+        self.hints = hints = target.hints
+        self.density = Density(target, lambda: progress.stage("compiling"))
+        dim, of_row = hints.blocks or (None, None)
+        blocks = Blocks(self.density.blocks(dim), of_row)
+        self.sampler = Sampler(self.density, blocks, rng, progress, hints.adaptation, hints.modes)
+
+    def prior_predictive(self) -> xr.DataTree:
+        prior = self._named(self.sampler.prior())[0]
+        groups = observation_groups(self.family, self.data, prior, None, self.rng)
+        return xr.DataTree.from_dict({"prior": prior, **groups})
+
+    def sample(self, draws: int) -> tuple[xr.Dataset, Posterior]:
+        """The prior, from which the chains start, and the posterior."""
+        positions = self.sampler.prior()
+        prior = self._named(positions)[0]
+        starts = positions.reshape(-1, positions.shape[-1])
+        if self.hints.starts:
+            better = self.hints.starts(flatten(prior), self.rng)
+            starts = self.density.positions({**flatten(prior), **better})
+        latest: list[Posterior] = []
+
+        def judge(chains: Chains) -> Convergence:
+            latest[:] = [self._judged(chains)]
+            return latest[0].convergence
+
+        self.sampler.posterior(starts, draws, judge)  # ends on the last run that it judged
+        return prior, latest[0]
+
+    def check_predictions(self, review: Review, draws: Draws) -> xr.Dataset:
+        rows = self.data.checked
+        draws = thinned(draws, 2000 if len(rows) < 1000 else 1000)
+        likelihood = self.family.likelihood(self.data, rows, draws)
+        y = rows[self.data.observed].to_numpy(float)
+        return predictive.run_checks(review.checks, y, likelihood.draw(self.rng), likelihood)
+
+    def cross_validate(
+        self, posterior: Posterior, draws: Draws, folds: Folds | None
+    ) -> tuple[xr.Dataset, np.ndarray]:
+        positions = posterior.chains.pooled
+
+        def refit(hidden: np.ndarray, rows: np.ndarray, p: np.ndarray) -> tuple[Likelihood, bool]:
+            self.progress.stage("refitting for cross-validation")
+            return self._refit(hidden, rows, self.rng.choice(positions, 200, p=p))
+
+        effective = np.nan_to_num(np.nanmedian(posterior.mixed[1]))
+        return loo.cross_validate(
+            self.data,
+            lambda rows: self._likelihood(rows, draws),
+            len(positions),
+            float(np.clip(effective / len(positions), 0.05, 1)),
+            None if posterior.convergence.failed else refit,
+            folds,
+            self.rng,
+        )
+
+    def _likelihood(self, rows: np.ndarray, draws: Draws) -> Likelihood:
+        return self.family.likelihood(self.data, self.data.frame.iloc[rows], draws)
+
+    def _named(self, positions: np.ndarray) -> tuple[xr.Dataset, xr.Dataset, list[str]]:
+        """The model's variables with the quantities, the log priors, and the quantities' names."""
+        dataset, log_prior = self.density.expand(positions)
+        derived, lead = self.family.quantities(self.data, flatten(dataset)), positions.shape[:2]
+        dataset = dataset.assign(
+            {
+                name: (("chain", "draw", *dims), values.reshape(*lead, *values.shape[1:]))
+                for name, (dims, values) in derived.items()
+            }
+        )
+        coords = {dim: labels for dim, labels in self.data.coords.items() if dim in dataset.dims}
+        return dataset.assign_coords(coords), log_prior, list(derived)
+
+    def _judged(self, chains: Chains) -> Posterior:
+        dataset, log_prior, names = self._named(chains.positions)
+        stacked = quantities.stack(dataset, names)
+        mixed = mixing(stacked.values)
+        hidden = [str(name) for name in log_prior if name not in names]
+        others = [mixing(quantities.stack(dataset, hidden).values)] if hidden else []
+        # A quantity that exists in few draws has few effective ones, however well chains mix.
+        always = ~np.isnan(stacked.values).any((0, 1))
+        convergence = Convergence.of(chains, np.hstack([mixed[:, always], *others]))
+        return Posterior(chains, dataset, log_prior, names, stacked, mixed, convergence)
+
+    def _refit(
+        self, hidden: np.ndarray, rows: np.ndarray, starts: np.ndarray
+    ) -> tuple[Likelihood, bool]:
+        """The likelihood of `rows` in a fit without `hidden`, and whether its chains agree."""
+        keep = self.data.weights.copy()
+        keep[hidden] -= 1
+        for effort in (1, 4):
+            chains = self.sampler.refit(keep, starts, effort)
+            likelihood = self._likelihood(rows, self.density.given(keep).draws(chains.pooled))
+            scores = likelihood.log_density(self.data.values[rows])
+            agreed = not (mixing(scores.reshape(*chains.positions.shape[:2], -1))[0] > 1.1).any()
+            if settled := agreed and chains.divergences <= FAILED_DIVERGENT * chains.trajectories:
+                break
+            starts = chains.pooled
+        return likelihood, settled
+
+
+# The matrices here are small: BLAS threads would only compete with the chains for cores.
+@threadpool_limits.wrap(limits=1, user_api="blas")
+def fit_candidate(
+    family: Family,
+    data: Prepared,
+    rng: np.random.Generator,
+    draws: int,
+    folds: Folds | None,
+    progress: Progress,
+) -> Outcome:
+    candidate = Candidate(family, data, rng, progress)
+    prior, posterior = candidate.sample(draws)
+
+    progress.stage("checking")
+    flat, chains = flatten(posterior.dataset), posterior.chains
+    review = family.review(data, flat)
+    checks = candidate.check_predictions(review, flat)
+    pointwise, log_likelihood = candidate.cross_validate(posterior, flat, folds)
+    diagnostics = _diagnostics(family, data, posterior, log_likelihood, prior)
+
+    messages = verdict.on_sampling(posterior.convergence, diagnostics)
+    if not posterior.convergence.failed:
+        messages += [*review.findings, *verdict.on_checks(data, review, checks, pointwise)]
+        messages += verdict.on_priors(family, data, review, diagnostics) + verdict.on_loo(pointwise)
+    sampled = {dim: posterior.dataset[dim] for dim in ("chain", "draw")}
+    groups = {
+        "posterior": posterior.dataset,
+        "sample_stats": xr.Dataset(
+            {name: (tuple(sampled), values) for name, values in chains.stats.items()}, sampled
+        ),
+        "log_prior": posterior.log_prior,
+        "prior": prior,
+        "quantity_diagnostics": diagnostics,
+        "predictive_checks": checks,
+        "pointwise_loo": pointwise,
+    }
+    facts = {
+        "quantities": posterior.names,
+        "convergence": asdict(posterior.convergence),
+        "sampler": chains.method,
+        "runs": candidate.sampler.runs,
+        "folds": folds.method if folds else "",
+    }
+    return Outcome(groups, facts, messages)
+
+
+def _diagnostics(
+    family: Family,
+    data: Prepared,
+    posterior: Posterior,
+    log_likelihood: np.ndarray,
+    prior: xr.Dataset,
+) -> xr.Dataset:
+    # Pooling counts as data: it is how the groups inform each other and the typical values.
+    stated = {name for key in data.priors for name in (key.partition("[")[0], scalar_name(key))}
+    stated |= {family.parameter(key).variable for key in data.priors}
+    stacked, shape = posterior.stacked, posterior.stacked.shape[:2]
+    of_prior, of_data = np.zeros(shape), log_likelihood.reshape(shape)
+    for name, term in posterior.log_prior.items():
+        (of_prior if name in stated else of_data)[:] += term.values.reshape(*shape, -1).sum(-1)
+    labels = stacked["quantity"].values
+    declared = [family.quantity(label) for label in labels]
+    spanned = quantities.prior_spanned(stacked, quantities.stack(prior, posterior.names))
+    columns = dict(zip(("r_hat", "ess_bulk", "ess_tail"), posterior.mixed, strict=True)) | {
+        "prior_sensitivity": quantities.sensitivity(stacked, of_prior),
+        "likelihood_sensitivity": quantities.sensitivity(stacked, of_data),
+        "prior_spanned": np.where([each.uses_data for each in declared], 0, spanned),
+        quantities.UNIDENTIFIED: np.isin(labels, data.unidentified)
+        | np.isin([each.name for each in declared], data.unidentified),
+    }
+    return xr.Dataset(
+        {name: ("quantity", values) for name, values in columns.items()},
+        {"quantity": stacked["quantity"]},
+    )

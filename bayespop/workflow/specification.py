@@ -1,0 +1,88 @@
+"""What the user asked for, and the candidate models that follow from it. This needs no PyMC."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+from bayespop.base.errors import InputError, flag, suggest
+from bayespop.core.family import Family
+from bayespop.core.prepared import Prepared
+from bayespop.core.settings import items
+from bayespop.tables.table import Table
+
+DRAWS = 1000
+
+
+@dataclass(frozen=True)
+class Run:
+    """How to sample, and the text for the top of the report."""
+
+    seed: int
+    draws: int = DRAWS
+    title: str = ""
+    description: str = ""
+
+
+@dataclass(frozen=True)
+class Specification:
+    family: Family
+    given: Mapping[str, Any]  # each option's value, a tuple of values or None; and each input
+    priors: Mapping[str, str]
+
+    def single(self) -> dict[str, Any]:
+        """The options of one model. Those left out take their first usual value."""
+        options = dict(self.given)
+        for option in self.family.options:
+            if isinstance(options[option.name], tuple):
+                raise InputError(f"Give {flag(option.name)} one value here, not several.")
+            if options[option.name] is None:
+                options[option.name] = option.usual[0]
+        return options
+
+    def bind(self, table: Table, options: Mapping[str, Any]) -> Prepared:
+        """One model of the table, refusing a prior that it would not use."""
+        data: Prepared = self.family.bind(table, options, self.priors)
+        self._require_priors_used([data])
+        return data
+
+    def candidates(self, table: Table) -> tuple[list[Prepared], list[str]]:
+        """Every combination of options that the table can bear, and notes on the rest."""
+        values, notes = self._values(table)
+        candidates, refusals = [], []
+        for combination in product(*values.values()):
+            options = {**self.given, **dict(zip(values, combination, strict=True))}
+            try:
+                candidates.append(self.family.bind(table, options, self.priors))
+            except InputError as error:
+                refusals.append(error)
+        if not candidates:
+            raise refusals[0]
+        for refusal in dict.fromkeys(map(str, refusals)):
+            reason = refusal.removeprefix(f"{table.source}: ").replace(table.source, "the table")
+            notes.append(f"Some models were not tried: {reason}")
+        self._require_priors_used(candidates)
+        return candidates, notes
+
+    def _values(self, table: Table) -> tuple[dict[str, Any], list[str]]:
+        shortlist, values, notes = self.family.shortlist(table.frame), {}, []
+        for option in self.family.options:
+            name, given = option.name, self.given[option.name]
+            usual = tuple(value for value in option.usual if option.suits(value, table.frame))
+            values[name] = shortlist.get(name, usual) if given is None else items(given)
+            if given is None and len(values[name]) < len(usual):
+                notes.append(
+                    f"To save time on a table this large, only {flag(name)} "
+                    f"{','.join(map(str, values[name]))} was tried; "
+                    f"{flag(name)} {','.join(map(str, usual))} tries the others."
+                )
+        return values, notes
+
+    def _require_priors_used(self, candidates: list[Prepared]) -> None:
+        used = dict.fromkeys(key for data in candidates for key in data.priors)
+        for name in self.priors:
+            if not any(name in (key, key.partition("[")[0]) for key in used):
+                raise InputError(
+                    f"The prior {name!r} plays no part with these options and data. "
+                    + suggest(name, used, "priors in use")
+                )
