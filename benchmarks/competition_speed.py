@@ -21,16 +21,17 @@ import pandas as pd
 import pymc as pm
 import pytensor.tensor as pt
 from arviz_stats.base import array_stats
-from bayespop.families.competition.problem import CompetitionProblem
 from speed.to_r import in_r
 from threadpoolctl import threadpool_limits
 
 import bayespop as bp
+from bayespop.api.fit import result_of
 from bayespop.backend import native
 from bayespop.backend.density import Density
 from bayespop.backend.ode import op
-from bayespop.families.competition import warp
+from bayespop.families.competition import sampling
 from bayespop.inference.sampling import Sampler
+from bayespop.workflow.models import plain_model, target_of
 
 HERE = Path(__file__).parent
 SEEDS = [int(seed) for seed in os.environ.get("SEEDS", "1,2").split(",")]
@@ -41,23 +42,23 @@ MIXTURE = pd.read_csv(FILE).query("Treatment == 'Mixture'")
 
 
 def fit(seed: int) -> tuple[bp.Fit, float]:
-    """A default fit, and its seconds on prior draws, scouts, warm-up, draws and retries."""
+    """A default fit, and its seconds on prior draws, pilot chains, warm-up, draws and retries."""
     spent = []
 
     def timed(method: Any) -> Any:
         def run(*arguments: Any) -> Any:
             began = time.perf_counter()
-            found = method(*arguments)
+            returned = method(*arguments)
             spent.append(time.perf_counter() - began)
-            return found
+            return returned
 
         return run
 
     with patch.multiple(Sampler, prior=timed(Sampler.prior), posterior=timed(Sampler.posterior)):
-        found = bp.Competition().fit(
+        fitted = bp.Competition().fit(
             MIXTURE, time="Day", species=SPECIES, seed=seed, progress=False
         )
-    return found, sum(spent)
+    return fitted, sum(spent)
 
 
 def by_pm_ode(system: Any, initial: Any, parameters: Any, *nodes: Any) -> Any:
@@ -74,13 +75,14 @@ def by_pm_ode(system: Any, initial: Any, parameters: Any, *nodes: Any) -> Any:
     return pt.concatenate([initial, later])
 
 
-def gradient(found: bp.Fit) -> None:
-    ours, problem = Density(found.pymc_model), found._problem
+def gradient(fitted: bp.Fit) -> None:
+    result = result_of(fitted)
+    ours = Density(target_of(result.family, result.data))
     with patch.object(op, "solve", by_pm_ode):
-        model = CompetitionProblem(problem.family, problem.table, problem.options, {}).pymc_model
+        model = plain_model(result.family, result.data)
     theirs = model.logp_dlogp_function(ravel_inputs=True)
     theirs.set_extra_values({})
-    draws = {v.name: found._draws[v.name][::200] for v in model.free_RVs}
+    draws = {v.name: result.draws[v.name][::200] for v in model.free_RVs}
     logs = np.log(np.hstack(list(draws.values())))
     slope, value, callback = np.empty(ours.size), np.empty(1), native.CALLBACK(ours.address)
     seconds, worst = [], 0.0
@@ -88,7 +90,7 @@ def gradient(found: bp.Fit) -> None:
         addresses = [each.ctypes.data for each in (position, slope, value, ours.table)]
         calls = (lambda a=addresses: callback(ours.size, *a), 200), (lambda p=point: theirs(p), 2)
         seconds.append([min(timeit.repeat(call, number=n, repeat=5)) / n for call, n in calls])
-        # The warp leaves these coordinates alone, so their gradients must agree.
+        # The reparameterisation leaves these coordinates alone, so their gradients must agree.
         same = [0, 1, 6, 7, 8, 9]
         worst = max(worst, np.abs(slope - theirs(point)[1])[same].max() / np.abs(slope[same]).max())
     fast, slow = 1e6 * np.mean(seconds, axis=0)
@@ -98,28 +100,30 @@ def gradient(found: bp.Fit) -> None:
     )
 
 
-def run_stan(found: bp.Fit, folder: Path, warped: bool) -> None:
+def run_stan(fitted: bp.Fit, folder: Path, reparameterised: bool) -> None:
     """Stan starts inside the posterior, which spares it the search that our time includes."""
-    model = found.pymc_model
+    result = result_of(fitted)
+    target = target_of(result.family, result.data)
+    model = target.model
     names = [variable.name for variable in model.free_RVs]
     data = {
-        "warped": warped,
+        "reparameterised": reparameterised,
         "n": len(MIXTURE),
         "times": MIXTURE["Day"],
         "counts": MIXTURE[SPECIES],
-        "width": warp._WIDTH,
-        **{name: model[name].get_value() for name in ("company", "usual_worth")},
+        "width": sampling._WIDTH,
+        **{name: model[name].get_value() for name in ("company", "usual_log_ratio")},
         **{a: [model[f"{name}_prior_{a}"].get_value() for name in names] for a in ("mu", "sigma")},
     }
-    logs = np.log(np.hstack([found._draws[name] for name in names]))
-    positions = Density(model).positions(found._draws) if warped else logs
+    logs = np.log(np.hstack([result.draws[name] for name in names]))
+    positions = Density(target).positions(result.draws) if reparameterised else logs
     starts = [
         in_r({"r": np.exp(r), "level": a, "split": b, "initial": np.exp(c), "log_sigma": np.exp(d)})
         for r, a, b, c, d in positions[::1000].reshape(4, 5, 2)
     ]
     (folder / "data.R").write_text(
         f"data <- {in_r(data)}\nstarts <- list({', '.join(starts)})\n"
-        f"metric <- '{'dense_e' if warped else 'diag_e'}'\n"
+        f"metric <- '{'dense_e' if reparameterised else 'diag_e'}'\n"
     )
     command = ["Rscript", HERE / "gause.R", HERE / "gause.stan", folder, *map(str, SEEDS)]
     subprocess.run(command, check=True, stdout=sys.stderr)
@@ -140,11 +144,11 @@ def stan(fits: list[tuple[bp.Fit, float]], folder: Path) -> None:
         np.moveaxis(np.dstack([f.idata["posterior"][n] for n in NAMES]), -1, 0) for f, _ in fits
     ]
     fast = [
-        rate(f"ours, seed {seed}", draws, seconds, found.diagnose().divergences)
-        for seed, draws, (found, seconds) in zip(SEEDS, ours, fits, strict=True)
+        rate(f"ours, seed {seed}", draws, seconds, fitted.diagnose().divergences)
+        for seed, draws, (fitted, seconds) in zip(SEEDS, ours, fits, strict=True)
     ]
-    for name, warped in (("Stan", False), ("Stan in our coordinates, dense metric", True)):
-        run_stan(fits[0][0], folder, warped)
+    for name, reparameterised in (("Stan", False), ("Stan in our coordinates, dense metric", True)):
+        run_stan(fits[0][0], folder, reparameterised)
         slow = []
         for seed, own in zip(SEEDS, ours, strict=True):
             seconds, divergences, *draws = np.loadtxt(folder / f"{seed}.txt")
@@ -162,10 +166,10 @@ def stan(fits: list[tuple[bp.Fit, float]], folder: Path) -> None:
 
 if __name__ == "__main__":
     parts = sys.argv[1:] or ["gradient", "stan"]
-    fitted = [fit(seed) for seed in (SEEDS if "stan" in parts else SEEDS[:1])]
+    fits = [fit(seed) for seed in (SEEDS if "stan" in parts else SEEDS[:1])]
     if "gradient" in parts:
         with threadpool_limits(1):
-            gradient(fitted[0][0])
+            gradient(fits[0][0])
     if "stan" in parts:
         with tempfile.TemporaryDirectory() as scratch:
-            stan(fitted, Path(os.environ.get("STAN_FOLDER", scratch)))
+            stan(fits, Path(os.environ.get("STAN_FOLDER", scratch)))

@@ -1,17 +1,17 @@
 // bayespop's competition model for one mixed series with lognormal noise, and the same priors.
-// With `warped`, Stan also gets our sampler's coordinates (bayespop/families/competition/warp.py).
+// With `reparameterised`, Stan also gets our coordinates (families/competition/sampling.py).
 functions {
   real[] rates(real t, real[] z, real[] p, real[] x_r, int[] x_i) {
     return {z[1] * (p[1] - p[3] * z[1] - p[5] * z[2]), z[2] * (p[2] - p[4] * z[2] - p[6] * z[1])};
   }
 }
 data {
-  int warped;
+  int reparameterised;
   int n;
   real times[n];
   matrix[n, 2] counts;
   vector[2] company;
-  vector[2] usual_worth;
+  vector[2] usual_log_ratio;
   real width;
   vector[2] mu[5];  // of the lognormal priors of r, capacity, pressure, initial and log_sigma
   vector[2] sigma[5];
@@ -32,10 +32,10 @@ transformed parameters {
   vector[2] capacity = exp(level);
   vector[2] pressure = exp(split);
   vector[2] alpha;
-  if (warped) {
-    vector[2] worth = exp(usual_worth + width * sinh(split));
-    capacity = exp(level) .* (1 + company .* worth);
-    pressure = worth .* capacity[{2, 1}] ./ capacity;
+  if (reparameterised) {
+    vector[2] ratio = exp(usual_log_ratio + width * sinh(split));
+    capacity = exp(level) .* (1 + company .* ratio);
+    pressure = ratio .* capacity[{2, 1}] ./ capacity;
   }
   alpha = pressure .* r ./ capacity[{2, 1}];
 }
@@ -46,7 +46,7 @@ model {
   r ~ lognormal(mu[1], sigma[1]);
   target += normal_lpdf(log(capacity) | mu[2], sigma[2]);
   target += normal_lpdf(log(pressure) | mu[3], sigma[3]);
-  if (warped) target += sum(log(cosh(split)));
+  if (reparameterised) target += sum(log(cosh(split)));
   initial ~ lognormal(mu[4], sigma[4]);
   log_sigma ~ lognormal(mu[5], sigma[5]);
   for (i in 1:2) {

@@ -40,8 +40,8 @@ class Block:
 def blocks(page: Path) -> list[Block]:
     text, name = page.read_text(encoding="utf-8"), page.relative_to(ROOT).as_posix()
     return [
-        Block(f"{name}:{text.count('\n', 0, found.start(4))}", *found.groups(""))
-        for found in _BLOCK.finditer(text)
+        Block(f"{name}:{text.count('\n', 0, match.start(4))}", *match.groups(""))
+        for match in _BLOCK.finditer(text)
     ]
 
 

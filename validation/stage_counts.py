@@ -28,10 +28,10 @@ def coverage() -> None:
     for seed in range(GENERATIONS):
         table, truth = generation(np.random.default_rng(seed), every=3)
         fit = bp.Stages(durations=DURATIONS).fit(table, stages=STAGES, seed=seed, progress=False)
-        found = fit.summary().loc[list(truth)].assign(truth=pd.Series(truth))
-        rows.append(found.assign(ok=fit.diagnose().status == "ok"))
-    found = pd.concat(rows).eval("covered = lower < truth < upper\nratio = median / truth")
-    print(found.groupby("quantity")[["covered", "ratio", "ok"]].mean().round(2))
+        estimates = fit.summary().loc[list(truth)].assign(truth=pd.Series(truth))
+        rows.append(estimates.assign(ok=fit.diagnose().status == "ok"))
+    estimates = pd.concat(rows).eval("covered = lower < truth < upper\nratio = median / truth")
+    print(estimates.groupby("quantity")[["covered", "ratio", "ok"]].mean().round(2))
 
 
 def grasshoppers() -> None:

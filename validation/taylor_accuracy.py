@@ -31,7 +31,7 @@ def survey(seed: int) -> list[dict[str, object]]:
     kept = counts[counts.var(1) > 0]
     line = stats.linregress(np.log(kept.mean(1)), np.log(kept.var(1, ddof=1)))
     half = stats.t.ppf(0.975, len(kept) - 2) * line.stderr
-    found = {
+    estimates = {
         "bayespop": (ours["median"], ours["lower"], ours["upper"], converged),
         "log-log": (line.slope, line.slope - half, line.slope + half, True),
         "prior alone": (1.5, 0.52, 2.48, True),
@@ -44,7 +44,7 @@ def survey(seed: int) -> list[dict[str, object]]:
             "width": high - low,
             "converged": done,
         }
-        for name, (estimate, low, high, done) in found.items()
+        for name, (estimate, low, high, done) in estimates.items()
     ]
 
 

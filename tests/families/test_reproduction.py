@@ -20,8 +20,8 @@ def test_the_blowfly_is_a_scramble_that_aggregation_steadies(tmp_path):
     assert converged(fit)
     summary = fit.summary()
     assert_recovers(summary, {"a": 0.0274, "b": 3.203, "c": 0.808, "x_max": 28.5})
-    chances = summary["mean"][["p_scramble", "p_stable[uniform]", "p_stable[aggregated]"]]
-    assert list(chances) == pytest.approx([1, 0, 1], abs=0.01)
+    probabilities = summary["mean"][["p_scramble", "p_stable[uniform]", "p_stable[aggregated]"]]
+    assert list(probabilities) == pytest.approx([1, 0, 1], abs=0.01)
     fit.report(tmp_path / "report.html")
     assert (tmp_path / "report.html").read_text().count("<svg") == 6
 

@@ -96,7 +96,7 @@ def test_fish_growth(run):
         assert says(found[case], "rest on the prior for eggs")
     r = np.log(np.roots([1, -0.006 * 100, -0.006 * 0.4 * 225]).max())  # Euler-Lotka
     assert_recovers(found["yearly"].summary(), {"r": r, "survival[0]": 0.006, "survival[1]": 0.4})
-    assert found["outlook"]["sd_years"][[1, 5, 10, 20]].is_monotonic_decreasing
+    assert found["forecast"]["sd_years"][[1, 5, 10, 20]].is_monotonic_decreasing
 
 
 def test_serow_and_deer(run):

@@ -30,11 +30,11 @@ def test_a_shifted_narrow_or_wide_posterior_is_rejected(shift, width):
 @pytest.mark.parametrize("name", MODELS)
 def test_every_family_reads_data_from_its_own_prior(name):
     case = CASES[name]
-    truth, problem, _ = trials.from_prior(case, np.random.default_rng(1))
-    assert list(map(str, problem.priors.values())) == list(map(str, case.pilot.priors.values()))
-    assert not np.array_equal(problem.values, case.pilot.values)
-    assert np.isfinite(trials.ranked_quantities(problem, truth)["log_likelihood"]).all()
-    assert case.truths.keys() <= trials.labelled(problem, truth).keys()
+    truth, data, _ = trials.from_prior(case, np.random.default_rng(1))
+    assert list(map(str, data.priors.values())) == list(map(str, case.pilot.priors.values()))
+    assert not np.array_equal(data.values, case.pilot.values)
+    assert np.isfinite(trials.ranked_quantities(case.family, data, truth)["log_likelihood"]).all()
+    assert case.truths.keys() <= trials.labelled(case.family, data, truth).keys()
 
 
 def test_a_right_likelihood_passes_and_a_planted_error_fails(tmp_path):

@@ -26,7 +26,6 @@ class Case:
     truths: Mapping[str, float] = field(default_factory=dict)  # what those settings imply
     generate: generators.Generator = generators.one_column
     walls: tuple[str, ...] = ()  # potentials that belong to the prior
-    latent: tuple[str, ...] = ()  # variables that PyMC cannot draw, and `generate` does
     plant: Callable[[Prepared], Prepared] | None = None  # a deliberate error
     table: Callable[["Case", np.random.Generator], pd.DataFrame] | None = None  # for `simulate`
 
@@ -123,7 +122,7 @@ def _transmission() -> Case:
 def _invasion_threshold(alpha: float, beta: float) -> float:
     from bayespop.families.transmission import equations, vectors
 
-    spread = vectors.Spread.of(bp.Transmission()._specification.single())
+    spread = vectors.VarianceLaw.of(bp.Transmission()._specification.single())
     law = {"g": np.array(1.11), "h": np.array(3.07)}
     return optimize.brentq(
         lambda m: equations.invasion_rate(m, spread.excess(law, m), alpha, beta).item() - 1,
@@ -169,7 +168,6 @@ def _growth() -> Case:
         {"survival": survival, "years": 6},
         truths | {"generation_time": net @ age / net.sum()} | _each("survival", "012", survival),
         generators.years,
-        latent=("departure", "numbers"),
     )
 
 

@@ -12,11 +12,11 @@ from validation.calibration.results import Result
 _ACROSS = 5
 
 
-def draw(found: Mapping[str, Sequence[Result]], path: Path) -> None:
-    down = math.ceil(len(found) / _ACROSS)
+def draw(by_case: Mapping[str, Sequence[Result]], path: Path) -> None:
+    down = math.ceil(len(by_case) / _ACROSS)
     figure = Figure(figsize=(11, 1.9 * down + 0.6), layout="constrained")
     panels = figure.subplots(down, _ACROSS, sharex=True, sharey=True, squeeze=False).ravel()
-    for ax, (name, results) in zip(panels, found.items(), strict=False):
+    for ax, (name, results) in zip(panels, by_case.items(), strict=False):
         ax.set_title(name, fontsize=10)
         ax.spines[["top", "right"]].set_visible(False)
         if not (ranked := ranks.by_quantity(results)):
@@ -28,7 +28,7 @@ def draw(found: Mapping[str, Sequence[Result]], path: Path) -> None:
             colour, width = ("#d55e00", 1.4) if quantity == "log_likelihood" else ("#444444", 0.4)
             gap = ranks.below(values) / len(values) - ranks.POINTS
             ax.plot(ranks.POINTS, gap, color=colour, linewidth=width)
-    for ax in panels[len(found) :]:
+    for ax in panels[len(by_case) :]:
         ax.set_visible(False)
     figure.supxlabel("Rank of the truth among the posterior draws, as a share", fontsize=10)
     figure.supylabel("ECDF less uniform", fontsize=10)

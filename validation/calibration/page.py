@@ -13,19 +13,19 @@ from validation.calibration.cases import CASES, CHOICES, COVERED, PLANTED, STUDI
 from validation.calibration.results import Result, read
 
 MUST_CONVERGE = 0.97
-Found = dict[str, list[Result]]
+ByCase = dict[str, list[Result]]
 
 
 def text(folder: Path) -> str:
-    return "\n\n".join(_TABLES[study](found) for study, found in _all(folder).items())
+    return "\n\n".join(_TABLES[study](by_case) for study, by_case in _all(folder).items())
 
 
 def write(folder: Path, page: Path) -> None:
     """Replace what stands between `<!-- STUDY -->` and `<!-- end -->`, and redraw the figure."""
     content, studies = page.read_text(), _all(folder)
-    for study, found in studies.items():
+    for study, by_case in studies.items():
         before, _, after = re.split(f"(?s)(?<=<!-- {study} -->)(.*?)(?=<!-- end -->)", content)
-        content = f"{before}\n{_TABLES[study](found)}\n{after}"
+        content = f"{before}\n{_TABLES[study](by_case)}\n{after}"
     page.write_text(content)
     if "ranks" in studies:
         figure.draw(studies["ranks"], page.with_name("ranks.png"))
@@ -33,8 +33,8 @@ def write(folder: Path, page: Path) -> None:
 
 def faults(folder: Path) -> list[str]:
     said = []
-    for study, found in _all(folder).items():
-        for name, results in found.items():
+    for study, by_case in _all(folder).items():
+        for name, results in by_case.items():
             if errors := sum(result["state"] == "error" for result in results):
                 said.append(f"{study}, {name}: {errors} fits raised an error")
             if name in COVERED and _converged(results) < MUST_CONVERGE * len(results):
@@ -48,12 +48,12 @@ def faults(folder: Path) -> list[str]:
     return said
 
 
-def _all(folder: Path) -> dict[str, Found]:
+def _all(folder: Path) -> dict[str, ByCase]:
     studies = {
         study: {name: results for name in plan.cases if (results := read(folder, study, name))}
         for study, plan in STUDIES.items()
     }
-    return {study: found for study, found in studies.items() if found}
+    return {study: by_case for study, by_case in studies.items() if by_case}
 
 
 def _converged(results: Sequence[Result]) -> int:
@@ -71,9 +71,9 @@ def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return "\n".join([lines[0], "|---" * len(header) + "|", *lines[1:]])
 
 
-def _ranks(found: Found) -> str:
+def _ranks(by_case: ByCase) -> str:
     rows = []
-    for name, results in found.items():
+    for name, results in by_case.items():
         ranked = ranks.by_quantity(results)
         quantity, p = ranks.worst(ranked) if ranked else ("", np.nan)
         shown = (
@@ -86,9 +86,9 @@ def _ranks(found: Found) -> str:
     return _table(header, rows)
 
 
-def _coverage(found: Found) -> str:
+def _coverage(by_case: ByCase) -> str:
     rows = []
-    for name, results in found.items():
+    for name, results in by_case.items():
         truths, n = COVERED[name].truths, len(results)
         # A fit that gave no interval counts as a miss.
         held = np.zeros((len(truths), 2), int)
@@ -111,18 +111,18 @@ def _alarmed(results: Sequence[Result]) -> int:
     return sum(bool(result.get("alarms")) for result in results)
 
 
-def _wrong(found: Found) -> str:
+def _wrong(by_case: ByCase) -> str:
     rows = []
-    for name, results in found.items():
+    for name, results in by_case.items():
         alarms = Counter(check for result in results for check in result.get("alarms", ()))
         by = alarms.most_common(1)[0][0] if alarms else ""
         rows.append((name, _states(results), _alarmed(results), by))
     return _table(("the wrong model", "converged", "caught", "most often by"), rows)
 
 
-def _choice(found: Found) -> str:
+def _choice(by_case: ByCase) -> str:
     rows = []
-    for name, results in found.items():
+    for name, results in by_case.items():
         standing = Counter(result.get("standing") for result in results)
         others = Counter(str(r.get("chosen")) for r in results if r.get("standing") != "best")
         instead = ", ".join(f"{chosen} ({n})" for chosen, n in others.most_common())

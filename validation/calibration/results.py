@@ -19,8 +19,8 @@ def read(folder: Path, study: str, name: str) -> list[Result]:
     path = path_of(folder, study, name)
     lines = path.read_text().splitlines() if path.exists() else []
     # Two runs at once may both have added a data set.
-    found = {result["number"]: result for result in map(json.loads, lines)}
-    return [found[number] for number in sorted(found)]
+    by_number = {result["number"]: result for result in map(json.loads, lines)}
+    return [by_number[number] for number in sorted(by_number)]
 
 
 def add(folder: Path, study: str, name: str, result: Result) -> None:

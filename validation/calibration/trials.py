@@ -9,18 +9,22 @@ from typing import Any
 import numpy as np
 import pymc as pm
 import xarray as xr
-from bayespop.families.problem import Problem
 from pytensor.compile import Mode
 from threadpoolctl import threadpool_limits
 
-from bayespop.api.model import DRAWS
+from bayespop.api.fit import result_of
 from bayespop.base.errors import InputError
 from bayespop.base.progress import Progress
 from bayespop.core.draws import Draws, flatten, thinned
+from bayespop.core.family import Family
+from bayespop.core.prepared import Prepared
 from bayespop.inference import predictive, quantities
 from bayespop.inference.chains import Convergence
-from bayespop.workflow import candidate
+from bayespop.workflow.candidate import Candidate, Posterior
+from bayespop.workflow.models import plain_model
+from bayespop.workflow.specification import DRAWS
 from validation.calibration.cases import CASES, CHOICES, COVERED, PLANTED, WRONG, Case
+from validation.calibration.generators import Study
 from validation.calibration.ranks import RANKS
 from validation.calibration.results import Result
 
@@ -37,15 +41,15 @@ def run(study: str, name: str, number: int) -> Result:
     return result | {"warnings": said, "seconds": time.process_time() - began}
 
 
-def from_prior(case: Case, rng: np.random.Generator) -> tuple[Draws, Problem, int]:
+def from_prior(case: Case, rng: np.random.Generator) -> tuple[Draws, Prepared, int]:
     """A draw of the prior, data from it, and how many data sets were refused before that one.
 
     Refusing a data set for what it holds leaves the ranks uniform (Modrak et al. 2025).
     """
     pilot, refused = case.pilot, 0
-    model = pilot.pymc_model
-    wanted = [v for v in model.free_RVs + model.deterministics if v.name not in case.latent]
-    wanted += [model[name] for name in case.walls]
+    model = plain_model(case.family, pilot)
+    wanted = [*model.free_RVs, *model.deterministics, *(model[name] for name in case.walls)]
+    study = Study(case.family, lambda frame: case.prepared(frame, pilot), rng)
     while refused < 1000:
         drawn = pm.draw(wanted, 8, random_seed=rng, mode=Mode(linker="py", optimizer=None))
         for i in range(8):
@@ -54,44 +58,38 @@ def from_prior(case: Case, rng: np.random.Generator) -> tuple[Draws, Problem, in
             if -rng.exponential() > sum(draw.pop(name).sum() for name in case.walls):
                 continue
             try:
-                problem = case.generate(pilot, draw, lambda data: case.problem(data, pilot), rng)
-                return draw, problem, refused
+                return draw, case.generate(pilot, draw, study), refused
             except InputError:
                 refused += 1
     raise RuntimeError("The prior gives no data that the family accepts.")
 
 
-def ranked_quantities(problem: Problem, draws: Draws) -> dict[str, np.ndarray]:
+def ranked_quantities(family: Family, data: Prepared, draws: Draws) -> dict[str, np.ndarray]:
     """Every reported quantity that is a function of the parameters, and the log likelihood."""
-    found = labelled(problem, draws)
-    found = {name: v for name, v in found.items() if name.partition("[")[0] not in _own(problem)}
-    terms = problem.noise(draws, problem.frame).log_density(problem.values)
-    return found | {"log_likelihood": terms @ problem.weights}
-
-
-def _own(problem: Problem) -> tuple[str, ...]:
+    ranked = labelled(family, data, draws)
     # Aggregation's indices come from a model of each sample alone, so coverage tests them.
-    return problem.direct if problem.family.name == "aggregation" else ()
+    if family.name == "aggregation":
+        ranked = {name: v for name, v in ranked.items() if not family.quantity(name).uses_data}
+    terms = family.likelihood(data, data.frame, draws).log_density(data.values)
+    return ranked | {"log_likelihood": terms @ data.weights}
 
 
-def labelled(problem: Problem, draws: Draws) -> dict[str, np.ndarray]:
-    derived = problem.quantities(draws)
+def labelled(family: Family, data: Prepared, draws: Draws) -> dict[str, np.ndarray]:
+    derived = family.quantities(data, draws)
     variables = {n: (("chain", "draw", *dims), v[None]) for n, (dims, v) in derived.items()}
-    stacked = quantities.stack(xr.Dataset(variables, problem.coords()), list(derived))
+    stacked = quantities.stack(xr.Dataset(variables, data.coords), list(derived))
     return dict(zip(stacked["quantity"].values.tolist(), stacked.values[0].T, strict=True))
 
 
 def _ranks(name: str, rng: np.random.Generator) -> Result:
     case = PLANTED if name == "planted" else CASES[name]
-    truth, problem, refused = from_prior(case, rng)
-    if case.plant:
-        case.plant(problem)
-    judge, result = _sample(problem, rng)
-    posterior, at = thinned(flatten(judge.posterior), RANKS), rng.integers(RANKS)
+    truth, data, refused = from_prior(case, rng)
+    _, posterior, result = _sample(case.family, case.plant(data) if case.plant else data, rng)
+    sampled, at = thinned(flatten(posterior.dataset), RANKS), rng.integers(RANKS)
     # The truth takes a random place, as forecasts give each place its own random numbers.
-    draws = {n: np.insert(posterior[n][1:], at, value[0], axis=0) for n, value in truth.items()}
+    draws = {n: np.insert(sampled[n][1:], at, value[0], axis=0) for n, value in truth.items()}
     ranks = {}
-    for label, values in ranked_quantities(problem, draws).items():
+    for label, values in ranked_quantities(case.family, data, draws).items():
         # Ties, as of a quantity that is 0 or 1 or does not exist, are broken at random.
         order = np.lexsort((rng.random(RANKS), values))
         ranks[label] = int(np.flatnonzero(order == at)[0])
@@ -100,20 +98,19 @@ def _ranks(name: str, rng: np.random.Generator) -> Result:
 
 def _coverage(name: str, rng: np.random.Generator) -> Result:
     case = COVERED[name]
-    problem = case.problem(case.simulate(rng))
-    judge, result = _sample(problem, rng)
+    candidate, posterior, result = _sample(case.family, case.prepared(case.simulate(rng)), rng)
     ends = {}
     for label in case.truths:
-        values = judge.stacked.sel(quantity=label).values
+        values = posterior.stacked.sel(quantity=label).values
         ends[label] = np.nanquantile(values, [0.025, 0.25, 0.5, 0.75, 0.975]).tolist()
-    return result | {"quantiles": ends, "alarms": _alarms(problem, judge, rng)}
+    return result | {"quantiles": ends, "alarms": _alarms(candidate, posterior)}
 
 
 def _wrong(name: str, rng: np.random.Generator) -> Result:
     model, source = WRONG[name]
-    problem = replace(source, model=model).problem(source.simulate(rng))
-    judge, result = _sample(problem, rng)
-    return result | {"alarms": _alarms(problem, judge, rng)}
+    data = replace(source, model=model).prepared(source.simulate(rng))
+    candidate, posterior, result = _sample(source.family, data, rng)
+    return result | {"alarms": _alarms(candidate, posterior)}
 
 
 def _choice(name: str, rng: np.random.Generator) -> Result:
@@ -121,34 +118,36 @@ def _choice(name: str, rng: np.random.Generator) -> Result:
     unset: dict[str, Any] = {option: None}
     search = replace(case.model, **unset)
     fit = search.fit(case.simulate(rng), seed=int(rng.integers(2**31)), progress=False)
-    true = case.model._family.label(case.model._single())
+    true = case.model._family.label(case.model._specification.single())
     return {
         "chosen": getattr(fit.model, option),
         "standing": fit.comparison["standing"].get(true, "not tried"),
-        "state": _state(Convergence(**fit._record.convergence)),
+        "state": _state(Convergence(**result_of(fit).record.convergence)),
         "elpd": fit.comparison["elpd"].to_dict(),
     }
 
 
-def _sample(problem: Problem, rng: np.random.Generator) -> tuple[Any, Result]:
-    sampled = candidate.sample_posterior(problem, rng, DRAWS, Progress(shown=False))
-    judge, sampler = sampled.judge, sampled.sampler
-    found = judge.convergence
-    slowest = judge.stacked["quantity"].values[np.nanargmin(judge.mixed[1])]
-    return judge, {
-        "state": _state(found),
-        "runs": sampler.runs,
-        "slowest": slowest,
-        **asdict(found),
+def _sample(
+    family: Family, data: Prepared, rng: np.random.Generator
+) -> tuple[Candidate, Posterior, Result]:
+    candidate = Candidate(family, data, rng, Progress(shown=False))
+    posterior = candidate.sample(DRAWS)[1]
+    result = {
+        "state": _state(posterior.convergence),
+        "runs": candidate.sampler.runs,
+        "slowest": posterior.stacked["quantity"].values[np.nanargmin(posterior.mixed[1])],
+        **asdict(posterior.convergence),
     }
+    return candidate, posterior, result
 
 
-def _state(found: Convergence) -> str:
-    return "converged" if found.converged else "failed" if found.failed else "nearly"
+def _state(convergence: Convergence) -> str:
+    return "converged" if convergence.converged else "failed" if convergence.failed else "nearly"
 
 
-def _alarms(problem: Problem, judge: Any, rng: np.random.Generator) -> list[str]:
-    checks = candidate.check_predictions(problem, flatten(judge.posterior), rng)
+def _alarms(candidate: Candidate, posterior: Posterior) -> list[str]:
+    draws = flatten(posterior.dataset)
+    checks = candidate.check_predictions(candidate.family.review(candidate.data, draws), draws)
     return checks["check"].values[predictive.is_extreme(checks["p_value"].values)].tolist()
 
 
