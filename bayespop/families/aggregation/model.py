@@ -1,8 +1,9 @@
 """How the variance of counts grows with their mean (Yamamura, spatial distribution, ch. I).
 
-Each sample, one field on one date, has its own true mean m per unit, and a law gives its variance:
+A sample, one field on one date, is a set of units such as plants or quadrats. It has its own true
+mean m per unit, and a law gives its variance:
 
-    m[sample] ~ LogNormal(log typical_mean, mean_sd)
+    m[sample] ~ LogNormal(log typical_mean, mean_sd),    or typical_mean if it is the only sample
 
     variance = m                        poisson
                m + m^2 / k              common-k, eq. 1.5
@@ -11,17 +12,20 @@ Each sample, one field on one date, has its own true mean m per unit, and a law 
                m + q m^u                nelder, eq. 1.42
                a m^b                    taylor-plain, eq. 1.1; only for published variances
 
-The corner of each max is slightly rounded. The count in each of the sample's units is then
+To round the corner, max(v, m) is m (1 + 0.05 log(1 + exp((v/m - 1) / 0.05))). A unit's count is
 
     count ~ NegativeBinomial(m, shape),    shape = m^2 / (variance - m)
 
-Under "colony" a unit is empty with probability exp(-min(f m^g, m)), eq. 1.36. Otherwise it holds
-1 plus a negative binomial count, whose mean and shape give the sample its m and variance.
+Under "colony", which needs the counts themselves, a unit is empty with probability
+exp(-min(f m^g, m)), eq. 1.36, likewise rounded. Otherwise it holds 1 plus a negative binomial
+count, whose mean and shape give the sample its m and variance, or as little variance as they can.
 
-A table of means and variances gives two observations for each sample of n units:
+A table of means and variances gives two observations for each sample of n units. Its total is
+n times its mean, rounded, and a sample with a total below 2 gives no variance:
 
     total ~ NegativeBinomial(n m, n shape)
-    sample variance ~ LogNormal with mean E and log variance log(1 + CV^2) + scatter^2
+    sample variance ~ lognormal with mean E, whose log has variance log(1 + CV^2) + scatter^2,
+                      and recorded as 0 below 1 / (2 n)
 
     E    = (total / n) (s + total) / (s + 1),    s = n shape
     CV^2 = 2 (1 - 1/total) / (n - 1) (1 + 1/(s + total)) s (s + n) / ((s + 2) (s + 3))
@@ -30,7 +34,8 @@ E and CV^2 are exact for negative binomial counts with that total. Where taylor-
 below m, the shape is infinite and E is multiplied by variance / m.
 
 With several species, typical_mean and each parameter x of the law differ between them: x[species]
-is normal around x with sd x_sd, on the log scale if x is positive, and the logit scale for g.
+is normal around x with sd x_sd: as it is for b and u, as a logit for g, and as a log for the rest.
+The default priors are in data.py.
 """
 
 from typing import Any
@@ -79,8 +84,9 @@ def build(data: Data, rows: pd.DataFrame, prior: PriorOf) -> None:
     if data.law == "poisson":
         pm.Poisson("count", mean[sample], **counts)
     elif data.law == "colony":
-        rate, beyond, shape = (values[sample] for values in equations.hurdle(law, mean, pt))
-        pm.CustomDist("count", rate, beyond, shape, dist=_hurdle, logp=_hurdle_logp, **counts)
+        # -log P(empty), and the mean and shape of an occupied unit's count beyond its first.
+        hurdle = (values[sample] for values in equations.hurdle(law, mean, pt))
+        pm.CustomDist("count", *hurdle, dist=_hurdle, logp=_hurdle_logp, **counts)
     else:
         pm.NegativeBinomial("count", mu=mean[sample], alpha=shape[sample], **counts)
 

@@ -3,8 +3,9 @@
     dx/dt = x (r_x - beta_x x - A y)
     dy/dt = y (R - B y - alpha_yx x) - removal
 
-The harvest H is constant between surveys. Flight from it multiplies some terms by
-s = 1 / (1 + (H / half_harvest)^exponent):
+The harvest H is known, and holds from its survey until the next. It is a rate per head, or under a
+quota a number. Flight from it multiplies some terms by s = 1 / (1 + (H / half_harvest)^exponent),
+in which the user sets both constants:
 
     response        model   A            B          R        removal
     none            base    alpha_xy     beta_y     r_y      0
@@ -16,22 +17,25 @@ s = 1 / (1 + (H / half_harvest)^exponent):
     quota           6       alpha_xy     beta_y     r_y      H
     quota-evasion   6       s alpha_xy   s beta_y   r_y      s H        eq. 24 and 25
 
-The paper's g2, g3 and g4 would only rescale alpha_xy, beta_y and r_y, so they are 1. The priors are
-on r, capacity = r / beta, and pressure_xy = alpha_xy capacity_y / r_x, or else on alpha itself.
+The paper's factors g2, g3 and g4 on A, B and R would only rescale them, so they are 1. The priors
+are on g1, r, capacity = r / beta, and either alpha or pressure_xy = alpha_xy capacity_y / r_x, the
+share of x's growth that y takes at its capacity. By default all are lognormal, scaled in data.py.
 
-Each series starts from its own `initial` populations, and one that reaches 0 stays there. With
-process noise, each population is multiplied at each survey by exp(log_shock), where
+At a series' first survey each species has its own `initial` population, or 0 if it is never seen
+there. One that reaches 0 stays there. With process noise, each survey multiplies it by
+exp(log_shock), where
 
-    log_shock[survey, species] ~ Normal(0, process_sd sqrt(time since the survey before))
+    log_shock[survey, species] ~ Normal(0, process_sd[species] sqrt(time since the survey before))
 
-and a series' first survey takes the usual time between surveys. Each species is then counted:
+and a series' first survey takes the median time between surveys. Each species is then counted:
 
     mean = population + a thousandth of the detection limit
     count ~ NegativeBinomial(mean, k), Poisson(mean), Normal(mean, sigma), or
-            lognormal with that mean and log_sigma, and recorded as 0 below the detection limit
+            lognormal with that mean and log_sigma; this last is 0 below the detection limit
 
-The prior leaves out values at which the solver gives up. Under the paper's ordering, a soft wall
-on it keeps r_x < r_y, beta_x > beta_y and alpha_xy > alpha_yx.
+That limit is half the species' least count above 0. The prior leaves out values that need over
+2,000 solver steps between two surveys. Under the paper's ordering, a soft wall keeps r_x < r_y,
+beta_x > beta_y and alpha_xy > alpha_yx: a log ratio d on the wrong side costs (d / 0.05)^2 / 2.
 """
 
 from typing import Any
@@ -75,9 +79,10 @@ def build(data: Data, rows: pd.DataFrame, prior: PriorOf) -> None:
             * pt.sqrt(pm.Data("survey_gap", design.gaps, dims="survey"))[:, None]
         )
         shock = pt.exp(pm.Normal("log_shock", 0, sd, dims=("survey", "species")))
-        jumps = pt.ones_like(shock), shock  # the power and the factor of each population
+        jumps = pt.ones_like(shock), shock  # the solver goes on from shock population^1
     arriving = op.solve(equations.SYSTEM, initial, coefficients, times, regimes, jumps)
     arriving.name = ARRIVING
+    # Once the solver gives up, all that follows is NaN.
     pm.Potential("solvable", pt.where(pt.isnan(arriving[-1, 0]), -np.inf, 0.0))
     # PyMC's prior predictive ignores that wall, and could not draw a count around NaN.
     populations = pt.where(pt.isnan(arriving), 0.0, arriving) * shock

@@ -166,7 +166,7 @@ def _default_priors(
         if years is not None and len(set(years)) >= 3:
             priors["peak_trend"] = normal(0, doubt / 10)
         # These keep away from 0, where pooled seasons would form a funnel. The gammas' light
-        # upper tails keep "flock 1" the same wave in every season, not a spike priors anywhere.
+        # upper tails keep "flock 1" the same wave in every season, not a spike found anywhere.
         # A lone flock has no other to swap with, so its timing may vary widely.
         priors["timing_sd"] = gamma(0.4 * width, 6) if n > 1 else lognormal(0.4 * width, 0.6)
         priors["size_sd"] = lognormal(0.5, 0.5)

@@ -9,22 +9,30 @@ integral is L. At stopover n, the `transit`, the birds present at time t are
         b (t - a)^2           normal curve
         exp(b (t - a)) - 1    Gompertz curve
 
-and 0 before a, with that corner rounded over a tenth of the mean stay. In place of U, a and b, the
-priors are on what an observer sees: peak_time and peak_count, the place and height of the curve's
-maximum, and mean_stay, its area divided by U. Flocks add:
+and 0 before a. To round that corner, t - a becomes c log(1 + exp((t - a) / c)), with c a tenth of
+the mean stay. The curve and n are options. The priors are not on U, a and b but on what is seen:
+
+    peak_time  = the t at which L = n
+    peak_count = U n^n exp(-n) / n!
+    mean_stay  = the area under the unrounded present(t), divided by U
+
+Flocks add, and a survey sees a known share of the site, its `coverage`:
 
     mean = coverage (background + sum over flocks of present(time))
     count ~ NegativeBinomial(mean, k), Poisson(mean), Normal(mean, sigma), or
-            lognormal with that mean and log_sigma, and recorded as 0 below a detection limit
+            lognormal with that mean and log_sigma; this last is 0 below a detection limit
 
-With several seasons, each has its own flocks, drawn around the typical ones:
+Several seasons are pooled: each has its own flocks, drawn around the typical ones. Fewer than
+three years have no peak_trend.
 
     shift[season] ~ Normal(peak_trend (year - mean year), timing_sd / sqrt(2))
     peak_time[season, flock] ~ Normal(peak_time[flock] + shift[season], timing_sd / sqrt(2))
     peak_count[season, flock] ~ LogNormal(log peak_count[flock], size_sd)
     mean_stay[season, flock] ~ LogNormal(log mean_stay[flock], stay_sd)
 
-Two soft walls, `_apart` and `_in_view`, multiply the prior of several flocks.
+With several flocks, the soft wall `_apart` multiplies the prior of the typical flocks and of each
+season's. If seasons are pooled, so does `_in_view`, for the typical peaks. By default peak_time and
+peak_trend have normal priors, and the rest lognormal or gamma ones, which data.py scales.
 """
 
 import math
@@ -78,8 +86,8 @@ def _by_season(data: Data, typical: Flocks, prior: PriorOf) -> Flocks:
 def _apart(flocks: Flocks, shape: Shape) -> Any:
     """Keep peaks in order and about one width apart, where width = U mean_stay / (e peak_count).
 
-    Closer flocks are one wave, and would trade birds freely. A wall, unlike a first peak plus
-    positive gaps, does not tie a well-known peak to a vague one.
+    That is about a wave's sd. Closer flocks are one wave, and would trade birds freely. A wall,
+    unlike a first peak plus positive gaps, does not tie a well-known peak to a vague one.
     """
     peak_time, _, mean_stay = flocks
     widths = (mean_stay[..., 1:] + mean_stay[..., :-1]) / (2 * shape.stay_per_width)
