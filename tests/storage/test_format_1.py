@@ -34,6 +34,8 @@ def test_a_saved_fit_opens_whole(family, tmp_path):
     # Growth's projection is simulated, and NumPy may change its random streams.
     slack = {"abs": 0.01} if family == "growth" else {"rel": 1e-4}
     assert_holds(found["prediction"], stored.pop("prediction"), **slack)
+    for group, variables in stored.pop("groups").items():
+        assert set(variables) <= set(found["groups"][group])
     assert_holds(found, stored, rel=1e-9)
     assert type(fit.model) is MODELS[family]
     assert {variable.name for variable in fit.pymc_model.free_RVs} <= set(fit.idata["posterior"])
