@@ -93,9 +93,13 @@ class Fit:
         """The draws of every parameter and quantity, with the other groups that ArviZ uses."""
         return self._result.idata
 
-    @cached_property
+    @property
     def pymc_model(self) -> "pm.Model":
         """The generative PyMC model, to inspect, simulate from or extend."""
+        return self._pymc_model
+
+    @cached_property
+    def _pymc_model(self) -> "pm.Model":
         from bayespop.workflow.models import plain_model
 
         return plain_model(self._result.family, self._result.data)

@@ -65,6 +65,10 @@ class Harvest:
         Returns
         -------
         matplotlib.figure.Figure
+
+        Examples
+        --------
+        >>> harvest.plot("phase").savefig("phase.png")  # doctest: +SKIP
         """
         from bayespop.report.figures import render_named
 

@@ -7,6 +7,8 @@ import pytest
 
 from bayespop.backend import cache
 
+pytestmark = pytest.mark.slow
+
 # A posterior small enough to compile in a moment.
 SCRIPT = """
 import sys, numpy as np, bayespop, pymc as pm

@@ -11,6 +11,8 @@ import pytest
 import bayespop as bp
 from bayespop.batch import pool
 
+pytestmark = pytest.mark.slow
+
 MODEL = bp.Migration(curve="gompertz", flocks=1)
 SITES = ["007", "../up", "=NA()", "尾津"]
 FLAGS = ["fit", "migration", "counts.csv", "--curve", "gompertz", "--flocks", "1", "--by", "site"]

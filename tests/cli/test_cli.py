@@ -83,6 +83,7 @@ def test_fit_writes_the_promised_files(cli, tmp_path):
     }
 
 
+@pytest.mark.slow
 def test_the_demo_recovers_the_papers_table_2(cli):
     assert cli("demo")[0] == 0
     fit = bp.load("bayespop-demo/fit.nc")
@@ -141,6 +142,7 @@ def python(tmp_path, code):
     return done
 
 
+@pytest.mark.slow
 def test_a_script_without_a_main_guard_gives_the_same_result(fit, two_waves, tmp_path):
     two_waves.to_csv(tmp_path / "t.csv", index=False)
     done = python(

@@ -10,6 +10,8 @@ from scipy import stats
 
 import bayespop as bp
 
+pytestmark = pytest.mark.slow
+
 TAYLOR = bp.Aggregation(law="taylor")
 MEANS = np.geomspace(0.02, 30, 24)
 

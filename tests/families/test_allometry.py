@@ -10,6 +10,8 @@ from scipy import optimize, stats
 
 import bayespop as bp
 
+pytestmark = pytest.mark.slow
+
 EXAMPLE = Path(__file__).parents[2] / "models" / "purslane_stems.toml"
 QUIET = {"seed": 1, "progress": False}
 ENDS = ["lower", "median", "upper"]

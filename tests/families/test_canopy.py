@@ -13,6 +13,8 @@ import bayespop as bp
 from bayespop.families.canopy import equations as form
 from bayespop.families.canopy import survey
 
+pytestmark = pytest.mark.slow
+
 EXAMPLE = Path(__file__).parents[2] / "models" / "purslane_canopy.toml"
 
 

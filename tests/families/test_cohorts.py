@@ -12,6 +12,8 @@ from bayespop.backend.density import Density
 from bayespop.families.cohorts import FAMILY, equations, sampling
 from bayespop.workflow.models import target_of
 
+pytestmark = pytest.mark.slow
+
 TRUTH = {"mean_length": [50, 80, 110], "sd_length": [4, 6.4, 8.8], "share": [0.5, 0.3, 0.2]}
 NAMED = {f"{name}[{j + 1}]": x for name, values in TRUTH.items() for j, x in enumerate(values)}
 

@@ -23,6 +23,8 @@ from bayespop.families.competition.posterior import widened
 from bayespop.workflow.candidate import Candidate
 from bayespop.workflow.models import plain_model, target_of
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[2]
 X, Y = "species[x]", "species[y]"
 TRUTH = {"r[x]": 1, "r[y]": 1.2, "capacity[x]": 500 / 1.2, "capacity[y]": 600}

@@ -9,6 +9,8 @@ from internals import prepared, result_of
 import bayespop as bp
 from bayespop.families.development.weather import Weather, parse_temperatures
 
+pytestmark = pytest.mark.slow
+
 DATES = pd.date_range("2024-05-01", periods=40)
 STEADY = pd.DataFrame({"date": DATES, "temperature": 19.0})
 

@@ -8,6 +8,8 @@ import bayespop as bp
 from bayespop.families.aggregation import equations as laws
 from bayespop.families.aggregation.dispersion import SCORES, Dispersion
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def quadrats():

@@ -14,6 +14,8 @@ from stored_fits import load
 import bayespop as bp
 from bayespop.families.experiment import FAMILY, attenuation
 
+pytestmark = pytest.mark.slow
+
 EXAMPLE = Path(__file__).parents[2] / "models" / "cabbage.toml"
 
 

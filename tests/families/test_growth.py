@@ -14,6 +14,8 @@ import bayespop as bp
 from bayespop.families.growth import FAMILY, equations
 from bayespop.workflow.models import plain_model
 
+pytestmark = pytest.mark.slow
+
 MODELS = Path(__file__).parents[2] / "models"
 SURVIVAL, EGGS = np.array([0.006, 0.4, 0.3]), np.array([400.0, 900, 1500])
 DAUGHTERS = EGGS / 4

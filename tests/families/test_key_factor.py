@@ -9,6 +9,8 @@ from bayespop.backend.density import Density
 from bayespop.families.key_factor import FAMILY, posterior
 from bayespop.workflow.models import target_of
 
+pytestmark = pytest.mark.slow
+
 STAGES = ["L1", "L2", "L3", "L4"]
 TABLE_5_5 = {  # of the paper, times 10,000
     "block": [19.5, 7.6, 22.4],

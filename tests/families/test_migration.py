@@ -12,6 +12,8 @@ from conftest import TRUTH, assert_recovers, converged, says
 import bayespop as bp
 from bayespop.workflow.search import Standings
 
+pytestmark = pytest.mark.slow
+
 FLOCKS = {f"{name}[{i}]": v for name, values in TRUTH.items() for i, v in enumerate(values, 1)}
 ONE = {"peak_time": 120, "peak_count": 400, "mean_stay": 5, "time": range(104, 142, 2)}
 

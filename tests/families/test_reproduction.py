@@ -10,6 +10,8 @@ from internals import result_of
 import bayespop as bp
 from bayespop.report import page
 
+pytestmark = pytest.mark.slow
+
 EXAMPLE = Path(__file__).parents[2] / "models" / "blowfly.toml"
 
 

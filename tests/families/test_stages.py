@@ -9,6 +9,8 @@ from scipy import integrate
 import bayespop as bp
 from bayespop.families.stages import equations as waves
 
+pytestmark = pytest.mark.slow
+
 VALUES = {
     "duration": np.array([5.0, 9.0, 20.0]),
     "survival": np.array([0.3, 0.8, 0.1]),

@@ -17,6 +17,8 @@ from bayespop.backend.density import Density
 from bayespop.families.transmission import FAMILY
 from bayespop.workflow.models import target_of
 
+pytestmark = pytest.mark.slow
+
 EXAMPLE = Path(__file__).parents[2] / "data" / "rice_stripe_simulated.csv"
 
 

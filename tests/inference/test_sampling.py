@@ -16,6 +16,8 @@ from bayespop.inference.chains import Chains, Convergence, mixing
 from bayespop.inference.sampling import Sampler
 from bayespop.workflow.models import plain_model, target_of
 
+pytestmark = pytest.mark.slow
+
 WEIGHTS = np.array([0.1, 0.3, 0.5, 0.7, 0.85])
 
 

@@ -10,6 +10,8 @@ import numpy as np
 import pytest
 from conftest import assert_recovers, converged, says
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[2]
 NOTEBOOKS = sorted(path.stem for path in (ROOT / "notebooks").glob("*.ipynb"))
 

@@ -37,6 +37,7 @@ def test_every_family_reads_data_from_its_own_prior(name):
     assert case.truths.keys() <= trials.labelled(case.family, data, truth).keys()
 
 
+@pytest.mark.slow
 def test_a_right_likelihood_passes_and_a_planted_error_fails(tmp_path):
     doc = tmp_path / "page.md"
     doc.write_text("before <!-- ranks -->stale<!-- end --> after")

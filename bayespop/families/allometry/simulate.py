@@ -1,4 +1,4 @@
-"""Individuals scattered around stated equations."""
+"""Individuals scattered around stated lines."""
 
 from typing import Any
 

@@ -11,7 +11,7 @@ from bayespop.families.migration import equations, posterior
 from bayespop.families.migration.data import Data
 from bayespop.families.migration.posterior import by_season
 
-_DOUBT = 0.25  # the probability, or share, from which a data is reported
+_DOUBT = 0.25  # the probability, or share, from which a problem is reported
 
 
 def review(data: Data, draws: Draws) -> Review:
