@@ -200,7 +200,8 @@ class Fit:
         family, data, draws = self._result.family, self._result.data, self._result.draws
         seed = self._result.record.seed if seed is None else seed_or_random(seed)
         intervals = Intervals(prob, np.random.default_rng(seed))
-        values = keywords(values, family.predictors, family.about_predict)
+        only_fitted = "" if family.predictors else "This model predicts only the fitted rows."
+        values = keywords(values, family.predictors, family.about_predict or only_fitted)
         if family.predict:
             return family.predict(data, draws, intervals, **values)
         rows = data.frame.drop(columns=data.observed)

@@ -225,7 +225,7 @@ class Mixed(Likelihood):
 
     def _join(self, each: Callable[[Likelihood, np.ndarray], Any]) -> Any:
         blocks = [np.atleast_2d(each(part, rows)) for rows, part in self.parts]
-        joined = np.empty((max(map(len, blocks)), len(self.parts[0][0])))
+        joined = np.empty((max(map(len, blocks)), len(self.parts[0][0])), np.result_type(*blocks))
         for (rows, _), block in zip(self.parts, blocks, strict=True):
             joined[:, rows] = block
         return joined

@@ -66,6 +66,16 @@ class Observations:
         return np.asarray(self.rows.groupby(list(self.alike), dropna=False).ngroup())
 
 
+def row_labels(rows: pd.DataFrame) -> np.ndarray:
+    """Each one's row in the source. ArviZ needs unique labels, so repeats get .0, .1, .2, ..."""
+    if rows.index.is_unique:
+        return np.asarray(rows.index)
+    source = np.floor(rows.index.to_numpy(float))
+    repeat = rows.groupby(source).cumcount().to_numpy()
+    scale = 10 ** len(str(repeat.max()))
+    return np.asarray((source * scale + repeat) / scale)
+
+
 def _weights(rows: pd.DataFrame) -> np.ndarray:
     return rows["weight"].to_numpy(int) if "weight" in rows else np.ones(len(rows), dtype=int)
 

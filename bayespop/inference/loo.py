@@ -10,7 +10,7 @@ from arviz_stats.base import array_stats
 from scipy.special import logsumexp
 
 from bayespop.core.likelihoods import Likelihood
-from bayespop.core.observations import Observations
+from bayespop.core.observations import Observations, row_labels
 from bayespop.core.prepared import Folds, Prepared
 
 MOST_REFITS = 10
@@ -115,7 +115,7 @@ def _smoothed(log_likelihood: np.ndarray, efficiency: float) -> tuple[np.ndarray
 def one_by_one(pointwise: xr.Dataset, observations: Observations) -> xr.Dataset:
     """The scores of a tally, for each of its observations in the source's order."""
     each = pointwise.isel(row=observations.places)
-    each = each.assign_coords(row=observations.singles.index.to_numpy())
+    each = each.assign_coords(row=row_labels(observations.singles))
     return each.assign(weight=each["weight"].clip(max=1))
 
 

@@ -5,7 +5,7 @@ import xarray as xr
 
 from bayespop.core.draws import flatten
 from bayespop.core.family import Family
-from bayespop.core.observations import MOST_CHECKED
+from bayespop.core.observations import MOST_CHECKED, row_labels
 from bayespop.core.prepared import Prepared
 from bayespop.workflow.models import plain_model
 
@@ -22,16 +22,19 @@ def observation_groups(
     if sampled and posterior is not None:
         return {}  # a log likelihood of a sample would mislead ArviZ's LOO
     rows, name = data.checked if sampled else data.observations.singles, data.observed
-    y, labels = rows[name].to_numpy(float), {"row": rows.index.to_numpy()}
+    y, labels = rows[name].to_numpy(float), {"row": row_labels(rows)}
 
     def by_row(values: np.ndarray, like: xr.Dataset) -> xr.Dataset:
         coords = {"chain": like["chain"], "draw": like["draw"], **labels}
         values = values.reshape(like.sizes["chain"], like.sizes["draw"], -1)
         return xr.Dataset({name: (tuple(coords), values)}, coords)
 
+    from_prior = family.likelihood(data, rows, flatten(prior)).draw(rng)
+    # ArviZ tells counts from measurements by their type.
+    seen = y.astype(int) if from_prior.dtype.kind == "i" else y
     groups = {
-        "observed_data": xr.Dataset({name: ("row", y)}, labels),
-        "prior_predictive": by_row(family.likelihood(data, rows, flatten(prior)).draw(rng), prior),
+        "observed_data": xr.Dataset({name: ("row", seen)}, labels),
+        "prior_predictive": by_row(from_prior, prior),
     }
     if posterior is not None:
         likelihood = family.likelihood(data, rows, flatten(posterior))

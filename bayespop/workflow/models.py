@@ -7,6 +7,7 @@ import pymc as pm
 
 from bayespop.backend.target import Target
 from bayespop.core.family import Family
+from bayespop.core.observations import row_labels
 from bayespop.core.prepared import Prepared
 from bayespop.core.variables import prior_variable
 
@@ -25,6 +26,6 @@ def target_of(family: Family, data: Prepared) -> Target:
 
 def _built(family: Family, data: Prepared, rows: pd.DataFrame) -> pm.Model:
     parameters = {parameter.name: parameter for parameter in family.parameters}
-    with pm.Model(coords={"row": list(rows.index), **data.coords}) as model:
+    with pm.Model(coords={"row": row_labels(rows).tolist(), **data.coords}) as model:
         family.build(data, rows, partial(prior_variable, parameters, data.priors))
     return model

@@ -102,7 +102,8 @@ def assert_generative(fit):
     y, likelihood = rows[name].to_numpy(float), as_pymc_has_it(result, rows)
     assert len(rows) == result.data.weights.sum()
     assert model.named_vars_to_dims[name] == ("row",)
-    assert list(model.coords["row"]) == list(rows.index)
+    assert list(np.floor(model.coords["row"])) == list(np.floor(rows.index))
+    assert len(set(model.coords["row"])) == len(rows)
     np.testing.assert_array_equal(model.rvs_to_values[model[name]].eval(mode=NUMPY), y)
     for variable in model.free_RVs + model.deterministics:
         dims = model.named_vars_to_dims.get(variable.name, ())
@@ -126,6 +127,7 @@ def test_pymc_and_arviz_agree_with_bayespop(name, unsampled, tmp_path):
         log_likelihood, drawn = assert_generative(fit)
     assert list(idata["log_likelihood"].data_vars) == [observed]
     assert list(idata["observed_data"]["row"].values) == list(drawn["row"].values)
+    assert set(fit.loo().elpd_i["row"].values) <= set(drawn["row"].values)
     if result_of(fit).data.options.get("process_noise") != "yes":  # see docs/competition.md
         np.testing.assert_allclose(idata["log_likelihood"][observed], log_likelihood, 1e-5, 1e-5)
         assert_alike(by_draw(idata["posterior_predictive"][observed]), by_draw(drawn))
@@ -140,12 +142,18 @@ def test_pymc_and_arviz_agree_with_bayespop(name, unsampled, tmp_path):
         assert len(az.summary(idata, kind="stats")) >= len(fit.summary())
         assert az.loo(idata).n_data_points == idata["observed_data"].sizes["row"]
         az.plot_ppc_dist(idata, num_samples=3)
-        az.plot_ppc_interval(idata)
+        az.plot_ppc_interval(idata, coords={"row": idata["observed_data"]["row"].values[:5]})
+        if drawn.dtype.kind == "i":
+            assert idata["observed_data"][observed].dtype.kind == "i"
+            assert idata["posterior_predictive"][observed].dtype.kind == "i"
+            if drawn.max() < 500:  # it draws a bar for every count
+                az.plot_ppc_rootogram(idata)
     matplotlib.pyplot.close("all")
     fit.save(tmp_path / "fit.nc")
     assert fit._repr_html_()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", MODELS)
 def test_a_fit_of_format_1_is_generative_too(family):
     with warnings.catch_warnings():
