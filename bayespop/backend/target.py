@@ -12,6 +12,7 @@ from pytensor.compile import SharedVariable
 from pytensor.graph import Constant, ancestors, clone_replace
 from pytensor.tensor.random.type import RandomType
 
+from bayespop.backend import counts
 from bayespop.core.sampling import Sampling
 
 ROW = "row"
@@ -79,7 +80,10 @@ class Target:
         return list(values.values())
 
     def log_density(self) -> Any:
-        model, fused = self.model, self.hints.fused
+        model = self.model
+        fast = {v.name: counts.fast_logp(v, model.rvs_to_values[v]) for v in model.observed_RVs}
+        fused = {name: graph for name, graph in fast.items() if graph is not None}
+        fused |= self.hints.fused
         plain = [v for v in model.basic_RVs + model.potentials if v.name not in fused]
         terms = dict(zip(plain, model.logp(plain, sum=False), strict=True))
         for name, graph in fused.items():

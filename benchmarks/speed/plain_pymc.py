@@ -29,7 +29,7 @@ with pm.Model():
     x = pt.minimum(0.1 * AREA * pt.softplus(pt.maximum(x / (0.1 * AREA), -40)), 300)
     birds = peak_count * pt.exp(pt.log(pt.expm1(x)) + 1 - pt.expm1(x))
     pm.NegativeBinomial("count", mu=background + birds.sum(-1), alpha=k, observed=count)
-    idata = pm.sample(chains=4, target_accept=0.95, random_seed=seed, progressbar=False)
+    idata = pm.sample(chains=4, target_accept=0.9, random_seed=seed, progressbar=False)
     pm.sample_posterior_predictive(idata, extend_inferencedata=True, progressbar=False)
     pm.compute_log_likelihood(idata, progressbar=False)
 print(az.summary(idata), az.loo(idata))

@@ -6,6 +6,7 @@ After a deliberate change to a model, rewrite its pins with scripts/make_pins.py
 import re
 
 import numpy as np
+import pytensor.tensor as pt
 import pytest
 from internals import function
 from layouts import LAYOUTS, PINS, case, pin
@@ -84,6 +85,22 @@ def test_the_samplers_density_is_the_plain_models(layout):
     log_jacobian = np.linalg.slogdet([(moved(s) - moved(-s)) / 2e-5 for s in steps])[1]
     expected = log_density(*values) + log_jacobian
     assert densities.sampler_density(*position) == pytest.approx(expected, rel=1e-8, abs=1e-5)
+
+
+@pytest.mark.slow
+def test_the_samplers_gradient_is_that_of_its_density(layout):
+    """Kernels and the ODE solver work out their own derivatives."""
+    _, densities, pinned = layout
+    target, position = densities.target, densities.position(densities.points(pinned)[-1])
+    gradient = function(target.coordinates, pt.grad(target.log_density(), target.coordinates))
+    rng = np.random.default_rng(1)
+    for i, slope in enumerate(gradient(*position)):
+        step = 1e-6 * rng.normal(size=slope.shape)
+        up, down = (
+            densities.sampler_density(*position[:i], position[i] + s, *position[i + 1 :])
+            for s in (step, -step)
+        )
+        assert (slope * step).sum() == pytest.approx((up - down) / 2, rel=1e-3, abs=1e-8)
 
 
 def test_every_pin_has_a_layout():

@@ -11,6 +11,7 @@ import pandas as pd
 import pymc as pm
 import pytensor.tensor as pt
 
+from bayespop.backend import counts
 from bayespop.core.draws import Draws
 from bayespop.core.reparameterisation import centring, partly_centred, standardised, unconstrained
 from bayespop.core.sampling import Reparameterisation, Sampling
@@ -37,7 +38,7 @@ def sampling(data: Data, model: pm.Model) -> Sampling:
         modes="one" if simple and ample else "unknown",
         starts=starts if data.varied else None,
         reparameterisations=steps,
-        fused={"count": _fused(data, model)} if of_counts and data.law != "poisson" else {},
+        fused={"count": _fused(data, model)} if of_counts and data.law == "colony" else {},
     )
 
 
@@ -91,20 +92,13 @@ def _sample_centring(samples: pd.DataFrame) -> np.ndarray:
 
 
 def _fused(data: Data, model: pm.Model) -> Any:
-    """Each count's log probability, with the terms that a sample's counts share worked out once."""
+    """Each count's log probability under colony expansion."""
     count, sample, mean = model["count_observed"], model["group"], model["mean_by_sample_id"]
     law = {
         name: model[f"{name}_by_species"][model["species_index"]] if data.species else model[name]
         for name in equations.PARAMETERS[data.law]
     }
-
-    def log_negbin(y: Any, mean: Any, k: Any) -> Any:
-        base, slope = -pt.gammaln(k) - k * pt.log1p(mean / k), -pt.log1p(k / mean)
-        return pt.gammaln(y + k[sample]) - pt.gammaln(y + 1) + base[sample] + y * slope[sample]
-
-    if data.law != "colony":
-        excess = equations.excess(data.law, law, mean, pt)
-        return log_negbin(count, mean, equations.shape(mean, excess, pt))
     rate, beyond, k = equations.hurdle(law, mean, pt)
-    occupied = pt.log1mexp(-rate)[sample] + log_negbin(pt.maximum(count - 1, 0), beyond, k)
+    others = beyond[sample], k[sample], pt.maximum(count - 1, 0)
+    occupied = pt.log1mexp(-rate)[sample] + counts.NEGATIVE_BINOMIAL.value(*others)
     return pt.where(count > 0, occupied, -rate[sample])

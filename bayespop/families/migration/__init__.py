@@ -3,7 +3,7 @@
 from bayespop.base.errors import counted
 from bayespop.core.family import Deferred, Family, Option, Quantity
 from bayespop.core.priors import Parameter
-from bayespop.families.migration import data, posterior, report, review, sampling, simulate
+from bayespop.families.migration import data, posterior, report, review, simulate
 from bayespop.tables.table import Column
 
 FAMILY = Family(
@@ -101,6 +101,6 @@ FAMILY = Family(
     review=review.review,
     describe=report.describe,
     simulate=simulate.simulate,
-    sampling=sampling.sampling,
+    sampling=Deferred(f"{__name__}.sampling", "sampling"),
     shortlist=data.shortlist,
 )

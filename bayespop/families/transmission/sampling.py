@@ -13,6 +13,7 @@ import pymc as pm
 import pytensor.tensor as pt
 from scipy.special import expit, logit
 
+from bayespop.backend import counts
 from bayespop.core.draws import Draws
 from bayespop.core.likelihoods import beta_shapes, possible
 from bayespop.core.reparameterisation import of_values, standardised, unconstrained
@@ -50,9 +51,9 @@ def _starts(data: Data, prior: Draws, rng: np.random.Generator) -> Draws:
 
 def _counts(data: Data, measure: str) -> np.ndarray:
     """Each cell's sample size and count, or zeros."""
-    rows, counts = data.frame[data.frame["measure"] == measure], np.zeros((2, len(data.cells)))
-    counts[:, data.cell_of(rows)] = rows[["out_of", "count"]].to_numpy().T
-    return counts
+    rows, by_cell = data.frame[data.frame["measure"] == measure], np.zeros((2, len(data.cells)))
+    by_cell[:, data.cell_of(rows)] = rows[["out_of", "count"]].to_numpy().T
+    return by_cell
 
 
 def _densities(data: Data, model: pm.Model) -> Reparameterisation:
@@ -155,5 +156,6 @@ def _fused(data: Data, model: pm.Model) -> Any:
             a, b = beta_shapes(equations.diseased(q[cell], m[cell], excess[cell], pt), model["rho"])
             kind = pm.BetaBinomial.dist(n=out_of, alpha=a, beta=b)
         count = pm.Data(f"{measure}_observed", rows["count"].to_numpy(int), dims=dims)
-        terms.append(pm.logp(kind, count, warn_rvs=False).sum())
+        fast = counts.fast_logp(kind, count)
+        terms.append((pm.logp(kind, count, warn_rvs=False) if fast is None else fast).sum())
     return sum(terms)
