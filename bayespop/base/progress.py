@@ -1,6 +1,7 @@
 """Progress on stderr: a live bar in a terminal or notebook, plain lines in a log."""
 
 from collections.abc import Callable
+from copy import copy
 from typing import Self
 
 from rich import progress as bars
@@ -8,7 +9,7 @@ from rich.console import Console
 
 
 class Progress:
-    """Shows the current stage of the current model. Use it as a context manager."""
+    """Shows the latest stage of any model. Use it as a context manager."""
 
     def __init__(self, shown: bool = True) -> None:
         self.subject = self._last = ""
@@ -31,6 +32,12 @@ class Progress:
     def __exit__(self, *error: object) -> None:
         if self._live:
             self._bar.stop()
+
+    def about(self, subject: str) -> Self:
+        """The same display, for the stages of one model."""
+        other = copy(self)
+        other.subject = subject
+        return other
 
     def stage(self, name: str) -> Callable[[float], None]:
         """Start a stage. Call the result with the share done, if that is known."""

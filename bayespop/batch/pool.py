@@ -10,6 +10,7 @@ from itertools import islice
 from typing import Any
 
 from bayespop.backend import cache
+from bayespop.base import cores
 from bayespop.base.errors import InputError
 
 Job = Callable[[], Any]  # must be picklable
@@ -64,14 +65,17 @@ def _on_cores(jobs: Iterator[tuple[str, Job]], workers: int) -> Results:
     # Unlike multiprocessing, loky does not run the user's script again in each worker.
     from loky import BrokenProcessPool, ProcessPoolExecutor
 
-    pool = ProcessPoolExecutor(workers, initializer=_follow_parent)
+    def new_pool() -> Any:
+        return ProcessPoolExecutor(workers, initializer=_start_worker, initargs=[workers])
+
+    pool = new_pool()
 
     def submit(*call: Any) -> Future[Any]:
         nonlocal pool
         try:
             return pool.submit(*call)
         except BrokenProcessPool:
-            pool = ProcessPoolExecutor(workers, initializer=_follow_parent)
+            pool = new_pool()
             return pool.submit(*call)
 
     try:
@@ -89,14 +93,15 @@ def _on_cores(jobs: Iterator[tuple[str, Job]], workers: int) -> Results:
         pool.shutdown(kill_workers=True)
 
 
-def _follow_parent() -> None:
-    """Leave Ctrl-C to the parent, and end if the parent is killed."""
+def _start_worker(workers: int) -> None:
+    """Take a share of the cores, leave Ctrl-C to the parent, and end if the parent is killed."""
 
     def watch(parent: int) -> None:
         while os.getppid() == parent:
             time.sleep(1)
         os._exit(1)
 
+    cores.share_with(workers)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, args=[os.getppid()], daemon=True).start()
 

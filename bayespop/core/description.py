@@ -56,7 +56,6 @@ class Description:
     methods: str  # the model, as a paper's methods section would describe it
     plots: Mapping[str, Plot]  # the one named ``fit`` shows the data with fitted bands
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # of text, by caption
-    rivals_caption: str = ""  # if given, the report tabulates the other candidates' estimates
     subject: str = ""  # what was observed, in the user's words; by default its column's header
     unit: str = "row"  # what one observation is called
     about_priors: str = "Priors were weakly informative and scaled to the data"

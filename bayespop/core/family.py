@@ -109,6 +109,8 @@ class Family:
     settings: Mapping[str, str]  # what the simulator takes, with help
     template: Mapping[str, list[Any]]
     separator: str = " "  # between the options in a model's name
+    # If given, the report tabulates the other candidates' estimates, so all are fitted in full.
+    rivals_caption: str = ""
     about_predict: str = ""  # said to a user who gives `predict` an unknown keyword
 
     # (table, options): raises InputError if these options cannot be fitted to the table.

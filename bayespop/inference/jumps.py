@@ -5,7 +5,8 @@ fell into it. Metropolis jumps weight the modes by their posterior mass, and R-h
 their usual meaning. With blocks (seasons, say), each block jumps alone, so modes do not multiply.
 """
 
-import os
+import math
+import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
@@ -13,17 +14,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bayespop.backend.density import Density
+from bayespop.base import cores
 from bayespop.inference.chains import Chains
 from bayespop.inference.kernel import Metric, Proposals, sweep
 from bayespop.inference.proposals import combine, fit_metric, fit_proposals
 
-_CHUNK = 50  # sweeps between returns to Python, for progress and Ctrl-C
+_JUMPS_WANTED = 1.5
+_PAUSE = 0.2  # seconds between returns to Python, for progress and Ctrl-C
 
 
 @dataclass(frozen=True)
 class Effort:
     components: int  # in each block's proposal
-    tries: int  # jumps per block and sweep
+    tries: int  # the most jumps per block and sweep
     length: float  # of the longest trajectory, in units of the metric
     target_accept: float
     warm_ups: tuple[int, ...]  # sweeps in each warm-up run, over all chains
@@ -54,6 +57,7 @@ class Tuning:
     proposals: Proposals
     metric: Metric
     step: float
+    tries: int  # jumps per block and sweep
 
 
 def run(
@@ -76,30 +80,21 @@ def run(
     ]
     tables = np.array([part.table for part in [density, *parts]])
     steps = int(np.clip(blocks.effort.length / tuning.step, 4, 200))
-    with ThreadPoolExecutor(min(len(starts), os.cpu_count() or 1)) as pool:
-        for first in range(0, draws, _CHUNK):
-            part = slice(first, first + _CHUNK)
-            jobs = [
-                pool.submit(
-                    sweep,
-                    density.address,
-                    tables,
-                    states[c],
-                    generators[c],
-                    tuning.metric,
-                    tuning.step,
-                    steps,
-                    tuning.proposals,
-                    blocks.effort.tries,
-                    thin,
-                    positions[c, part],
-                    stats[c, part],
-                )
-                for c in range(len(starts))
-            ]
-            for job in jobs:
-                job.result()
-            advance(min(1, part.stop / draws))
+    settings = tuning.metric, tuning.step, steps, tuning.proposals, tuning.tries, thin
+
+    def go_on(c: int, part: slice) -> None:
+        kept = positions[c, part], stats[c, part]
+        sweep(density.address, tables, states[c], generators[c], *settings, *kept)
+
+    done, size = 0, 20
+    with cores.sampling() as check, ThreadPoolExecutor(min(len(starts), cores.available())) as pool:
+        while done < draws:
+            began, part = time.perf_counter(), slice(done, done + size)
+            list(pool.map(go_on, range(len(starts)), [part] * len(starts)))
+            check()
+            # Where the pauses fall does not change the draws.
+            done, size = part.stop, 1 + int(size * _PAUSE / (time.perf_counter() - began + 1e-4))
+            advance(min(1, done / draws))
     lp, accepted, divergent, jumped = np.moveaxis(stats, -1, 0)
     named = {"lp": lp, "acceptance_rate": accepted, "diverging": divergent > 0, "jump_rate": jumped}
     return Chains(positions, named, int(divergent.sum()), lp.size * thin, "jumps")
@@ -107,18 +102,23 @@ def run(
 
 def tune(
     density: Density, pilot_chains: Chains, blocks: Blocks, chains: int, rng: np.random.Generator
-) -> tuple[Tuning, np.ndarray]:
-    """Learn the tuning in warm-up runs from the pilot chains. Also return `chains` starts."""
+) -> tuple[Tuning, Chains]:
+    """Learn the tuning in warm-up runs from the pilot chains. Also return the last run."""
     first = fit_proposals(pilot_chains.positions, blocks.coordinates, blocks.effort.components)
-    tuning = Tuning(blocks, first, first, _metric(density, pilot_chains, blocks), 0.15)
+    tuning = Tuning(
+        blocks, first, first, _metric(density, pilot_chains, blocks), 0.15, blocks.effort.tries
+    )
     starts = pilot_chains.positions[:, -1]
     for stage, sweeps in enumerate(blocks.effort.warm_ups):
         if stage == 2:
-            starts = _far_apart(starts, chains)
+            starts = far_apart(starts, chains)
         tuning = _tune_step(density, tuning, starts, rng)
         warm_up = without_strays(density, run(density, tuning, starts, rng, sweeps // len(starts)))
         tuning, starts = relearn(density, tuning, warm_up), warm_up.positions[:, -1]
-    return _tune_step(density, tuning, starts, rng), _far_apart(starts, chains)
+    # Once one or two jumps succeed in a sweep, more add little.
+    needed = math.ceil(_JUMPS_WANTED / max(warm_up.stats["jump_rate"].mean(), 0.01))
+    tuning = replace(tuning, tries=int(np.clip(needed, 3, tuning.tries)))
+    return _tune_step(density, tuning, starts, rng), warm_up
 
 
 def relearn(density: Density, tuning: Tuning, chains: Chains) -> Tuning:
@@ -130,7 +130,7 @@ def relearn(density: Density, tuning: Tuning, chains: Chains) -> Tuning:
     return replace(tuning, proposals=proposals, metric=_metric(density, late, blocks))
 
 
-def _far_apart(points: np.ndarray, count: int) -> np.ndarray:
+def far_apart(points: np.ndarray, count: int) -> np.ndarray:
     """Pick starts as unlike each other as possible, so that R-hat can see a disagreement."""
     scaled = points / (points.std(0) + 1e-12)
     distance = np.linalg.norm(scaled[:, None] - scaled, axis=-1)

@@ -13,7 +13,7 @@ from numba.extending import intrinsic
 
 from bayespop.backend.machine_code import cached
 
-DEGREES = 7.0  # of the Student t proposals: tails heavier than the posterior's
+DEGREES = 7  # of the Student t proposals: tails heavier than the posterior's
 DIVERGENCE = 1000.0  # the energy error at which nutpie and Stan call a trajectory divergent
 
 
@@ -58,20 +58,36 @@ def _density(
 
 
 @njit(nogil=True)
-def _log_proposal(mix: Proposals, block: int, x: np.ndarray, z: np.ndarray) -> float:
-    size, total = mix.sizes[block], -np.inf
-    for k in range(mix.weights.shape[1]):
-        root, distance, log_weight = mix.roots[block, k], 0.0, np.log(mix.weights[block, k])
+def _heights(mix: Proposals) -> np.ndarray:
+    """Each component's density at its own mean, relative to the highest in its block."""
+    logs = np.log(mix.weights)
+    for block in range(len(logs)):
+        for k in range(logs.shape[1]):
+            for i in range(mix.sizes[block]):
+                logs[block, k] -= np.log(mix.roots[block, k, i, i])
+        top = logs[block].max()
+        for k in range(logs.shape[1]):
+            logs[block, k] -= top
+    return np.exp(logs)
+
+
+@njit(nogil=True, error_model="numpy")
+def _log_proposal(
+    mix: Proposals, heights: np.ndarray, block: int, x: np.ndarray, z: np.ndarray
+) -> float:
+    """Up to a constant for each block."""
+    coordinates, means, roots = mix.coordinates, mix.means, mix.roots
+    size, total = mix.sizes[block], 1e-300
+    for k in range(heights.shape[1]):
+        distance = 0.0
         for i in range(size):
-            z[i] = x[mix.coordinates[block, i]] - mix.means[block, k, i]
+            left = x[coordinates[block, i]] - means[block, k, i]
             for j in range(i):
-                z[i] -= root[i, j] * z[j]
-            z[i] /= root[i, i]
+                left -= roots[block, k, i, j] * z[j]
+            z[i] = left / roots[block, k, i, i]
             distance += z[i] ** 2
-            log_weight -= np.log(root[i, i])
-        tail = 0.5 * (DEGREES + size) * np.log1p(distance / DEGREES)
-        total = np.logaddexp(total, log_weight - tail)
-    return total
+        total += heights[block, k] * np.sqrt(DEGREES / (DEGREES + distance)) ** (DEGREES + size)
+    return float(np.log(total))
 
 
 @njit(nogil=True)
@@ -119,19 +135,20 @@ def sweep(
     acceptance of the trajectories, the number of divergent ones, and the share of jumps accepted.
     """
     size, blocks = x.size, mix.sizes.size
-    grad, new = np.empty(size), np.empty(size)
+    grad, new, held = np.empty(size), np.empty(size), np.empty(size)  # held: the gradient at x
     momentum, z, out = np.empty(size), np.empty(size), np.empty(1)
     rows, columns, values = metric
-    table = tables[0]
-    density = _density(address, table, x, grad, out)
+    table, heights = tables[0], _heights(mix)
+    density = _density(address, table, x, held, out)
     for turn in range(draws.shape[0] * thin):
         kept = turn // thin
         _copy(new, x)
+        _copy(grad, held)
         start = -density
         for i in range(size):
             momentum[i] = rng.standard_normal()
             start += 0.5 * momentum[i] ** 2
-        error = 0.0
+        error = new_density = 0.0
         for _ in range(1 + int(rng.random() * most_steps)):
             for e in range(values.size):
                 momentum[columns[e]] += 0.5 * step * values[e] * grad[rows[e]]
@@ -150,19 +167,25 @@ def sweep(
         accept = np.exp(-max(error, 0.0))
         stats[kept, 1] += accept / thin
         if rng.random() < accept:
+            density = new_density
             _copy(x, new)
+            _copy(held, grad)
 
         for block in range(blocks):
-            here = _density(address, tables[block], x, grad, out) - _log_proposal(mix, block, x, z)
+            if block:  # until the last is done, `density` covers only the block's own rows
+                density = _density(address, tables[block], x, grad, out)
+            here = density - _log_proposal(mix, heights, block, x, z)
             for _ in range(tries):
                 _copy(new, x)
                 _propose(mix, block, new, z, rng)
-                there = _density(address, tables[block], new, grad, out)
-                there -= _log_proposal(mix, block, new, z)
+                new_density = _density(address, tables[block], new, grad, out)
+                there = new_density - _log_proposal(mix, heights, block, new, z)
                 if np.log(rng.random()) < there - here:
-                    here = there
+                    here, density = there, new_density
                     _copy(x, new)
+                    _copy(held, grad)
                     stats[kept, 3] += 1 / (thin * blocks * tries)
-        density = _density(address, table, x, grad, out)
+        if blocks > 1:
+            density = _density(address, table, x, held, out)
         _copy(draws[kept], x)
         stats[kept, 0] = density

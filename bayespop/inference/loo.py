@@ -9,21 +9,27 @@ from arviz_stats import ELPDDataLOO
 from arviz_stats.base import array_stats
 from scipy.special import logsumexp
 
+from bayespop.base import cores
 from bayespop.core.likelihoods import Likelihood
 from bayespop.core.observations import Observations, row_labels
 from bayespop.core.prepared import Folds, Prepared
 
 MOST_REFITS = 10
 _PIT_DRAWS = 200
-_CELLS = 2_000_000  # draws x rows held at once
+_CELLS = 500_000  # draws x rows held at once
 
-# Given the rows to leave one of out, those to score, and each draw's weight as a start: the
-# scored rows' likelihood under a new fit, and whether its chains agreed.
-Refit = Callable[[np.ndarray, np.ndarray, np.ndarray], tuple[Likelihood, bool]]
+# Given the rows to leave one of out, those to score, each draw's weight as a start, and random
+# numbers: the scored rows' likelihood under a new fit, and whether its chains agreed.
+Refit = Callable[[np.ndarray, np.ndarray, np.ndarray, np.random.Generator], tuple[Likelihood, bool]]
 
 
 def good_k(samples: int) -> float:
     return min(1 - 1 / math.log10(samples), 0.7)
+
+
+def in_chunks(rows: int, draws: int) -> list[np.ndarray]:
+    """Positions of the rows, in parts small enough to hold for every draw."""
+    return np.array_split(np.arange(rows), min(rows, math.ceil(rows * draws / _CELLS)))
 
 
 def cross_validate(
@@ -47,7 +53,7 @@ def cross_validate(
     elpd, fitted, pareto_k, below, above = np.empty((5, n))
     total = np.zeros(samples)
 
-    for rows in np.array_split(np.arange(n), min(n, math.ceil(n * samples / _CELLS))):
+    for rows in in_chunks(n, samples):
         likelihood = likelihood_of(rows)
         log_likelihood = likelihood.log_density(y[rows])
         total += log_likelihood @ data.weights[rows]
@@ -65,17 +71,21 @@ def cross_validate(
     fold, settled = np.zeros(n, dtype=int), np.ones(n, dtype=bool)
     unreliable = folds(np.flatnonzero(pareto_k > good_k(samples)), int(data.weights.sum()))
     splits = own.splits if own else [(rows, rows) for rows in unreliable]
-    for number, (hidden, rows) in enumerate(splits if refit else [], 1):
+    generators = rng.spawn(len(splits))
+
+    def score_by_refit(i: int) -> None:
         assert refit
-        weights = np.exp(
-            _smoothed(likelihood_of(hidden).log_density(y[hidden]).sum(1), efficiency)[0]
-        )
+        hidden, rows = splits[i]
+        left_out = likelihood_of(hidden).log_density(y[hidden]).sum(1)
         # Half the starts lean towards the new posterior; the rest keep every mode in play.
-        held_out, settled[rows] = refit(hidden, rows, (weights + 1 / samples) / 2)
+        starts = (np.exp(_smoothed(left_out, efficiency)[0]) + 1 / samples) / 2
+        held_out, settled[rows] = refit(hidden, rows, starts, generators[i])
         scores = held_out.log_score(y[rows], whole)
         elpd[rows] = logsumexp(scores, axis=0) - math.log(len(scores))
         below[rows], above[rows] = (edge.mean(0) for edge in held_out.recorded(y[rows], whole))
-        fold[rows] = number
+        fold[rows] = i + 1
+
+    cores.side_by_side(score_by_refit, range(len(splits) if refit else 0))
     weight = data.weights
     if own:
         weight = weight * np.isin(np.arange(n), np.concatenate([rows for _, rows in own.splits]))
@@ -136,3 +146,10 @@ def as_elpd(pointwise: xr.Dataset, samples: int) -> ELPDDataLOO:
         pareto_k=k,
         p_loo_i=pointwise["p_loo"],
     )
+
+
+def rough_elpd(scores: np.ndarray, weights: np.ndarray) -> ELPDDataLOO:
+    """Likewise for the scores of a first look, which have no diagnostics."""
+    none = np.zeros(len(scores))
+    columns = {"elpd": scores, "weight": weights, "p_loo": none, "pareto_k": none, "fold": none}
+    return as_elpd(xr.Dataset({name: ("row", each) for name, each in columns.items()}), 1000)

@@ -1,6 +1,7 @@
 """Run nutpie's No-U-Turn sampler on a density."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import nutpie
 import pyarrow
 
 from bayespop.backend.density import Density
+from bayespop.base import cores
 from bayespop.inference.chains import Chains
 
 _STATS = {
@@ -46,6 +48,7 @@ def run(
         chains=chains,
         tune=tune,
         draws=draws,
+        cores=min(chains, cores.available()),
         seed=int(rng.integers(2**63)),
         save_warmup=False,
         progress_bar=False,
@@ -55,8 +58,10 @@ def run(
         **settings,
     )
     try:
-        trace = sampler.wait()
-    except KeyboardInterrupt:
+        trace = _waited_for(sampler)
+    except Exception:  # the sampler's own, which has ended it
+        raise
+    except BaseException:
         sampler.cancel()
         raise
     drawn, noted = trace.get_arrow_trace()
@@ -71,3 +76,11 @@ def run(
     stats = {name: column(noted, theirs) for name, theirs in _STATS.items()}
     positions = column(drawn, "position")
     return Chains(positions, stats, int(stats["diverging"].sum()), chains * draws, "nuts")
+
+
+def _waited_for(sampler: Any) -> Any:
+    with cores.sampling() as check:
+        while True:
+            with suppress(TimeoutError):
+                return sampler.wait(timeout=0.2)
+            check()

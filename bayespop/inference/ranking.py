@@ -7,15 +7,16 @@ import numpy as np
 import pandas as pd
 from arviz_stats import ELPDData
 
-from bayespop.base.messages import Message, Status
+from bayespop.base.messages import Message
 
+SCREENED = "screened"  # the status of a model that lost early, and was not fitted in full
 NEGLIGIBLE = 4.0  # below this difference in elpd, its standard error cannot be trusted
 
 
-def rank(scores: Mapping[str, ELPDData], statuses: Mapping[str, Status]) -> pd.DataFrame:
+def rank(scores: Mapping[str, ELPDData], statuses: Mapping[str, str]) -> pd.DataFrame:
     """One row per model, best first, with failed fits last and given no weight."""
     order = sorted(scores, key=lambda name: place(scores[name], statuses[name]))
-    usable = [name for name in order if statuses[name] != "failed"] or order[:1]
+    usable = [name for name in order if statuses[name] not in ("failed", SCREENED)] or order[:1]
     weights = {order[0]: 1.0}
     if len(usable) > 1:
         stacked = arviz_stats.compare({name: scores[name] for name in usable}, round_to="none")
@@ -37,14 +38,19 @@ def rank(scores: Mapping[str, ELPDData], statuses: Mapping[str, Status]) -> pd.D
     return pd.DataFrame(rows, columns=columns).set_index("model")
 
 
-def place(score: ELPDData, status: Status) -> tuple[bool, float]:
+def place(score: ELPDData, status: str) -> tuple[bool, float]:
     """Sorts the best model first."""
     return status == "failed", -score.elpd
 
 
 def versus(score: ELPDData, other: ELPDData) -> tuple[float, float]:
     """The difference in elpd and its standard error."""
-    each = score.elpd_i.values - other.elpd_i.values
+    return gap(score.elpd_i.values, other.elpd_i.values)
+
+
+def gap(scores: np.ndarray, others: np.ndarray) -> tuple[float, float]:
+    """Likewise, from the scores of each observation."""
+    each = scores - others
     return float(each.sum()), float(np.sqrt(each.size * each.var(ddof=1)))
 
 

@@ -30,6 +30,8 @@ class Sampler:
     adaptation: str = "diag"
     modes: str = "unknown"
     runs: int = 0
+    _pilot_chains: Chains | None = None
+    _warm_up: Chains | None = None
     _tuning: jumps.Tuning | None = None
     _target_accept: float = 0.95
 
@@ -44,6 +46,14 @@ class Sampler:
         chains = self._nuts(density, starts, target_accept=0.9, **sizes)
         return self.density.converted(chains.positions, density)
 
+    def look(self, starts: np.ndarray) -> Chains:
+        """A first, rough sight of the posterior. `posterior` goes on from where this stops."""
+        pilot_chains = self._search(starts)
+        if self._can_jump and self.blocks.of_row is not None:
+            # Until they have jumped, some of a pilot chain's many blocks lie in poor modes.
+            return self._tuned(pilot_chains)
+        return pilot_chains
+
     def posterior(self, starts: np.ndarray, draws: int, judge: Judge) -> Chains:
         """Return the first run that `judge` passes, or else the last."""
         if self.modes == "one":
@@ -54,17 +64,11 @@ class Sampler:
                 chains = self._run_nuts(pilot_chains, draws, 0.8, 200)
                 if judge(chains).converged:
                     return chains
-        can_jump = max(map(len, self.blocks.coordinates)) <= _WIDEST_JUMP
-        # Without jumps, modes that the final chains do not start in would go unused.
-        pilot_chains = self._run_pilots(
-            starts, 16 if can_jump and self.blocks.of_row is None else 8
-        )
-        if self.adaptation == "low_rank":
-            pilot_chains = self._continue_pilots(pilot_chains)
+        pilot_chains = self._search(starts)
         one_mode = self.blocks.of_row is None and np.nanmax(mixing(pilot_chains.positions)[0]) < 1.1
         # A low-rank metric takes long steps, which overshoot where a ridge bends.
         target = 0.98 if self.adaptation == "low_rank" else 0.95
-        if not can_jump:
+        if not self._can_jump:
             chains = self._run_nuts(pilot_chains, draws, target, 400)
             if not (convergence := judge(chains)).converged:
                 # Divergences need smaller steps; slow mixing needs a longer run.
@@ -78,6 +82,27 @@ class Sampler:
         if plain and judge(chains := self._run_nuts(pilot_chains, draws, target, 400)).converged:
             return chains
         return self._jump(pilot_chains, draws, judge)
+
+    @property
+    def _can_jump(self) -> bool:
+        return max(map(len, self.blocks.coordinates)) <= _WIDEST_JUMP
+
+    def _search(self, starts: np.ndarray) -> Chains:
+        if self._pilot_chains is None:
+            # Without jumps, modes that the final chains do not start in would go unused.
+            many = self._can_jump and self.blocks.of_row is None
+            self._pilot_chains = self._run_pilots(starts, 16 if many else 8)
+            if self.adaptation == "low_rank":
+                self._pilot_chains = self._continue_pilots(self._pilot_chains)
+        return self._pilot_chains
+
+    def _tuned(self, pilot_chains: Chains) -> Chains:
+        """Tune the jumps, and return their last warm-up run."""
+        if self._warm_up is None:
+            self.progress.stage("tuning")
+            tuned = jumps.tune(self.density, pilot_chains, self.blocks, CHAINS, self.rng)
+            self._tuning, self._warm_up = tuned
+        return self._warm_up
 
     def _run_nuts(self, earlier: Chains, draws: int, target_accept: float, tune: int) -> Chains:
         self._target_accept = target_accept
@@ -121,8 +146,7 @@ class Sampler:
         )
 
     def _jump(self, pilot_chains: Chains, draws: int, judge: Judge) -> Chains:
-        self.progress.stage("tuning")
-        self._tuning, starts = jumps.tune(self.density, pilot_chains, self.blocks, CHAINS, self.rng)
+        starts = jumps.far_apart(self._tuned(pilot_chains).positions[:, -1], CHAINS)
 
         def run(starts: np.ndarray, thin: int) -> Chains:
             assert self._tuning
@@ -141,7 +165,9 @@ class Sampler:
             stuck = healthy is chains and np.nanmax(mixing(late)[0]) > 1.3
             if stuck and retry:
                 break
+            assert self._tuning
             self._tuning = jumps.relearn(self.density, self._tuning, healthy)
+            self._tuning = replace(self._tuning, tries=self.blocks.effort.tries)
             if convergence.divergences:
                 self._tuning = replace(self._tuning, step=self._tuning.step / 2)
             if convergence.divergences or convergence.failed or healthy is not chains:

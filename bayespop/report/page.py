@@ -125,7 +125,7 @@ def _quantities(result: Result) -> pd.DataFrame:
 def _rivals(result: Result) -> dict[str, pd.DataFrame]:
     """What the other candidates estimate that the winner does not."""
     family, description, rows = result.family, result.description, []
-    for rival in result.rivals if description.rivals_caption else ():
+    for rival in result.rivals if family.rivals_caption else ():
         for name, ends in rival.estimates.items():
             # A probability is 0 or 1 in each draw, so its quantiles say nothing.
             if ends[0] == ends[2] or family.quantity(name).is_probability:
@@ -134,7 +134,7 @@ def _rivals(result: Result) -> dict[str, pd.DataFrame]:
                 low, median, high = (description.write(name, end) for end in ends)
                 rows.append((family.label(rival.options), name, median, f"{low} to {high}"))
     columns = ["Model", "Quantity", "Estimate", "95% interval"]
-    return {description.rivals_caption: pd.DataFrame(rows, columns=columns)} if rows else {}
+    return {family.rivals_caption: pd.DataFrame(rows, columns=columns)} if rows else {}
 
 
 def _comparison(result: Result) -> pd.DataFrame:

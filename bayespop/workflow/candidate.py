@@ -1,11 +1,12 @@
 """Fit one candidate model and run every check on it."""
 
-from dataclasses import asdict, dataclass
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 import xarray as xr
-from threadpoolctl import threadpool_limits
 
 from bayespop.backend.density import Density
 from bayespop.base.messages import Message
@@ -16,7 +17,7 @@ from bayespop.core.family import Family
 from bayespop.core.likelihoods import Likelihood
 from bayespop.core.prepared import Folds, Prepared
 from bayespop.core.priors import scalar_name
-from bayespop.inference import loo, predictive, quantities
+from bayespop.inference import loo, predictive, quantities, screening
 from bayespop.inference.chains import FAILED_DIVERGENT, Chains, Convergence, mixing
 from bayespop.inference.jumps import Blocks
 from bayespop.inference.sampling import Sampler
@@ -45,6 +46,14 @@ class Posterior:
     convergence: Convergence  # of every parameter and quantity
 
 
+class Outrun(Exception):
+    """Sampling was given up, as the candidate had lost. It holds each row's rough score."""
+
+
+# From each row's score, whether a candidate is not worth sampling harder.
+Hopeless = Callable[[np.ndarray], bool]
+
+
 class Candidate:
     """One model of one table, compiled and ready to sample."""
 
@@ -60,26 +69,52 @@ class Candidate:
         self.sampler = Sampler(self.density, blocks, rng, progress, hints.adaptation, hints.modes)
 
     def prior_predictive(self) -> xr.DataTree:
-        prior = self._named(self.sampler.prior())[0]
+        prior = self._prior
         groups = observation_groups(self.family, self.data, prior, None, self.rng)
         return xr.DataTree.from_dict({"prior": prior, **groups})
 
-    def sample(self, draws: int) -> tuple[xr.Dataset, Posterior]:
+    @cached_property
+    def _prior_positions(self) -> np.ndarray:
+        return self.sampler.prior()
+
+    @cached_property
+    def _prior(self) -> xr.Dataset:
+        return self._named(self._prior_positions)[0]
+
+    @cached_property
+    def _starts(self) -> np.ndarray:
+        if not self.hints.starts:
+            return self._prior_positions.reshape(-1, self.density.size)
+        prior = flatten(self._prior)
+        return self.density.positions({**prior, **self.hints.starts(prior, self.rng)})
+
+    def look(self) -> np.ndarray:
+        """Each row's rough score, for a small part of the cost of `sample`."""
+        positions = self.sampler.look(self._starts).positions
+        positions = positions[:, :: 1 + positions.shape[1] // 100]
+        draws = self.density.draws(positions.reshape(-1, self.density.size))
+        return screening.rough_scores(
+            self.data.values,
+            self.data.weights,
+            lambda rows: self._likelihood(rows, draws),
+            *positions.shape[:2],
+        )
+
+    def sample(self, draws: int, hopeless: Hopeless | None = None) -> tuple[xr.Dataset, Posterior]:
         """The prior, from which the chains start, and the posterior."""
-        positions = self.sampler.prior()
-        prior = self._named(positions)[0]
-        starts = positions.reshape(-1, positions.shape[-1])
-        if self.hints.starts:
-            better = self.hints.starts(flatten(prior), self.rng)
-            starts = self.density.positions({**flatten(prior), **better})
         latest: list[Posterior] = []
 
         def judge(chains: Chains) -> Convergence:
             latest[:] = [self._judged(chains)]
-            return latest[0].convergence
+            convergence = latest[0].convergence
+            if hopeless and not convergence.converged and not convergence.failed:
+                scores = self._smoothed_scores(latest[0])
+                if hopeless(scores):
+                    raise Outrun(scores)
+            return convergence
 
-        self.sampler.posterior(starts, draws, judge)  # ends on the last run that it judged
-        return prior, latest[0]
+        self.sampler.posterior(self._starts, draws, judge)  # ends on the last run that it judged
+        return self._prior, latest[0]
 
     def check_predictions(self, review: Review, draws: Draws) -> xr.Dataset:
         rows = self.data.checked
@@ -93,9 +128,11 @@ class Candidate:
     ) -> tuple[xr.Dataset, np.ndarray]:
         positions = posterior.chains.pooled
 
-        def refit(hidden: np.ndarray, rows: np.ndarray, p: np.ndarray) -> tuple[Likelihood, bool]:
+        def refit(
+            hidden: np.ndarray, rows: np.ndarray, p: np.ndarray, rng: np.random.Generator
+        ) -> tuple[Likelihood, bool]:
             self.progress.stage("refitting for cross-validation")
-            return self._refit(hidden, rows, self.rng.choice(positions, 200, p=p))
+            return self._refit(hidden, rows, rng.choice(positions, 200, p=p), rng)
 
         effective = np.nan_to_num(np.nanmedian(posterior.mixed[1]))
         return loo.cross_validate(
@@ -107,6 +144,13 @@ class Candidate:
             folds,
             self.rng,
         )
+
+    def _smoothed_scores(self, posterior: Posterior) -> np.ndarray:
+        """Without refits, so they err in the model's favour. Later draws are not affected."""
+        draws, samples = flatten(posterior.dataset), len(posterior.chains.pooled)
+        likelihood_of, rng = partial(self._likelihood, draws=draws), np.random.default_rng(0)
+        pointwise = loo.cross_validate(self.data, likelihood_of, samples, 1, None, None, rng)[0]
+        return np.asarray(pointwise["elpd"].values)
 
     def _likelihood(self, rows: np.ndarray, draws: Draws) -> Likelihood:
         return self.family.likelihood(self.data, self.data.frame.iloc[rows], draws)
@@ -136,13 +180,13 @@ class Candidate:
         return Posterior(chains, dataset, log_prior, names, stacked, mixed, convergence)
 
     def _refit(
-        self, hidden: np.ndarray, rows: np.ndarray, starts: np.ndarray
+        self, hidden: np.ndarray, rows: np.ndarray, starts: np.ndarray, rng: np.random.Generator
     ) -> tuple[Likelihood, bool]:
         """The likelihood of `rows` in a fit without `hidden`, and whether its chains agree."""
         keep = self.data.weights.copy()
         keep[hidden] -= 1
         for effort in (1, 4):
-            chains = self.sampler.refit(keep, starts, effort)
+            chains = replace(self.sampler, rng=rng).refit(keep, starts, effort)
             likelihood = self._likelihood(rows, self.density.given(keep).draws(chains.pooled))
             scores = likelihood.log_density(self.data.values[rows])
             agreed = not (mixing(scores.reshape(*chains.positions.shape[:2], -1))[0] > 1.1).any()
@@ -152,20 +196,13 @@ class Candidate:
         return likelihood, settled
 
 
-# The matrices here are small: BLAS threads would only compete with the chains for cores.
-@threadpool_limits.wrap(limits=1, user_api="blas")
 def fit_candidate(
-    family: Family,
-    data: Prepared,
-    rng: np.random.Generator,
-    draws: int,
-    folds: Folds | None,
-    progress: Progress,
+    candidate: Candidate, draws: int, folds: Folds | None, hopeless: Hopeless | None
 ) -> Outcome:
-    candidate = Candidate(family, data, rng, progress)
-    prior, posterior = candidate.sample(draws)
+    family, data = candidate.family, candidate.data
+    prior, posterior = candidate.sample(draws, hopeless)
 
-    progress.stage("checking")
+    candidate.progress.stage("checking")
     flat, chains = flatten(posterior.dataset), posterior.chains
     review = family.review(data, flat)
     checks = candidate.check_predictions(review, flat)

@@ -15,8 +15,10 @@ def elpd_of(result: Result) -> ELPDData:
     return loo.as_elpd(result.group("pointwise_loo"), result.samples)
 
 
-def compare(results: Mapping[str, Result]) -> pd.DataFrame:
-    """The ranking of separate fits, once they are known to be comparable."""
+def compare(
+    results: Mapping[str, Result], screened: Mapping[str, ELPDData] | None = None
+) -> pd.DataFrame:
+    """The ranking of fits, once they are known to be comparable, and of `screened` candidates."""
     first_name, first = next(iter(results.items()))
     for name, result in results.items():
         if not _observations(result).equals(_observations(first)):
@@ -29,10 +31,10 @@ def compare(results: Mapping[str, Result]) -> pd.DataFrame:
                 f"{name!r} and {first_name!r} were cross-validated in different ways, so their "
                 "scores cannot be compared. Fit both in one call, by giving the option both values."
             )
-    return ranking.rank(
-        {name: elpd_of(result) for name, result in results.items()},
-        {name: result.record.status for name, result in results.items()},
-    )
+    scores = {name: elpd_of(result) for name, result in results.items()}
+    statuses = {name: result.record.status for name, result in results.items()}
+    rough = dict(screened or {})
+    return ranking.rank(scores | rough, statuses | dict.fromkeys(rough, ranking.SCREENED))
 
 
 def _observations(result: Result) -> pd.DataFrame:

@@ -30,7 +30,8 @@ class Run:
 
 def timed(command: list[Any], folder: Path, cache: Path | None = None) -> Run:
     """Run a command in `folder`. With `cache`, all compiled code is kept there."""
-    environment = dict(os.environ)
+    # An installed package has its bytecode.
+    environment = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
     if cache:
         environment["BAYESPOP_CACHE"] = str(cache)
         environment["PYTENSOR_FLAGS"] = f"base_compiledir={cache}"

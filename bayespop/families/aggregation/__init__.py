@@ -79,6 +79,7 @@ FAMILY = Family(
         Quantity("morisita", "Morisita's index: 1 is random", uses_data=True),
     ),
     tidy=data.tidy,
+    rivals_caption="The other laws",
     prepare=data.prepare,
     build=Deferred(f"{__name__}.model", "build"),
     likelihood=posterior.likelihood,

@@ -31,7 +31,6 @@ def describe(data: Data, draws: Draws, rivals: Sequence[Rival]) -> Description:
         methods=_methods(data),
         plots=plots(data, draws, rivals),
         tables=_tables(data, draws),
-        rivals_caption="The other laws",
         unit="unit" if data.observed == "count" else "sample variance",
         about_priors="Priors were weakly informative",
         axis=("Sample mean", data.samples["mean"].to_numpy()[data.frame["group"]]),

@@ -91,10 +91,17 @@ def present(
     corner = rounding * shape.area
     # The limits keep exp and log finite; the curve is zero to machine precision beyond them.
     z = xp.maximum(x / corner, -40.0)
-    x = xp.minimum(corner * (np.logaddexp(0, z) if xp is np else xp.softplus(z)), 300.0)
-    progress = sum(shape.choice[i] * c.progress(x, xp) for i, c in enumerate(CURVES.values()))
+    x = xp.minimum(corner * (_softplus(z) if xp is np else xp.softplus(z)), 300.0)
+    curves = [(shape.choice[i], curve) for i, curve in enumerate(CURVES.values())]
+    # One graph must serve every curve, but NumPy can skip those not in use.
+    progress = sum(used * curve.progress(x, xp) for used, curve in curves if xp is not np or used)
     n = shape.transit
     return peak_count * xp.exp(n * xp.log(progress / n) + n - progress)
+
+
+def _softplus(z: np.ndarray) -> np.ndarray:
+    """log(1 + exp(z)), several times faster than ``np.logaddexp``."""
+    return np.asarray(np.maximum(z, 0) + np.log1p(np.exp(-np.abs(z))))
 
 
 def characteristics(flocks: Flocks, shape: Shape) -> dict[str, Any]:

@@ -48,6 +48,7 @@ FAMILY = Family(
         ),
     ),
     tidy=data.tidy,
+    rivals_caption="The other laws",
     prepare=data.prepare,
     build=Deferred(f"{__name__}.model", "build"),
     likelihood=posterior.likelihood,

@@ -16,7 +16,6 @@ def describe(data: Data, draws: Draws, rivals: Sequence[Rival]) -> Description:
         answer=_answer(data, draws),
         methods=_methods(data),
         plots=plots(data, draws, rivals),
-        rivals_caption="The other laws",
         unit="sample",
         about_priors="Priors were weakly informative",
         axis=("Sample mean", data.frame["density"].to_numpy()),

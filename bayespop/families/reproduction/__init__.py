@@ -110,6 +110,7 @@ FAMILY = Family(
         ),
     ),
     tidy=data.tidy,
+    rivals_caption="What the other curves estimate",
     prepare=data.prepare,
     build=Deferred(f"{__name__}.model", "build"),
     likelihood=posterior.likelihood,

@@ -30,7 +30,6 @@ def describe(data: Data, draws: Draws, rivals: Sequence[Rival]) -> Description:
         methods=_methods(data),
         plots=plots(data, draws),
         tables=_tables(data, draws),
-        rivals_caption="What the other curves estimate",
         axis=(data.table.headers["density"], data.frame["density"].to_numpy()),
     )
 

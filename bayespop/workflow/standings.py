@@ -1,0 +1,113 @@
+"""How the candidates rank so far, and what that says about their complexity."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from arviz_stats import ELPDData
+
+from bayespop.base.errors import flag
+from bayespop.base.messages import Message
+from bayespop.core.family import Option
+from bayespop.core.result import Result
+from bayespop.inference.predictive import is_extreme
+from bayespop.inference.ranking import NEGLIGIBLE, is_tie, versus
+from bayespop.inference.screening import is_beaten
+from bayespop.workflow.comparison import elpd_of
+
+
+@dataclass
+class Standings:
+    """The candidates by label: those fitted, and those that have had only a first look."""
+
+    results: dict[str, Result] = field(default_factory=dict)
+    looked_at: dict[str, Mapping[str, Any]] = field(default_factory=dict)  # their options
+    scores: dict[str, ELPDData] = field(default_factory=dict)  # of both
+
+    def add(self, result: Result) -> None:
+        self.looked_at.pop(result.label, None)
+        self.results[result.label], self.scores[result.label] = result, elpd_of(result)
+        for label in self.results.keys() - {self.best.label}:
+            self.results[label] = _lightened(self.results[label])
+
+    def _ranked(self, labels: Iterable[str]) -> list[str]:
+        return sorted(labels, key=lambda label: (self._failed(label), -self.scores[label].elpd))
+
+    def _failed(self, label: str) -> bool:
+        return label in self.results and self.results[label].failed
+
+    @property
+    def best(self) -> Result:
+        return self.results[self._ranked(self.results)[0]]
+
+    def leaders(self) -> list[np.ndarray]:
+        """The scores by observation of the fits that did not fail, best first."""
+        sound = self._ranked(label for label in self.results if not self._failed(label))
+        return [self.scores[label].elpd_i.values for label in sound]
+
+    def contenders(self, waiting: Iterable[str]) -> list[str]:
+        """Those to fit next: the best that could still matter, with any that it does not beat."""
+        rough = {label: self.scores[label].elpd_i.values for label in self._ranked(waiting)}
+        leaders = self.leaders()
+        left = [label for label in rough if not is_beaten(rough[label], leaders)]
+        return [label for label in left if not is_beaten(rough[label], [rough[left[0]]])]
+
+    def wants(self, option: Option, value: int) -> bool:
+        """Whether to try this further value of an option that adds complexity."""
+        values = self._values(option)
+        if option.patient:
+            least = self.scores[self.best.label].elpd - NEGLIGIBLE
+            enough = min(values[label] for label in values if self.scores[label].elpd > least)
+            return value <= enough + 2
+        # Going on after a narrow win finds more true third flocks, but invents as many false ones.
+        simpler = self._simpler(option)
+        if simpler is not None and self._largest_won(option) and not self._ties_with(simpler):
+            return True
+        # Two flocks may explain three waves no better than one does, so the ranking is not enough.
+        return bool(is_extreme(self.best.group("predictive_checks")["p_value"]).any())
+
+    def on_complexity(self, option: Option) -> list[Message]:
+        if (simpler := self._simpler(option)) is None:
+            return []
+        values = self._values(option)
+        value = values[self.best.label]
+        untried = self._largest_won(option) and value + 1 in option.choices
+        test = f"{flag(option.name)} {value},{value + 1} would test that."
+        if self._ties_with(simpler):
+            text = (
+                f"The evidence for {option.label(value)} is weak: a model with "
+                f"{option.label(values[simpler])} predicts about as well. Do not rely on the "
+                "split unless you have other grounds for it."
+            )
+            return [Message("warning", text + f" There may also be more: {test}" * untried)]
+        text = f"{option.label(value)} clearly beat fewer, and more were not tried. {test}"
+        return [Message("note", text)] if untried else []
+
+    def _values(self, option: Option) -> dict[str, int]:
+        options = {label: result.record.options for label, result in self.results.items()}
+        return {label: each[option.name] for label, each in (options | self.looked_at).items()}
+
+    def _simpler(self, option: Option) -> str | None:
+        """The best candidate that did not fail, of those with less of `option` than the winner."""
+        values = self._values(option)
+        smaller = (
+            label for label in self._ranked(values) if values[label] < values[self.best.label]
+        )
+        return next((label for label in smaller if not self._failed(label)), None)
+
+    def _largest_won(self, option: Option) -> bool:
+        values = self._values(option)
+        return values[self.best.label] == max(values.values())
+
+    def _ties_with(self, label: str) -> bool:
+        return is_tie(*versus(self.scores[self.best.label], self.scores[label]))
+
+
+def _lightened(result: Result) -> Result:
+    """A beaten candidate without its bulk, so that memory does not grow with their number."""
+    posterior, bulk = result.group("posterior"), ("prior", "log_prior")
+    groups = {name: result.group(name) for name in result.idata.children if name not in bulk}
+    groups["posterior"] = posterior.drop_dims(set(posterior.dims) - {"chain", "draw"})
+    return replace(result, idata=xr.DataTree.from_dict(groups))
