@@ -9,7 +9,6 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from bayespop.base.errors import InputError
-from bayespop.cli import commands
 from bayespop.cli.parser import build_parser
 
 
@@ -28,12 +27,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    args = build_parser().parse_args(argv)
+    words = sys.argv[1:] if argv is None else list(argv)
+    args = build_parser([word for word in words if not word.startswith("-")][:1]).parse_args(words)
     try:
         with warnings.catch_warnings():
             # The verdict prints the same words.
             warnings.filterwarnings("ignore", "Do not use these numbers")
-            return int((getattr(args, "handler", None) or getattr(commands, args.command))(args))
+            return int(args.handler(args))
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         return 2

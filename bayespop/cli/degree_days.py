@@ -3,15 +3,13 @@
 import sys
 import warnings
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable
 
 import bayespop
 from bayespop.base.errors import InputError
 from bayespop.tables.write import to_csv
 
 
-def declare(command: Callable[[str, str], ArgumentParser]) -> None:
-    parser = command("degree-days", "print the degree-days summed to each date, from temperatures")
+def declare(parser: ArgumentParser, command: str) -> None:
     parser.set_defaults(handler=_run)
     add = parser.add_argument
     add("fit", metavar="FIT.nc", help="a development fit")

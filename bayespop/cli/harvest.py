@@ -2,7 +2,6 @@
 
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable
 from pathlib import Path
 
 from bayespop.api.families.competition import Competition
@@ -18,8 +17,7 @@ _FORECAST = ("schedule", "until", "series", "initial")
 _KEYWORDS = ("assurance", "levels", "species", "seed", *_FORECAST, *STATED)
 
 
-def declare(command: Callable[[str, str], ArgumentParser]) -> None:
-    parser = command("harvest", "find the culls that keep two competitors, and forecast under them")
+def declare(parser: ArgumentParser, command: str) -> None:
     parser.set_defaults(handler=_run)
     add = parser.add_argument
     add("fit", metavar="FIT.nc", nargs="?", type=Path, help="a competition fit, if there are data")

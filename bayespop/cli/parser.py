@@ -1,27 +1,24 @@
-"""The command line's grammar. Each family's flags come from its declaration."""
+"""The list of commands. Only the one that is used is imported."""
 
 from argparse import ArgumentParser
+from collections.abc import Container
+from importlib import import_module
 from importlib.metadata import version
-from pathlib import Path
 from typing import Any, NoReturn
 
-from bayespop.api.registry import MODELS, family_named
-from bayespop.base.errors import flag
-from bayespop.cli import degree_days, harvest, plan
-from bayespop.core.family import Family
-from bayespop.tables.options import CHOICES
-from bayespop.workflow.specification import DRAWS
-
-_BY_FAMILY = {
-    "fit": "fit a table, and write the results and a report",
-    "check": "print the table as understood, without fitting",
-    "template": "print a sheet to fill in",
-    "simulate": "print data simulated from given parameters",
-}
-_CHOSEN = {
-    "blanks": "what a blank count means (default: missed)",
-    "date_order": "how to read 03/04/20, if the column does not show it",
-    "decimal": "the decimal mark, if the file does not show whether 1,200 has one",
+# The module here whose ``declare`` adds a command's flags and its handler, and what it does.
+_COMMANDS = {
+    "demo": ("flags", "run the Dunlin example, start to finish"),
+    "examples": ("flags", "copy the worked examples into models/ and data/"),
+    "fit": ("flags", "fit a table, and write the results and a report"),
+    "check": ("flags", "print the table as understood, without fitting"),
+    "template": ("flags", "print a sheet to fill in"),
+    "simulate": ("flags", "print data simulated from given parameters"),
+    "run": ("flags", "fit the analysis that a TOML file describes"),
+    "report": ("flags", "write the report again, from a saved fit"),
+    "plan": ("plan", "make a sampling plan from an aggregation or occupancy fit"),
+    "harvest": ("harvest", "find the culls that keep two competitors, and forecast under them"),
+    "degree-days": ("degree_days", "print the degree-days summed to each date, from temperatures"),
 }
 
 
@@ -34,110 +31,13 @@ class _Parser(ArgumentParser):
         self.exit(2, f"Error: {message}. See: {self.prog} --help\n")
 
 
-def build_parser() -> ArgumentParser:
+def build_parser(used: Container[str] = _COMMANDS) -> ArgumentParser:
+    """It lists every command, and knows the flags of those `used`."""
     parser = _Parser(prog="bayespop", description="Bayesian answers from field spreadsheets.")
     parser.add_argument("--version", action="version", version=f"bayespop {version('bayespop')}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-
-    def command(name: str, text: str) -> ArgumentParser:
-        return commands.add_parser(name, help=text, description=text)
-
-    _results(command("demo", "run the Dunlin example, start to finish"), "bayespop-demo")
-    command("examples", "copy the worked examples into models/ and data/").add_argument(
-        "--out", type=Path, default=Path(), metavar="DIR", help="where (default: this folder)"
-    )
-    for name, text in _BY_FAMILY.items():
-        families = command(name, text).add_subparsers(
-            dest="family", required=True, metavar="FAMILY"
-        )
-        for family in map(family_named, MODELS):
-            each = families.add_parser(
-                family.name, help=family.question, description=family.question
-            )
-            _family_flags(each, name, family)
-    run = command("run", "fit the analysis that a TOML file describes")
-    run.add_argument("analysis", metavar="ANALYSIS.toml")
-    _results(run, "bayespop-results")
-    report = command("report", "write the report again, from a saved fit")
-    report.add_argument("fit", metavar="FIT.nc", type=Path)
-    report.add_argument(
-        "--out", type=Path, help="an .html file or a folder (default: beside the fit)"
-    )
-    plan.declare(command)
-    harvest.declare(command)
-    degree_days.declare(command)
+    for name, (module, text) in _COMMANDS.items():
+        command = commands.add_parser(name, help=text, description=text)
+        if name in used:
+            import_module(f"bayespop.cli.{module}").declare(command, name)
     return parser
-
-
-def _family_flags(parser: ArgumentParser, command: str, family: Family) -> None:
-    if command in ("fit", "check"):
-        _table(parser, family)
-    if command != "template":
-        options = parser.add_argument_group(
-            "model",
-            "Several values, as in 1,2,3, are fitted and ranked." if command == "fit" else None,
-        )
-        for option in family.options:
-            choices = option.choices
-            shown = (
-                f"{choices[0]}..{choices[-1]}" if isinstance(choices, range) else "|".join(choices)
-            )
-            usual = option.usual[:1] if command == "simulate" else option.usual
-            text = f"{option.help} (default: {','.join(map(str, usual))})"
-            options.add_argument(flag(option.name), metavar=shown, help=text)
-        for each in family.inputs:
-            options.add_argument(flag(each.name), metavar=each.metavar, help=each.help)
-    if command in ("fit", "check"):
-        names = ", ".join(parameter.name for parameter in family.parameters)
-        text = f"a plausible range LOW..HIGH, or a distribution such as normal(5,2), for: {names}"
-        parser.add_argument("--prior", action="append", default=[], metavar="NAME=SPEC", help=text)
-    if command == "fit":
-        _results(parser, "bayespop-results")
-        parser.add_argument("--draws", type=int, default=DRAWS, metavar="N", help="draws per chain")
-        parser.add_argument("--title", default="", metavar="TEXT", help="the report's title")
-        parser.add_argument(
-            "--description", default="", metavar="TEXT", help="text below the title"
-        )
-        add = parser.add_argument_group("many groups").add_argument
-        add("--by", metavar="COL", help="fit each site or species separately; a rerun resumes")
-        add("--workers", type=int, metavar="N", help="groups fitted at once (default: all cores)")
-        add("--scheduler", metavar="ADDRESS", help="fit the groups on this Dask cluster")
-    if command == "simulate":
-        for name, text in family.settings.items():
-            parser.add_argument(flag(name), metavar="X,..", help=text)
-        _seed(parser)
-    if command in ("template", "simulate"):
-        parser.add_argument(
-            "--out", type=Path, metavar="FILE", help="a new CSV file (default: print)"
-        )
-
-
-def _table(parser: ArgumentParser, family: Family) -> None:
-    parser.add_argument("file", metavar="FILE", help="a CSV file or a workbook")
-    add = parser.add_argument_group(
-        "columns", "Each defaults to the column of its own name."
-    ).add_argument
-    for column in family.columns:
-        add(flag(column.name), metavar="COL,.." if column.many else "COL", help=column.help)
-    add = parser.add_argument_group("reading").add_argument
-    add("--sheet", metavar="NAME", help="the workbook's sheet, or its number (default: the first)")
-    add("--where", action="append", default=[], metavar="COL=VALUE", help="keep only these rows")
-    text = "for a wide sheet, what its headers are, as in --count Q1..Q10 --across quadrat"
-    add("--across", metavar="NAME", help=text)
-    if any(column.many for column in family.columns):
-        text = "the column of numbers, if the sheet has a row per species or stage"
-        add("--values", metavar="COL", help=text)
-    for name, text in _CHOSEN.items():
-        add(flag(name), metavar="|".join(CHOICES[name]), help=text)
-    add("--encoding", metavar="NAME", help="a text file's, such as cp932 (default: detected)")
-
-
-def _results(parser: ArgumentParser, folder: str) -> None:
-    text = f"the folder for the results (default: {folder})"
-    parser.add_argument("--out", type=Path, default=Path(folder), metavar="DIR", help=text)
-    parser.add_argument("--no-report", action="store_true", help="skip report.html")
-    _seed(parser)
-
-
-def _seed(parser: ArgumentParser) -> None:
-    parser.add_argument("--seed", type=int, metavar="N", help="the same seed gives the same result")

@@ -25,8 +25,7 @@ _FLAGS: dict[str, tuple[Callable[[str], object], str]] = {
 _TABLES = ("sample_size", "stop_line", "density", "decision", "performance")
 
 
-def declare(command: Callable[[str, str], ArgumentParser]) -> None:
-    parser = command("plan", "make a sampling plan from an aggregation or occupancy fit")
+def declare(parser: ArgumentParser, command: str) -> None:
     parser.add_argument("fit", metavar="FIT.nc", type=Path)
     for name, (kind, text) in _FLAGS.items():
         metavar = "N" if kind is int else "X" if kind is float else "NAME"

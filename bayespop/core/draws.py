@@ -1,6 +1,7 @@
 """Posterior or prior draws as plain arrays."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,6 +13,7 @@ Draws = Mapping[str, np.ndarray]  # each with the draws of all chains on its fir
 # By name, the dimensions after the draws, and the values. ``x_by_season`` is listed as
 # ``x[season]``. A quantity is NaN in draws where it does not exist, and summarised over the rest.
 Quantities = dict[str, tuple[tuple[str, ...], np.ndarray]]
+_CELLS = 250_000  # draws x rows held at once
 
 
 def flatten(dataset: "xr.Dataset") -> dict[str, np.ndarray]:
@@ -21,3 +23,14 @@ def flatten(dataset: "xr.Dataset") -> dict[str, np.ndarray]:
 
 def thinned(draws: Draws, most: int) -> Draws:
     return {name: values[:: 1 + (len(values) - 1) // most] for name, values in draws.items()}
+
+
+def in_chunks(count: int, cells_each: int) -> list[np.ndarray]:
+    """The positions up to `count`, in parts small enough to hold."""
+    return np.array_split(np.arange(count), min(count, math.ceil(count * cells_each / _CELLS)))
+
+
+def in_parts(draws: Draws, rows: int) -> Iterator[Draws]:
+    """The draws in order, few enough at a time to hold a value for every row."""
+    for part in in_chunks(len(next(iter(draws.values()))), rows):
+        yield {name: values[part] for name, values in draws.items()}

@@ -10,7 +10,8 @@ from dataclasses import dataclass, fields, replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
-from scipy import special
+
+from bayespop.core import special
 
 _MOST = 1e15  # a wide prior can ask for more than NumPy's Poisson generator gives
 _SUMMED = 100  # terms of a cdf

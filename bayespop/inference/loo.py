@@ -10,13 +10,13 @@ from arviz_stats.base import array_stats
 from scipy.special import logsumexp
 
 from bayespop.base import cores
+from bayespop.core.draws import in_chunks
 from bayespop.core.likelihoods import Likelihood
 from bayespop.core.observations import Observations, row_labels
 from bayespop.core.prepared import Folds, Prepared
 
 MOST_REFITS = 10
 _PIT_DRAWS = 200
-_CELLS = 500_000  # draws x rows held at once
 
 # Given the rows to leave one of out, those to score, each draw's weight as a start, and random
 # numbers: the scored rows' likelihood under a new fit, and whether its chains agreed.
@@ -25,11 +25,6 @@ Refit = Callable[[np.ndarray, np.ndarray, np.ndarray, np.random.Generator], tupl
 
 def good_k(samples: int) -> float:
     return min(1 - 1 / math.log10(samples), 0.7)
-
-
-def in_chunks(rows: int, draws: int) -> list[np.ndarray]:
-    """Positions of the rows, in parts small enough to hold for every draw."""
-    return np.array_split(np.arange(rows), min(rows, math.ceil(rows * draws / _CELLS)))
 
 
 def cross_validate(

@@ -1,6 +1,6 @@
 """Posterior predictive checks as numbers."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,13 +13,24 @@ EXTREME = 0.01  # a check fails when fewer replicates than this lie to one side 
 
 
 def run_checks(
-    checks: Sequence[Check], y: np.ndarray, replicates: np.ndarray, likelihood: Likelihood
+    checks: Sequence[Check], y: np.ndarray, parts: Iterable[Likelihood], rng: np.random.Generator
 ) -> xr.Dataset:
-    """Each statistic of the data and of (draw, row) replicates, and the share that is higher."""
-    observed = np.array(
-        [np.broadcast_to(c.statistic(y[None], likelihood), len(replicates)) for c in checks], float
-    )
-    simulated = np.array([c.statistic(replicates, likelihood) for c in checks], float)
+    """Each statistic of the data and of a replicate from each draw, and the share that is higher.
+
+    `parts` holds the likelihood of all the rows, for some of the draws at a time.
+    """
+
+    def statistics(likelihood: Likelihood) -> np.ndarray:
+        replicates = likelihood.draw(rng)
+        return np.array(
+            [
+                [np.broadcast_to(c.statistic(values, likelihood), len(replicates)) for c in checks]
+                for values in (y[None], replicates)
+            ],
+            float,
+        )
+
+    observed, simulated = np.concatenate([statistics(part) for part in parts], axis=-1)
     higher = (simulated > observed).mean(1) + 0.5 * (simulated == observed).mean(1)
     return xr.Dataset(
         {

@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy.special import logsumexp
 
+from bayespop.core.draws import in_chunks
 from bayespop.core.likelihoods import Likelihood
-from bayespop.inference.loo import in_chunks
 from bayespop.inference.ranking import gap, is_tie
 
 _MOST_PENALTY = 1.0  # for one row; a few draws can overstate it greatly

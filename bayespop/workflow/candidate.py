@@ -12,7 +12,7 @@ from bayespop.backend.density import Density
 from bayespop.base.messages import Message
 from bayespop.base.progress import Progress
 from bayespop.core.description import Review
-from bayespop.core.draws import Draws, flatten, thinned
+from bayespop.core.draws import Draws, flatten, in_parts, thinned
 from bayespop.core.family import Family
 from bayespop.core.likelihoods import Likelihood
 from bayespop.core.prepared import Folds, Prepared
@@ -118,10 +118,10 @@ class Candidate:
 
     def check_predictions(self, review: Review, draws: Draws) -> xr.Dataset:
         rows = self.data.checked
-        draws = thinned(draws, 2000 if len(rows) < 1000 else 1000)
-        likelihood = self.family.likelihood(self.data, rows, draws)
+        parts = in_parts(thinned(draws, 2000 if len(rows) < 1000 else 1000), len(rows))
+        likelihoods = (self.family.likelihood(self.data, rows, part) for part in parts)
         y = rows[self.data.observed].to_numpy(float)
-        return predictive.run_checks(review.checks, y, likelihood.draw(self.rng), likelihood)
+        return predictive.run_checks(review.checks, y, likelihoods, self.rng)
 
     def cross_validate(
         self, posterior: Posterior, draws: Draws, folds: Folds | None

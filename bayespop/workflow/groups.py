@@ -1,10 +1,14 @@
 """The groups of ``idata`` that hold a value for each observation. Being large, they come last."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 import xarray as xr
 
-from bayespop.core.draws import flatten
+from bayespop.core.draws import flatten, in_parts
 from bayespop.core.family import Family
+from bayespop.core.likelihoods import Likelihood
 from bayespop.core.observations import MOST_CHECKED, row_labels
 from bayespop.core.prepared import Prepared
 from bayespop.workflow.models import plain_model
@@ -24,22 +28,31 @@ def observation_groups(
     rows, name = data.checked if sampled else data.observations.singles, data.observed
     y, labels = rows[name].to_numpy(float), {"row": row_labels(rows)}
 
-    def by_row(values: np.ndarray, like: xr.Dataset) -> xr.Dataset:
-        coords = {"chain": like["chain"], "draw": like["draw"], **labels}
-        values = values.reshape(like.sizes["chain"], like.sizes["draw"], -1)
-        return xr.Dataset({name: (tuple(coords), values)}, coords)
+    def by_row(drawn: xr.Dataset, **wanted: Callable[[Likelihood], Any]) -> dict[str, xr.Dataset]:
+        coords = {"chain": drawn["chain"], "draw": drawn["draw"], **labels}
+        shape, done = (drawn.sizes["chain"], drawn.sizes["draw"], len(rows)), 0
+        arrays: dict[str, np.ndarray] = {}
+        for part in in_parts(flatten(drawn), len(rows)):
+            likelihood = family.likelihood(data, rows, part)
+            for group, of in wanted.items():
+                values = of(likelihood)
+                if not done:
+                    arrays[group] = np.empty(shape, values.dtype)
+                arrays[group].reshape(-1, len(rows))[done : done + len(values)] = values
+            done += len(values)
+        dims = tuple(coords)
+        return {group: xr.Dataset({name: (dims, a)}, coords) for group, a in arrays.items()}
 
-    from_prior = family.likelihood(data, rows, flatten(prior)).draw(rng)
+    groups = by_row(prior, prior_predictive=lambda likelihood: likelihood.draw(rng))
     # ArviZ tells counts from measurements by their type.
-    seen = y.astype(int) if from_prior.dtype.kind == "i" else y
-    groups = {
-        "observed_data": xr.Dataset({name: ("row", seen)}, labels),
-        "prior_predictive": by_row(from_prior, prior),
-    }
+    seen = y.astype(int) if groups["prior_predictive"][name].dtype.kind == "i" else y
+    groups = {"observed_data": xr.Dataset({name: ("row", seen)}, labels), **groups}
     if posterior is not None:
-        likelihood = family.likelihood(data, rows, flatten(posterior))
-        groups["log_likelihood"] = by_row(likelihood.log_density(y).astype(np.float32), posterior)
-        groups["posterior_predictive"] = by_row(likelihood.draw(rng), posterior)
+        groups |= by_row(
+            posterior,
+            log_likelihood=lambda likelihood: likelihood.log_density(y).astype(np.float32),
+            posterior_predictive=lambda likelihood: likelihood.draw(rng),
+        )
         groups["constant_data"] = _constant_data(family, data)
     return groups
 

@@ -166,6 +166,19 @@ def test_commands_that_do_not_sample_do_not_wait_for_pymc(tmp_path, command):
     assert python(tmp_path, code).stdout.endswith("[]\n")
 
 
+@pytest.mark.parametrize(
+    ("command", "unused"), [("--help", "numpy"), ("check migration t.csv", "scipy.special")]
+)
+def test_small_commands_import_only_what_they_use(tmp_path, command, unused):
+    (tmp_path / "t.csv").write_text(GOOD)
+    code = (
+        "import contextlib, sys, bayespop.cli\n"
+        f"with contextlib.suppress(SystemExit): bayespop.cli.main({command.split()})\n"
+        f"print({unused!r} in sys.modules)"
+    )
+    assert python(tmp_path, code).stdout.endswith("False\n")
+
+
 def test_the_examples_are_copied_and_replace_nothing(cli, tmp_path):
     assert cli("examples")[0] == 0
     table = "data/dunlin_ozu_simulated.csv"

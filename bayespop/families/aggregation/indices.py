@@ -2,8 +2,8 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import gammaln
 
+from bayespop.core import special
 from bayespop.families.aggregation.likelihoods import of_variance
 
 _STEPS = 300
@@ -53,8 +53,9 @@ def _evidence(samples: pd.DataFrame, counts: pd.DataFrame | None, k: np.ndarray)
         return np.asarray(likelihood.log_density(samples["variance"].fillna(1).to_numpy()))
     # Given their total, the counts are Dirichlet-multinomial.
     group, count, weight = (counts[name].to_numpy() for name in ("group", "count", "weight"))
-    within = np.bincount(group, weight * (gammaln(count + k[group]) - gammaln(k)[group]))
-    return np.asarray(within + gammaln(k * units) - gammaln(k * units + total))
+    rising = special.gammaln(count + k[group]) - special.gammaln(k)[group]
+    within = np.bincount(group, weight * rising)
+    return np.asarray(within + special.gammaln(k * units) - special.gammaln(k * units + total))
 
 
 def classical(samples: pd.DataFrame) -> pd.DataFrame:

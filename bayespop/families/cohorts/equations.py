@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
+
+from bayespop.core import special
 
 CLASS = ("share", "mean_length", "sd_length")  # what describes a class
 

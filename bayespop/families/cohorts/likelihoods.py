@@ -5,8 +5,8 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
+from bayespop.core import special
 from bayespop.core.likelihoods import (
     Likelihood,
 )

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.linalg import helmert
+import scipy
 
 from bayespop.tables.table import Table
 
@@ -129,7 +129,8 @@ class Layout:
         labels = self.labels(column)
         if column not in frame:
             return np.zeros((len(frame), len(labels) - 1))
-        return np.asarray(helmert(len(labels)).T[pd.Index(labels).get_indexer(frame[column])])
+        codes = pd.Index(labels).get_indexer(frame[column])
+        return np.asarray(scipy.linalg.helmert(len(labels)).T[codes])
 
     def surroundings(self, frame: pd.DataFrame) -> dict[str, np.ndarray]:
         """The columns of the blocks and seasons."""

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from bayespop.base.errors import counted
 from bayespop.base.messages import Message
+from bayespop.core import special
 from bayespop.core.observations import Observations
 from bayespop.families.cohorts import binning
 from bayespop.families.cohorts.data import require_lengths, rough_classes

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy.special import gammaln, ndtr
+
+from bayespop.core import special
 
 _EXACT = np.arange(33.0)  # counts that are summed one by one
 _GRID = np.linspace(0, 1, 96)
@@ -24,10 +25,10 @@ def average(function: Callable[[np.ndarray], Any], mean: Any, excess: Any) -> np
     span = np.log(mean + 8 * sd + 25 * (1 + excess)) - low
     large = np.exp(low + span * _GRID)
     x = np.concatenate([np.broadcast_to(_EXACT, (*large.shape[:-1], len(_EXACT))), large], -1)
-    log_p = gammaln(x + k) - gammaln(x + 1) - x * np.log1p(1 / excess)
+    log_p = special.gammaln(x + k) - special.gammaln(x + 1) - x * np.log1p(1 / excess)
     weights = np.exp(log_p - log_p.max(-1, keepdims=True))
-    weights[..., : len(_EXACT)] *= ndtr((16 - _EXACT) / 2.5)
-    weights[..., len(_EXACT) :] *= ndtr((large - 16) / 2.5) * large * span * _GRID[1]
+    weights[..., : len(_EXACT)] *= special.ndtr((16 - _EXACT) / 2.5)
+    weights[..., len(_EXACT) :] *= special.ndtr((large - 16) / 2.5) * large * span * _GRID[1]
     return weighted(function(x), weights)
 
 

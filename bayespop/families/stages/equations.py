@@ -10,7 +10,8 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from scipy import special
+
+from bayespop.core import special
 
 SLICES = 6
 STRAYS = 1e-5  # of the recruits: one insect far out of season must not be impossible

@@ -9,7 +9,8 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy.special import expit, logit
+
+from bayespop.core import special
 
 _RAREST = 1e-100
 _TOLERANCES = {"xrtol": 1e-10, "xatol": 1e-12}
@@ -29,7 +30,7 @@ def next_infective(q: Any, m: Any, excess: Any, alpha: Any, beta: Any, xp: Any =
 def step(q: Any, m: Any, excess: Any, alpha: Any, beta: Any, shock: Any) -> np.ndarray:
     """Next year's infective share, after a `shock` to its logit."""
     expected = next_infective(q, m, excess, alpha, beta)
-    return np.asarray(expit(logit(expected) + shock).clip(_RAREST, 1 - 1e-12))
+    return np.asarray(special.expit(special.logit(expected) + shock).clip(_RAREST, 1 - 1e-12))
 
 
 def run(

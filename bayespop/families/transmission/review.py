@@ -1,11 +1,10 @@
 """Checks, warnings and notes on a transmission fit."""
 
 import numpy as np
-from scipy.special import logit
 
 from bayespop.base.errors import some
 from bayespop.base.messages import Message, percent
-from bayespop.core import checks
+from bayespop.core import checks, special
 from bayespop.core.description import Review
 from bayespop.core.draws import Draws
 from bayespop.families.transmission.data import Data
@@ -56,8 +55,8 @@ def _checks(data: Data) -> list[checks.Check]:
 
 def _prior_share(data: Data, draws: Draws, name: str) -> float:
     """The share of the posterior's precision that the prior alone has, on the logit scale."""
-    before = np.ptp(logit(data.priors[name].interval("share")))
-    after = np.ptp(logit(np.quantile(draws[name], [0.025, 0.975])))
+    before = np.ptp(special.logit(data.priors[name].interval("share")))
+    after = np.ptp(special.logit(np.quantile(draws[name], [0.025, 0.975])))
     return float(min(after / before, 1) ** 2)
 
 
