@@ -63,6 +63,13 @@ def mixing(draws: np.ndarray) -> np.ndarray:
     return result
 
 
+def worst_r_hat(draws: np.ndarray) -> float:
+    """Of (chain, draw, series) draws, for a third of the cost of `mixing`. NaN if none varies."""
+    series = np.moveaxis(draws[..., np.ptp(draws, axis=(0, 1)) > 0], -1, 0)
+    r_hat = array_stats.rhat(np.ascontiguousarray(series)) if len(series) else []
+    return float(np.fmax.reduce(r_hat, initial=np.nan))
+
+
 @dataclass(frozen=True)
 class Convergence:
     max_r_hat: float

@@ -10,7 +10,7 @@ from bayespop.backend.density import Density
 from bayespop.base.errors import InputError
 from bayespop.base.progress import Progress
 from bayespop.inference import jumps, nuts
-from bayespop.inference.chains import Chains, Convergence, mixing
+from bayespop.inference.chains import Chains, Convergence, worst_r_hat
 
 CHAINS = 4
 _WIDEST_JUMP = 30  # coordinates; a wider proposal is almost never accepted
@@ -60,12 +60,12 @@ class Sampler:
             pilot_chains = jumps.without_strays(
                 self.density, self._run_pilots(starts, 6, tune=60, draws=30)
             )
-            if np.nanmax(mixing(pilot_chains.positions)[0]) < 1.5:
+            if worst_r_hat(pilot_chains.positions) < 1.5:
                 chains = self._run_nuts(pilot_chains, draws, 0.8, 200)
                 if judge(chains).converged:
                     return chains
         pilot_chains = self._search(starts)
-        one_mode = self.blocks.of_row is None and np.nanmax(mixing(pilot_chains.positions)[0]) < 1.1
+        one_mode = self.blocks.of_row is None and worst_r_hat(pilot_chains.positions) < 1.1
         # A low-rank metric takes long steps, which overshoot where a ridge bends.
         target = 0.98 if self.adaptation == "low_rank" else 0.95
         if not self._can_jump:
@@ -126,7 +126,7 @@ class Sampler:
     def _continue_pilots(self, pilot_chains: Chains) -> Chains:
         """On a narrow ridge, pilot chains that are still climbing would pass for modes."""
         for _ in range(2):
-            if np.nanmax(mixing(pilot_chains.positions)[0]) < 1.1:
+            if worst_r_hat(pilot_chains.positions) < 1.1:
                 break
             if (healthy := jumps.without_strays(self.density, pilot_chains)) is pilot_chains:
                 break
@@ -162,7 +162,7 @@ class Sampler:
             healthy = jumps.without_strays(self.density, chains)
             # Longer runs cannot join modes between which no single block can jump.
             late = chains.positions[:, -draws // 4 :]
-            stuck = healthy is chains and np.nanmax(mixing(late)[0]) > 1.3
+            stuck = healthy is chains and worst_r_hat(late) > 1.3
             if stuck and retry:
                 break
             assert self._tuning

@@ -18,12 +18,14 @@ from bayespop.core.likelihoods import Likelihood
 from bayespop.core.prepared import Folds, Prepared
 from bayespop.core.priors import scalar_name
 from bayespop.inference import loo, predictive, quantities, screening
-from bayespop.inference.chains import FAILED_DIVERGENT, Chains, Convergence, mixing
+from bayespop.inference.chains import FAILED_DIVERGENT, Chains, Convergence, mixing, worst_r_hat
 from bayespop.inference.jumps import Blocks
 from bayespop.inference.sampling import Sampler
 from bayespop.workflow import verdict
 from bayespop.workflow.groups import observation_groups
 from bayespop.workflow.models import target_of
+
+_COMPILING = "compiling, once for this kind of model (up to a minute)"
 
 
 @dataclass
@@ -63,7 +65,7 @@ class Candidate:
         self.family, self.data, self.rng, self.progress = family, data, rng, progress
         target = target_of(family, data)
         self.hints = hints = target.hints
-        self.density = Density(target, lambda: progress.stage("compiling"))
+        self.density = Density(target, lambda: progress.stage(_COMPILING))
         dim, of_row = hints.blocks or (None, None)
         blocks = Blocks(self.density.blocks(dim), of_row)
         self.sampler = Sampler(self.density, blocks, rng, progress, hints.adaptation, hints.modes)
@@ -189,7 +191,7 @@ class Candidate:
             chains = replace(self.sampler, rng=rng).refit(keep, starts, effort)
             likelihood = self._likelihood(rows, self.density.given(keep).draws(chains.pooled))
             scores = likelihood.log_density(self.data.values[rows])
-            agreed = not (mixing(scores.reshape(*chains.positions.shape[:2], -1))[0] > 1.1).any()
+            agreed = not worst_r_hat(scores.reshape(*chains.positions.shape[:2], -1)) > 1.1
             if settled := agreed and chains.divergences <= FAILED_DIVERGENT * chains.trajectories:
                 break
             starts = chains.pooled
