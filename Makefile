@@ -12,8 +12,9 @@ test-slow: | $(UV)
 	$(UV) run pytest --numprocesses 2 --dist loadfile -m slow
 
 # Needs Debian's jags, r-cran-rjags and r-cran-rstan, BAYESPOP_FIELD_DATA, and an idle machine.
+# ARGS="script peers" runs only those parts.
 bench: | $(UV)
-	$(UV) run python benchmarks/speed
+	$(UV) run python benchmarks/speed $(ARGS)
 
 # About five hours of processor time, shared among the cores. ARGS=--resume goes on after a stop.
 calibrate: | $(UV)

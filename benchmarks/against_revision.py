@@ -5,45 +5,26 @@
 The two sides take turns, as whole processes on the same tables, after one run each to compile.
 """
 
-import os
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
-from statistics import median
 
 sys.path.insert(0, str(Path(__file__).with_name("speed")))
-from clocks import BAYESPOP, timed
-from families import CASES, table
-
-ROOT = Path(__file__).resolve().parents[1]
-
-
-def seconds(checkout: Path, family: str, seed: int, folder: Path) -> float:
-    os.environ["PYTHONPATH"] = str(checkout)
-    flags = [word for name, value in CASES[family][0].items() for word in (f"--{name}", value)]
-    command = [*BAYESPOP, "fit", family, "table.csv", *flags, "--seed", seed, "--no-report"]
-    return timed(command, folder).seconds
+from clocks import ROOT, checked_out, compared, timed
+from families import CASES, named, table
 
 
 def main(revision: str, runs: str = "5", *families: str) -> None:
     with tempfile.TemporaryDirectory() as scratch:
-        folder, earlier = Path(scratch), Path(scratch, "earlier")
-        subprocess.run(["git", "clone", "--quiet", "--no-checkout", ROOT, earlier], check=True)
-        subprocess.run(["git", "-C", earlier, "checkout", "--quiet", revision], check=True)
-        print("| family | now | then | ratio of the totals | range |\n|---|---|---|---|---|")
+        folder = Path(scratch)
+        sides = ROOT, checked_out(revision, folder / "earlier")
+        print("| family | now | then | ratio |\n|---|---|---|---|")
         for family in families or CASES:
-            times = []
+            pairs = []
             for seed in range(int(runs) + 1):
                 table(family, seed).to_csv(folder / "table.csv", index=False)
-                times.append([seconds(side, family, seed, folder) for side in (ROOT, earlier)])
-            now, then = zip(*times[1:], strict=True)
-            ratios = [a / b for a, b in times[1:]]
-            print(
-                f"| {family} | {median(now):.1f} s | {median(then):.1f} s | "
-                f"{sum(now) / sum(then):.2f} | {min(ratios):.2f} to {max(ratios):.2f} |",
-                flush=True,
-            )
+                pairs.append([timed(named(family), folder, source=side) for side in sides])
+            print("", family, *compared(*zip(*pairs[1:], strict=True)), "", sep=" | ", flush=True)
 
 
 if __name__ == "__main__":

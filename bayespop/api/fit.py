@@ -113,7 +113,10 @@ class Fit:
 
     @property
     def comparison(self) -> pd.DataFrame:
-        """Every candidate that was fitted, best first, as `compare` gives it."""
+        """Every candidate, best first, as `compare` gives it.
+
+        One that lost at a first look has the status ``screened``, and only a rough score.
+        """
         return pd.DataFrame(self._result.record.comparison).set_index("model")
 
     def summary(self, prob: float = 0.95) -> pd.DataFrame:

@@ -1,29 +1,34 @@
-"""Measure every figure in docs/performance.md in one run, and write its table.
-
-Given the names of some parts, it only prints their rows.
-"""
+"""Measure the figures in docs/performance.md, and write each part's table as it ends."""
 
 import os
-import sys
 import tempfile
+from argparse import ArgumentParser
 from pathlib import Path
 
 import families
 import peers
+import release
 import script
 import sites
 
-PARTS = {"script": script, "peers": peers, "families": families, "sites": sites}
+PARTS = {"script": script, "release": release, "peers": peers, "families": families, "sites": sites}
 PAGE = Path(__file__).parents[2] / "docs" / "performance.md"
-START, END = "<!-- make bench writes from here -->\n", "<!-- to here -->\n"
+END = "<!-- to here -->\n"
 
-lines = ["| what | result |\n", "|---|---|\n"]
-with tempfile.TemporaryDirectory() as scratch:
-    for name in sys.argv[1:] or PARTS:
-        for what, result in PARTS[name].rows(Path(tempfile.mkdtemp(dir=scratch))):
-            lines.append(f"| {what} | {result} |\n")
+parser = ArgumentParser(description=__doc__)
+parser.add_argument("parts", nargs="*", metavar="|".join(PARTS), help="default: all")
+parser.add_argument("--sets", type=int, default=5, help="data sets or seeds behind each median")
+args = parser.parse_args()
+
+for name in args.parts or PARTS:
+    lines = []
+    with tempfile.TemporaryDirectory() as scratch:
+        for cells in PARTS[name].rows(Path(scratch), range(1, args.sets + 1)):
+            lines.append(f"| {' | '.join(cells)} |\n")
             print(lines[-1], end="", flush=True)
-if not sys.argv[1:]:
-    before, _, rest = PAGE.read_text(encoding="utf-8").partition(START)
-    table = "".join([f"On {os.cpu_count()} cores:\n\n", *lines])
-    PAGE.write_text(before + START + table + END + rest.partition(END)[2], encoding="utf-8")
+    lines.insert(1, "|---" * len(cells) + "|\n")
+    runs = "" if name == "sites" else f", over {args.sets} run{'s' * (args.sets > 1)}"
+    start = f"<!-- make bench writes {name} from here -->\n"
+    before, _, rest = PAGE.read_text(encoding="utf-8").partition(start)
+    table = "".join([f"On {os.cpu_count()} cores{runs}:\n\n", *lines])
+    PAGE.write_text(before + start + table + END + rest.partition(END)[2], encoding="utf-8")

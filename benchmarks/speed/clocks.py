@@ -3,14 +3,16 @@
 import os
 import subprocess
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median
 from typing import Any
 from unittest import mock
 
-Rows = Iterator[tuple[str, str]]
+Rows = Iterator[tuple[str, ...]]  # of a table, the first being its header
+ROOT = Path(__file__).resolve().parents[2]
 BAYESPOP = [sys.executable, "-m", "bayespop"]
 # A child's peak memory starts at its parent's size, so a small process launches the command.
 _LAUNCHER = """
@@ -28,10 +30,11 @@ class Run:
     log: str
 
 
-def timed(command: list[Any], folder: Path, cache: Path | None = None) -> Run:
-    """Run a command in `folder`. With `cache`, all compiled code is kept there."""
+def timed(command: list[Any], folder: Path, cache: Path | None = None, source: Path = ROOT) -> Run:
+    """Run a command in `folder`, with the package in `source` and compiled code in `cache`."""
     # An installed package has its bytecode.
     environment = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
+    environment["PYTHONPATH"] = str(source)
     if cache:
         environment["BAYESPOP_CACHE"] = str(cache)
         environment["PYTENSOR_FLAGS"] = f"base_compiledir={cache}"
@@ -41,6 +44,25 @@ def timed(command: list[Any], folder: Path, cache: Path | None = None) -> Run:
     if status not in (0, 3):
         raise RuntimeError(f"{command}:\n{done.stderr}")
     return Run(seconds, kilobytes / 1024, done.stderr)
+
+
+def compared(runs: Sequence[Run], baselines: Sequence[Run]) -> tuple[str, str, str]:
+    """The median seconds of each side, and the median and range of the pairs' ratios."""
+    ratios = [a.seconds / b.seconds for a, b in zip(runs, baselines, strict=True)]
+    ratio = f"**{median(ratios):.2f}**"
+    if len(ratios) > 1:
+        ratio += f" ({min(ratios):.2f} to {max(ratios):.2f})"
+    return seconds_of(runs), seconds_of(baselines), ratio
+
+
+def seconds_of(runs: Sequence[Run]) -> str:
+    return f"{median(run.seconds for run in runs):.1f} s"
+
+
+def checked_out(revision: str, folder: Path) -> Path:
+    subprocess.run(["git", "clone", "--quiet", "--no-checkout", ROOT, folder], check=True)
+    subprocess.run(["git", "-C", folder, "checkout", "--quiet", revision], check=True)
+    return folder
 
 
 @contextmanager

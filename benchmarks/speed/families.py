@@ -1,13 +1,11 @@
-"""Each family's time and memory: cold, warm, its report, and on ten times the data."""
+"""Each family's time and memory: cold, warm, with no options, and on ten times the data."""
 
-import time
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from clocks import BAYESPOP, Rows, timed
+from clocks import BAYESPOP, Rows, Run, compared, seconds_of, timed
 
-import bayespop as bp
 from bayespop.api.registry import MODELS
 
 # One named model, the simulator's settings, and the column that tells ten such tables apart.
@@ -43,31 +41,45 @@ def table(family: str, seed: int, times: int = 1) -> pd.DataFrame:
     return pd.concat(parts)
 
 
-def rows(folder: Path) -> Rows:
-    for family, (options, _, _) in CASES.items():
-        flags = [word for name, value in options.items() for word in (f"--{name}", value)]
-        command = [*BAYESPOP, "fit", family, "table.csv", *flags, "--seed", 1, "--no-report"]
-        runs, sizes = [], []
-        for seed, times in ((1, 1), (2, 1), (3, 10)):
-            (data := table(family, seed, times)).to_csv(folder / "table.csv", index=False)
-            runs.append(timed([*command, "--out", f"out{seed}"], folder, folder / family))
-            sizes.append(len(data))
-        cold, warm, large = runs
-        if "compiling" in warm.log:
-            raise RuntimeError(f"{family} compiled again on new data")
-        fit = bp.load(folder / "out2" / "fit.nc")
-        began = time.perf_counter()
-        fit.report(folder / "report.html")
-        report = time.perf_counter() - began
-        doubts = "".join(
-            f" ({name} did not fully converge)"
-            for name, run in zip(("cold", "warm", "large"), runs, strict=True)
-            if "nearly converged" in run.log or "did not converge, even" in run.log
-        )
-        yield (
-            f"{family}, {sizes[1]:,} rows",
-            f"cold {cold.seconds:.0f} s, {cold.megabytes:.0f} MB; warm **{warm.seconds:.1f} s**, "
-            f"{warm.megabytes:.0f} MB; report {report:.1f} s; ten times the data "
-            f"{large.seconds:.0f} s{' with a compile' * ('compiling' in large.log)}, "
-            f"{large.megabytes:,.0f} MB{doubts}",
-        )
+def named(family: str) -> list[Any]:
+    """The command that fits the family's one named model to table.csv."""
+    flags = [word for name, value in CASES[family][0].items() for word in (f"--{name}", value)]
+    return [*BAYESPOP, "fit", family, "table.csv", *flags, "--seed", 1, "--no-report"]
+
+
+def rows(folder: Path, seeds: range) -> Rows:
+    yield "family", "first run", "named", "no options", "ten times the data", "its ratio"
+    for family in CASES:
+        yield _row(family, folder, seeds)
+
+
+def _row(family: str, folder: Path, seeds: range) -> tuple[str, ...]:
+    def run(command: list[Any], seed: int, times: int = 1) -> Run:
+        table(family, 10 * seed, times).to_csv(folder / "table.csv", index=False)
+        return timed(command, folder, folder / family)
+
+    def warm(command: list[Any], times: int = 1) -> list[Run]:
+        runs = [run(command, seed, times) for seed in seeds]
+        # Other candidates, or a table with groups, are other kinds of model.
+        return [
+            run(command, seed, times) if "compiling" in each.log else each
+            for seed, each in zip(seeds, runs, strict=True)
+        ]
+
+    cold = run(named(family), 0)
+    usual = [run(named(family), seed) for seed in seeds]
+    if any("compiling" in each.log for each in usual):
+        raise RuntimeError(f"{family} compiled again on new data")
+    default = warm([*BAYESPOP, "fit", family, "table.csv", "--seed", 1])
+    large = warm(named(family), 10)
+    return (
+        f"{family}, {len(table(family, 10)):,} rows",
+        *map(_cost, ([cold], usual, default, large)),
+        compared(large, usual)[2],
+    )
+
+
+def _cost(runs: list[Run]) -> str:
+    doubts = sum("nearly converged" in r.log or "did not converge, even" in r.log for r in runs)
+    memory = f"{max(run.megabytes for run in runs):,.0f} MB"
+    return f"{seconds_of(runs)}, {memory}" + f"; {doubts} not fully converged" * bool(doubts)

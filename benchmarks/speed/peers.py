@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from arviz_stats.base import array_stats
 from clocks import Rows, time_in
-from script import MODEL, SEEDS, priors_of, season
+from script import MODEL, priors_of, season
 from to_r import in_r
 
 import bayespop as bp
@@ -49,13 +49,14 @@ def least_ess(draws: np.ndarray) -> float:
     return float(array_stats.ess(draws, method="bulk").min())
 
 
-def rows(folder: Path) -> Rows:
+def rows(folder: Path, seeds: range) -> Rows:
+    yield "model", "least bulk ESS per processor second", "against the better peer", "checks"
     # Stan's default acceptance target is faster, and serves where there is no cliff.
     cases = {"migration": (MODEL, season, 0.95), "taylor": (TAYLOR, survey, 0.8)}
     for name, (model, simulate, adapt_delta) in cases.items():
         model.fit(simulate(0), seed=0, progress=False)
         ours, rates = {}, {"bayespop": []}
-        for seed in SEEDS:
+        for seed in seeds:
             # Nobody is charged for working out the diagnostics.
             with (
                 time_in(Sampler, "posterior", time.process_time) as seconds,
@@ -85,9 +86,9 @@ def rows(folder: Path) -> Rows:
                 divergences += int(divergent)
         ratios = np.divide(rates["bayespop"], np.maximum(rates["JAGS"], rates["Stan"]))
         yield (
-            f"Least bulk ESS per processor second, {name}",
-            ", ".join(f"{who} {median(each):,.0f}" for who, each in rates.items())
-            + f": **{median(ratios):.1f}** times the better ({ratios.min():.1f} to "
-            f"{ratios.max():.1f}). Means agree within {max(apart):.1f} Monte Carlo errors; Stan "
-            f"had {divergences} divergences",
+            name,
+            ", ".join(f"{who} {median(each):,.0f}" for who, each in rates.items()),
+            f"**{median(ratios):.1f}** times ({ratios.min():.1f} to {ratios.max():.1f})",
+            f"means agree within {max(apart):.1f} Monte Carlo errors; Stan had {divergences} "
+            "divergences",
         )

@@ -1,17 +1,15 @@
-"""One migration fit as a whole process, against a plain PyMC script."""
+"""Migration commands as whole processes, against a plain PyMC script."""
 
 import json
 import sys
 from pathlib import Path
-from statistics import median
 
 import pandas as pd
-from clocks import BAYESPOP, Rows, timed
+from clocks import BAYESPOP, Rows, Run, compared, timed
 
 import bayespop as bp
 
 MODEL = bp.Migration(curve="gompertz", flocks=2)
-SEEDS = range(1, 6)
 
 
 def season(seed: int) -> pd.DataFrame:
@@ -28,22 +26,24 @@ def priors_of(model: bp.Migration | bp.Aggregation, table: pd.DataFrame) -> dict
     return arguments
 
 
-def rows(folder: Path) -> Rows:
-    ours, plain = [], []
-    for seed in (0, *SEEDS):  # the first run warms both sides' caches
+def rows(folder: Path, seeds: range) -> Rows:
+    fit = [*BAYESPOP, "fit", "migration", "counts.csv"]
+    named = [*fit, "--curve", "gompertz", "--flocks", 2, "--no-report"]
+    script = [sys.executable, Path(__file__).with_name("plain_pymc.py")]
+    commands = {
+        "One season, no options, with the report": [*fit, "--seed", 1],
+        "One named model, no report": [*named, "--seed", 1],
+        "`bayespop check migration`": [*BAYESPOP, "check", "migration", "counts.csv"],
+        "`bayespop --help`": [*BAYESPOP, "--help"],
+    }
+    runs: dict[str, list[Run]] = {work: [] for work in commands}
+    plain = []
+    for seed in (0, *seeds):  # the first run warms both sides' caches
         season(seed).to_csv(folder / "counts.csv", index=False)
         (folder / "priors.json").write_text(json.dumps(priors_of(MODEL, season(seed))))
-        flags = f"migration counts.csv --curve gompertz --flocks 2 --no-report --seed {seed}"
-        ours.append(timed([*BAYESPOP, "fit", *flags.split()], folder).seconds)
-        script = Path(__file__).with_name("plain_pymc.py")
-        plain.append(
-            timed([sys.executable, script, "counts.csv", "priors.json", seed], folder).seconds
-        )
-    ratios = [a / b for a, b in zip(ours[1:], plain[1:], strict=True)]
-    yield (
-        "One migration fit, against a plain PyMC script",
-        f"{median(ours[1:]):.1f} s against {median(plain[1:]):.1f} s: **{median(ratios):.2f}** of "
-        f"the time ({min(ratios):.2f} to {max(ratios):.2f})",
-    )
-    for words in ("--help", "check migration counts.csv"):
-        yield f"`bayespop {words}`", f"{timed([*BAYESPOP, *words.split()], folder).seconds:.1f} s"
+        for work, command in commands.items():
+            runs[work].append(timed(command, folder))
+        plain.append(timed([*script, "counts.csv", "priors.json", seed], folder))
+    yield "work", "bayespop", "the plain script", "ratio"
+    for work, each in runs.items():
+        yield work, *compared(each[1:], plain[1:])

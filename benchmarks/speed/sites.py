@@ -15,7 +15,8 @@ from bayespop.inference.sampling import Sampler
 FIRST = 20  # sites in the short runs
 
 
-def rows(folder: Path) -> Rows:
+def rows(folder: Path, seeds: range) -> Rows:
+    yield "work", "result"
     file = Path(os.environ["BAYESPOP_FIELD_DATA"], "migration", "common_blue.csv").absolute()
     table = pd.read_csv(file)
     names = table["site"].unique()
