@@ -10,6 +10,11 @@ from bayespop.cli import main
 TRUTH = {"peak_time": [115, 135], "peak_count": [500, 300], "mean_stay": [5, 3]}
 
 
+def pytest_itemcollected(item):
+    if "field_data" in getattr(item, "fixturenames", ()):
+        item.add_marker(pytest.mark.slow)
+
+
 @pytest.fixture(scope="session")
 def field_data():
     if not os.environ.get("BAYESPOP_FIELD_DATA"):
