@@ -15,6 +15,7 @@ from bayespop.inference.chains import Chains, Convergence, worst_r_hat
 CHAINS = 4
 _WIDEST_JUMP = 30  # coordinates; a wider proposal is almost never accepted
 _RETRIES = 3
+_APART = 1.3  # the R-hat of chains that lie in different modes
 
 Judge = Callable[[Chains], Convergence]
 
@@ -29,6 +30,7 @@ class Sampler:
     progress: Progress
     adaptation: str = "diag"
     modes: str = "unknown"
+    has_rivals: bool = False  # other models can answer if this one cannot be sampled
     runs: int = 0
     _pilot_chains: Chains | None = None
     _warm_up: Chains | None = None
@@ -146,12 +148,24 @@ class Sampler:
         )
 
     def _jump(self, pilot_chains: Chains, draws: int, judge: Judge) -> Chains:
-        starts = jumps.far_apart(self._tuned(pilot_chains).positions[:, -1], CHAINS)
+        warm_up = self._tuned(pilot_chains)
+        starts = jumps.far_apart(warm_up.positions[:, -1], CHAINS)
 
-        def run(starts: np.ndarray, thin: int) -> Chains:
+        def run(starts: np.ndarray, thin: int, draws: int = draws) -> Chains:
             assert self._tuning
             advance = self._next_run()
             return jumps.run(self.density, self._tuning, starts, self.rng, draws, thin, advance)
+
+        # A hierarchy's runs are slow, so a short one shows whether its chains will ever meet.
+        if self.blocks.of_row is not None and worst_r_hat(warm_up.positions) > _APART:
+            trial = run(starts, 1, draws // 2)
+            healthy = jumps.without_strays(self.density, trial)
+            if self.has_rivals and healthy is trial and _are_apart(trial, draws):
+                judge(trial)
+                return trial
+            assert self._tuning
+            self._tuning = jumps.relearn(self.density, self._tuning, healthy)
+            starts = healthy.positions[:, -1]
 
         thin = 1
         chains = run(starts, thin)
@@ -161,9 +175,7 @@ class Sampler:
                 break
             healthy = jumps.without_strays(self.density, chains)
             # Longer runs cannot join modes between which no single block can jump.
-            late = chains.positions[:, -draws // 4 :]
-            stuck = healthy is chains and worst_r_hat(late) > 1.3
-            if stuck and retry:
+            if retry and healthy is chains and _are_apart(chains, draws):
                 break
             assert self._tuning
             self._tuning = jumps.relearn(self.density, self._tuning, healthy)
@@ -194,3 +206,8 @@ class Sampler:
                 "The sampler found no values at which the priors and the data are both possible. "
                 "Check the priors you set, and their units."
             ) from error
+
+
+def _are_apart(chains: Chains, draws: int) -> bool:
+    """Whether the chains end in different modes."""
+    return worst_r_hat(chains.positions[:, -draws // 4 :]) > _APART

@@ -74,6 +74,23 @@ def test_a_refit_with_jumps_forgets_the_dropped_row():
     assert_mean(refit[..., 2], 1)
 
 
+@pytest.mark.parametrize(("has_rivals", "kept"), [(True, 200), (False, 400)])
+def test_chains_that_cannot_meet_fail_and_stop_early_if_there_are_rivals(has_rivals, kept):
+    with pm.Model(coords={"row": range(3), "group": range(3)}) as model:
+        # Every group must change sides at once, and no single block can.
+        shared = pm.Flat("shared")
+        x = pm.Normal("x", shared, 0.3, dims="group")[pm.Data("of_row", np.arange(3), dims="row")]
+        pm.Potential("sides", pm.math.logaddexp(-((x - 9) ** 2), -((x + 9) ** 2)))
+    density = Density(Target(model))
+    blocks = jumps.Blocks(density.blocks("group"), np.arange(3))
+    sampler = Sampler(density, blocks, np.random.default_rng(1), Progress(False))
+    sampler.has_rivals = has_rivals
+    starts = np.outer([-1, 1], np.linspace(8.5, 9.4, density.size))
+    chains = sampler.posterior(starts, 400, lambda c: Convergence.of(c, mixing(c.positions)))
+    assert Convergence.of(chains, mixing(chains.positions)).failed
+    assert chains.positions.shape[1] == kept
+
+
 def test_divergences_at_a_hard_wall_are_never_lost():
     with pm.Model(coords={"row": [0]}) as model:
         x = pm.Normal("x", shape=2)
