@@ -15,7 +15,7 @@ from bayespop.cli.parser import build_parser
 def command() -> NoReturn:
     """Run `main` as the whole process."""
     # Looking for garbage among the libraries' objects slows a short run, and its exit.
-    gc.set_threshold(10_000)
+    gc.set_threshold(100_000)
     status = main()
     gc.freeze()
     sys.exit(status)

@@ -35,7 +35,7 @@ def write(path: FilePath, result: Result) -> None:
     tree["table"] = xr.Dataset(columns, {"row": frame.index.to_numpy()})
     tree.attrs = {"bayespop_format": FORMAT, "bayespop": result.record.to_json()}
     with replacing(path) as scratch:
-        scratch.write_bytes(netcdf.encode(tree))
+        netcdf.write(scratch, tree)
 
 
 def read(path: FilePath, family_named: Callable[[str], Family]) -> Result:

@@ -4,7 +4,9 @@ xarray's writers take longer over a fit's hundred small variables than sampling 
 """
 
 import io
-from typing import Any
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any, BinaryIO
 
 import h5py
 import numpy as np
@@ -15,10 +17,45 @@ _PACKED = {"compression": "gzip", "compression_opts": 1, "shuffle": True, "fletc
 _BARE = "This is a netCDF dimension but not a netCDF variable.{:10}"  # the format's own words
 
 
-def encode(tree: xr.DataTree) -> memoryview:
-    # HDF5 can crash the process when the disk fills up, so it writes to memory.
-    content = io.BytesIO()
-    with h5py.File(content, "w", track_order=True) as file:
+class _Disk:
+    """A file that goes on in memory if the disk fills up, as a failed write can crash HDF5."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self.file = file
+        self.failure: OSError | None = None
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.file, name)
+
+    def write(self, content: Any) -> None:
+        left = memoryview(content)
+        while left:
+            left = left[self._surely("write", left) :]
+
+    def truncate(self, size: int) -> None:
+        self._surely("truncate", size)
+
+    def _surely(self, method: str, argument: Any) -> Any:
+        position = self.file.tell()
+        try:
+            return getattr(self.file, method)(argument)
+        except OSError as error:
+            self.file.seek(0)
+            self.file, self.failure = io.BytesIO(self.file.read()), error
+            self.file.seek(position)
+            return getattr(self.file, method)(argument)
+
+
+def write(path: Path, tree: xr.DataTree) -> None:
+    # Ctrl-C would also fail a write, but it stops only the main thread.
+    with path.open("w+b", buffering=0) as file, ThreadPoolExecutor(1) as thread:
+        thread.submit(_write, disk := _Disk(file), tree).result()
+    if disk.failure:
+        raise disk.failure
+
+
+def _write(disk: _Disk, tree: xr.DataTree) -> None:
+    with h5py.File(disk, "w", track_order=True) as file:
         for node in tree.subtree:
             group = file if node.is_root else file.create_group(node.path, track_order=True)
             group.attrs.update(node.attrs)
@@ -34,7 +71,6 @@ def encode(tree: xr.DataTree) -> memoryview:
                     written = _variable(group, str(name), variable)
                     for axis, dim in zip(written.dims, variable.dims, strict=True):
                         axis.attach_scale(scales[dim])
-    return content.getbuffer()
 
 
 def _variable(group: Any, name: str, variable: xr.Variable) -> Any:

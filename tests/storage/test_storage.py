@@ -76,10 +76,11 @@ def test_other_netcdf_files_and_newer_formats_are_refused(saved, tmp_path):
         bp.load(saved)
 
 
-def test_a_failed_save_leaves_the_old_file_whole(fit, saved):
+@pytest.mark.parametrize("room", [0, 0.02, 0.5, 0.99])
+def test_a_failed_save_leaves_the_old_file_whole(fit, saved, room):
     resource = pytest.importorskip("resource")
     before, limits = saved.read_bytes(), resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (len(before) // 2, limits[1]))
+    resource.setrlimit(resource.RLIMIT_FSIZE, (int(room * len(before)), limits[1]))
     try:
         with pytest.raises(OSError, match="too large"):
             fit.save(saved)
