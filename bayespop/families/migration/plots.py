@@ -56,7 +56,7 @@ def _fit(data: Data, draws: Draws, figure: "Figure") -> None:
     columns = 1 if n <= 2 else 2 if n <= 8 else 3
     rows = math.ceil(n / columns)
     figure.set_size_inches(9, 0.7 + rows * (3.8 if n == 1 else 3.0 - 0.45 * columns))
-    frame, draws = data.frame, thinned(draws, 4000 if n <= 2 else 2000)
+    frame, draws = data.frame, thinned(draws, 2000)
     margin = 0.04 * np.ptp(frame["time"])
     time = np.linspace(frame["time"].min() - margin, frame["time"].max() + margin, 300 // columns)
     for s, name in enumerate(data.seasons):

@@ -31,6 +31,8 @@ def by_season(data: Data, draws: Draws) -> Flocks:
 def present(data: Data, rows: pd.DataFrame, draws: Draws) -> np.ndarray:
     """Each flock's birds at the site, as (draw, row, flock)."""
     season = data.season_of(rows)
+    if len(set(season)) == 1:  # broadcasting spares a copy of the draws for each row
+        season = season[:1]
     flocks = Flocks(*(values[:, season] for values in by_season(data, draws)))
     return np.asarray(equations.present(rows["time"].to_numpy()[:, None], flocks, data.shape))
 
