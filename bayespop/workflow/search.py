@@ -57,6 +57,8 @@ def fit_candidates(
                     data := _bound(specification, table, options)
                 ):
                     race.enter([data])
+    if standings.looked_at:
+        progress.say(f"Screened, and not fitted in full: {', '.join(standings.looked_at)}")
     return _winner(standings)
 
 

@@ -35,3 +35,9 @@ def test_one_core_gives_the_same_result(two_waves, monkeypatch):
         fits.append(bp.Migration(flocks=2).fit(two_waves, seed=1, draws=300, progress=False))
     assert fits[0].summary().equals(fits[1].summary())
     assert fits[0].comparison.equals(fits[1].comparison)
+
+
+def test_progress_names_the_screened_models(two_waves, capsys):
+    compared = bp.Migration(curve="gompertz", flocks=[1, 2]).fit(two_waves, seed=1).comparison
+    assert compared.loc["gompertz 1 flock", "status"] == "screened"
+    assert "Screened, and not fitted in full: gompertz 1 flock\n" in capsys.readouterr().err
