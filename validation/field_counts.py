@@ -28,12 +28,17 @@ def seasons() -> Iterator[tuple[str, pd.DataFrame]]:
             yield f"Sidney Island {year}", rows.rename(columns={"total": "count"})
 
 
+def has_converged(fitted: bp.Fit) -> bool:
+    verdict = fitted.diagnose()
+    ess = min(verdict.min_ess_bulk, verdict.min_ess_tail)
+    return verdict.max_r_hat <= 1.01 and ess >= 400 and verdict.divergences == 0
+
+
 def fit(name: str, model: bp.Migration, rows: pd.DataFrame) -> tuple[bp.Fit, bool]:
     start = time.perf_counter()
     result = model.fit(rows, time="date", seed=SEED, progress=False)
     verdict, summary = result.diagnose(), result.summary()
     ess = min(verdict.min_ess_bulk, verdict.min_ess_tail)
-    converged = verdict.max_r_hat <= 1.01 and ess >= 400 and verdict.divergences == 0
     peaks = summary.filter(regex=r"^peak_time\[\d\]", axis=0)["median"].round().tolist()
     print(
         f"{name}: {result.comparison.index[0]} of {len(result.comparison)}, {verdict.status}, "
@@ -43,7 +48,7 @@ def fit(name: str, model: bp.Migration, rows: pd.DataFrame) -> tuple[bp.Fit, boo
         sep="\n",
         flush=True,
     )
-    return result, converged
+    return result, has_converged(result)
 
 
 def each_season(model: bp.Migration) -> None:

@@ -43,8 +43,6 @@ def trial(name: str, truth: str, counts: pd.DataFrame) -> dict[str, Any]:
     with mock.patch.object(screening, "is_idle", return_value=False):
         full = bp.Migration().fit(counts, seed=1, progress=False).comparison
     screened = raced.comparison.index[raced.comparison["status"] == "screened"]
-    lost, verdict = full.reindex(screened), raced.diagnose()
-    ess = min(verdict.min_ess_bulk, verdict.min_ess_tail)
     return {
         "season": name,
         "truth": truth,
@@ -53,8 +51,8 @@ def trial(name: str, truth: str, counts: pd.DataFrame) -> dict[str, Any]:
         "candidates": len(raced.comparison),
         "screened": len(screened),
         "truth_screened": truth in screened,
-        "weight_lost": round(lost["weight"].sum(), 3),
-        "converged": verdict.max_r_hat <= 1.01 and ess >= 400 and not verdict.divergences,
+        "weight_lost": round(full["weight"].reindex(screened).sum(), 3),
+        "converged": field_counts.has_converged(raced),
     }
 
 
