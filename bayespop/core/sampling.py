@@ -35,6 +35,8 @@ class Sampling:
     blocks: tuple[str, np.ndarray] | None = None
     # From draws of the prior, better starts for any free variables that it starts too badly.
     starts: Callable[[Draws, np.random.Generator], Draws] | None = None
+    # Potentials that are only ever 0 or -inf. The prior can then be drawn, not sampled.
+    hard_walls: tuple[str, ...] = ()
     # In order: each may depend only on variables that no later one changes.
     reparameterisations: Sequence[Reparameterisation] = ()
     # By observed variable, a cheaper graph of the model's variables for its log probability.

@@ -37,12 +37,17 @@ class Sampler:
     _tuning: jumps.Tuning | None = None
     _target_accept: float = 0.95
 
-    def prior(self) -> np.ndarray:
+    def prior(self, hard_walls: tuple[str, ...] = ()) -> np.ndarray:
         """(chain, draw, coordinate) positions from the prior."""
-        if not self.density.model.potentials:
+        walls = {potential.name for potential in self.density.model.potentials}
+        if not walls:
             return self.density.positions(self.density.draw_prior(1000, self.rng))[None]
-        # Only sampling, with every row dropped, honours a potential.
         density = self.density.given(np.zeros_like(self.density.keep))
+        if walls <= set(hard_walls):
+            drawn = density.positions(density.draw_prior(1000, self.rng))
+            if (inside := np.isfinite(density.at_each(drawn)[0])).mean() > 0.9:
+                return self.density.converted(np.resize(drawn[inside], drawn.shape)[None], density)
+        # Only sampling, with every row dropped, honours a soft wall.
         starts = density.centre + self.rng.normal(0, 0.1, (20, density.size))
         sizes = {"chains": 2, "tune": 200, "draws": 500}
         chains = self._nuts(density, starts, target_accept=0.9, **sizes)

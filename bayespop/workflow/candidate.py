@@ -60,7 +60,12 @@ class Candidate:
     """One model of one table, compiled and ready to sample."""
 
     def __init__(
-        self, family: Family, data: Prepared, rng: np.random.Generator, progress: Progress
+        self,
+        family: Family,
+        data: Prepared,
+        rng: np.random.Generator,
+        progress: Progress,
+        has_rivals: bool = False,
     ) -> None:
         self.family, self.data, self.rng, self.progress = family, data, rng, progress
         target = target_of(family, data)
@@ -68,7 +73,9 @@ class Candidate:
         self.density = Density(target, lambda: progress.stage(_COMPILING))
         dim, of_row = hints.blocks or (None, None)
         blocks = Blocks(self.density.blocks(dim), of_row)
-        self.sampler = Sampler(self.density, blocks, rng, progress, hints.adaptation, hints.modes)
+        self.sampler = Sampler(
+            self.density, blocks, rng, progress, hints.adaptation, hints.modes, has_rivals
+        )
 
     def prior_predictive(self) -> xr.DataTree:
         prior = self._prior
@@ -77,7 +84,7 @@ class Candidate:
 
     @cached_property
     def _prior_positions(self) -> np.ndarray:
-        return self.sampler.prior()
+        return self.sampler.prior(self.hints.hard_walls)
 
     @cached_property
     def _prior(self) -> xr.Dataset:

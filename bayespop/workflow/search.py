@@ -93,8 +93,8 @@ class _Race:
         label = family.label(data.options)
         # A candidate's draws do not depend on which others are fitted beside it.
         rng = np.random.default_rng([self.run.seed, zlib.crc32(label.encode())])
-        self._waiting[label] = candidate = Candidate(family, data, rng, self.progress.about(label))
-        candidate.sampler.has_rivals = self.screens
+        progress = self.progress.about(label)
+        self._waiting[label] = Candidate(family, data, rng, progress, has_rivals=self.screens)
         return label
 
     def _fit_all(self, labels: list[str]) -> None:

@@ -31,6 +31,7 @@ def sampling(data: Data, model: pm.Model) -> Sampling:
     return Sampling(
         adaptation="low_rank",
         starts=lambda prior, rng: _starts(data, prior),
+        hard_walls=("solvable",),
         reparameterisations=steps,
     )
 
