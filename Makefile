@@ -1,6 +1,6 @@
 UV := $(shell command -v uv 2>/dev/null || echo .tools/bin/uv)
 
-.PHONY: demo test test-slow lint bench calibrate wheel-demo
+.PHONY: demo test test-slow lint bench calibrate stress wheel-demo
 
 demo: | $(UV)
 	$(UV) run bayespop demo
@@ -19,6 +19,10 @@ bench: | $(UV)
 # About five hours of processor time, shared among the cores. ARGS=--resume goes on after a stop.
 calibrate: | $(UV)
 	$(UV) run python -m validation.calibration --page docs/validation.md $(ARGS)
+
+# Some hours of processor time. It goes on after a stop; ARGS="--afresh migration" starts a family again.
+stress: | $(UV)
+	$(UV) run python -m validation.stress --page docs/validation.md $(ARGS)
 
 lint: | $(UV)
 	$(UV) run ruff check .

@@ -5,7 +5,8 @@ import pytest
 from scipy import stats
 
 from bayespop.api.registry import MODELS
-from validation.calibration import page, ranks, results, trials
+from validation import results
+from validation.calibration import page, ranks, trials
 from validation.calibration.__main__ import main
 from validation.calibration.cases import CASES
 

@@ -7,7 +7,8 @@ from functools import partial
 from pathlib import Path
 
 from bayespop.batch.pool import run_each
-from validation.calibration import page, results, trials
+from validation import results
+from validation.calibration import page, trials
 from validation.calibration.cases import STUDIES
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from validation.calibration import ranks
-from validation.calibration.results import Result
+from validation.results import Result
 
 _ACROSS = 5
 

@@ -1,8 +1,7 @@
 """The studies' tables in Markdown, and what in them counts as a fault."""
 
-import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +9,7 @@ from scipy import stats
 
 from validation.calibration import figure, ranks
 from validation.calibration.cases import CASES, CHOICES, COVERED, PLANTED, STUDIES
-from validation.calibration.results import Result, read
+from validation.results import Result, markdown, read, write_between
 
 MUST_CONVERGE = 0.97
 ByCase = dict[str, list[Result]]
@@ -21,12 +20,10 @@ def text(folder: Path) -> str:
 
 
 def write(folder: Path, page: Path) -> None:
-    """Replace what stands between `<!-- STUDY -->` and `<!-- end -->`, and redraw the figure."""
-    content, studies = page.read_text(), _all(folder)
+    """Rewrite each study's table, and redraw the figure."""
+    studies = _all(folder)
     for study, by_case in studies.items():
-        before, _, after = re.split(f"(?s)(?<=<!-- {study} -->)(.*?)(?=<!-- end -->)", content)
-        content = f"{before}\n{_TABLES[study](by_case)}\n{after}"
-    page.write_text(content)
+        write_between(page, study, _TABLES[study](by_case))
     if "ranks" in studies:
         figure.draw(studies["ranks"], page.with_name("ranks.png"))
 
@@ -66,11 +63,6 @@ def _states(results: Sequence[Result]) -> str:
     return f"{states['converged']} of {len(results)}" + (f" ({others})" if others else "")
 
 
-def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    lines = ["| " + " | ".join(map(str, row)) + " |" for row in (header, *rows)]
-    return "\n".join([lines[0], "|---" * len(header) + "|", *lines[1:]])
-
-
 def _ranks(by_case: ByCase) -> str:
     rows = []
     for name, results in by_case.items():
@@ -83,7 +75,7 @@ def _ranks(by_case: ByCase) -> str:
         design = CASES.get(name, PLANTED).design
         rows.append((name, design, _states(results), refused, len(ranked), f"`{quantity}`", shown))
     header = "family", "design", "converged", "refused", "quantities", "least uniform", "p"
-    return _table(header, rows)
+    return markdown(header, rows)
 
 
 def _coverage(by_case: ByCase) -> str:
@@ -104,7 +96,7 @@ def _coverage(by_case: ByCase) -> str:
             each.append(f"`{quantity}` {'/'.join(pair)}")
         average = (f"{share:.0%}" for share in held.mean(0) / n)
         rows.append((name, _states(results), *average, ", ".join(each), _alarmed(results)))
-    return _table(("model", "converged", "50%", "95%", "by quantity", "false alarms"), rows)
+    return markdown(("model", "converged", "50%", "95%", "by quantity", "false alarms"), rows)
 
 
 def _alarmed(results: Sequence[Result]) -> int:
@@ -117,7 +109,7 @@ def _wrong(by_case: ByCase) -> str:
         alarms = Counter(check for result in results for check in result.get("alarms", ()))
         by = alarms.most_common(1)[0][0] if alarms else ""
         rows.append((name, _states(results), _alarmed(results), by))
-    return _table(("the wrong model", "converged", "caught", "most often by"), rows)
+    return markdown(("the wrong model", "converged", "caught", "most often by"), rows)
 
 
 def _choice(by_case: ByCase) -> str:
@@ -140,7 +132,7 @@ def _choice(by_case: ByCase) -> str:
         "worse, or not tried",
         "first instead",
     )
-    return _table(header, rows)
+    return markdown(header, rows)
 
 
 _TABLES = {

@@ -26,7 +26,7 @@ from bayespop.workflow.specification import DRAWS
 from validation.calibration.cases import CASES, CHOICES, COVERED, PLANTED, WRONG, Case
 from validation.calibration.generators import Study
 from validation.calibration.ranks import RANKS
-from validation.calibration.results import Result
+from validation.results import Result
 
 
 @threadpool_limits.wrap(limits=1, user_api="blas")

@@ -1,10 +1,11 @@
-"""The trials' results on disk: a file per study and case, and a line of JSON per data set.
+"""The studies' results on disk: a file per study and case, and a line of JSON per data set.
 
 They are kept in the repository, so that one family can be run again without the others.
 """
 
 import json
 import re
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -29,3 +30,15 @@ def add(folder: Path, study: str, name: str, result: Result) -> None:
     short = json.loads(json.dumps(result), parse_float=lambda text: float(f"{float(text):.6g}"))
     with path.open("a") as file:
         file.write(json.dumps(short, separators=(",", ":")) + "\n")
+
+
+def markdown(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = ["| " + " | ".join(map(str, row)) + " |" for row in (header, *rows)]
+    return "\n".join([lines[0], "|---" * len(header) + "|", *lines[1:]])
+
+
+def write_between(page: Path, marker: str, table: str) -> None:
+    """Replace what stands between `<!-- MARKER -->` and `<!-- end -->`."""
+    content = page.read_text(encoding="utf-8")
+    before, _, after = re.split(f"(?s)(?<=<!-- {marker} -->)(.*?)(?=<!-- end -->)", content)
+    page.write_text(f"{before}\n{table}\n{after}", encoding="utf-8")
