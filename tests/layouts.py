@@ -6,7 +6,7 @@ which no change to a simulator or a random stream can move.
 
 import json
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -56,9 +56,18 @@ def unpacked(stored):
 
 
 def add(name, model, table):
-    """`model` is wrapped in a function if it opens an earlier fit. `table` takes the model."""
+    """`model` is wrapped in a function if it opens an earlier fit. `table` takes the model.
+
+    An option that came after release 1 keeps its former value unless the model sets it.
+    """
     assert name not in LAYOUTS
-    LAYOUTS[name] = Layout(model if callable(model) else lambda: model, table)
+
+    def built():
+        each = model() if callable(model) else model
+        unset = [o for o in each._family.options if o.former and getattr(each, o.name) is None]
+        return replace(each, **{option.name: option.former for option in unset})
+
+    LAYOUTS[name] = Layout(built, table)
 
 
 def simulated(*edits, by=None, **settings):
@@ -157,6 +166,28 @@ add(
     bp.Migration(curve="gompertz", flocks=2, priors={"peak_time[1]": (110, 125)}),
     seasons(1990, 1991, 1992),
 )
+SERIAL = {"serial_noise": "yes", "onset": "sharp"}
+add(
+    "migration-serial-uneven",
+    bp.Migration(curve="gompertz", flocks=2, **SERIAL),
+    simulated(skipping(4, 5), time=sorted([*DAYS, 119, 120]), serial_share=0.6),
+)
+add(
+    "migration-serial-lognormal-zeros",
+    bp.Migration(curve="normal", flocks=1, noise="lognormal", **SERIAL),
+    simulated(cells("count", [0, 13], 0), time=DAYS, serial_share=0.6),
+)
+add(
+    "migration-serial-pooled",
+    bp.Migration(curve="exponential", flocks=1, **SERIAL),
+    seasons(1990, 1991, 1992),
+)
+add(
+    "migration-power-pooled-transit",
+    bp.Migration(curve="power", flocks=2, transit=2, **SERIAL),
+    seasons("wet", "dry"),
+)
+add("migration-power", bp.Migration(curve="power", flocks=1), simulated(time=DAYS, power=5))
 
 # Aggregation and occupancy
 
@@ -185,6 +216,12 @@ add(
 )
 add("aggregation-taylor", TAYLOR, simulated(mean=[1, 2, 4, 8, 16], units=14))
 add("aggregation-iwao-frequencies", bp.Aggregation(law="iwao"), simulated(tallied, **QUADRATS))
+add("aggregation-scatter", bp.Aggregation(law="taylor", scatter="yes"), simulated(**QUADRATS))
+add(
+    "aggregation-scatter-colony-species",
+    bp.Aggregation(law="colony", scatter="yes"),
+    species("ant", "bee", mean=[1, 3, 9], units=10),
+)
 add("aggregation-nelder", bp.Aggregation(law="nelder"), simulated(**QUADRATS))
 add("aggregation-colony", bp.Aggregation(law="colony"), simulated(by=TAYLOR, **QUADRATS))
 add(
@@ -328,6 +365,12 @@ add(
         survival=[0.002, 0.5, 0.4],
         years=3,
     ),
+)
+add("growth-catch-error", bp.Growth(horizon=5, catch_error="yes"), simulated(years=5))
+add(
+    "growth-catch-error-lengths",
+    bp.Growth(fecundities=[400, 900], bin_width=5, horizon=5, catch_error="yes"),
+    simulated(years=3, **FISH),
 )
 add("growth-lengths", bp.Growth(fecundities=[400, 900]), simulated(**FISH))
 add(
@@ -487,6 +530,11 @@ add(
     "development-linear-one-stage",
     bp.Development(curve="linear"),
     simulated(without("stage"), cells("duration", [0]), degree_days=60, replicates=2),
+)
+add(
+    "development-chambers",
+    bp.Development(curve="linear", chamber_error="yes"),
+    simulated(replicates=2),
 )
 add("development-plateau-shared", bp.Development(curve="plateau"), simulated())
 add(

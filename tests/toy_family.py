@@ -24,7 +24,7 @@ def build(data, rows, prior):
     pm.Normal("size", prior("centre"), 1.0, observed=observed(rows, "size"), dims="row")
 
 
-def describe(data, draws, rivals):
+def describe(data, draws, blend):
     return Description(
         answer=[f"The mean is {draws['centre'].mean():.1f}."],
         methods="Values were normal.",

@@ -44,7 +44,7 @@ def fit(name: str, model: bp.Migration, rows: pd.DataFrame) -> tuple[bp.Fit, boo
         f"{name}: {result.comparison.index[0]} of {len(result.comparison)}, {verdict.status}, "
         f"R-hat {verdict.max_r_hat:.3f}, ESS {ess:.0f}, {verdict.divergences} divergences, "
         f"peaks {peaks}, {time.perf_counter() - start:.0f} s",
-        *(f"    {message[:110]}" for message in verdict.messages),
+        *(f"    {message[:200]}" for message in verdict.messages),
         sep="\n",
         flush=True,
     )

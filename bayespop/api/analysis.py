@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 _LONGEST = 1_000_000  # characters
-_TOP = ("format", "family", "title", "description", "seed", "draws")
+_TOP = ("format", "family", "title", "description", "seed", "draws", "blend")
 _SECTIONS = ("data", "columns", "options", "priors")
 
 

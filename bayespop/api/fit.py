@@ -1,6 +1,6 @@
 """A fitted model, and the functions that load and compare fits."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from os import PathLike
@@ -18,7 +18,7 @@ from bayespop.base.messages import Status
 from bayespop.core.prediction import Intervals
 from bayespop.core.record import Record
 from bayespop.core.result import Result
-from bayespop.core.settings import check_probability, keywords, seed_or_random
+from bayespop.core.settings import check_probability, keywords, seed_or_random, yes_or_no
 from bayespop.inference import loo, quantities
 from bayespop.report.summary import summary
 from bayespop.workflow import comparison
@@ -71,7 +71,7 @@ class Fit:
     Attributes
     ----------
     idata : xarray.DataTree
-        The draws, for ArviZ.
+        The top-ranked model's draws, for ArviZ.
     pymc_model : pymc.Model
         The generative model, with one ``row`` for each observation.
     model
@@ -109,7 +109,8 @@ class Fit:
         """The options of this fit, and those of your priors that it used."""
         record, replaced = self._result.record, self._result.data.replaced
         priors = {name: record.given_priors[name] for name in replaced.values()}
-        return model_named(record.family)(**record.options, priors=priors)
+        options = {name: self._result.data.options[name] for name in self._result.family.fields}
+        return model_named(record.family)(**options | record.options, priors=priors)
 
     @property
     def comparison(self) -> pd.DataFrame:
@@ -119,26 +120,28 @@ class Fit:
         """
         return pd.DataFrame(self._result.record.comparison).set_index("model")
 
-    def summary(self, prob: float = 0.95) -> pd.DataFrame:
+    def summary(self, prob: float = 0.95, *, blend: bool | str = True) -> pd.DataFrame:
         """Estimate every quantity.
 
         Parameters
         ----------
         prob : float
             The probability within the equal-tailed interval from ``lower`` to ``upper``.
+        blend : bool or {"yes", "no"}
+            Whether to summarise over the models that the fit blended, or over the best alone.
 
         Returns
         -------
         DataFrame
-            By quantity: ``mean``, ``sd``, ``lower``, ``median``, ``upper``, ``ess_bulk`` and
-            ``r_hat``.
+            By quantity: ``mean``, ``sd``, ``lower``, ``median``, ``upper``, the best
+            model's ``ess_bulk`` and ``r_hat``.
 
         Examples
         --------
         >>> fit.summary(prob=0.8).loc["peak_time[1]"]  # doctest: +SKIP
         """
         check_probability("prob", prob)
-        return summary(self._result, prob)
+        return summary(self._result if yes_or_no("blend", blend) else self._result.alone, prob)
 
     def diagnose(self) -> Verdict:
         """Say whether the fit can be trusted, and what to try if not.
@@ -259,7 +262,7 @@ class Fit:
     def __reduce__(self) -> tuple[Any, ...]:
         # Lets a fit pass between processes, without its PyMC model.
         result = self._result
-        return _restore, (result.idata, result.data.table.frame, result.record)
+        return _restore, (result.idata, result.data.table.frame, result.record, result.others)
 
     def __repr__(self) -> str:
         result = self._result
@@ -341,5 +344,7 @@ def earlier_result(given: object, family: str, taker: str) -> Result:
     return result_of(fit)
 
 
-def _restore(idata: xr.DataTree, frame: pd.DataFrame, record: Record) -> Fit:
-    return Fit(Result.restored(family_named(record.family), idata, frame, record))
+def _restore(
+    idata: xr.DataTree, frame: pd.DataFrame, record: Record, others: Sequence[xr.Dataset] = ()
+) -> Fit:
+    return Fit(Result.restored(family_named(record.family), idata, frame, record, others))

@@ -17,7 +17,7 @@ from bayespop.base.files import FilePath
 from bayespop.base.progress import Progress
 from bayespop.core import priors as prior_specs
 from bayespop.core.family import Family, Input
-from bayespop.core.settings import Settings, items, keywords, seed_or_random, whole
+from bayespop.core.settings import Settings, items, keywords, seed_or_random, whole, yes_or_no
 from bayespop.tables.options import READING
 from bayespop.tables.read import read_table, split_table
 from bayespop.tables.sheets import Source
@@ -74,6 +74,8 @@ class Model:
     def __post_init__(self) -> None:
         for option in self._family.options:
             if (given := getattr(self, option.name)) is not None:
+                if isinstance(given, bool) and "yes" in option.choices:
+                    given = "yes" if given else "no"
                 values = option.parse(given)
                 object.__setattr__(self, option.name, values if len(values) > 1 else values[0])
         for each in self._family.inputs:
@@ -93,6 +95,7 @@ class Model:
         *,
         seed: int | None = None,
         draws: int = DRAWS,
+        blend: bool | str = True,
         title: str = "",
         description: str = "",
         progress: bool = True,
@@ -108,6 +111,9 @@ class Model:
             The same seed gives the same result. Without one, a seed is drawn and recorded.
         draws : int
             Draws kept from each of the four chains.
+        blend : bool or {"yes", "no"}
+            Whether the answer and the summary cover every candidate that the data cannot tell
+            from the best, or only the best.
         title, description : str
             Text for the top of the report.
         progress : bool
@@ -121,7 +127,7 @@ class Model:
         --------
         >>> fit = Migration(flocks=2).fit("ozu.xlsx", time="date", count="dunlin")  # doctest: +SKIP
         """
-        run = _run(seed, draws, title, description)
+        run = _run(seed, draws, blend, title, description)
         table = self._read(data, columns)
         with Progress(progress) as shown:
             result = fit_table(self._specification, table, run, shown)
@@ -144,6 +150,7 @@ class Model:
         report: bool = True,
         seed: int | None = None,
         draws: int = DRAWS,
+        blend: bool | str = True,
         title: str = "",
         description: str = "",
         progress: bool = True,
@@ -168,7 +175,7 @@ class Model:
             The address of a Dask scheduler, whose workers then fit the groups.
         report : bool
             Whether each group gets a report.
-        seed, draws, title, description, progress, **columns
+        seed, draws, blend, title, description, progress, **columns
             As for `fit`.
 
         Examples
@@ -182,7 +189,7 @@ class Model:
         if workers is not None and scheduler is not None:
             raise InputError("--workers is for this machine. With --scheduler, start Dask workers.")
         workers = cpu_count() if workers is None else whole("workers", workers, 1, 1000)
-        run = _run(seed, draws, title, description)
+        run = _run(seed, draws, blend, title, description)
         names, reading = self._reading(columns)
         tables = split_table(data, self._family.columns, names, by, **reading)
         with Progress(progress) as shown:
@@ -288,9 +295,9 @@ class Model:
         return names, {name: names.pop(name, None) for name in READING}
 
 
-def _run(seed: int | None, draws: int, title: str, description: str) -> Run:
+def _run(seed: int | None, draws: int, blend: object, title: str, description: str) -> Run:
     draws = whole("draws", draws, 100, 100_000)
-    return Run(seed_or_random(seed), draws, str(title), str(description))
+    return Run(seed_or_random(seed), draws, str(title), str(description), yes_or_no("blend", blend))
 
 
 def _opened(declared: Input, given: Any) -> Any:

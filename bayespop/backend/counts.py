@@ -14,7 +14,7 @@ from scipy.special import gammaln
 from bayespop.backend.kernel import Kernel, scalar
 
 _LOG_FACTORIALS = gammaln(np.arange(1, 1025))
-_STIRLING_FROM = 10  # where the series below are exact to about 1e-14
+STIRLING_FROM = 10  # where the series below are exact to about 1e-14
 _POISSON_FROM = 1e10  # the k above which PyMC, too, takes a negative binomial to be Poisson
 
 
@@ -48,7 +48,7 @@ def log1p(x: float) -> float:
 def log_gamma(x: float) -> tuple[float, float]:
     """With its derivative, digamma, for x above 0."""
     product, slope = 1.0, 0.0  # of x (x + 1) ..., which raises x to where the series hold
-    while 0 <= x < _STIRLING_FROM:
+    while 0 <= x < STIRLING_FROM:
         product, slope, x = product * x, slope * x + product, x + 1
     log, r = math.log(x), 1 / x
     s = r * r
@@ -74,7 +74,7 @@ def log_rising(x: float, n: int, of_x: tuple[float, float]) -> tuple[float, floa
         growth, step = math.log1p(n / x), n / (x * (x + n))
         value = (x + n - 0.5) * growth + n * math.log(x) - n - step / 12
         return value, growth + step / 2 + step * (1 / x + 1 / (x + n)) / 12
-    if n <= _STIRLING_FROM:
+    if n <= STIRLING_FROM:
         product, slope = x, 1.0
         for j in range(1, n):
             product, slope = product * (x + j), slope * (x + j) + product
@@ -129,7 +129,7 @@ def _negative_binomial(mean: Any, k: Any, counts: Any) -> Any:
     n, known, of_k, logs = len(counts), np.nan, (0.0, 0.0), (0.0, 0.0)
     value, by_mean, by_k = np.empty(n), np.empty(n), np.empty(n)
     for i in range(n):
-        if counts[i] > _STIRLING_FROM and k[i] != known:  # smaller counts do not use it
+        if counts[i] > STIRLING_FROM and k[i] != known:  # smaller counts do not use it
             known, of_k = k[i], log_gamma(k[i])
         if i == 0 or k[i] != k[i - 1] or mean[i] != mean[i - 1]:
             logs = shared_logs(mean[i], k[i])

@@ -37,7 +37,8 @@ def run(args: Namespace) -> int:
 
 
 def fit(args: Namespace) -> int:
-    settings = {name: getattr(args, name) for name in ("seed", "draws", "title", "description")}
+    names = "seed", "draws", "blend", "title", "description"
+    settings = {name: getattr(args, name) for name in names}
     table = Path(args.file).expanduser().resolve()
     written = (
         args.out.expanduser() / name for name in ("summary.csv", "comparison.csv", "groups.csv")
@@ -92,6 +93,8 @@ def _fit_and_write(args: Namespace, fitting: Callable[[], "Fit"]) -> int:
     print(f"Writing to {args.out}", file=sys.stderr)
     write_folder(result, args.out, report=not args.no_report)
     print(f"Model: {result.label}", *result.answer, sep="\n")
+    if result.answer:
+        print("Ranges in brackets are 95% intervals.", file=sys.stderr)
     if not args.no_report:
         print(f"Report: {args.out / 'report.html'}", file=sys.stderr)
     return 3 if result.failed else 0

@@ -65,6 +65,8 @@ def _family_flags(parser: ArgumentParser, command: str, family: Family) -> None:
     if command == "fit":
         _results(parser, "bayespop-results")
         parser.add_argument("--draws", type=int, default=DRAWS, metavar="N", help="draws per chain")
+        text = "whether the answer covers every model that ties with the best (default: yes)"
+        parser.add_argument("--blend", default="yes", metavar="yes|no", help=text)
         parser.add_argument("--title", default="", metavar="TEXT", help="the report's title")
         parser.add_argument(
             "--description", default="", metavar="TEXT", help="text below the title"

@@ -52,6 +52,7 @@ TOTAL = Check(
     "The model exceeds the total counted, so it overstates totals. {advice}",
 )
 USUAL = (SCATTER, ZEROS, LARGEST)
+RUNS = "Runs around the fit"
 
 
 def runs(neighbours: np.ndarray, advice: str) -> Check:
@@ -62,7 +63,7 @@ def runs(neighbours: np.ndarray, advice: str) -> Check:
         return np.asarray((r[:, 1:] * r[:, :-1] * neighbours).sum(-1) / (r**2).sum(-1))
 
     return Check(
-        "Runs around the fit",
+        RUNS,
         correlation,
         "Neighbouring counts rise and fall together more than the model allows, so the "
         f"intervals are probably too narrow. {advice}",

@@ -1,6 +1,6 @@
 """A family: its functions, and the declarations from which flags, templates and help come."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from importlib import import_module
 from inspect import signature
@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from bayespop.base.errors import InputError, flag, suggest
-from bayespop.core.description import Description, Review, Rival
+from bayespop.core.blend import Blend
+from bayespop.core.description import Description, Review
 from bayespop.core.draws import Draws, Quantities
 from bayespop.core.likelihoods import Likelihood
 from bayespop.core.prepared import Prepared
@@ -39,6 +40,14 @@ class Option:
     patient: bool = False  # go further until two values in a row have gained nothing
     # Whether a usual value applies to this kind of table at all; if not, it is left out unsaid.
     suits: Callable[[Any, pd.DataFrame], bool] = lambda value, frame: True
+    goes_with: Callable[[Mapping[str, Any]], bool] = lambda options: True  # the same, by options
+    # Its value in fits that were saved before it existed, and wherever the other options leave
+    # it nothing to apply to.
+    former: Any = None
+    applies: Callable[[Mapping[str, Any]], bool] = lambda options: True
+    # Left out, it becomes "yes" if the data are high in the predictive check of this name.
+    called_for_by: str = ""
+    blends: bool = True  # false if its values answer different questions
 
     def parse(self, given: object) -> tuple[Any, ...]:
         known = {str(choice): choice for choice in self.choices}
@@ -79,6 +88,8 @@ class Quantity:
     meaning: str = ""  # by default, that of the parameter of this name
     headline: bool = False  # the fit warns if this rests on the prior, not the data
     is_probability: bool = False  # it is 0 or 1 in each draw, and is reported as their mean
+    is_nuisance: bool = False  # it is there to widen the others, so may rest on its prior unsaid
+    depends_on: tuple[str, ...] = ()  # options that change its meaning, so that it is not blended
     uses_data: bool = False  # even in a prior draw, so that its prior spread means nothing
 
 
@@ -121,8 +132,8 @@ class Family:
     likelihood: Callable[[Any, pd.DataFrame, Draws], Likelihood]
     # (data, draws): what the summary reports, per draw.
     quantities: Callable[[Any, Draws], Quantities]
-    # (data, draws, rivals)
-    describe: Callable[[Any, Draws, Sequence[Rival]], Description]
+    # (data, draws, blend): plots show the model's own draws, and words the blend's.
+    describe: Callable[[Any, Draws, Blend], Description]
     # (options, settings, rng): a table drawn from stated parameters.
     simulate: Callable[[dict[str, Any], Settings, np.random.Generator], pd.DataFrame]
 
@@ -163,7 +174,8 @@ class Family:
 
     def label(self, options: Mapping[str, Any]) -> str:
         """Name one candidate, leaving out options that have their only usual value."""
-        values = [(option, options[option.name]) for option in self.options]
+        values = [(o, options[o.name]) for o in self.options if o.name in options]
+        values = [(option, value) for option, value in values if option.applies(options)]
         words = [o.label(value) for o, value in values if o.always_named or o.usual != (value,)]
         return self.separator.join(words) or self.name
 
@@ -175,7 +187,8 @@ class Family:
         stored: Mapping[str, str] | None = None,
     ) -> Any:
         """Prepare a table, with the priors `given` by the user, and any `stored` with a fit."""
-        data = self.prepare(table, options)
+        formerly = {o.name: o.former for o in self.options if o.name not in options}
+        data = self.prepare(table, {**options, **formerly})
         saved = {key: parse(key, spec, self.parameters) for key, spec in (stored or {}).items()}
         priors, replaced = chosen(saved or data.priors, given, self.parameters)
         return replace(data, priors=priors, replaced=replaced)

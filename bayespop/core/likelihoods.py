@@ -6,7 +6,7 @@ family's to its PyMC model.
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -25,6 +25,8 @@ class Likelihood(ABC):
     mean: Any
     spread: Any = None
     limit: Any = 0.5  # a continuous value below this is recorded as 0
+    # Where each row is given the values seen before it: how to draw a whole new series.
+    afresh: Callable[[np.random.Generator], Any] | None = field(default=None, kw_only=True)
     discrete: ClassVar[bool] = False
 
     @abstractmethod
@@ -38,6 +40,10 @@ class Likelihood(ABC):
 
     @abstractmethod
     def draw(self, rng: np.random.Generator) -> Any: ...
+
+    def simulate(self, rng: np.random.Generator) -> Any:
+        """A new table that owes nothing to the values seen."""
+        return self.afresh(rng) if self.afresh else self.draw(rng)
 
     def recorded(self, y: np.ndarray, whole: bool) -> tuple[Any, Any]:
         """The cdf at both ends of the range of values that would be written down as `y`."""
@@ -58,7 +64,7 @@ class Likelihood(ABC):
         def pick(values: Any) -> Any:
             return np.take_along_axis(np.broadcast_to(values, self.mean.shape), draws, 0)
 
-        arrays = {field.name: getattr(self, field.name) for field in fields(self)}
+        arrays = {each.name: getattr(self, each.name) for each in fields(self)}
         return replace(self, **{name: pick(v) for name, v in arrays.items() if np.ndim(v) == 2})
 
 

@@ -28,10 +28,14 @@ class Record:
     runs: int
     folds: str  # how a family's own folds were made; empty for leave-one-out
     messages: list[Message]
+    has_spare_part: bool = False
     comparison: list[dict[str, Any]] = field(default_factory=list)
     # The other candidates that converged, best first: their "options", and as "estimates" the
     # lower end, median and upper end of each scalar quantity.
     rivals: list[dict[str, Any]] = field(default_factory=list)
+    # If the answer blends several models, best first: each one's "model", "weight", "options"
+    # and "priors".
+    blend: list[dict[str, Any]] = field(default_factory=list)
 
     @property
     def status(self) -> Status:
@@ -57,6 +61,7 @@ class Record:
             "family": self.family,
             "options": self.options,
             "priors": self.priors,
+            "blend": {part["model"]: part["weight"] for part in self.blend},
             "rows_used": rows_used,
             **numbers,
             "seed": self.seed,

@@ -136,3 +136,10 @@ def chosen_labels(name: str, given: Any, known: Sequence[str]) -> list[str]:
         if label not in known:
             raise InputError(f"There is no {name} {label!r}. {suggest(label, known)}")
     return labels
+
+
+def yes_or_no(name: str, given: object) -> bool:
+    answers = {"yes": True, "true": True, "no": False, "false": False}
+    if (word := str(given).strip().lower()) not in answers:
+        raise InputError(f"{flag(name)} cannot be {given!r}. Give yes or no.")
+    return answers[word]

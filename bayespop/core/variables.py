@@ -12,11 +12,13 @@ import numpy as np
 import pandas as pd
 import pymc as pm
 import pytensor.tensor as pt
+from pytensor import scan
 
+from bayespop.core import serial
 from bayespop.core.priors import ARGUMENTS, BOUNDS, Parameter, Prior, scalar_name
 
 # ``prior("k")`` adds a declared parameter, and ``prior("alpha[x,y]")`` one element of it alone.
-PriorOf = Callable[[str], Any]
+PriorOf = Callable[..., Any]
 
 
 def column(rows: pd.DataFrame, name: str, dtype: Any = None) -> Any:
@@ -35,15 +37,16 @@ def lognormal_or_zero(name: str, mean: Any, log_sd: Any, limit: Any, **settings:
         value = pm.LogNormal.dist(mu, sigma, size=size)
         return pt.where(value < limit, 0.0, value)
 
-    def logp(value: Any, mu: Any, sigma: Any, limit: Any) -> Any:
-        log = pt.log(pt.maximum(value, limit))
-        z = (log - mu) / sigma
-        seen = -0.5 * (z**2 + math.log(2 * math.pi)) - pt.log(sigma) - log
-        return pt.where(value > limit, seen, pm.logcdf(pm.Normal.dist(), z, warn_rvs=False))
-
     limit = pm.Data(f"{name}_limit", limit, dims=settings["dims"] if np.ndim(limit) else None)
     mu = pt.log(mean) - log_sd**2 / 2
-    return pm.CustomDist(name, mu, log_sd, limit, dist=recorded, logp=logp, **settings)
+    return pm.CustomDist(name, mu, log_sd, limit, dist=recorded, logp=_recorded_logp, **settings)
+
+
+def _recorded_logp(value: Any, mu: Any, sigma: Any, limit: Any) -> Any:
+    log = pt.log(pt.maximum(value, limit))
+    z = (log - mu) / sigma
+    seen = -0.5 * (z**2 + math.log(2 * math.pi)) - pt.log(sigma) - log
+    return pt.where(value > limit, seen, pm.logcdf(pm.Normal.dist(), z, warn_rvs=False))
 
 
 def observe_counts(rows: pd.DataFrame, noise: str, mean: Any, spread: Any, limit: Any) -> Any:
@@ -60,29 +63,74 @@ def observe_counts(rows: pd.DataFrame, noise: str, mean: Any, spread: Any, limit
     return lognormal_or_zero("count", mean, spread, limit, **seen)
 
 
-def prior_variable(
-    parameters: Mapping[str, Parameter], priors: Mapping[str, Prior], key: str
+def observe_serial_counts(
+    rows: pd.DataFrame, noise: serial.Serial, mean: Any, gap: Any, limit: float
 ) -> Any:
-    """Add a parameter or one of its elements, with its prior's arguments as data."""
+    """The column ``count``, with noise that carries over each `gap`; see `core.serial`."""
+
+    def logp(value: Any, mean: Any, gap: Any, limit: Any, *parameters: Any) -> Any:
+        def step(mean: Any, gap: Any, count: Any, level: Any, doubt: Any, *fixed: Any) -> Any:
+            each = noise._make([*fixed, noise.counted])
+            level, doubt = each.carried(level, doubt, gap, pt)
+            return *each.updated(level, doubt, mean, count), mean * level, doubt + each.fresh
+
+        start, fixed = [np.array(1.0), np.array(1.0), None, None], [p.squeeze() for p in parameters]
+        *_, expected, variance = scan(step, [mean, gap, value], start, fixed, return_updates=False)
+        if noise.counted:
+            law = pm.NegativeBinomial.dist(mu=expected, alpha=1 / variance)
+            return pm.logp(law, value, warn_rvs=False)
+        return _recorded_logp(value, pt.log(expected) - variance / 2, pt.sqrt(variance), limit)
+
+    def random(mean: Any, gap: Any, limit: Any, *parameters: Any, rng: Any, size: Any) -> Any:
+        each = noise._make([*parameters, noise.counted])
+        return serial.simulate(each, mean[None], gap, limit, rng)[0]
+
+    arguments = mean, gap, pm.Data("count_limit", limit), *noise[:3]
+    counts = observed(rows, "count", int if noise.counted else float)
+    kind = "int64" if noise.counted else "float64"
+    return pm.CustomDist(
+        "count", *arguments, logp=logp, random=random, dtype=kind, observed=counts, dims="row"
+    )
+
+
+def prior_variable(
+    parameters: Mapping[str, Parameter], priors: Mapping[str, Prior], key: str, shift: Any = None
+) -> Any:
+    """Add a parameter or one of its elements, with its prior's arguments as data.
+
+    `shift`, in the parameter's shape, is added to the mu of a prior that has one.
+    """
     parameter = parameters[key.partition("[")[0]]
     if key in priors:
-        return _add(scalar_name(key), parameter, priors[key].kind, priors[key].args)
+        return _add(scalar_name(key), parameter, priors[key].kind, priors[key].args, shift)
     elements = {name: prior for name, prior in priors.items() if name.startswith(f"{key}[")}
     variable = parameter.variable or key
     if len(kinds := {prior.kind for prior in elements.values()}) == 1:
         arguments = zip(*(prior.args for prior in elements.values()), strict=True)
-        return _add(variable, parameter, kinds.pop(), list(map(list, arguments)), parameter.dim)
-    parts = [prior_variable(parameters, priors, name) for name in elements]
+        return _add(
+            variable, parameter, kinds.pop(), list(map(list, arguments)), shift, parameter.dim
+        )
+    parts = [
+        prior_variable(parameters, priors, name, None if shift is None else shift[i])
+        for i, name in enumerate(elements)
+    ]
     return pm.Deterministic(variable, pt.stack(parts), dims=parameter.dim)
 
 
 def _add(
-    name: str, parameter: Parameter, kind: str, args: Sequence[Any], dim: str | None = None
+    name: str,
+    parameter: Parameter,
+    kind: str,
+    args: Sequence[Any],
+    shift: Any,
+    dim: str | None = None,
 ) -> Any:
     arguments = {
         argument: pm.Data(f"{name}_prior_{argument}", value, dims=dim)
         for argument, value in zip(ARGUMENTS[kind], args, strict=True)
     }
+    if shift is not None and "mu" in arguments:
+        arguments["mu"] += shift
     if kind == "normal" and parameter.support != "real":
         lower, upper = (b if math.isfinite(b) else None for b in BOUNDS[parameter.support])
         return pm.TruncatedNormal(name, lower=lower, upper=upper, dims=dim, **arguments)

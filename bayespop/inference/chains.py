@@ -1,5 +1,6 @@
 """What a sampler returns, and whether its chains agree."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -18,6 +19,17 @@ class Chains:
     divergences: int  # over every trajectory after warm-up, thinned away or not
     trajectories: int
     method: Literal["nuts", "jumps"]
+
+    @classmethod
+    def side_by_side(cls, runs: Sequence["Chains"]) -> "Chains":
+        """Equally long runs of one method, as one."""
+        return cls(
+            np.concatenate([run.positions for run in runs]),
+            {name: np.concatenate([run.stats[name] for run in runs]) for name in runs[0].stats},
+            sum(run.divergences for run in runs),
+            sum(run.trajectories for run in runs),
+            runs[0].method,
+        )
 
     @property
     def pooled(self) -> np.ndarray:

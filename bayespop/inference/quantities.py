@@ -55,6 +55,14 @@ def summarise(stacked: xr.DataArray, diagnostics: xr.Dataset, prob: float) -> pd
     )
 
 
+def moved(stacked: xr.DataArray, other: xr.DataArray) -> list[str]:
+    """The quantities of which an end of the 95% interval moves by over a quarter of its width."""
+    with _absent_draws():
+        ends, others = (np.nanquantile(x.values, [0.025, 0.975], (0, 1)) for x in (stacked, other))
+    far = np.abs(others - ends).max(0) > (ends[1] - ends[0]) / 4 + 1e-9 * np.abs(ends[1])
+    return list(stacked["quantity"].values[far].tolist())
+
+
 def sensitivity(stacked: xr.DataArray, log_density: np.ndarray) -> np.ndarray:
     """How far each quantity moves when a (chain, draw) log prior or likelihood is power-scaled."""
     moved = np.zeros(stacked.sizes["quantity"])
@@ -80,7 +88,7 @@ def prior_spanned(stacked: xr.DataArray, prior: xr.DataArray) -> np.ndarray:
         low, high = np.nanquantile(stacked.values, [0.05, 0.95], axis=(0, 1))
     inside = ((prior.values >= low) & (prior.values <= high)).sum((0, 1))
     # An interval of no width, or an indicator's 0 to 1, says nothing about narrowing.
-    ranged = (high > low) & ~((low == 0) & (high == 1))
+    ranged = (high - low > 1e-9 * np.abs(high)) & ~((low == 0) & (high == 1))
     return np.where(ranged, inside / np.maximum((~np.isnan(prior.values)).sum((0, 1)), 1), 0)
 
 

@@ -1,5 +1,6 @@
 """Rank models of the same observations by LOO."""
 
+import math
 from collections.abc import Mapping
 
 import arviz_stats
@@ -11,11 +12,14 @@ from bayespop.base.messages import Message
 
 SCREENED = "screened"  # the status of a model that lost early, and was not fitted in full
 NEGLIGIBLE = 4.0  # below this difference in elpd, its standard error cannot be trusted
+_LEAST_ODDS = 0.005  # too few draws to move an interval
 
 
-def rank(scores: Mapping[str, ELPDData], statuses: Mapping[str, str]) -> pd.DataFrame:
-    """One row per model, best first, with failed fits last and given no weight."""
-    order = sorted(scores, key=lambda name: place(scores[name], statuses[name]))
+def rank(
+    scores: Mapping[str, ELPDData], statuses: Mapping[str, str], first: str | None = None
+) -> pd.DataFrame:
+    """One row per model, best or chosen `first`, with failed fits last and given no weight."""
+    order = sorted(scores, key=lambda name: (name != first, place(scores[name], statuses[name])))
     usable = [name for name in order if statuses[name] not in ("failed", SCREENED)] or order[:1]
     weights = {order[0]: 1.0}
     if len(usable) > 1:
@@ -58,7 +62,20 @@ def is_tie(difference: float, error: float) -> bool:
     return abs(difference) < max(2 * error, NEGLIGIBLE)
 
 
-def on_ranking(table: pd.DataFrame) -> list[Message]:
+def blend_weights(scores: Mapping[str, ELPDData]) -> dict[str, float]:
+    """For the models that tie with the best score, weights in proportion to exp(elpd / 2).
+
+    Stacking aims at predictions. On a few dozen rows it often gives nothing to the model whose
+    interval holds the truth. Equal weights widen the intervals and hold it no more often.
+    """
+    best = max(scores.values(), key=lambda score: score.elpd)
+    gaps = {name: versus(score, best) for name, score in scores.items()}
+    odds = {name: math.exp(gap[0] / 2) for name, gap in gaps.items() if is_tie(*gap)}
+    odds = {name: each for name, each in odds.items() if each >= _LEAST_ODDS}
+    return {name: each / sum(odds.values()) for name, each in odds.items()}
+
+
+def on_ranking(table: pd.DataFrame, blend: Mapping[str, float]) -> list[Message]:
     def named(standing: str) -> str:
         return ", ".join(
             f"'{name}'" for name in table.index[1:] if table["standing"][name] == standing
@@ -76,5 +93,11 @@ def on_ranking(table: pd.DataFrame) -> list[Message]:
         messages.append(Message("note", f"Did not converge, and so ranked last: {names}."))
     if names := named("tie"):
         text = f"It is a tie: the data cannot tell the reported model from {names}."
+        if len(blend) > 1:
+            text += (
+                f" So the answer blends {len(blend)} models, of which the reported one has "
+                f"{next(iter(blend.values())):.0%}. Its own figures are in the report, or give "
+                "--blend no."
+            )
         messages.append(Message("note", text))
     return messages

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from bayespop.backend.density import Density
+from bayespop.base import cores
 from bayespop.base.errors import InputError
 from bayespop.base.progress import Progress
 from bayespop.inference import jumps, nuts
@@ -16,6 +17,7 @@ CHAINS = 4
 _WIDEST_JUMP = 30  # coordinates; a wider proposal is almost never accepted
 _RETRIES = 3
 _APART = 1.3  # the R-hat of chains that lie in different modes
+_LEAST_BFMI = 0.45  # it is about 1 for a normal posterior
 
 Judge = Callable[[Chains], Convergence]
 
@@ -76,19 +78,41 @@ class Sampler:
         # A low-rank metric takes long steps, which overshoot where a ridge bends.
         target = 0.98 if self.adaptation == "low_rank" else 0.95
         if not self._can_jump:
-            chains = self._run_nuts(pilot_chains, draws, target, 400)
-            if not (convergence := judge(chains)).converged:
-                # Divergences need smaller steps; slow mixing needs a longer run.
-                if convergence.divergences:
-                    chains = self._run_nuts(chains, draws, 0.99, 1000)
-                else:
-                    chains = self._run_nuts(chains, 3 * draws, target, 600).every(3)
-                judge(chains)
+            return self._without_jumps(pilot_chains, draws, target, judge)
+        if self.modes == "several":
+            return self._jump(pilot_chains, draws, judge)
+        if one_mode and judge(chains := self._run_nuts(pilot_chains, draws, target, 400)).converged:
             return chains
-        plain = one_mode and self.modes != "several"
-        if plain and judge(chains := self._run_nuts(pilot_chains, draws, target, 400)).converged:
+        chains = self._jump(pilot_chains, draws, judge)
+        # Short trajectories can pass a funnel's neck by, and leave no sign of having done so.
+        if self.blocks.of_row is None and chains.stats["lp"].var() > self.density.size:
+            careful = self._run_nuts(chains, draws, 0.99, 1000)
+            if _in_a_funnel(careful):
+                judge(chains := careful)
+        return chains
+
+    def _without_jumps(
+        self, pilot_chains: Chains, draws: int, target: float, judge: Judge
+    ) -> Chains:
+        """NUTS, from every mode that was seen. Only if its chains stay apart are jumps tried."""
+        healthy = jumps.without_strays(self.density, pilot_chains)
+        if worst_r_hat(healthy.positions) > _APART:
+            starts = jumps.far_apart(healthy.positions[:, -1], CHAINS)
+            chains = self._run_nuts_from(starts, draws, target)
+        else:
+            chains = self._run_nuts(healthy, draws, target, 400)
+        if (convergence := judge(chains)).converged:
             return chains
-        return self._jump(pilot_chains, draws, judge)
+        healthy = jumps.without_strays(self.density, chains)
+        if _are_apart(healthy, draws):
+            return self._jump(healthy, draws, judge)
+        # Divergences need smaller steps; slow mixing needs a longer run.
+        if convergence.divergences:
+            chains = self._run_nuts(healthy, draws, 0.99, 1000)
+        else:
+            chains = self._run_nuts(healthy, 3 * draws, target, 600).every(3)
+        judge(chains)
+        return chains
 
     @property
     def _can_jump(self) -> bool:
@@ -98,7 +122,12 @@ class Sampler:
         if self._pilot_chains is None:
             # Without jumps, modes that the final chains do not start in would go unused.
             many = self._can_jump and self.blocks.of_row is None
-            self._pilot_chains = self._run_pilots(starts, 16 if many else 8)
+            found = self._run_pilots(starts, 12 if many else 6)
+            # Chains drain to the widest mode, so the last start on the far side of the prior.
+            mirrored = 2 * np.median(starts, axis=0) - found.positions[:, -1]
+            mirrored = mirrored[np.isfinite(self.density.at_each(mirrored)[0])]
+            rest = self._run_pilots(mirrored if len(mirrored) else starts, 4 if many else 2)
+            self._pilot_chains = Chains.side_by_side([found, rest])
             if self.adaptation == "low_rank":
                 self._pilot_chains = self._continue_pilots(self._pilot_chains)
         return self._pilot_chains
@@ -118,6 +147,21 @@ class Sampler:
         return self._nuts(
             self.density, earlier.pooled, target_accept=target_accept, advance=advance, **settings
         )
+
+    def _run_nuts_from(self, starts: np.ndarray, draws: int, target_accept: float) -> Chains:
+        """One chain from each start, which a single run of nutpie cannot promise."""
+        self._target_accept, advance = target_accept, self._next_run()
+        settings = {"chains": 1, "tune": 400, "draws": draws, "adaptation": self.adaptation}
+        each = [replace(self, rng=rng) for rng in self.rng.spawn(len(starts))]
+
+        def run(i: int) -> Chains:
+            chain = each[i]._nuts(
+                self.density, starts[[i]], target_accept=target_accept, **settings
+            )
+            advance((i + 1) / len(starts))
+            return chain
+
+        return Chains.side_by_side(cores.side_by_side(run, range(len(starts))))
 
     def refit(self, keep: np.ndarray, starts: np.ndarray, effort: int) -> Chains:
         """A short run without some rows, from draws that are already near its posterior."""
@@ -216,3 +260,9 @@ class Sampler:
 def _are_apart(chains: Chains, draws: int) -> bool:
     """Whether the chains end in different modes."""
     return worst_r_hat(chains.positions[:, -draws // 4 :]) > _APART
+
+
+def _in_a_funnel(chains: Chains) -> bool:
+    """Whether new momenta are too small to cross the range of energies (Betancourt 2016)."""
+    energy = chains.stats["energy"]
+    return bool((np.diff(energy) ** 2).mean() < _LEAST_BFMI * energy.var(1).mean())

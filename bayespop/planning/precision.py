@@ -45,22 +45,35 @@ def _by_presence(fields: Fields, density: np.ndarray, precision: float) -> np.nd
     return np.where(room > 0, binomial * (1 - fields.rho) / np.maximum(room, 1e-300), np.inf)
 
 
+def _densest(fields: Fields, precision: float) -> float:
+    return float(10 * max(fields.seen[1], precision**-2))
+
+
+def harder_when_denser(fields: CountedFields, precision: float, assurance: float) -> bool:
+    """Whether fields beyond the fit's densities may need many more units than those within."""
+    density = np.array([fields.seen[1], _densest(fields, precision)])
+    within, beyond = (1 + np.quantile(fields.excess(density), assurance, axis=0)) / density
+    return bool(beyond > 1.5 * within)
+
+
 def stop_line(fields: CountedFields, precision: float, assurance: float) -> pd.DataFrame:
     """The running total at which to stop; infinite where no total would do.
 
     It solves (variance / mean) / total = precision^2 at the mean total / units. That is Green's
     line under Taylor's law and Kuno's under Iwao's.
     """
-    density = np.geomspace(
-        precision**-2 / _CHECKS[-1] / 2, 10 * max(fields.seen[1], precision**-2), 500
-    )
+    density = np.geomspace(precision**-2 / _CHECKS[-1] / 2, _densest(fields, precision), 500)
+    seen = density <= fields.seen[1]
     levels = {"total": assurance, "lower": 0.025, "median": 0.5, "upper": 0.975}
     ratios = 1 + np.quantile(fields.excess(density), list(levels.values()), axis=0)
     units = np.array(_CHECKS)
     columns = {}
     for name, ratio in zip(levels, ratios, strict=True):
-        # With b above 2 a denser field needs more units, so a total must do for all above it.
-        needed = np.maximum.accumulate((ratio / (density * precision**2))[::-1])
+        # With b above 2 a denser field needs more units, so a total must do for all above it,
+        # though within the fit's densities only for those.
+        each = ratio / (density * precision**2)
+        parts = [np.maximum.accumulate(each[part][::-1])[::-1] for part in (seen, ~seen)]
+        needed = np.minimum.accumulate(np.concatenate(parts))[::-1]
         at = np.interp(np.log(units), np.log(needed), np.log(density[::-1]), left=np.inf)
         columns[name] = np.ceil(units * np.exp(at) - 1e-6)
     return pd.DataFrame({"units": units, **columns})

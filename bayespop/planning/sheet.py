@@ -43,7 +43,7 @@ def _blocks(request: Request, plan: Tables) -> list[tuple[str, str, pd.DataFrame
         )
         blocks.append(("Treat or not?", how, table.map(_whole).rename(columns=names)))
     if (line := plan.stop_line) is not None:
-        name = _LINES.get(request.fields.law, "This")
+        name = _LINES.get(request.fields.laws[0].name, "This")
         how = f"{name} stop line gives {aim}. Stop at the first row whose total you reach."
         columns = {"Units": line["units"].map(_whole), "Total": line["total"].map(_whole)}
         blocks.append(("When to stop counting", how, pd.DataFrame(columns)))

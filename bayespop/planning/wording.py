@@ -7,6 +7,8 @@ import pandas as pd
 
 from bayespop.base.messages import percent, rounded
 from bayespop.planning.decision import TESTING
+from bayespop.planning.fields import CountedFields
+from bayespop.planning.precision import harder_when_denser
 from bayespop.planning.request import Request, Tables
 
 
@@ -81,5 +83,13 @@ def cautions(request: Request, curves: pd.DataFrame | None) -> list[str]:
                 f"The threshold lies outside the densities behind the fit ({span}), so the plan "
                 "assumes that the law still holds there."
             )
+    fields = request.fields
+    if isinstance(fields, CountedFields) and harder_when_denser(
+        fields, request.precision, request.assurance
+    ):
+        texts.append(
+            f"The stop line holds up to {rounded(most)} per unit, the densest sample behind the "
+            "fit. Clumping may grow so fast that a much denser field needs more units."
+        )
     warnings = [m.text for m in request.result.record.messages if m.level == "warning"]
     return texts + [f"The fit warned: {text}" for text in warnings]

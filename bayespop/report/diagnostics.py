@@ -121,7 +121,7 @@ def _from_prior(result: Result, rows: np.ndarray) -> tuple[np.ndarray, np.ndarra
     """Those of `rows` that are shown, and (draw, row) values that the prior gives them."""
     data, rng = result.data, np.random.default_rng(0)
     shown, prior = _some(rows, rng), flatten(result.group("prior"))
-    return shown, result.family.likelihood(data, data.frame.iloc[shown], prior).draw(rng)
+    return shown, result.family.likelihood(data, data.frame.iloc[shown], prior).simulate(rng)
 
 
 def _prior_against(result: Result, name: str, x: np.ndarray, figure: Figure) -> None:

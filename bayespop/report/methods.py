@@ -19,6 +19,13 @@ def paragraph(result: Result) -> str:
     ranked = ""
     if len(record.comparison) > 1:
         ranked = f" and to choose among {len(record.comparison)} candidate models"
+    blended = ""
+    if record.blend:
+        listed = "; ".join(f"{part['model']}, {part['weight']:.2f}" for part in record.blend)
+        blended = (
+            ", from a mixture of the posteriors of the models that cross-validation could not "
+            f"tell apart, with these weights: {listed}"
+        )
     return (
         f"{result.description.methods} {priors}. We fitted the model with bayespop "
         f"{versions['bayespop']} and PyMC {versions['pymc']}, keeping {sizes['chain']} chains of "
@@ -28,7 +35,7 @@ def paragraph(result: Result) -> str:
         f"{counted(convergence['divergences'], 'divergence')}. With ArviZ {versions['arviz']}, we "
         "assessed prior sensitivity by power scaling, and used cross-validation "
         f"to check the fit{ranked} ({cross_validation(result)}). We also ran posterior predictive "
-        "checks. Estimates are posterior medians with 95% equal-tailed intervals."
+        f"checks. Estimates are posterior medians with 95% equal-tailed intervals{blended}."
     )
 
 

@@ -17,7 +17,7 @@ from bayespop.inference.chains import MAX_R_HAT, MIN_ESS, Convergence
 from bayespop.inference.predictive import EXTREME, is_extreme
 from bayespop.report import methods
 from bayespop.report.mark import MARK
-from bayespop.report.summary import summary
+from bayespop.report.summary import blended, summary
 
 _SHARED_PLOTS = ("checks", "residuals", "prior")
 _SOURCES = {"data": "data", "both": "data and prior", "prior": "mostly prior"}
@@ -97,9 +97,7 @@ def _essentials(result: Result) -> dict[str, Any]:
 def _quantities(result: Result) -> pd.DataFrame:
     sources = quantities.informed_by(result.group("quantity_diagnostics"))
     write = result.description.write
-    exists = quantities.existence(
-        quantities.stack(result.group("posterior"), result.record.quantities)
-    )
+    exists = quantities.existence(blended(result))
     rows = []
     for (name, row), chance in zip(summary(result).iterrows(), exists, strict=True):
         declared = result.family.quantity(name)
@@ -117,9 +115,24 @@ def _quantities(result: Result) -> pd.DataFrame:
             if chance < 0.99:
                 meaning += f"; if it exists, which has a chance of {percent(chance)}"
         rows.append((name, meaning, *cells))
-    return pd.DataFrame(
-        rows, columns=["Quantity", "Meaning", "Estimate", "95% interval", "Rests on"]
-    )
+    columns = ["Quantity", "Meaning", "Estimate", "95% interval", "Rests on"]
+    table = pd.DataFrame(rows, columns=columns)
+    if result.record.blend:
+        table.insert(4, "Best model alone", _alone(result))
+    return table
+
+
+def _alone(result: Result) -> list[str]:
+    write, cells = result.description.write, []
+    for name, row in summary(result.alone).iterrows():
+        if result.family.quantity(name).is_probability:
+            cells.append(percent(row["mean"]))
+        elif math.isnan(row["median"]):
+            cells.append("")
+        else:
+            low, median, high = (write(name, row[end]) for end in ("lower", "median", "upper"))
+            cells.append(median + f" ({low} to {high})" * (low != high))
+    return cells
 
 
 def _rivals(result: Result) -> dict[str, pd.DataFrame]:
@@ -138,12 +151,14 @@ def _rivals(result: Result) -> dict[str, pd.DataFrame]:
 
 
 def _comparison(result: Result) -> pd.DataFrame:
+    shares = {part["model"]: part["weight"] for part in result.record.blend} or {result.label: 1}
     return pd.DataFrame(
         {
             "Model": row["model"],
             "Score (elpd)": f"{row['elpd']:,.1f}",
             "Difference": f"{row['elpd_diff']:z,.1f} \u00b1 {row['dse']:,.1f}" if i else "",
             "Weight": f"{row['weight']:.2f}",
+            "Share of the answer": f"{shares.get(row['model'], 0):.0%}",
             "Standing": row["standing"],
             "Own checks": row["status"],
         }

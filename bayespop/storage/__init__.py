@@ -16,6 +16,7 @@ from bayespop.core.result import Result
 from bayespop.storage import migrations, netcdf
 
 FORMAT = 2
+_BLENDED = "blend_{}"  # the posterior of a further model of the blend
 _GROUPS = (
     "posterior",
     "prior",
@@ -33,6 +34,8 @@ def write(path: FilePath, result: Result) -> None:
         for name, values in frame.items()
     }
     tree["table"] = xr.Dataset(columns, {"row": frame.index.to_numpy()})
+    for number, posterior in enumerate(result.others, 2):
+        tree[_BLENDED.format(number)] = posterior
     tree.attrs = {"bayespop_format": FORMAT, "bayespop": result.record.to_json()}
     with replacing(path) as scratch:
         netcdf.write(scratch, tree)
@@ -61,11 +64,13 @@ def read(path: FilePath, family_named: Callable[[str], Family]) -> Result:
     try:
         record = Record.from_json(tree.attrs["bayespop"])
         frame = tree["table"].to_dataset().to_dataframe().rename(columns=unquote)
+        blended = [_BLENDED.format(number) for number in range(2, len(record.blend) + 1)]
+        others = [tree[name].to_dataset() for name in blended]
     except (KeyError, TypeError, ValueError) as error:
         raise damaged from error
-    idata = tree.drop_nodes("table")
+    idata = tree.drop_nodes(["table", *blended])
     idata.attrs = {}
-    result = Result.restored(family_named(record.family), idata, frame, record)
+    result = Result.restored(family_named(record.family), idata, frame, record, others)
     return migrations.upgraded(result, stored_format)
 
 

@@ -154,6 +154,16 @@ class Candidate:
             self.rng,
         )
 
+    def moved_without(self, rows: np.ndarray, posterior: Posterior) -> list[str]:
+        """The headline quantities that a refit without these rows would clearly change."""
+        keep = self.data.weights.copy()
+        keep[rows] -= 1
+        sampler = replace(self.sampler, rng=self.rng.spawn(1)[0])
+        positions = sampler.refit(keep, posterior.chains.pooled, 2).positions
+        dataset, _, names = self._named(self.density.converted(positions, self.density.given(keep)))
+        moved = quantities.moved(posterior.stacked, quantities.stack(dataset, names))
+        return [label for label in moved if self.family.quantity(label).headline]
+
     def _smoothed_scores(self, posterior: Posterior) -> np.ndarray:
         """Without refits, so they err in the model's favour. Later draws are not affected."""
         draws, samples = flatten(posterior.dataset), len(posterior.chains.pooled)
@@ -220,7 +230,10 @@ def fit_candidate(
 
     messages = verdict.on_sampling(posterior.convergence, diagnostics)
     if not posterior.convergence.failed:
-        messages += [*review.findings, *verdict.on_checks(data, review, checks, pointwise)]
+        messages += [*review.findings, *verdict.on_checks(review, checks)]
+        if len(far := predictive.outliers(pointwise)):
+            moved = candidate.moved_without(far, posterior)
+            messages.append(verdict.on_outliers(data, review, far, moved))
         messages += verdict.on_priors(family, data, review, diagnostics) + verdict.on_loo(pointwise)
     sampled = {dim: posterior.dataset[dim] for dim in ("chain", "draw")}
     groups = {
@@ -239,6 +252,7 @@ def fit_candidate(
         "convergence": asdict(posterior.convergence),
         "sampler": chains.method,
         "runs": candidate.sampler.runs,
+        "has_spare_part": review.has_spare_part,
         "folds": folds.method if folds else "",
     }
     return Outcome(groups, facts, messages)

@@ -16,7 +16,9 @@ def elpd_of(result: Result) -> ELPDData:
 
 
 def compare(
-    results: Mapping[str, Result], screened: Mapping[str, ELPDData] | None = None
+    results: Mapping[str, Result],
+    screened: Mapping[str, ELPDData] | None = None,
+    chosen: str | None = None,
 ) -> pd.DataFrame:
     """The ranking of fits, once they are known to be comparable, and of `screened` candidates."""
     first_name, first = next(iter(results.items()))
@@ -34,7 +36,7 @@ def compare(
     scores = {name: elpd_of(result) for name, result in results.items()}
     statuses = {name: result.record.status for name, result in results.items()}
     rough = dict(screened or {})
-    return ranking.rank(scores | rough, statuses | dict.fromkeys(rough, ranking.SCREENED))
+    return ranking.rank(scores | rough, statuses | dict.fromkeys(rough, ranking.SCREENED), chosen)
 
 
 def _observations(result: Result) -> pd.DataFrame:

@@ -43,7 +43,7 @@ def observation_groups(
         dims = tuple(coords)
         return {group: xr.Dataset({name: (dims, a)}, coords) for group, a in arrays.items()}
 
-    groups = by_row(prior, prior_predictive=lambda likelihood: likelihood.draw(rng))
+    groups = by_row(prior, prior_predictive=lambda likelihood: likelihood.simulate(rng))
     # ArviZ tells counts from measurements by their type.
     seen = y.astype(int) if groups["prior_predictive"][name].dtype.kind == "i" else y
     groups = {"observed_data": xr.Dataset({name: ("row", seen)}, labels), **groups}
@@ -51,7 +51,7 @@ def observation_groups(
         groups |= by_row(
             posterior,
             log_likelihood=lambda likelihood: likelihood.log_density(y).astype(np.float32),
-            posterior_predictive=lambda likelihood: likelihood.draw(rng),
+            posterior_predictive=lambda likelihood: likelihood.simulate(rng),
         )
         groups["constant_data"] = _constant_data(family, data)
     return groups

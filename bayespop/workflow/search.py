@@ -13,7 +13,7 @@ import xarray as xr
 from threadpoolctl import threadpool_limits
 
 from bayespop.base import cores
-from bayespop.base.errors import InputError
+from bayespop.base.errors import InputError, flag
 from bayespop.base.messages import Message
 from bayespop.base.progress import Progress
 from bayespop.core.prepared import Folds, Prepared
@@ -41,6 +41,31 @@ def fit_candidates(
     run: Run,
     progress: Progress,
 ) -> Result:
+    standings = _raced(specification, candidates, notes, run, progress)
+    for option in specification.family.options:
+        if specification.given[option.name] is None and standings.calls_for(option):
+            richer = replace(specification, given={**specification.given, option.name: "yes"})
+            try:
+                entrants = richer.candidates(candidates[0].table)[0]
+            except InputError:  # the table cannot bear it
+                continue
+            text = (
+                f"The counts hint at {option.label('yes')}, so it was added to every model. "
+                f"{flag(option.name)} no leaves it out."
+            )
+            progress.say(text)
+            again = _raced(richer, entrants, [*notes, text], run, progress)
+            standings = standings if again.best.failed and not standings.best.failed else again
+    return _winner(standings, run.blend)
+
+
+def _raced(
+    specification: Specification,
+    candidates: list[Prepared],
+    notes: list[str],
+    run: Run,
+    progress: Progress,
+) -> Standings:
     family, table = specification.family, candidates[0].table
     folds = next((data.folds for data in candidates if data.folds), None)
     # A first look cannot be set beside a score from folds, and gives no estimates to report.
@@ -59,7 +84,7 @@ def fit_candidates(
                     race.enter([data])
     if standings.looked_at:
         progress.say(f"Screened, and not fitted in full: {', '.join(standings.looked_at)}")
-    return _winner(standings)
+    return standings
 
 
 @dataclass
@@ -149,25 +174,34 @@ def _bound(specification: Specification, table: Table, options: dict[str, Any]) 
     return None
 
 
-def _winner(standings: Standings) -> Result:
+def _winner(standings: Standings, blends: bool) -> Result:
     """The best result, with what the others say about it."""
     screened = {label: standings.scores[label] for label in standings.looked_at}
-    best, comparison = standings.best, compare(standings.results, screened)
-    messages = best.record.messages + on_ranking(comparison)
+    best = standings.best
+    comparison = compare(standings.results, screened, best.label)
+    blend = standings.blend() if blends else {best.label: 1.0}
+    messages = best.record.messages + on_ranking(comparison, blend)
     for option in best.family.options:
         if option.further and not best.failed:
-            messages += standings.on_complexity(option)
+            messages += standings.on_complexity(option, blend)
     beaten = [standings.results[label] for label in comparison.index[1:] if label not in screened]
     record = replace(
         best.record,
         messages=sorted(messages, key=lambda message: _SEVERITY[message.level]),
         comparison=comparison.reset_index().to_dict("records"),
         rivals=[_rival(result) for result in beaten if not result.failed],
+        blend=[_part(standings.results[label], blend[label]) for label in blend if len(blend) > 1],
     )
     drawn, rng = (best.group("prior"), best.group("posterior")), np.random.default_rng(record.seed)
     for name, group in observation_groups(best.family, best.data, *drawn, rng).items():
         best.idata[name] = group
-    return replace(best, record=record)
+    return replace(best, record=record, others=[standings.thinned[n] for n in list(blend)[1:]])
+
+
+def _part(result: Result, weight: float) -> dict[str, Any]:
+    record = result.record
+    described = {"options": record.options, "priors": record.priors}
+    return {"model": result.label, "weight": round(weight, 4), **described}
 
 
 def _rival(result: Result) -> dict[str, Any]:

@@ -22,6 +22,7 @@ class Run:
     draws: int = DRAWS
     title: str = ""
     description: str = ""
+    blend: bool = True
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,11 @@ class Specification:
                 raise InputError(f"Give {flag(option.name)} one value here, not several.")
             if options[option.name] is None:
                 options[option.name] = option.usual[0]
-        return options
+        return self._applied(options)
+
+    def _applied(self, options: dict[str, Any]) -> dict[str, Any]:
+        """Switch off any option that the others leave nothing to apply to."""
+        return options | {o.name: o.former for o in self.family.options if not o.applies(options)}
 
     def bind(self, table: Table, options: Mapping[str, Any]) -> Prepared:
         """One model of the table, refusing a prior that it would not use."""
@@ -50,8 +55,13 @@ class Specification:
         """Every combination of options that the table can bear, and notes on the rest."""
         values, notes = self._values(table)
         candidates, refusals = [], []
+        tried: list[dict[str, Any]] = []
         for combination in product(*values.values()):
-            options = {**self.given, **dict(zip(values, combination, strict=True))}
+            options = self._applied({**self.given, **dict(zip(values, combination, strict=True))})
+            usual = [option for option in self.family.options if self.given[option.name] is None]
+            if options in tried or not all(option.goes_with(options) for option in usual):
+                continue
+            tried.append(options)
             try:
                 candidates.append(self.family.bind(table, options, self.priors))
             except InputError as error:
@@ -61,6 +71,9 @@ class Specification:
         for refusal in dict.fromkeys(map(str, refusals)):
             reason = refusal.removeprefix(f"{table.source}: ").replace(table.source, "the table")
             notes.append(f"Some models were not tried: {reason}")
+        for name, given in self.given.items():
+            if isinstance(given, str) and all(options[name] != given for options in tried):
+                notes.append(f"{flag(name)} {given} does not apply with the other options.")
         self._require_priors_used(candidates)
         return candidates, notes
 

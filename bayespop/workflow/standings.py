@@ -8,14 +8,18 @@ import numpy as np
 import xarray as xr
 from arviz_stats import ELPDData
 
-from bayespop.base.errors import flag
+from bayespop.base.errors import flag, some
 from bayespop.base.messages import Message
 from bayespop.core.family import Option
 from bayespop.core.result import Result
 from bayespop.inference.predictive import is_extreme
-from bayespop.inference.ranking import NEGLIGIBLE, is_tie, versus
+from bayespop.inference.ranking import NEGLIGIBLE, blend_weights, is_tie, versus
 from bayespop.inference.screening import is_beaten
 from bayespop.workflow.comparison import elpd_of
+
+# Far short of a failed check, as noise that is left out narrows intervals before it is evident.
+_HINT = 0.25
+_BLENDED_DRAWS = 1000  # kept of each model but the best
 
 
 @dataclass
@@ -25,11 +29,15 @@ class Standings:
     results: dict[str, Result] = field(default_factory=dict)
     looked_at: dict[str, Mapping[str, Any]] = field(default_factory=dict)  # their options
     scores: dict[str, ELPDData] = field(default_factory=dict)  # of both
+    thinned: dict[str, xr.Dataset] = field(default_factory=dict)  # posteriors, for the blend
 
     def add(self, result: Result) -> None:
         self.looked_at.pop(result.label, None)
         self.results[result.label], self.scores[result.label] = result, elpd_of(result)
-        for label in self.results.keys() - {self.best.label}:
+        posterior = result.group("posterior")
+        every = slice(None, None, max(1, result.samples // _BLENDED_DRAWS))
+        self.thinned[result.label] = posterior.isel(draw=every).copy(deep=True)
+        for label in self.results.keys() - set(self._front):
             self.results[label] = _lightened(self.results[label])
 
     def _ranked(self, labels: Iterable[str]) -> list[str]:
@@ -39,13 +47,41 @@ class Standings:
         return label in self.results and self.results[label].failed
 
     @property
+    def _front(self) -> list[str]:
+        """The fit with the best score, and those that it beats by next to nothing."""
+        top, *rest = self._ranked(self.results)
+        least = self.scores[top].elpd - NEGLIGIBLE
+        return [top, *(n for n in rest if self.scores[n].elpd > least and not self._failed(n))]
+
+    @property
     def best(self) -> Result:
-        return self.results[self._ranked(self.results)[0]]
+        """The best score, unless it needs a spare flock or class and fewer do nearly as well."""
+
+        def complexity(result: Result) -> list[int]:
+            return [result.record.options[o.name] for o in result.family.options if o.further]
+
+        best, *rest = (self.results[label] for label in self._front)
+        for result in rest:
+            if best.record.has_spare_part and complexity(result) < complexity(best):
+                best = result
+        return best
 
     def leaders(self) -> list[np.ndarray]:
         """The scores by observation of the fits that did not fail, best first."""
         sound = self._ranked(label for label in self.results if not self._failed(label))
         return [self.scores[label].elpd_i.values for label in sound]
+
+    def blend(self) -> dict[str, float]:
+        """The weight of each model that has a share in the answer, best first."""
+        best = self.best
+        fixed = [option.name for option in best.family.options if not option.blends]
+        alike = {
+            label: self.scores[label]
+            for label in (best.label, *self._ranked(self.results))
+            if not self._failed(label)
+            if all(self.results[label].record.options[n] == best.record.options[n] for n in fixed)
+        }
+        return blend_weights(alike) if alike else {best.label: 1.0}
 
     def contenders(self, waiting: Iterable[str]) -> list[str]:
         """Those to fit next: the best that could still matter, with any that it does not beat."""
@@ -58,7 +94,7 @@ class Standings:
         """Whether to try this further value of an option that adds complexity."""
         values = self._values(option)
         if option.patient:
-            least = self.scores[self.best.label].elpd - NEGLIGIBLE
+            least = self.scores[self._front[0]].elpd - NEGLIGIBLE
             enough = min(values[label] for label in values if self.scores[label].elpd > least)
             return value <= enough + 2
         # Going on after a narrow win finds more true third flocks, but invents as many false ones.
@@ -68,7 +104,11 @@ class Standings:
         # Two flocks may explain three waves no better than one does, so the ranking is not enough.
         return bool(is_extreme(self.best.group("predictive_checks")["p_value"]).any())
 
-    def on_complexity(self, option: Option) -> list[Message]:
+    def calls_for(self, option: Option) -> bool:
+        shares = self.best.group("predictive_checks")["p_value"].to_series()
+        return bool(shares.get(option.called_for_by, 1) < _HINT)
+
+    def on_complexity(self, option: Option, blend: Mapping[str, float]) -> list[Message]:
         if (simpler := self._simpler(option)) is None:
             return []
         values = self._values(option)
@@ -81,9 +121,17 @@ class Standings:
                 f"{option.label(values[simpler])} predicts about as well. Do not rely on the "
                 "split unless you have other grounds for it."
             )
+            covered = self._shared_headlines(simpler) if len(blend) > 1 else []
+            if covered:
+                return [Message("note", f"{text} The blend allows for this in {some(covered)}.")]
             return [Message("warning", text + f" There may also be more: {test}" * untried)]
         text = f"{option.label(value)} clearly beat fewer, and more were not tried. {test}"
         return [Message("note", text)] if untried else []
+
+    def _shared_headlines(self, label: str) -> list[str]:
+        ours, theirs = self.thinned[self.best.label], self.thinned.get(label, xr.Dataset())
+        names = [each.name for each in self.best.family.reported if each.headline]
+        return [n for n in names if n in ours and n in theirs and ours[n].shape == theirs[n].shape]
 
     def _values(self, option: Option) -> dict[str, int]:
         options = {label: result.record.options for label, result in self.results.items()}

@@ -45,23 +45,29 @@ def on_sampling(convergence: Convergence, diagnostics: xr.Dataset) -> list[Messa
     return [Message("warning", text)]
 
 
-def on_checks(
-    data: Prepared, review: Review, checks: xr.Dataset, pointwise: xr.Dataset
-) -> list[Message]:
+def on_checks(review: Review, checks: xr.Dataset) -> list[Message]:
     messages = []
     for check, p in zip(review.checks, checks["p_value"].values, strict=True):
         if predictive.is_extreme(p):
             text = check.too_high if p < 0.5 else check.too_low
             messages.append(Message("warning", text.replace("{advice}", review.advice)))
-    if len(far := predictive.outliers(pointwise)):
-        far = far[data.frame.index[far].argsort()]
-        text = (
-            f"The value in {located(data, review, far)} ({some(quoted(data, review, far))}) is far "
-            "from what the rest predict. "
-            "Check it for a slip; if it is right, the model misses something that happened there."
-        )
-        messages.append(Message("warning", text))
     return messages
+
+
+def on_outliers(data: Prepared, review: Review, far: np.ndarray, moved: list[str]) -> Message:
+    """`moved` names the headline quantities that depend on the rows at the positions `far`."""
+    far = far[data.frame.index[far].argsort()]
+    text = (
+        f"The value in {located(data, review, far)} ({some(quoted(data, review, far))}) is far "
+        "from what the rest predict"
+    )
+    if not moved:
+        return Message("note", f"{text}. A refit without it gave much the same answer.")
+    return Message(
+        "warning",
+        f"{text}, and a refit without it changed {some(moved)}. Check it for a slip; if it is "
+        "right, the model misses something that happened there.",
+    )
 
 
 def located(data: Prepared, review: Review, rows: np.ndarray) -> str:
@@ -91,6 +97,7 @@ def on_priors(
 ) -> list[Message]:
     source = informed_by(diagnostics)
     weak = [name for name in source.index[source == "prior"] if name not in data.supplied]
+    weak = [name for name in weak if not family.quantity(name).is_nuisance]
     if not weak:
         return []
     # An answer for one of many groups may lean on the prior without the whole being in doubt.

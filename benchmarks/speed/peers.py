@@ -21,7 +21,7 @@ from bayespop.workflow.candidate import Candidate
 from bayespop.workflow.models import target_of
 
 HERE = Path(__file__).parent
-TAYLOR = bp.Aggregation(law="taylor")
+TAYLOR = bp.Aggregation(law="taylor", scatter="no")
 
 
 def survey(seed: int) -> pd.DataFrame:

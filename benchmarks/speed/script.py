@@ -9,7 +9,8 @@ from clocks import BAYESPOP, Rows, Run, compared, timed
 
 import bayespop as bp
 
-MODEL = bp.Migration(curve="gompertz", flocks=2)
+# As the plain script, JAGS and Stan have it.
+MODEL = bp.Migration(curve="gompertz", flocks=2, serial_noise="no", onset="rounded")
 
 
 def season(seed: int) -> pd.DataFrame:

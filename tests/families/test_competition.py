@@ -285,18 +285,20 @@ def culled(tmp_path_factory):
     table = model.simulate(time=time, schedule=schedule, initial=starts, g1=0.8, k=100, seed=1)
     table[X] = table[X].mask(table.index.isin([3, 17]))
     path = tmp_path_factory.mktemp("culled") / "fit.nc"
-    model.fit(table, seed=1, progress=False).save(path)
+    bp.Competition(response="proportional,evasion").fit(table, seed=1, progress=False).save(path)
     return bp.load(path)
 
 
-def test_the_parameters_are_recovered(culled):
+def test_the_response_and_its_parameters_are_recovered(culled):
     assert converged(culled)
+    standings = culled.comparison["standing"].rename(lambda name: name.partition(",")[0])
+    assert standings.to_dict() == {"evasion": "best", "proportional": "worse"}
     assert_recovers(culled.summary(), TRUTH | {"g1": 0.8, "initial[2,x]": 300, "initial[4,y]": 20})
 
 
 def test_the_safe_range_of_a_fit_is_safe_in_truth(culled):
     [(low, high)] = culled.model.harvest(culled, assurance=0.99).safe.to_numpy()
-    assert 0.125 < low < high < 3.364  # in truth, 0.8 H / (1 + H) runs from 0.0889 to 0.6167
+    assert 0.125 < low < 0.5 < 1.5 < high < 3.364  # 0.8 H / (1 + H) is safe from 0.0889 to 0.6167
 
 
 def test_predictions_and_forecasts_agree(culled):
@@ -337,9 +339,10 @@ def test_what_a_design_cannot_identify_is_said(culled, response, design, words):
     assert not says(culled, "identify")
 
 
-def test_a_quota_that_wipes_out_a_population_is_fitted():
+@pytest.mark.parametrize("quota", [130, 250])  # it lingers and then collapses, or falls at once
+def test_a_quota_that_wipes_out_a_population_is_fitted(quota):
     model = bp.Competition(response="quota")
-    table = model.simulate(harvest=[0, 70, 250], initial=[100, 300], k=100, seed=1)
+    table = model.simulate(harvest=[0, 70, quota], initial=[100, 300], k=100, seed=1)
     assert (table[Y].tail(5) == 0).all()
     fit = model.fit(table, seed=1, progress=False)
     assert fit.diagnose().status != "failed"

@@ -50,7 +50,7 @@ def unsampled(monkeypatch):
             judge(chains := scattered(sampler))
             return chains
 
-        def prior(sampler):
+        def prior(sampler, hard_walls):
             return sampler.density.positions(sampler.density.draw_prior(300, sampler.rng))[None]
 
         for method, stand_in in {
@@ -114,7 +114,7 @@ def assert_generative(fit):
     np.testing.assert_allclose(by_draw(theirs), likelihood.log_density(y), 1e-6, 1e-6)
     drawn = pm.sample_posterior_predictive(fit.idata, random_seed=1, **settings)
     drawn = drawn["posterior_predictive"][name]
-    assert_alike(likelihood.draw(np.random.default_rng(1)), by_draw(drawn))
+    assert_alike(likelihood.simulate(np.random.default_rng(1)), by_draw(drawn))
     return theirs, drawn
 
 

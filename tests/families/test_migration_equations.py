@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytensor.tensor as pt
 import pytest
+from scipy import stats
 from scipy.integrate import solve_ivp
 
 from bayespop.families.migration import equations as curves
@@ -16,7 +17,6 @@ LEAVING = {
     "normal": lambda b, t: 2 * b * t,
     "gompertz": lambda b, t: b * np.exp(b * t),
 }
-SHARP = 1e-9
 
 
 def from_paper(curve, transit, size, a, b):
@@ -49,7 +49,7 @@ def test_table_2_follows_from_table_1(row):
 
 def test_areas_match_the_closed_forms():
     areas = [curves.shape_of(curve, 1).area for curve in curves.CURVES]
-    assert areas == pytest.approx([1, np.sqrt(np.pi) / 4, 0.403653], rel=2e-6)
+    assert areas == pytest.approx([1, np.sqrt(np.pi) / 4, 0.403653, 1], rel=2e-6)
 
 
 @pytest.mark.parametrize("transit", [1, 2, 4, 20])
@@ -61,9 +61,7 @@ def test_closed_forms_solve_equation_1(curve, b, end, transit):
     tau = np.linspace(0, end, 30_001)
     *_, birds, area = solve_chain(curve, transit, size, b, end)(tau)
     flock, shape = from_paper(curve, transit, size, onset, b)
-    assert curves.present(onset + tau, flock, shape, rounding=SHARP) == pytest.approx(
-        birds, abs=1e-4
-    )
+    assert curves.present(onset + tau, flock, shape) == pytest.approx(birds, abs=1e-4)
     found = curves.characteristics(flock, shape)
     assert found["onset"] == pytest.approx(onset)
     assert found["flock_size"] == pytest.approx(size)
@@ -77,9 +75,9 @@ def test_closed_forms_solve_equation_1(curve, b, end, transit):
 def test_passage_dates_are_quantiles_of_the_summed_curve(curve, share):
     flocks, shape = np.array([[20.0, 33], [500, 900], [6, 2.5]]), curves.shape_of(curve, 2)
     time = np.linspace(-20, 200, 220_001)
-    area = curves.present(time[:, None], flocks, shape, rounding=SHARP).sum(1).cumsum()
+    area = curves.present(time[:, None], flocks, shape).sum(1).cumsum()
     each = curves.characteristics(flocks, shape)
-    found = curves.passage(share, each["onset"], each["bird_days"], each["mean_stay"], curve, 2)
+    found = curves.passage(share, each["onset"], each["bird_days"], each["mean_stay"], shape)
     assert found == pytest.approx(np.interp(share * area[-1], area, time), abs=0.002)
 
 
@@ -87,16 +85,30 @@ def test_passage_dates_are_quantiles_of_the_summed_curve(curve, share):
     ("curve", "most"), [("exponential", 0.017), ("normal", 0.001), ("gompertz", 0.007)]
 )
 def test_rounding_the_onset_adds_no_more_area_than_documented(curve, most):
-    time, flock, shape = np.linspace(-50, 200, 50_001), (20, 500, 5), curves.shape_of(curve, 1)
+    time, flock, shape = np.linspace(-50, 200, 50_001), (20, 500, 5), curves.shape_of(curve, 1, 0.1)
     area = np.trapezoid(curves.present(time, flock, shape), time)
     assert 0 < area / curves.characteristics(flock, shape)["bird_days"] - 1 < most
 
 
 @pytest.mark.parametrize("curve", curves.CURVES)
 def test_pytensor_gives_the_same_curve_and_stays_finite_far_away(curve):
-    time, shape = np.array([-1e6, 0, 14, 20, 31, 1e6]), curves.shape_of(curve, 3)
+    time, shape = np.array([-1e6, 0, 14, 20, 31, 1e6]), curves.shape_of(curve, 3, 0.02)
     peak = pt.dscalar()
     birds = curves.present(time, (peak, 500.0, 5.0), shape, pt)
     expected = curves.present(time, (20.0, 500.0, 5.0), shape)
     assert birds.eval({peak: 20}, mode="FAST_COMPILE") == pytest.approx(expected)
     assert np.isfinite(pt.grad(birds.sum(), peak).eval({peak: 20}, mode="FAST_COMPILE"))
+
+
+@pytest.mark.parametrize("transit", [1, 3])
+@pytest.mark.parametrize("power", [0.8, 2, 9])
+def test_the_power_curve_is_a_generalised_gamma_density(power, transit):
+    flocks = np.array([[20.0, 33], [500, 900], [6, 2.5]])
+    shape = curves.shape_of("power", transit).to_the(power)
+    each, time = curves.characteristics(flocks, shape), np.linspace(-20, 90, 111)[:, None]
+    law = stats.gengamma(transit + 1 / power, power, each["onset"], flocks[2] / shape.area)
+    expected = each["bird_days"] * law.pdf(time)
+    assert curves.present(time, flocks, shape) == pytest.approx(expected, abs=1e-3)
+    assert curves.present(flocks[0], flocks, shape) == pytest.approx(flocks[1])
+    found = curves.passage(0.3, each["onset"], each["bird_days"], each["mean_stay"], shape)
+    assert np.average(law.cdf(found), weights=each["bird_days"]) == pytest.approx(0.3)

@@ -49,8 +49,7 @@ def test_a_wave_has_the_area_and_mean_time_of_its_stage(stage, entering):
 def test_an_individual_based_generation_is_recovered(fit, insects):
     assert converged(fit)
     assert_recovers(fit.summary(), insects[1])
-    # A fifth of the prior's log sd, so that covering the truth is no mere vagueness.
-    assert (fit.summary().filter(like="entering", axis=0).eval("sd / mean") < 0.3).all()
+    assert (fit.summary().filter(like="entering", axis=0).eval("sd / mean") < 0.2).all()
     assert not says(fit, "times as many")
     assert not says(fit, "extrapolated")
 

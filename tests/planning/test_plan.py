@@ -70,11 +70,13 @@ def test_the_stop_line_is_greens_and_reaches_the_precision(plan, counted):
 
 
 def test_the_stop_line_is_kunos_under_iwaos_law():
-    from bayespop.planning.fields import CountedFields
+    from bayespop.planning.fields import CountedFields, Law
     from bayespop.planning.precision import stop_line
 
     one = np.ones((1, 1))
-    law = CountedFields("iwao", {"c": 2 * one, "d": 1.1 * one}, 0 * one, (0.1, 50), one)
+    law = CountedFields(
+        [Law("iwao", {"c": 2 * one, "d": 1.1 * one, "own": one})], 0 * one, (0.1, 50)
+    )
     line = stop_line(law, 0.25, 0.9).set_index("units")["total"]
     assert np.isinf(line[[10, 15]]).all()  # fewer than d / precision^2 units never suffice
     kuno = 2 / (0.25**2 - 1.1 / line.index[2:].to_numpy())

@@ -88,7 +88,7 @@ def tempered_particles(time, count, priors, rng, size=1500):
 
 def test_a_posterior_with_several_modes_matches_an_independent_sampler(field_data):
     path = field_data / "migration/roberts_bank_peep_totals.csv"
-    model = bp.Migration(curve="gompertz", flocks=2)
+    model = bp.Migration(curve="gompertz", flocks=2, serial_noise="no", onset="rounded")
     fit = model.fit(path, time="date", where={"year": 2002}, seed=1, progress=False)
     data, rng = result_of(fit).data, np.random.default_rng(1)
     time, count = data.frame["time"].to_numpy(), data.values

@@ -121,7 +121,7 @@ def test_a_failed_fit_is_ranked_last_but_does_not_lose_quietly():
     table = ranking.rank(scores, {"rich": "failed", "simple": "ok"})
     assert table.index.tolist() == ["simple", "rich"]
     assert table["weight"].tolist() == [1, 0]
-    [message] = ranking.on_ranking(table)
+    [message] = ranking.on_ranking(table, {"simple": 1})
     assert message.level == "warning"
     assert "'rich' seemed to predict better" in message.text
 

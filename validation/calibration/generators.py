@@ -32,7 +32,7 @@ class Study:
 
     def observed(self, pilot: Prepared, draw: Draw) -> np.ndarray:
         likelihood = self.family.likelihood(pilot, pilot.checked, draw)
-        values: np.ndarray = likelihood.draw(self.rng)[0]
+        values: np.ndarray = likelihood.simulate(self.rng)[0]
         if values.max() > MOST:
             raise InputError("Nobody counts so many.")
         return values

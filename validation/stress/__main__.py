@@ -18,7 +18,7 @@ RELEASE_1 = "63b9252"
 
 def main(argv: list[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="python -m validation.stress", description=__doc__)
-    parser.add_argument("worlds", nargs="*", help="parts of names, such as migration or weather")
+    parser.add_argument("worlds", nargs="*", help="families, or the starts of worlds' names")
     parser.add_argument("--sets", type=int, default=40, help="sheets per world")
     parser.add_argument("--release-1", action="store_true", help="fit with that, from git")
     parser.add_argument("--afresh", action="store_true", help="forget these worlds' results")
@@ -26,7 +26,7 @@ def main(argv: list[str] | None = None) -> int:
     parser.add_argument("--out", type=Path, default=Path(__file__).with_name("results"))
     parser.add_argument("--page", type=Path, help="the page whose tables to rewrite")
     args = parser.parse_args(argv)
-    names = [name for name in WORLDS if any(part in name for part in args.worlds or [""])]
+    names = [name for name in WORLDS if name.startswith(tuple(args.worlds) or "")]
     if not names:
         parser.error("no world has such a name")
 

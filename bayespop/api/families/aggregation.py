@@ -18,6 +18,9 @@ class Aggregation(Model, family=FAMILY):
     law : {"poisson", "common-k", "taylor", "iwao", "nelder", "taylor-plain", "colony"}, optional
         How the variance follows the mean. Default: all that suit the table, except "colony",
         which also fits the share of empty units and gives I_h and I_v2.
+    scatter : {"yes", "no"} or bool, default "yes"
+        Whether each sample of counts has its own variance, around the law's. It needs three
+        samples. A table of variances always has it.
     priors : dict, optional
         By name, a plausible range such as ``(1.2, 1.8)`` or text such as ``"normal(1.5, 0.2)"``.
 
@@ -44,3 +47,4 @@ class Aggregation(Model, family=FAMILY):
     """
 
     law: str | Sequence[str] | None = None
+    scatter: bool | str | Sequence[str] | None = None

@@ -30,8 +30,9 @@ class Competition(Model, family=FAMILY):
         with it, and "proportional" to "foraging" given three or more levels of harvest.
     noise : {"negbin", "poisson", "normal", "lognormal"}, optional
         Counting error. Default: "negbin" for whole numbers, else "lognormal".
-    process_noise : {"no", "yes"} or bool, default "no"
-        Whether the populations themselves have good and bad years, as wild ones do.
+    process_noise : {"no", "yes"} or bool, optional
+        Whether the populations themselves have good and bad years, as wild ones do. Default:
+        "yes" if a series has 10 or more surveys, and its counts hint at such spells.
     ordering : {"free", "paper"}, default "free"
         "paper" assumes that the second species grows faster, crowds itself less and competes
         harder, as sika deer do beside serow.
@@ -71,11 +72,6 @@ class Competition(Model, family=FAMILY):
     ordering: str | Sequence[str] | None = None
     exponent: int | Sequence[int] | None = None
     half_harvest: float | None = None
-
-    def __post_init__(self) -> None:
-        if isinstance(self.process_noise, bool):
-            object.__setattr__(self, "process_noise", "yes" if self.process_noise else "no")
-        super().__post_init__()
 
     def harvest(
         self,

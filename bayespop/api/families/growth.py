@@ -27,6 +27,8 @@ class Growth(Model, family=FAMILY):
         The share of present numbers that the population should not fall below.
     bins, bin_width
         As for `Cohorts`.
+    catch_error : {"yes", "no"} or bool, default "yes"
+        With several years, whether a catch can be large or small for other reasons than the stock.
     priors : dict, optional
         By name, such as ``{"eggs": "uniform(1000, 35000)"}``.
 
@@ -61,3 +63,4 @@ class Growth(Model, family=FAMILY):
     threshold: float | None = None
     bins: str | None = None
     bin_width: float | None = None
+    catch_error: bool | str | Sequence[str] | None = None

@@ -18,6 +18,9 @@ class Reproduction(Model, family=FAMILY):
         How reproduction falls with density. Default: fit all three and rank them by LOO.
     noise : {"auto", "negbin", "lognormal"}, default "auto"
         The scatter of offspring. "auto" is "negbin" for counts and "lognormal" for yields.
+    per : {"patch", "head"}, default "patch"
+        Whether ``offspring`` is a patch's total, or its mean per parent or plant. Plots and
+        predictions show totals either way.
     aggregation : Fit, path or float, optional
         How parents are spread over patches: an aggregation fit, or a plain k. Default: k = 1.
     multiplier : float, optional
@@ -33,7 +36,7 @@ class Reproduction(Model, family=FAMILY):
     The table has a row for each patch, vial, pot or year, with these columns:
 
     - ``density``: the parents, or the number that started.
-    - ``offspring``: all their offspring or yield, not per parent; or else
+    - ``offspring``: all their offspring or yield, unless ``per="head"``; or else
     - ``survivors``: how many survived.
     - ``competitor``, optional: the density of a second species.
 
@@ -52,6 +55,7 @@ class Reproduction(Model, family=FAMILY):
 
     curve: str | Sequence[str] | None = None
     noise: str | Sequence[str] | None = None
+    per: str | None = None
     aggregation: Any = None
     multiplier: float | None = None
     at: float | Sequence[float] | None = None

@@ -37,6 +37,15 @@ FAMILY = Family(
             "how the variance follows the mean; colony adds g, I_h and I_v2",
             suits=lambda law, frame: law != "taylor-plain" or "variance" in frame,
         ),
+        Option(
+            "scatter",
+            ("no", "yes"),
+            ("yes",),
+            "whether each sample of counts has its own variance, around the law's",
+            lambda value: "without scatter",
+            former="no",
+            applies=lambda options: options["law"] != "poisson",
+        ),
     ),
     parameters=(
         *_OF_A_LAW,
@@ -64,6 +73,7 @@ FAMILY = Family(
         Quantity("d", headline=True),
         Quantity("u", headline=True),
         Quantity("g", headline=True),
+        Quantity("scatter", is_nuisance=True),
         Quantity("alpha", "Iwao's alpha: an individual's companions at very low density"),
         Quantity("beta", "Iwao's beta: 1 if clumps lie at random, more if they gather"),
         Quantity(

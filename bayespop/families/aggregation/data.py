@@ -46,6 +46,11 @@ class Data(Prepared):
         """Whether any species has more than one sample."""
         return "mean_sd" in self.priors
 
+    @property
+    def off_law(self) -> bool:
+        """Whether each sample of counts has a factor on the law's variance."""
+        return self.observed == "count" and "scatter" in self.priors
+
     @cached_property
     def own_clumping(self) -> OwnClumping:
         return OwnClumping(self.samples, self.frame if self.observed == "count" else None)
@@ -100,7 +105,7 @@ def prepare(table: Table, options: Mapping[str, Any]) -> Data:
         table=table,
         options=options,
         observations=counts or Observations(samples[samples["usable"]], "variance"),
-        priors=_default_priors(law, samples, len(species), raw=counts is not None),
+        priors=_default_priors(options, samples, len(species), raw=counts is not None),
         coords={dim: labels for dim, labels in coords.items() if labels},
         grouping="sample_id" if len(samples) > 1 else None,
         samples=samples,
@@ -109,7 +114,10 @@ def prepare(table: Table, options: Mapping[str, Any]) -> Data:
     )
 
 
-def _default_priors(law: str, samples: pd.DataFrame, species: int, raw: bool) -> dict[str, Prior]:
+def _default_priors(
+    options: Mapping[str, Any], samples: pd.DataFrame, species: int, raw: bool
+) -> dict[str, Prior]:
+    law = options["law"]
     priors = {name: beta(0.25, 0.97) if name == "g" else _PRIORS[name] for name in PARAMETERS[law]}
     priors["typical_mean"] = lognormal(np.exp(log_means(samples).mean()), 2)
     # The spreads keep away from 0, where the groups would form a funnel.
@@ -120,6 +128,8 @@ def _default_priors(law: str, samples: pd.DataFrame, species: int, raw: bool) ->
         priors["mean_sd"] = lognormal(1, 0.7)
     if not raw:
         priors["scatter"] = Prior("halfnormal", (0.5,))
+    elif options["scatter"] == "yes" and samples["usable"].sum() > max(species, 2):
+        priors["scatter"] = lognormal(0.25, 0.6)
     return priors
 
 

@@ -28,17 +28,25 @@ _CORNER = 0.05  # the sampler needs the corner between two phases rounded
 
 
 def excess(law: str, values: Mapping[str, Any], mean: Any, xp: Any = np) -> Any:
-    """Variance / mean - 1, which is mean / k. Only ``taylor-plain`` can make it negative."""
+    """Variance / mean - 1, which is mean / k. Only ``taylor-plain`` can make it negative.
+
+    A sample's own ``off_law``, if among the values, multiplies the variance.
+    """
     if law == "poisson":
         return 0 * mean
     if law == "common-k":  # eq. 1.5
-        return mean / values["k"]
-    if law == "nelder":  # eq. 1.42
-        return values["q"] * mean ** (values["u"] - 1)
-    if law == "iwao":  # eq. 1.2
-        return floored(values["c"] - 1 + values["d"] * mean, xp)
-    power = values["a"] * mean ** (values["b"] - 1) - 1  # eq. 1.1
-    return power if law == "taylor-plain" else floored(power, xp)  # eq. 1.41
+        above = mean / values["k"]
+    elif law == "nelder":  # eq. 1.42
+        above = values["q"] * mean ** (values["u"] - 1)
+    elif law == "iwao":  # eq. 1.2
+        above = values["c"] - 1 + values["d"] * mean
+    else:  # eq. 1.1
+        above = values["a"] * mean ** (values["b"] - 1) - 1
+    if "off_law" in values:
+        return floored(values["off_law"] * (1 + above) - 1, xp)
+    return (
+        above if law in ("common-k", "nelder", "taylor-plain") else floored(above, xp)
+    )  # eq. 1.41
 
 
 def floored(value: Any, xp: Any = np) -> Any:

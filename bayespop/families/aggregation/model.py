@@ -12,7 +12,12 @@ mean m per unit, and a law gives its variance:
                m + q m^u                nelder, eq. 1.42
                a m^b                    taylor-plain, eq. 1.1; only for published variances
 
-To round the corner, max(v, m) is m (1 + 0.05 log(1 + exp((v/m - 1) / 0.05))). A unit's count is
+To round the corner, max(v, m) is m (1 + 0.05 log(1 + exp((v/m - 1) / 0.05))). With scatter, the
+law's variance is multiplied by each sample's own factor, and again kept to at least m:
+
+    off_law[sample] ~ LogNormal(-scatter^2 / 2, scatter),    whose mean is 1
+
+A unit's count is
 
     count ~ NegativeBinomial(m, shape),    shape = m^2 / (variance - m)
 
@@ -61,6 +66,11 @@ def build(data: Data, rows: pd.DataFrame, prior: PriorOf) -> None:
     else:  # each species has a single sample
         each = pt.ones(pm.modelcontext(None).dim_lengths["sample_id"])
         mean = pm.Deterministic("mean_by_sample_id", law["typical_mean"] * each, dims="sample_id")
+
+    if data.off_law:
+        scatter = prior("scatter")
+        centre = -(scatter**2) / 2
+        law["off_law"] = pm.LogNormal("off_law_by_sample_id", centre, scatter, dims="sample_id")
 
     excess = equations.excess(data.law, law, mean, pt)  # variance / mean - 1
     shape = equations.shape(mean, excess, pt)

@@ -28,6 +28,11 @@ def law_of(data: Data, draws: Draws, kind: Any) -> dict[str, np.ndarray]:
     return law | ({"scatter": draws["scatter"][:, None]} if "scatter" in draws else {})
 
 
+def off_law(scatter: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """The variance of a new sample, relative to the law's."""
+    return rng.lognormal(-(scatter**2) / 2, scatter)
+
+
 def likelihood(data: Data, rows: pd.DataFrame, draws: Draws) -> Likelihood:
     """A row belongs to a fitted sample, its ``group``, or else states its true ``density``."""
     means = draws["mean_by_sample_id"]
@@ -37,6 +42,10 @@ def likelihood(data: Data, rows: pd.DataFrame, draws: Draws) -> Likelihood:
         mean = np.broadcast_to(rows["density"].to_numpy(), (len(means), len(rows)))
         kind = np.maximum(pd.Index(data.species).get_indexer(rows.get("species", [""])), 0)
     law = law_of(data, draws, kind)
+    if data.off_law and "group" in rows:
+        law["off_law"] = draws["off_law_by_sample_id"][:, rows["group"]]
+    elif data.off_law:  # a new sample for each draw
+        law["off_law"] = off_law(law["scatter"], np.random.default_rng(0))
     if data.observed == "count":
         return of_count(data.law, law, mean)
     total, units = rows["total"].to_numpy(), rows["units"].to_numpy()

@@ -1,13 +1,12 @@
 """An aggregation fit in words: the answer, the tables and the methods."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 
 from bayespop.base.errors import counted
 from bayespop.base.messages import estimate, percent, rounded
-from bayespop.core.description import Description, Rival
+from bayespop.core.blend import Blend
+from bayespop.core.description import Description
 from bayespop.core.draws import Draws
 from bayespop.families.aggregation import equations, indices
 from bayespop.families.aggregation.data import Data
@@ -25,22 +24,22 @@ _VARIANCES = {
 _MOST_LISTED = 6
 
 
-def describe(data: Data, draws: Draws, rivals: Sequence[Rival]) -> Description:
+def describe(data: Data, draws: Draws, blend: Blend) -> Description:
     return Description(
-        answer=_answer(data, draws, rivals),
+        answer=_answer(data, blend),
         methods=_methods(data),
-        plots=plots(data, draws, rivals),
-        tables=_tables(data, draws),
+        plots=plots(data, draws, blend.rivals),
+        tables=_tables(data, blend.draws),
         unit="unit" if data.observed == "count" else "sample variance",
         about_priors="Priors were weakly informative",
         axis=("Sample mean", data.samples["mean"].to_numpy()[data.frame["group"]]),
     )
 
 
-def _answer(data: Data, draws: Draws, rivals: Sequence[Rival]) -> list[str]:
-    law = data.law
+def _answer(data: Data, blend: Blend) -> list[str]:
+    law, draws = data.law, blend.draws
     if law == "poisson":
-        if rivals:
+        if blend.rivals:
             return ["The counts look random: no law of clumping predicts better than the Poisson."]
         return [
             f"Taken as random, a typical sample has a mean of {estimate(draws['typical_mean'])}."
@@ -50,13 +49,20 @@ def _answer(data: Data, draws: Draws, rivals: Sequence[Rival]) -> list[str]:
     sentences = [f"{lead} variance at a mean of m is {_VARIANCES[law]}, with {values}."]
     means = data.samples["mean"][data.samples["usable"]]
     middle = float(rounded(means.quantile(0.5, "nearest"), 2).replace(",", ""))
-    ratio = 1 + equations.excess(law, draws, middle)
+    ratio = 1 + blend.mixed(
+        lambda each, own: equations.excess(each.law, own, np.full_like(own["typical_mean"], middle))
+    )
     clumped = np.quantile(ratio, 0.025) > 1.05
     sentences.insert(
         0,
         f"{'The individuals are clumped' if clumped else 'There is little sign of clumping'}: at "
         f"{middle:,g} per unit the variance is {estimate(ratio)} times that of a random spread.",
     )
+    if "scatter" in draws:
+        sentences.append(
+            "A single sample's variance typically lies within a factor of "
+            f"{estimate(np.exp(draws['scatter']))} of that."
+        )
     if law == "iwao":
         sentences.append(
             f"Mean crowding is alpha + beta m, with alpha = {estimate(draws['alpha'])} and "
@@ -125,6 +131,8 @@ def _methods(data: Data) -> str:
             " Each sample's total was negative binomial. Its variance was lognormal, with the "
             "exact sampling mean and variance given that total, plus scatter around the law."
         )
+    if data.off_law:
+        text += " Each sample's own variance was lognormal around the law's."
     if data.varied:
         text += " The sample means were lognormal."
     if data.species:

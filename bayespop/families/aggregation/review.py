@@ -44,6 +44,7 @@ def _across_samples(data: Data) -> list[checks.Check]:
         x -= (x @ weights)[:, None]
         return np.asarray((x * ratio) @ weights / (x**2 @ weights + 1e-9))
 
+    remedy = "" if data.off_law else ", or give --scatter yes"
     text = (
         "The variance rises {} steeply with the mean than this law allows, so it misjudges "
         "sparse and dense samples. {{advice}}"
@@ -54,7 +55,7 @@ def _across_samples(data: Data) -> list[checks.Check]:
             spread,
             "Samples of the same density differ in clumping more than one law allows, so the "
             "law's intervals are too narrow. Fit unlike samples apart with --species or "
-            "--where, or fit their means and variances, which allows for such scatter.",
+            f"--where{remedy}.",
             "Samples follow the law more closely than chance allows. Check for copied rows.",
         ),
         checks.Check("Slope off the law", tilt, text.format("more"), text.format("less")),

@@ -26,6 +26,8 @@ def sampling(data: Data, model: pm.Model) -> Sampling:
     steps = _at_pivot(data, model) + (_species(data, model) if data.species else [])
     if data.varied:
         steps.append(partly_centred("mean_by_sample_id", _sample_centring(samples)))
+    if data.off_law:
+        steps.append(partly_centred("off_law_by_sample_id", _off_law_centring(samples)))
 
     def starts(prior: Draws, rng: np.random.Generator) -> Draws:
         near = rng.lognormal(log_means(samples), 0.3, (len(prior["mean_sd"]), len(samples)))
@@ -91,6 +93,12 @@ def _sample_centring(samples: pd.DataFrame) -> np.ndarray:
     return np.asarray(centring(np.fmax(within, 0.1), error))
 
 
+def _off_law_centring(samples: pd.DataFrame) -> np.ndarray:
+    filled = np.minimum(samples["total"], samples["units"]).to_numpy()
+    # Many samples make a deep funnel if the scatter may be small, so err towards not centring.
+    return np.asarray(centring(0.15, np.sqrt(4 / (filled + 0.1))))
+
+
 def _fused(data: Data, model: pm.Model) -> Any:
     """Each count's log probability under colony expansion."""
     count, sample, mean = model["count_observed"], model["group"], model["mean_by_sample_id"]
@@ -98,6 +106,7 @@ def _fused(data: Data, model: pm.Model) -> Any:
         name: model[f"{name}_by_species"][model["species_index"]] if data.species else model[name]
         for name in equations.PARAMETERS[data.law]
     }
+    law |= {"off_law": model["off_law_by_sample_id"]} if data.off_law else {}
     rate, beyond, k = equations.hurdle(law, mean, pt)
     others = beyond[sample], k[sample], pt.maximum(count - 1, 0)
     occupied = pt.log1mexp(-rate)[sample] + counts.NEGATIVE_BINOMIAL.value(*others)

@@ -20,6 +20,7 @@ FAMILY = Family(
             ("sma",),
             "the standardised major axis, or the ordinary regression of y on x",
             always_named=True,
+            blends=False,
         ),
     ),
     parameters=(

@@ -1,13 +1,12 @@
 """An allometry fit in words."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 
 from bayespop.base.errors import some
 from bayespop.base.messages import estimate, estimates, in_prose, percent
-from bayespop.core.description import Description, Rival
+from bayespop.core.blend import Blend
+from bayespop.core.description import Description
 from bayespop.core.draws import Draws
 from bayespop.families.allometry.data import Data
 from bayespop.families.allometry.plots import plots
@@ -16,12 +15,12 @@ from bayespop.families.allometry.review import slopes_differ
 _LINES = {"sma": "the standardised major axis", "ols": "the ordinary regression"}
 
 
-def describe(data: Data, draws: Draws, rivals: Sequence[Rival]) -> Description:
+def describe(data: Data, draws: Draws, blend: Blend) -> Description:
     return Description(
-        answer=_answer(data, draws),
+        answer=_answer(data, blend.draws),
         methods=_methods(data),
         plots=plots(data, draws),
-        tables=_tables(data, draws),
+        tables=_tables(data, blend.draws),
         axis=(f"log10 {data.table.headers['x']}", np.log10(data.frame["x"].to_numpy())),
     )
 

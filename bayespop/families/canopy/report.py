@@ -1,11 +1,10 @@
 """A canopy fit in words."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from bayespop.base.messages import estimate, percent, rounded, share
-from bayespop.core.description import Description, Rival
+from bayespop.core.blend import Blend
+from bayespop.core.description import Description
 from bayespop.core.draws import Draws
 from bayespop.families.canopy import survey
 from bayespop.families.canopy.data import Data
@@ -13,9 +12,9 @@ from bayespop.families.canopy.plots import plots
 from bayespop.families.canopy.review import unmeasured
 
 
-def describe(data: Data, draws: Draws, rivals: Sequence[Rival]) -> Description:
+def describe(data: Data, draws: Draws, blend: Blend) -> Description:
     return Description(
-        answer=_answer(data, draws),
+        answer=_answer(data, blend.draws),
         methods=_methods(data),
         plots=plots(data, draws),
         subject="leaf spread, mass and cover",

@@ -1,12 +1,11 @@
 """A cohorts fit in words: the answer, the table of classes and the methods."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 
 from bayespop.base.messages import estimate, percent, share
-from bayespop.core.description import Description, Rival
+from bayespop.core.blend import Blend
+from bayespop.core.description import Description
 from bayespop.core.draws import Draws, thinned
 from bayespop.families.cohorts.data import Data
 from bayespop.families.cohorts.plots import plots
@@ -19,9 +18,9 @@ _SPREADS = {
 }
 
 
-def describe(data: Data, draws: Draws, rivals: Sequence[Rival]) -> Description:
+def describe(data: Data, draws: Draws, blend: Blend) -> Description:
     return Description(
-        answer=_answer(data, draws),
+        answer=_answer(data, blend.draws),
         methods=_methods(data),
         plots=plots(data, draws),
         tables=_tables(data, draws),

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from bayespop.base.errors import some
-from bayespop.base.messages import Message
+from bayespop.base.messages import Message, rounded
 from bayespop.core import checks
 from bayespop.core.description import Review
 from bayespop.core.draws import Draws
@@ -21,6 +21,8 @@ def review(data: Data, draws: Draws) -> Review:
         checks=[histogram_check(data.checked, data.bins)],
         advice="Try more --classes, or --spread free.",
         findings=_findings(data, draws),
+        has_spare_part=data.first_age is None
+        and bool(overlapping(draws["mean_length"], draws["sd_length"])),
     )
 
 
@@ -63,8 +65,22 @@ def overlapping(mean: np.ndarray, sd: np.ndarray) -> list[int]:
     return [int(j) + 1 for j in np.flatnonzero(np.median(gaps, axis=0) < 2)]
 
 
+def extrapolated(bins: Bins, mean: np.ndarray) -> list[Message]:
+    """From (draw, class) means, a warning for each that lies beyond all the bins."""
+    median, messages = np.median(mean, axis=0), []
+    for j in np.flatnonzero((median < bins.edges[0]) | (median > bins.edges[-1])):
+        end, side = (-1, "last") if median[j] > bins.edges[-1] else (0, "first")
+        text = (
+            f"The mean length of class {j + 1}, {rounded(median[j])}, is extrapolated: it lies "
+            f"beyond the {side} bin ({bins.middles[end]:,.6g}), which was taken as open-ended. "
+            "Measure the individuals in that bin, or use only their share."
+        )
+        messages.append(Message("warning", text))
+    return messages
+
+
 def _findings(data: Data, draws: Draws) -> list[Message]:
-    messages = [Message("note", data.bins.note)]
+    messages = [Message("note", data.bins.note), *extrapolated(data.bins, draws["mean_length"])]
     if close := overlapping(draws["mean_length"], draws["sd_length"]):
         text = (
             f"Classes {some(f'{j} and {j + 1}' for j in close)} overlap too much to separate "

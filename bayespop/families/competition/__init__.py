@@ -1,5 +1,6 @@
 """Two competing species, one of them harvested (Kuniya, Yayota & Tobinaga)."""
 
+from bayespop.core import checks
 from bayespop.core.family import Deferred, Family, Input, Option, Quantity
 from bayespop.core.priors import Parameter
 from bayespop.core.settings import one_positive
@@ -50,8 +51,10 @@ FAMILY = Family(
             "process_noise",
             ("no", "yes"),
             ("no",),
-            "whether the populations have good and bad years, as wild ones do",
+            "whether the populations have good and bad years, as wild ones do; added wherever "
+            "the counts suggest it",
             lambda value: "process noise",
+            called_for_by=checks.RUNS,
         ),
         Option(
             "ordering",
@@ -126,7 +129,7 @@ FAMILY = Family(
         Quantity("capacity", headline=True),
         Quantity("alpha", headline=True),
         Quantity("pressure", headline=True),
-        Quantity("g1", headline=True),
+        Quantity("g1", headline=True, depends_on=("exponent",)),
         Quantity(
             "p_coexist",
             "both persist: unharvested, or under the last harvest of the series named",

@@ -1,6 +1,6 @@
 """Forecast under a schedule of harvests."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,7 @@ from bayespop.tables import cells
 
 def forecast(
     community: Community,
-    data: Data | None,
+    data: Sequence[Data],
     continued: bool,
     rng: np.random.Generator,
     *,
@@ -33,16 +33,16 @@ def forecast(
     values, now, before = community.values, 0.0, 0.0
     span = 20 / float(np.median(values["r"].min(1)))
     if data:
-        design, s = data.design, _series(data.design, series)
+        design, s = data[0].design, _series(data[0].design, series)
         last = design.last[s]
         now, before, span = design.times[last], design.harvest[last] * continued, design.span
     elif series is not None or initial is None:
         raise InputError("Without a fit, start the forecast with --initial X,Y, and no --series.")
     if initial is not None:
-        start = checked("initial", numbers("initial", initial))
+        starts = [checked("initial", numbers("initial", initial))] * len(community.models)
     else:
-        assert data
-        start = posterior.states(data, values)[:, last]
+        fitted = zip(data, community.models, strict=True)
+        starts = [posterior.states(each, drawn)[:, last] for each, (drawn, _) in fitted]
 
     changes, levels = _parse(schedule, now)
     ends = numbers("until", changes[-1] + span if until is None else until)
@@ -51,7 +51,8 @@ def forecast(
     times = now + tabulate.spread(end - now, 100)
     times = np.union1d(times[times < end - 1e-9 * (end - now)], [end, *changes[changes < end]])
     harvest = np.append(before, levels)[np.searchsorted(changes, times, side="right")]
-    paths = project(values, community.options, start, times, harvest, rng)
+    models = zip(community.models, starts, strict=True)
+    paths = np.concatenate([project(*model, start, times, harvest, rng) for model, start in models])
     table = tabulate.forecast(community, times, harvest, paths)
 
     parts = []

@@ -1,6 +1,6 @@
 """What each level of harvest leads to, from a fit or from stated values and priors."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -17,7 +17,7 @@ from bayespop.families.competition.data import Data
 from bayespop.families.competition.equations import RESPONSES
 from bayespop.families.competition.forecast import forecast
 from bayespop.families.competition.outcomes import Community
-from bayespop.families.competition.posterior import community_of
+from bayespop.families.competition.posterior import MOST_DRAWS, community_of
 
 
 class Analysis(NamedTuple):
@@ -33,7 +33,7 @@ class Analysis(NamedTuple):
 @dataclass(frozen=True)
 class _Source:
     community: Community
-    data: Data | None = None
+    data: Sequence[Data] = ()  # of each of the community's models
     tested: np.ndarray | None = None  # the levels of this kind of harvest in the data
     cautions: list[str] = field(default_factory=list)
 
@@ -124,7 +124,7 @@ def _fitted(
     rng: np.random.Generator,
 ) -> _Source:
     data: Data = result.data
-    own, asked = community_of(data, result.draws), {}
+    own, asked = community_of(result.blend), {}
     for name in ("response", "exponent", "half_harvest"):
         # Several values, as in the model that made the fit, mean the one that won.
         if given[name] is not None and data.options[name] not in items(given[name]):
@@ -147,11 +147,12 @@ def _fitted(
     extra += ["--ordering"] * (data.options["ordering"] not in ordering)
     if extra:
         raise InputError(f"{extra[0]} cannot be changed in a fit. Leave it out.")
-    drawn = dict(own.values)
-    if values or changed:
+    models = [(dict(drawn), {**each, **asked}) for drawn, each in own.models]
+    for drawn, _ in models if values or changed else ():
         drawn["g1"] = stated.factor(values, changed, len(drawn["r"]), rng)
     cautions = [
         f"Warning from the fit: {m.text}" for m in result.record.messages if m.level != "note"
     ]
-    community = Community(drawn, options, own.species)
-    return _Source(community, data, data.tested_levels, cautions)
+    community = Community(*models[0], own.species, models[1:])
+    fitted_to = [each for each, _ in result.blend.shares(MOST_DRAWS)]
+    return _Source(community, fitted_to, data.tested_levels, cautions)

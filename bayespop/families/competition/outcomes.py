@@ -1,6 +1,6 @@
 """Where the populations settle: equilibria, their stability, and the harvests that keep both."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -89,6 +89,10 @@ def settled(c: Coefficients) -> np.ndarray:
     return np.where(points.both.stable, points.both[:2], alone)
 
 
+def _shares(reached: np.ndarray) -> np.ndarray:
+    return np.column_stack([(reached == each).mean(0) for each in range(4)])
+
+
 @dataclass(frozen=True)
 class Community:
     """The two species under any constant harvest, over draws of the parameters."""
@@ -96,10 +100,23 @@ class Community:
     values: Draws
     options: Mapping[str, Any]
     species: list[str]
+    others: Sequence[tuple[Draws, Mapping[str, Any]]] = ()  # the same two, of blended models
+
+    @property
+    def models(self) -> list[tuple[Draws, Mapping[str, Any]]]:
+        return [(self.values, self.options), *self.others]
+
+    def pooled(self, name: str) -> np.ndarray:
+        """A parameter's draws in every model."""
+        return np.concatenate([values[name] for values, _ in self.models])
 
     @property
     def certain(self) -> bool:
-        return len(self.values["r"]) == 1
+        return len(self.values["r"]) == 1 and not self.others
+
+    @property
+    def responses(self) -> str:
+        return " or ".join(dict.fromkeys(options["response"] for _, options in self.models))
 
     @property
     def by_quota(self) -> bool:
@@ -111,14 +128,18 @@ class Community:
         return ["both persist", *alone, "the start decides"]
 
     def at(self, harvest: Any) -> Coefficients:
-        return under(self.values, self.options, harvest)
+        each = [under(values, options, harvest) for values, options in self.models]
+        return Coefficients(*map(np.concatenate, zip(*each, strict=True)))
+
+    def _reached(self, harvest: Any) -> np.ndarray:
+        """The outcome's number, as (draw, level)."""
+        levels = np.atleast_1d(harvest)
+        parts = np.array_split(levels, 1 + len(levels) * len(self.pooled("r")) // 50_000)
+        return np.hstack([outcome(self.at(part)).astype(np.int8) for part in parts if len(part)])
 
     def probabilities(self, harvest: Any) -> np.ndarray:
         """The probability of each outcome, as (level, outcome)."""
-        levels = np.atleast_1d(harvest)
-        parts = np.array_split(levels, 1 + len(levels) * len(self.values["r"]) // 50_000)
-        reached = np.hstack([outcome(self.at(part)) for part in parts if len(part)])
-        return np.column_stack([(reached == each).mean(0) for each in range(4)])
+        return _shares(self._reached(harvest))
 
     @cached_property
     def _typical(self) -> float:
@@ -127,15 +148,27 @@ class Community:
         return float(np.median(r * capacity / 4 if self.by_quota else r / self.values.get("g1", 1)))
 
     @cached_property
-    def search(self) -> tuple[np.ndarray, np.ndarray]:
-        """Levels from 0 to far beyond any real harvest, and the probabilities at each."""
+    def _searched(self) -> tuple[np.ndarray, np.ndarray]:
         count = 2 * _DECADES * _PER_DECADE * (50 if self.certain else 1)
         levels = np.append(0, self._typical * np.logspace(-_DECADES, _DECADES, count))
-        return levels, self.probabilities(levels)
+        return levels, self._reached(levels)
+
+    @cached_property
+    def search(self) -> tuple[np.ndarray, np.ndarray]:
+        """Levels from 0 to far beyond any real harvest, and the probabilities at each."""
+        levels, reached = self._searched
+        return levels, _shares(reached)
 
     def safe(self, assurance: float) -> list[tuple[float, float]]:
-        """The ranges of harvest under which both persist with at least this probability."""
-        levels, probabilities = self.search
+        """Ranges of harvest, all of which keep both species with at least this probability.
+
+        A range can fail at either end, so each level in it must be surer than the whole.
+        """
+        (levels, probabilities), failed = self.search, self._searched[1] != COEXIST
+        # For each draw, the probability that a level must exceed for that draw to be safe.
+        bar = np.max(probabilities[:, COEXIST] * failed, axis=1)
+        least = np.nextafter(np.quantile(bar, assurance, method="inverted_cdf"), 2)
+        assurance = max(assurance, min(least, probabilities[:, COEXIST].max()))
         good = probabilities[:, COEXIST] >= assurance
         changes = np.flatnonzero(np.diff(good))
         edges = [0.0] * int(good[0])

@@ -140,7 +140,7 @@ def against_harvest(
         _legend(figure)
 
     return Plot(
-        f"Where a constant harvest leads ({community.options['response']} response). Above: the "
+        f"Where a constant harvest leads ({community.responses} response). Above: the "
         f"final populations with 95% intervals, if {community.species[1]} starts plentiful; in any "
         f"green range both persist with probability {100 * assurance:g}% or more. Below: the "
         "probability of each outcome.",

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from bayespop.base.errors import InputError
-from bayespop.core.draws import Draws, Quantities, thinned
+from bayespop.core.blend import Blend
+from bayespop.core.draws import Draws, Quantities
 from bayespop.core.likelihoods import Likelihood, LogNormal, NegativeBinomial, Normal, Poisson
 from bayespop.core.prediction import Intervals
 from bayespop.core.settings import chosen_labels, numbers
@@ -15,7 +16,7 @@ from bayespop.families.competition import equations, outcomes
 from bayespop.families.competition.data import Data
 from bayespop.families.competition.design import Design
 
-_MOST_DRAWS = 4000
+MOST_DRAWS = 4000
 # The parameters that the summary lists, where the model has them, and their dimensions.
 _LISTED: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(("r", "capacity"), ("species",)),
@@ -124,11 +125,13 @@ def quantities(data: Data, draws: Draws) -> Quantities:
     return derived | {name: (dims, known[name]) for name, dims in _LISTED.items() if name in known}
 
 
-def community_of(data: Data, draws: Draws) -> outcomes.Community:
+def community_of(blend: Blend) -> outcomes.Community:
     """Where harvest was not modelled, it is taken to be proportional."""
-    response = data.options["response"] if data.response.removes else "proportional"
-    options = {**data.options, "response": response}
-    return outcomes.Community(thinned(draws, _MOST_DRAWS), options, data.design.species)
+    models = [
+        (draws, {**data.options} | ({} if data.response.removes else {"response": "proportional"}))
+        for data, draws in blend.shares(MOST_DRAWS)
+    ]
+    return outcomes.Community(*models[0], blend.parts[0].data.design.species, models[1:])
 
 
 def predict(

@@ -1,13 +1,12 @@
 """Competition in words: the answer, the report's tables and the methods."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 
 from bayespop.base.errors import counted
 from bayespop.base.messages import estimate, percent, rounded
-from bayespop.core.description import Description, Rival
+from bayespop.core.blend import Blend
+from bayespop.core.description import Description
 from bayespop.core.draws import Draws
 from bayespop.families.competition import tabulate
 from bayespop.families.competition.data import Data
@@ -18,10 +17,10 @@ from bayespop.families.competition.posterior import community_of
 _SHOWN = 0.05  # the least probability of an outcome that a sentence mentions
 
 
-def describe(data: Data, draws: Draws, rivals: Sequence[Rival]) -> Description:
-    community = community_of(data, draws)
+def describe(data: Data, draws: Draws, blend: Blend) -> Description:
+    community = community_of(blend)
     return Description(
-        answer=_answer(data, draws, community),
+        answer=_answer(data, blend.draws, community),
         methods=_methods(data),
         plots=plots(data, draws, community),
         tables=_tables(data, community),
@@ -133,7 +132,7 @@ def _tables(data: Data, community: Community) -> dict[str, pd.DataFrame]:
         "Exists": points["p_exists"].map(percent),
         "Exists and is stable": points["p_stable"].map(percent),
     }
-    response = community.options["response"]
+    response = community.responses
     return {
         f"Probability of each outcome under a constant harvest ({response})": probabilities,
         "Equilibria": pd.DataFrame(states),

@@ -42,7 +42,7 @@ def equilibria(community: Community, levels: np.ndarray) -> pd.DataFrame:
 def forecast(
     community: Community, times: np.ndarray, harvest: np.ndarray, paths: np.ndarray
 ) -> pd.DataFrame:
-    lost = paths < LOST * community.values["capacity"][:, None]
+    lost = paths < LOST * community.pooled("capacity")[:, None]
     parts = [
         {"species": name, "time": times, "harvest": harvest, "mean": paths[..., i].mean(0)}
         | {part: np.quantile(paths[..., i], q, axis=0) for part, q in _PARTS.items()}

@@ -27,6 +27,14 @@ FAMILY = Family(
             "one lower threshold for all stages, or one each",
             "{} thresholds".format,
         ),
+        Option(
+            "chamber_error",
+            ("no", "yes"),
+            ("yes",),
+            "whether the rows of one temperature share an error, as of a chamber off its setting",
+            lambda value: "exact temperatures",
+            former="no",
+        ),
     ),
     parameters=(
         Parameter("threshold", "real", "temperature at which development stops", "stage"),
@@ -34,6 +42,7 @@ FAMILY = Family(
         Parameter("upper_threshold", "real", "temperature at which the rate stops rising"),
         Parameter("scatter", "positive", "scatter of rates at the threshold, in degrees"),
         Parameter("cv", "positive", "further scatter, as a share of the rate"),
+        Parameter("chamber_sd", "positive", "error shared by one temperature's rows, in degrees"),
     ),
     settings={
         "temperature": "the rearing temperatures (default: 15 to 30 in steps of 3)",
@@ -52,6 +61,7 @@ FAMILY = Family(
     reported=(
         Quantity("threshold", headline=True),
         Quantity("degree_days", headline=True),
+        Quantity("chamber_sd", is_nuisance=True),
     ),
     tidy=data.tidy,
     prepare=data.prepare,
@@ -62,4 +72,5 @@ FAMILY = Family(
     review=review.review,
     describe=report.describe,
     simulate=simulate.simulate,
+    sampling=Deferred(f"{__name__}.sampling", "sampling"),
 )

@@ -34,6 +34,13 @@ class Data(Prepared):
     def subject(self) -> str:
         return f"1 / {self.table.headers['duration']}"
 
+    @property
+    def chambers(self) -> bool:
+        return "chamber_sd" in self.priors
+
+    def chamber_of(self, rows: pd.DataFrame) -> np.ndarray:
+        return np.asarray(np.searchsorted(np.unique(self.temperature), rows["temperature"]))
+
     def stage_of(self, rows: pd.DataFrame) -> np.ndarray:
         return np.asarray(pd.Index(self.stages).get_indexer(rows["stage"]))
 
@@ -65,7 +72,7 @@ def prepare(table: Table, options: Mapping[str, Any]) -> Data:
         options=options,
         observations=Observations(rows, "rate"),
         priors=_default_priors(rows, options, stages),
-        coords={"stage": stages},
+        coords={"stage": stages, "chamber": sorted(set(rows["temperature"]))},
         stages=stages,
     )
 
@@ -81,6 +88,8 @@ def _default_priors(
         priors[f"degree_days[{stage}]"] = lognormal(above * days.median(), 1.5)
     if options["curve"] == "plateau":
         priors["upper_threshold"] = normal(temperature.max() - 0.1 * span, 0.15 * span)
+    if options["chamber_error"] == "yes" and rows["temperature"].duplicated().any():
+        priors["chamber_sd"] = lognormal(0.015 * above, 0.9)
     return priors | {"scatter": lognormal(0.04 * above, 1), "cv": lognormal(0.05, 1)}
 
 

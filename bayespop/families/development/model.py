@@ -8,6 +8,11 @@ A stage is complete once it has summed its degree_days above a threshold, so its
 
     rate ~ Normal(heat / degree_days[stage], sqrt(scatter^2 + (cv heat)^2) / degree_days[stage])
 
+Insects reared together are not independent tests of their temperature. So where a temperature has
+several rows, T is its setting plus an error that they share:
+
+    chamber_shift[setting] ~ Normal(0, chamber_sd)
+
 The stages share the threshold, as in the paper, or else each has its own.
 """
 
@@ -27,5 +32,9 @@ def build(data: Data, rows: pd.DataFrame, prior: PriorOf) -> None:
     if data.separate:
         values["threshold"] = values["threshold"][stage]
     bend = pm.Data("bend", bend_for(data.temperature))
-    mean, sd = rate(column(rows, "temperature", float), values, bend, pt)
+    temperature = column(rows, "temperature", float)
+    if data.chambers:
+        shift = pm.Normal("chamber_shift", 0, values["chamber_sd"], dims="chamber")
+        temperature += shift[pm.Data("chamber_of_row", data.chamber_of(rows), dims="row")]
+    mean, sd = rate(temperature, values, bend, pt)
     pm.Normal("rate", mean, sd, observed=observed(rows, "rate"), dims="row")

@@ -19,7 +19,10 @@ from bayespop.families.development.weather import Weather, parse_temperatures
 def likelihood(data: Data, rows: pd.DataFrame, draws: Draws) -> Likelihood:
     stage, bend = data.stage_of(rows), equations.bend_for(data.temperature)
     values = {n: draws[n][:, stage if draws[n].ndim > 1 else None] for n in data.parameters}
-    return Normal(*equations.rate(rows["temperature"].to_numpy(), values, bend))
+    temperature = rows["temperature"].to_numpy()
+    if data.chambers and "rate" in rows:  # a prediction is for the true temperature
+        temperature = temperature + draws["chamber_shift"][:, data.chamber_of(rows)]
+    return Normal(*equations.rate(temperature, values, bend))
 
 
 def quantities(data: Data, draws: Draws) -> Quantities:

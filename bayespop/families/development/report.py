@@ -1,17 +1,16 @@
 """A development fit in words: the answer and the methods."""
 
-from collections.abc import Sequence
-
 from bayespop.base.messages import estimate
-from bayespop.core.description import Description, Rival
+from bayespop.core.blend import Blend
+from bayespop.core.description import Description
 from bayespop.core.draws import Draws
 from bayespop.families.development.data import Data
 from bayespop.families.development.plots import plots
 
 
-def describe(data: Data, draws: Draws, rivals: Sequence[Rival]) -> Description:
+def describe(data: Data, draws: Draws, blend: Blend) -> Description:
     return Description(
-        answer=_answer(data, draws),
+        answer=_answer(data, blend.draws),
         methods=_methods(data),
         plots=plots(data, draws),
         subject=data.subject,
@@ -44,4 +43,6 @@ def _methods(data: Data) -> str:
         f"temperature above a threshold {whose}{plateau}. "
         "Rates were normal, with a variance that had a constant part and a part proportional "
         "to the squared rate."
+        + " The rows of one temperature shared a normal error in it."
+        * data.chambers
     )

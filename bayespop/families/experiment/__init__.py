@@ -34,6 +34,7 @@ FAMILY = Family(
             ("auto",),
             "a planting density, or a count of the stage whose survivors are the response",
             "{} density".format,
+            blends=False,
         ),
         Option(
             "per",
@@ -41,6 +42,7 @@ FAMILY = Family(
             ("plant",),
             "what the response is measured per, with a planting density",
             "per {}".format,
+            blends=False,
         ),
     ),
     inputs=(
@@ -88,6 +90,7 @@ FAMILY = Family(
             "the treatment over the reference; with a counted density, of survival",
             headline=True,
         ),
+        Quantity("mean_ratio", "its mean over the reference's, so a busy season counts for more"),
         Quantity("mean", "the treatment's mean, or share, over the blocks and seasons"),
         Quantity(
             "density_slope",

@@ -17,6 +17,8 @@ from bayespop.tables.table import Table
 WATCHED = ("females", "bends", "laid")
 COMPONENTS = ("entries", "bends", "laying")  # of the number of eggs
 _MOST_LEVELS = 8  # densities at which results are given
+_LEVEL_SD = 2.5  # of a treatment's log mean or log odds
+_OWN_LEVEL = lognormal(1, _LEVEL_SD)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -27,6 +29,14 @@ class Data(Prepared):
     source_of: np.ndarray  # each pooled effect's place among them
     levels: np.ndarray  # the densities at which results are given
     limit: float  # a measurement recorded as 0 is taken to lie below this
+
+    @property
+    def own_level(self) -> np.ndarray:
+        """Marks the treatments among the terms whose level has the same prior as the baseline."""
+        keys = [f"effect[{term}]" for term in self.layout.terms]
+        return np.array(
+            [self.priors[key] == _OWN_LEVEL and key not in self.replaced for key in keys]
+        )
 
     @property
     def subject(self) -> str:
@@ -204,14 +214,19 @@ def typical_scatter(source: str) -> float:
     return {"season": 0.6, "treatment_by_density": 0.1, "between_plots": 0.2}.get(source, 0.3)
 
 
-def _default_priors(layout: Layout, sources: list[str]) -> dict[str, Prior]:
+def typical_level(layout: Layout) -> float:
+    """The mean of all the rows, or with trials their odds."""
     y = layout.frame["response"]
-    typical = y.mean()
     if layout.law == "trials":
-        typical = (y.sum() + 0.5) / (layout.frame["trials"].sum() - y.sum() + 0.5)
-    priors = {"baseline": lognormal(typical, 2.5)}
+        return float((y.sum() + 0.5) / (layout.frame["trials"].sum() - y.sum() + 0.5))
+    return float(y.mean())
+
+
+def _default_priors(layout: Layout, sources: list[str]) -> dict[str, Prior]:
+    priors = {"baseline": lognormal(typical_level(layout), _LEVEL_SD)}
     for term in layout.terms:
         priors[f"effect[{term}]"] = lognormal(1, 0.7 if term.startswith("treatment_by") else 2)
+    priors |= {f"effect[{label}]": _OWN_LEVEL for label in layout.treatments[1:]}
     if "per_doubling" in layout.terms:
         proportional = layout.kind == "counted" or layout.options["per"] == "area"
         priors["effect[per_doubling]"] = lognormal(2 if proportional else 1, 1)

@@ -8,6 +8,9 @@ The log of a row's mean, or with trials its log odds, is a sum of effects (eq. 5
     pooled_effect[contrast] ~ Normal(0, scatter[its source])
     plot_effect[plot] ~ Normal(0, scatter[between_plots] between_factor[treatment])
 
+By default a treatment's log effect is centred on log(typical level / baseline). Every treatment's
+own level then has the baseline's prior, and the choice of reference changes nothing.
+
 The terms x are each treatment but the reference, and the centred log2 density and its square. The
 other sources are blocks, seasons, treatment by season and treatment by density, as orthonormal
 contrasts. A source with four or more contrasts is pooled, in z; one with fewer joins the terms.
@@ -38,13 +41,16 @@ import pytensor.tensor as pt
 from bayespop.core.likelihoods import beta_shapes, possible
 from bayespop.core.variables import PriorOf, column, lognormal_or_zero, observed
 from bayespop.families.experiment import equations
-from bayespop.families.experiment.data import Data
+from bayespop.families.experiment.data import Data, typical_level
 from bayespop.families.experiment.layout import Layout
 
 
 def build(data: Data, rows: pd.DataFrame, prior: PriorOf) -> None:
     layout = data.layout
-    baseline, effect, scatter = prior("baseline"), prior("effect"), prior("scatter")
+    baseline = prior("baseline")
+    to_typical = pt.log(pm.Data("typical_level", typical_level(layout)) / baseline)
+    effect = prior("effect", pm.Data("own_level", 1.0 * data.own_level, dims="term") * to_typical)
+    scatter = prior("scatter")
     source = pm.Data("source_of", data.source_of, dims="contrast")
     pooled = pm.Normal("pooled_effect", 0, scatter[source], dims="contrast")
     coefficient = pt.concatenate([pt.log(baseline)[None], pt.log(effect), pooled])

@@ -61,6 +61,8 @@ def quantities(data: Data, draws: Draws) -> Quantities:
     ratios = logs[:, 1:] - logs[:, :1]
 
     derived: Quantities = {"ratio": (("treated",), np.exp(ratios.mean(-1)))} if ratios.size else {}
+    if ratios.size and layout.kind != "counted":
+        derived["mean_ratio"] = (("treated",), mean[:, 1:] / mean[:, :1])
     derived |= density | {"mean": (_EACH, mean)}
     if layout.seasonal:
         derived["ratio_by_season"] = (("season", "treated"), np.exp(ratios).swapaxes(1, 2))

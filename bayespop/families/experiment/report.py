@@ -1,17 +1,18 @@
 """An experiment in words: the answer, the tables and the methods."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
 
 from bayespop.base.errors import some
 from bayespop.base.messages import estimate, estimates, in_prose, percent, share
-from bayespop.core.description import Description, Rival
+from bayespop.core.blend import Blend
+from bayespop.core.description import Description
 from bayespop.core.draws import Draws
 from bayespop.families.experiment.data import COMPONENTS, Data
 from bayespop.families.experiment.plots import plots
-from bayespop.families.experiment.review import unrelated
+from bayespop.families.experiment.review import reversed_by_season, unrelated
 
 _LAWS = {
     "negbin": "Counts were negative binomial, with a linear model for the log mean",
@@ -20,13 +21,13 @@ _LAWS = {
 }
 
 
-def describe(data: Data, draws: Draws, rivals: Sequence[Rival]) -> Description:
+def describe(data: Data, draws: Draws, blend: Blend) -> Description:
     along = "density" if data.layout.kind else "treatment"
     return Description(
-        answer=_answer(data, draws),
+        answer=_answer(data, blend.draws),
         methods=_methods(data),
         plots=plots(data, draws),
-        tables=_tables(data, draws),
+        tables=_tables(data, blend.draws),
         axis=(data.table.headers[along], np.array(list(data.frame[along]))),
     )
 
@@ -65,10 +66,8 @@ def _ratios(data: Data, draws: Draws) -> list[str]:
         subject = "survival at the same density"
     elif layout.law == "trials":
         subject = f"the share of {subject}"
-    sides, words = (
-        _clear(draws["ratio"], 1),
-        ("Clearly lower", "Not clearly different", "Clearly higher"),
-    )
+    sides = np.where(torn := reversed_by_season(draws), 2, _clear(draws["ratio"], 1))
+    words = "Clearly lower", "Not clearly different", "Clearly higher", "It depends on the season"
     verdicts = [
         f"{word}: {some(others[sides == side])}."
         for side, word in enumerate(words, -1)
@@ -78,9 +77,13 @@ def _ratios(data: Data, draws: Draws) -> list[str]:
         f"Against {column} {reference}, the ratio of {subject} is {_each(others, draws['ratio'])}."
     )
     if "ratio_by_season" in draws:
-        unusual = _clear(draws["ratio_by_season"] / draws["ratio"][:, None], 1).any(0)
-        text += " These are averages over the seasons"
-        text += f", between which it differs for {some(others[unusual])}." if unusual.any() else "."
+        unusual = torn | _clear(draws["ratio_by_season"] / draws["ratio"][:, None], 1).any(0)
+        text += " These are averages in which every season counts alike"
+        text += f", and the seasons disagree for {some(others[unusual])}." if unusual.any() else "."
+        text += f" Over all seasons together, the means give {_each(others, draws['mean_ratio'])}."
+        seasons = in_prose(data.table.headers["season"], layout.seasons)
+        for i in np.flatnonzero(torn):
+            text += f" For {others[i]}, it is {_each(seasons, draws['ratio_by_season'][..., i])}."
     return [text, " ".join(verdicts)]
 
 

@@ -56,6 +56,14 @@ def unrelated(draws: Draws) -> bool:
     return bool(low < -1 < high)
 
 
+def reversed_by_season(draws: Draws) -> np.ndarray:
+    """Marks the treatments for which some season clearly opposes the average ratio."""
+    if "ratio_by_season" not in draws:
+        return np.zeros(draws["ratio"].shape[1], bool)
+    low, high = np.quantile(draws["ratio_by_season"], [0.025, 0.975], axis=0)
+    return np.where(np.median(draws["ratio"], axis=0) > 1, high < 1, low > 1).any(0)
+
+
 def _on_design(layout: Layout) -> Iterator[str]:
     frame = layout.frame
     plots = pd.Series(layout.plots).groupby(frame["treatment"].to_numpy()).nunique()
@@ -86,6 +94,12 @@ def _on_estimates(data: Data, draws: Draws) -> Iterator[str]:
         yield (
             f"Every value is 0 in {some(empty)}. The data show only how high its mean could be; "
             "how low rests on the prior, and so does one end of its ratio's interval."
+        )
+    if "ratio" in draws and (torn := reversed_by_season(draws)).any():
+        yield (
+            f"The seasons disagree on whether {some(np.array(data.layout.treatments[1:])[torn])} "
+            f"is above or below {data.layout.treatments[0]}, so its average, ratio, misleads. Use "
+            "mean_ratio for the total, or each season's own ratio."
         )
     if data.layout.kind == "counted":
         if unrelated(draws):

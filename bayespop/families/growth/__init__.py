@@ -1,11 +1,11 @@
 """A life table and a cautious growth rate (Takemura, Mizutani, Watabe, Koizumi, Mori & Park)."""
 
-from bayespop.core.family import Deferred, Family, Input, Quantity
+from bayespop.core.family import Deferred, Family, Input, Option, Quantity
 from bayespop.core.priors import Parameter
 from bayespop.core.settings import one_positive
 from bayespop.families.cohorts import binning
 from bayespop.families.cohorts.data import CV, MEAN_LENGTH, tidy
-from bayespop.families.growth import data, posterior, report, review, sampling, simulate
+from bayespop.families.growth import data, posterior, report, review, simulate
 from bayespop.tables.table import Column
 
 FAMILY = Family(
@@ -26,7 +26,16 @@ FAMILY = Family(
         Column("frequency", "count", "the fish in a bin", False, response=True, form="lengths"),
         Column("year", "count", "the year of the sample", required=False),
     ),
-    options=(),
+    options=(
+        Option(
+            "catch_error",
+            ("no", "yes"),
+            ("yes",),
+            "whether a year's catch can be large or small for other reasons than the stock",
+            lambda value: "exact catches",
+            former="no",
+        ),
+    ),
     inputs=(
         Input(
             "fecundities", "with lengths: eggs per female at ages 1, 2, ..", data.parse_fecundities
@@ -56,6 +65,8 @@ FAMILY = Family(
         Parameter("first_numbers", "positive", "the expected catch at age 1"),
         Parameter("first_year_sd", "positive", "sd between years of log first-year survival"),
         Parameter("later_sd", "positive", "sd between years of log later survival"),
+        Parameter("catch_sd", "positive", "sd between years of the log share that is caught"),
+        Parameter("k", "positive", "negative binomial k; small means that each age's catch errs"),
         MEAN_LENGTH,
         CV,
     ),
@@ -72,6 +83,8 @@ FAMILY = Family(
     reported=(
         Quantity("r", "growth rate a year, from the Euler-Lotka equation", headline=True),
         Quantity("r_approx", "the paper's growth rate, ln(r0) / generation_time"),
+        Quantity("catch_sd", is_nuisance=True),
+        Quantity("k", is_nuisance=True),
         Quantity("r0", "daughters per female in a lifetime"),
         Quantity("generation_time", "mean age of mothers, in years"),
         Quantity("survivorship", "share of hatched eggs that reach this age"),
@@ -103,5 +116,5 @@ FAMILY = Family(
     review=review.review,
     describe=report.describe,
     simulate=simulate.simulate,
-    sampling=sampling.sampling,
+    sampling=Deferred(f"{__name__}.sampling", "sampling"),
 )

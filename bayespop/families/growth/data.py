@@ -28,6 +28,10 @@ class Data(Prepared):
         return len(self.census.years) > 1
 
     @property
+    def catch_error(self) -> bool:
+        return "catch_sd" in self.priors
+
+    @property
     def ages(self) -> range:
         return range(1, len(self.census.daughters) + 1)
 
@@ -80,7 +84,7 @@ def prepare(table: Table, options: Mapping[str, Any]) -> Data:
         table=table,
         options=options,
         observations=census.observations,
-        priors=_default_priors(census),
+        priors=_default_priors(census, options),
         coords=coords,
         folds=None if census.bins else _forecasts(group),
         unidentified=() if yearly or census.hatched is not None else _NEED_EGGS,
@@ -89,7 +93,7 @@ def prepare(table: Table, options: Mapping[str, Any]) -> Data:
     )
 
 
-def _default_priors(census: Census) -> dict[str, Prior]:
+def _default_priors(census: Census, options: Mapping[str, Any]) -> dict[str, Prior]:
     rough, hatched = census.rough, census.hatched
     yearly, ages = len(census.years) > 1, range(1, len(census.daughters) + 1)
     steady = rough @ census.daughters  # the eggs at which numbers would stay level
@@ -105,6 +109,9 @@ def _default_priors(census: Census) -> dict[str, Prior]:
     # Charr's ranges over about ten years (Saito 1975), each taken as 3.08 sds of the log.
     doubt = 0.6 if yearly else 0.3
     priors |= {"first_year_sd": lognormal(0.84, doubt), "later_sd": lognormal(0.32, doubt)}
+    if yearly and options["catch_error"] == "yes":
+        priors["catch_sd"] = lognormal(0.25, 0.7)
+        priors |= {} if census.bins else {"k": lognormal(30, 1.2)}
     if census.bins:
         centres = rough_classes(census.observations.tally, len(ages))
         priors |= {f"mean_length[{j}]": lognormal(centres[j - 1], 0.4) for j in ages}

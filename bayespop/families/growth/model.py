@@ -16,13 +16,18 @@ fecundity times the female share times the hatching share:
     numbers[t+1, 1] ~ LogNormal(log(survival[0] sum_j daughters[j] numbers[t, j]), first_year_sd)
     numbers[t+1, j+1] ~ LogNormal(log(survival[j] numbers[t, j]), later_sd)
 
+With catch error, effort and luck multiply each year's whole catch. That leaves no trace in the next
+year, as a real change would. Without it, and in a single sample, the factor is 1 and k infinite:
+
+    catch_factor[year] ~ LogNormal(-catch_sd^2 / 2, catch_sd),    whose mean is 1
+
 Fish of known age are counted:
 
-    count ~ Poisson(numbers[year, age])
+    count ~ NegativeBinomial(catch_factor[year] numbers[year, age], k)
 
 Otherwise each sampled year has a total catch, and each of its fish a length:
 
-    catch ~ Poisson(sum_j numbers[year, j])
+    catch ~ Poisson(catch_factor[year] sum_j numbers[year, j])
     age ~ Categorical(numbers[year] / sum_j numbers[year, j])
     length ~ Normal(mean_length[age], cv mean_length[age]), recorded as the middle of its bin
 
@@ -75,13 +80,22 @@ def build(data: Data, rows: pd.DataFrame, prior: PriorOf) -> None:
         steps = pt.concatenate([pt.log(first)[None], pt.log(prior("survival"))])
         numbers = pm.Deterministic("numbers", pt.exp(steps.cumsum())[None], dims=dims)
 
+    if data.catch_error:
+        catch_sd = prior("catch_sd")
+        factor = pm.LogNormal("catch_factor", -(catch_sd**2) / 2, catch_sd, dims="year")
+        numbers = numbers * factor[:, None]
+
     year = column(rows, "group")
     if not census.bins:
         age = column(rows, "age")
         mean = numbers[year, age - 1]
         if not data.yearly:
             mean = pt.where(age > 0, mean, eggs)
-        pm.Poisson("count", mean, observed=observed(rows, "count", int), dims="row")
+        counts = {"observed": observed(rows, "count", int), "dims": "row"}
+        if data.catch_error:
+            pm.NegativeBinomial("count", mu=mean, alpha=prior("k"), **counts)
+        else:
+            pm.Poisson("count", mean, **counts)
         return
 
     total, caught = numbers.sum(-1), data.frame.groupby("group")["weight"].sum().to_frame("catch")

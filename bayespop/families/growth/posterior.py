@@ -9,6 +9,7 @@ from bayespop.base.errors import InputError
 from bayespop.core.draws import Draws, Quantities
 from bayespop.core.likelihoods import (
     Likelihood,
+    NegativeBinomial,
     Poisson,
 )
 from bayespop.core.prediction import Intervals
@@ -31,6 +32,8 @@ def likelihood(data: Data, rows: pd.DataFrame, draws: Draws) -> Likelihood:
         possible = possible_classes(rows, len(data.ages), 1)
         return Mixture.of(classes(draws), data.census.bins, rows, possible)
     mean = draws["numbers"][:, rows["group"], rows["age"] - 1]
+    if data.catch_error:
+        return NegativeBinomial(mean * draws["catch_factor"][:, rows["group"]], draws["k"][:, None])
     return Poisson(mean if data.yearly else np.where(rows["age"] > 0, mean, draws["eggs"][:, None]))
 
 

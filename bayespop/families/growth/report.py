@@ -1,26 +1,25 @@
 """A growth fit in words: the answer, the tables and the methods."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 
 from bayespop.base.errors import counted
 from bayespop.base.messages import estimate, estimates, percent, rounded
-from bayespop.core.description import Description, Rival
+from bayespop.core.blend import Blend
+from bayespop.core.description import Description
 from bayespop.core.draws import Draws
 from bayespop.families.growth import forecast
 from bayespop.families.growth.data import Data
 from bayespop.families.growth.plots import plots
 
 
-def describe(data: Data, draws: Draws, rivals: Sequence[Rival]) -> Description:
+def describe(data: Data, draws: Draws, blend: Blend) -> Description:
     projection = forecast.by_year(data, draws, 0.95, np.random.default_rng(0))
     return Description(
-        answer=_answer(data, draws, projection),
+        answer=_answer(data, blend.draws, projection),
         methods=_methods(data),
         plots=plots(data, draws, projection),
-        tables=_tables(data, draws, projection),
+        tables=_tables(data, blend.draws, projection),
         unit="individual" if data.census.bins else "count",
         about_priors=(
             "Priors on the yearly variation in survival came from charr (Saito 1975), and the rest "
@@ -81,7 +80,8 @@ def _tables(data: Data, draws: Draws, projection: pd.DataFrame) -> dict[str, pd.
 
 
 def _methods(data: Data) -> str:
-    text = "Catches at each age were taken as Poisson."
+    law = "negative binomial" if data.catch_error else "Poisson"
+    text = f"Catches at each age were taken as {law}."
     if data.census.bins:
         text = (
             f"Lengths were taken as a mixture of {len(data.ages)} normal age classes with a "
@@ -89,6 +89,8 @@ def _methods(data: Data) -> str:
         )
     elif split := data.options["split"]:
         text += f" Ages were divided at lengths of {', '.join(f'{x:g}' for x in split)}."
+    if data.catch_error:
+        text += " The share of the population that was caught varied lognormally between years."
     if data.yearly:
         text += (
             " Each year's numbers followed from the last year's by a Leslie matrix with "

@@ -7,7 +7,7 @@ from bayespop.base.messages import Message, rounded
 from bayespop.core import checks
 from bayespop.core.description import Review
 from bayespop.core.draws import Draws
-from bayespop.families.cohorts.review import histogram_check, overlapping
+from bayespop.families.cohorts.review import extrapolated, histogram_check, overlapping
 from bayespop.families.growth.data import Data
 from bayespop.families.growth.posterior import classes
 
@@ -39,7 +39,9 @@ def _findings(data: Data, draws: Draws) -> list[Message]:
         messages.append(Message("warning", text))
     if data.yearly:
         text = (
-            "The catch is taken as the same share of the population at every age and in every year."
+            "The catch is taken as the same share of the population at every age and"
+            + (", on average," if data.catch_error else "")
+            + " in every year. A trend in effort would pass for growth."
         )
         messages.append(Message("note", text))
     else:
@@ -58,6 +60,7 @@ def _findings(data: Data, draws: Draws) -> list[Message]:
         messages.append(Message("warning", text))
     if data.census.bins:
         _, mean, sd = (values[:, 0] for values in classes(draws))
+        messages += extrapolated(data.census.bins, mean)
         if close := overlapping(mean, sd):
             text = (
                 f"Ages {some(f'{j} and {j + 1}' for j in close)} overlap too much to separate by "

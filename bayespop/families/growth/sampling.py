@@ -6,13 +6,19 @@ from typing import Any
 import numpy as np
 
 from bayespop.core.draws import Draws
+from bayespop.core.reparameterisation import partly_centred
 from bayespop.core.sampling import Sampling
 from bayespop.families.cohorts.sampling import likely_classes
 from bayespop.families.growth.data import Data
 
 
 def sampling(data: Data, model: Any) -> Sampling:
-    return Sampling(starts=partial(_starts, data) if data.yearly else None)
+    steps = []
+    if data.catch_error:
+        steps.append(partly_centred("catch_factor", np.full(len(data.census.years), 0.3)))
+    return Sampling(
+        starts=partial(_starts, data) if data.yearly else None, reparameterisations=steps
+    )
 
 
 def _starts(data: Data, prior: Draws, rng: np.random.Generator) -> Draws:

@@ -1,12 +1,11 @@
 """The answer, tables and methods of a key-factor/key-stage analysis."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 
 from bayespop.base.messages import estimate, estimates, percent, rounded, share
-from bayespop.core.description import Description, Rival
+from bayespop.core.blend import Blend
+from bayespop.core.description import Description
 from bayespop.core.draws import Draws
 from bayespop.families.key_factor.data import Data
 from bayespop.families.key_factor.plots import plots
@@ -14,12 +13,12 @@ from bayespop.families.key_factor.plots import plots
 _SURE, _LIKELY = 0.9, 2 / 3
 
 
-def describe(data: Data, draws: Draws, rivals: Sequence[Rival]) -> Description:
+def describe(data: Data, draws: Draws, blend: Blend) -> Description:
     return Description(
-        answer=_answer(data, draws),
+        answer=_answer(data, blend.draws),
         methods=_methods(data),
         plots=plots(data, draws),
-        tables=_tables(data, draws),
+        tables=_tables(data, blend.draws),
         subject="k-values",
         unit="k-value",
         axis=("Stage, in order", data.frame["stage"].to_numpy() + 1),

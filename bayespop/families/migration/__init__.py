@@ -1,9 +1,10 @@
 """Flocks passing through a stopover site (Sasaki, Hironaka & Nakata 1991)."""
 
 from bayespop.base.errors import counted
+from bayespop.core import serial
 from bayespop.core.family import Deferred, Family, Option, Quantity
 from bayespop.core.priors import Parameter
-from bayespop.families.migration import data, posterior, report, review, simulate
+from bayespop.families.migration import data, equations, posterior, report, review, simulate
 from bayespop.tables.table import Column
 
 FAMILY = Family(
@@ -18,9 +19,10 @@ FAMILY = Family(
     options=(
         Option(
             "curve",
-            ("exponential", "normal", "gompertz"),
-            ("gompertz", "normal", "exponential"),
-            "the shape of a wave",
+            tuple(equations.CURVES),
+            ("gompertz", "normal", "exponential", "power"),
+            "the shape of a wave; power can lean either way, and is tried with one flock",
+            goes_with=lambda options: options["curve"] != "power" or options["flocks"] == 1,
         ),
         Option(
             "flocks",
@@ -36,6 +38,7 @@ FAMILY = Family(
             (1,),
             "the site's place in the chain of stopovers",
             "transit {}".format,
+            blends=False,
         ),
         Option(
             "noise",
@@ -44,15 +47,26 @@ FAMILY = Family(
             "the scatter of counts; lognormal for means and densities",
             "{} noise".format,
         ),
+        serial.OPTION,
+        Option(
+            "onset",
+            tuple(equations.ROUNDING),
+            ("sharp",),
+            "whether a flock starts at once, as in the paper, or over a tenth of its stay",
+            "{} onset".format,
+            former="rounded",
+        ),
     ),
     parameters=(
         Parameter("peak_time", "real", "day on which a flock peaks", "flock"),
         Parameter("peak_count", "positive", "birds of a flock present at its peak", "flock"),
         Parameter("mean_stay", "positive", "days a bird stays", "flock"),
+        Parameter("power", "positive", "shape of the wave: 1 has a long end, over 4 a long start"),
         Parameter("background", "positive", "birds present outside any flock"),
         Parameter("k", "positive", "negative binomial k; small means noisy counts"),
         Parameter("sigma", "positive", "standard deviation of normal noise"),
         Parameter("log_sigma", "positive", "standard deviation of the log of lognormal noise"),
+        *serial.PARAMETERS,
         Parameter("peak_trend", "real", "change in the flocks' peak dates, in days a year"),
         Parameter("timing_sd", "positive", "spread of peak times between seasons, in days"),
         Parameter("size_sd", "positive", "spread of log flock size between seasons"),
@@ -63,11 +77,14 @@ FAMILY = Family(
         "peak_time": "each flock's peak day",
         "peak_count": "each flock's peak count",
         "mean_stay": "each flock's mean stay",
+        "power": "the shape of the power curve (default: 3)",
         "background": "birds present outside any flock",
         "coverage": "the share of the site surveyed, once or for each survey",
         "k": "k of negbin noise",
         "sigma": "sd of normal noise",
         "log_sigma": "sd of the log of lognormal noise",
+        "serial_share": "the share of the noise that carries over (default: 0)",
+        "serial_time": "the days in which two thirds of that is forgotten (default: 3)",
     },
     template={
         "time": ["2025-04-18", "2025-04-22", "2025-04-25", "2025-04-29", "2025-05-02"],
@@ -76,6 +93,8 @@ FAMILY = Family(
     },
     reported=(
         Quantity("peak_time", headline=True),
+        Quantity("power", is_nuisance=True),
+        *serial.QUANTITIES,
         Quantity("flock_size", "birds in the flock (U)"),
         Quantity("onset", "day on which the first birds arrive (a)"),
         Quantity("bird_days", "the flock's use of the site: birds times days"),

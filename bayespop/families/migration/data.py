@@ -9,12 +9,14 @@ import numpy as np
 import pandas as pd
 
 from bayespop.base.errors import counted, some
+from bayespop.core import serial
 from bayespop.core.counting import CountLaw, laws
+from bayespop.core.draws import Draws
 from bayespop.core.likelihoods import detection_limit
 from bayespop.core.observations import Observations
 from bayespop.core.prepared import Prepared
 from bayespop.core.priors import Prior, gamma, lognormal, normal
-from bayespop.families.migration.equations import Shape, shape_of
+from bayespop.families.migration.equations import ROUNDING, Shape, shape_of
 from bayespop.tables.seasons import season_years, with_seasons
 from bayespop.tables.table import Table, cell_error, rows_named
 
@@ -23,6 +25,7 @@ NOISES = laws(
     k=(lambda top: 8.0, 1.5), sigma=(lambda top: top / 10, 1.5), log_sigma=(lambda top: 0.4, 0.8)
 )
 _LARGE = 200  # rows
+_SPELL = 3.0  # days, of weather
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -41,12 +44,22 @@ class Data(Prepared):
         return NOISES[self.options["noise"]]
 
     @property
+    def serial(self) -> bool:
+        return bool(self.options["serial_noise"] == "yes")
+
+    @property
     def pooled(self) -> bool:
         return len(self.seasons) > 1
 
     @property
     def dated(self) -> bool:
         return "date" in self.frame
+
+    def shape_in(self, draws: Draws, ndim: int) -> Shape:
+        """For flocks whose arrays have this many axes, the first being the draws."""
+        if self.options["curve"] != "power":
+            return self.shape
+        return self.shape.to_the(draws["power"].reshape(-1, *[1] * (ndim - 1)))
 
     def season_of(self, rows: pd.DataFrame) -> np.ndarray:
         return np.asarray(pd.Index(self.seasons).get_indexer(rows["season"]))
@@ -81,7 +94,8 @@ def shortlist(frame: pd.DataFrame) -> dict[str, tuple[Any, ...]]:
 
 def prepare(table: Table, options: Mapping[str, Any]) -> Data:
     _require_counts(table, options)
-    frame, shape = table.frame, shape_of(options["curve"], options["transit"])
+    frame = table.frame
+    shape = shape_of(options["curve"], options["transit"], ROUNDING[options["onset"]])
     seasons, named_years = list(frame["season"].unique()), season_years(frame)
     years = None if named_years is None else named_years.to_numpy()
     coords: dict[str, list[Any]] = {"flock": list(range(1, options["flocks"] + 1))}
@@ -90,7 +104,7 @@ def prepare(table: Table, options: Mapping[str, Any]) -> Data:
     return Data(
         table=table,
         options=options,
-        observations=Observations(frame, "count"),
+        observations=Observations(frame.assign(survey=range(len(frame))), "count"),
         priors=_default_priors(frame, options, shape, years),
         coords=coords,
         grouping="season" if len(seasons) > 1 else None,
@@ -159,9 +173,14 @@ def _default_priors(
         priors[f"peak_time[{i}]"] = normal(centre + 1.2 * spread * (2 * i - 1 - n) / n, doubt)
         priors[f"peak_count[{i}]"] = lognormal(top / 2, 1.0)
         priors[f"mean_stay[{i}]"] = lognormal(width * shape.stay_per_width, 0.6)
+    if options["curve"] == "power":
+        priors["power"] = lognormal(3, 0.8)
     priors["background"] = lognormal(min(top / 100, low), 1.5)
     if (noise := NOISES[options["noise"]]).spread:
         priors[noise.spread] = noise.prior(top)
+    if options["serial_noise"] == "yes":
+        # Noise that lasted as long as a wave could stand in for a second flock.
+        priors |= serial.default_priors(min(_SPELL, spread / 2))
     if seasons.nunique() > 1:
         if years is not None and len(set(years)) >= 3:
             priors["peak_trend"] = normal(0, doubt / 10)

@@ -3,20 +3,24 @@
 A flock of U birds leaves each site of a chain at rate lambda(t). With L the integral of lambda
 since onset, the number at the n-th stopover (the transit) is U L^n exp(-L) / n!. Each curve
 gives L as a function of x = rate * (t - onset), where rate is the paper's b, or sqrt(b) for
-the normal curve.
+the normal curve. The power curve is not the paper's: its exponent is fitted.
 """
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from bayespop.core import special
+
 # At onset the paper's curves leave zero with a corner, which gives the likelihood a cliff at
-# every survey. Fitted curves round it over this share of the mean stay.
-ROUNDING = 0.1
+# every survey. Fitted curves round it over this share of the mean stay. The more it is rounded,
+# the later an empty survey pushes the onset.
+ROUNDING = {"sharp": 0.02, "rounded": 0.1}
+EXACT = 1e-9  # the paper's eq. 13
 _TOLERANCES = {"xatol": 1e-7}  # of passage dates
 
 
@@ -30,14 +34,17 @@ class Flocks(NamedTuple):
 
 @dataclass(frozen=True)
 class Curve:
-    progress: Callable[[Any, Any], Any]  # L(x), given the array module
-    inverse: Callable[[Any], Any]
+    progress: Callable[[Any, Any, Any], Any]  # L(x), given the power and the array module
+    inverse: Callable[[Any], Any]  # at a power of 1
 
 
 CURVES = {
-    "exponential": Curve(lambda x, xp: x, lambda progress: progress),
-    "normal": Curve(lambda x, xp: x * x, np.sqrt),
-    "gompertz": Curve(lambda x, xp: xp.expm1(x), np.log1p),
+    "exponential": Curve(lambda x, power, xp: x, lambda progress: progress),
+    "normal": Curve(lambda x, power, xp: x * x, np.sqrt),
+    "gompertz": Curve(lambda x, power, xp: xp.expm1(x), np.log1p),
+    "power": Curve(
+        lambda x, power, xp: xp.exp((power * xp.log(x)).clip(-300, 300)), lambda progress: progress
+    ),
 }
 
 
@@ -53,15 +60,27 @@ class Shape:
     peak_at: Any
     peak_share: Any  # of the flock that is present at the peak
     area: Any  # under the curve of a flock of one bird
+    corner: Any  # the width over which the onset is rounded
+    power: Any = 1.0
+
+    @property
+    def curve(self) -> str:
+        return list(CURVES)[int(np.argmax(self.choice))]
 
     @property
     def stay_per_width(self) -> Any:
         """Mean stay over the wave's width (about its sd), which are equal at transit 1."""
         return self.peak_share * math.e
 
+    def to_the(self, power: Any, xp: Any = np) -> "Shape":
+        """The power curve with this exponent, which must broadcast with the flocks."""
+        gammaln, n = special.gammaln if xp is np else xp.gammaln, self.transit
+        area = xp.exp(gammaln(n + 1 / power) - gammaln(n + 1)) / power
+        return replace(self, power=power, peak_at=n ** (1 / power), area=area)
+
 
 @cache
-def shape_of(curve: str, transit: int) -> Shape:
+def shape_of(curve: str, transit: int, rounding: float = EXACT) -> Shape:
     _, area = cumulative_area(curve, transit)
     return Shape(
         choice=np.array([float(name == curve) for name in CURVES]),
@@ -69,6 +88,7 @@ def shape_of(curve: str, transit: int) -> Shape:
         peak_at=float(CURVES[curve].inverse(transit)),
         peak_share=math.exp(transit * math.log(transit) - transit - math.lgamma(transit + 1)),
         area=float(area[-1]),
+        corner=rounding * float(area[-1]),
     )
 
 
@@ -77,24 +97,23 @@ def cumulative_area(curve: str, transit: int) -> tuple[np.ndarray, np.ndarray]:
     """A grid of x, and the area up to each point under the curve of a flock of one bird."""
     end = CURVES[curve].inverse(transit + 10 * math.sqrt(transit) + 20)
     x = np.linspace(0, end, 20_001)
-    progress = CURVES[curve].progress((x[1:] + x[:-1]) / 2, np)
+    progress = CURVES[curve].progress((x[1:] + x[:-1]) / 2, 1, np)
     share = np.exp(transit * np.log(progress) - progress - math.lgamma(transit + 1))
     return x, np.concatenate([[0], np.cumsum(share) * x[1]])
 
 
-def present(
-    time: Any, flocks: Flocks, shape: Shape, xp: Any = np, rounding: float = ROUNDING
-) -> Any:
-    """Each flock's birds at the site. `rounding` near 0 gives the paper's eq. 13."""
+def present(time: Any, flocks: Flocks, shape: Shape, xp: Any = np) -> Any:
+    """Each flock's birds at the site."""
     peak_time, peak_count, mean_stay = flocks
     x = shape.peak_at + (time - peak_time) * (shape.area / mean_stay)
-    corner = rounding * shape.area
+    corner = shape.corner
     # The limits keep exp and log finite; the curve is zero to machine precision beyond them.
     z = xp.maximum(x / corner, -40.0)
     x = xp.minimum(corner * (_softplus(z) if xp is np else xp.softplus(z)), 300.0)
     curves = [(shape.choice[i], curve) for i, curve in enumerate(CURVES.values())]
     # One graph must serve every curve, but NumPy can skip those not in use.
-    progress = sum(used * curve.progress(x, xp) for used, curve in curves if xp is not np or used)
+    curves = [(used, curve) for used, curve in curves if xp is not np or used]
+    progress = sum(used * curve.progress(x, shape.power, xp) for used, curve in curves)
     n = shape.transit
     return peak_count * xp.exp(n * xp.log(progress / n) + n - progress)
 
@@ -118,22 +137,40 @@ def characteristics(flocks: Flocks, shape: Shape) -> dict[str, Any]:
     }
 
 
-def passage(
-    share: float, onset: Any, bird_days: Any, mean_stay: Any, curve: str, transit: int
-) -> np.ndarray:
+def passed(time: Any, onset: Any, mean_stay: Any, shape: Shape) -> np.ndarray:
+    """The share of each flock's bird-days that lies before `time`."""
+    x = np.maximum(time - onset, 0) * (shape.area / mean_stay)
+    if (curve := shape.curve) == "power":
+        with np.errstate(over="ignore"):
+            return np.asarray(special.gammainc(shape.transit + 1 / shape.power, x**shape.power))
+    grid, area = cumulative_area(curve, int(shape.transit))
+    return np.asarray(np.interp(x, grid, area / area[-1]))
+
+
+def _reached(share: float, shape: Shape) -> Any:
+    """The x by which this share of one flock's bird-days have passed."""
+    if shape.curve == "power":
+        return special.gammaincinv(shape.transit + 1 / shape.power, share) ** (1 / shape.power)
+    grid, area = cumulative_area(shape.curve, int(shape.transit))
+    return np.interp(share, area / area[-1], grid)
+
+
+def passage(share: float, onset: Any, bird_days: Any, mean_stay: Any, shape: Shape) -> np.ndarray:
     """The time by which `share` of the bird-days have passed. The last axis is the flocks."""
     from scipy.optimize.elementwise import find_root
 
-    x, area = cumulative_area(curve, transit)
-    rate, passed = area[-1] / mean_stay, area / area[-1]
-    alone = onset + np.interp(share, passed, x) / rate
+    alone = onset + _reached(share, shape) * mean_stay / shape.area
     if (flocks := onset.shape[-1]) == 1:
         return np.asarray(alone[..., 0])
     weight = bird_days / bird_days.sum(-1, keepdims=True)
-    onset, rate, weight = (values.reshape(-1, flocks) for values in (onset, rate, weight))
+    onset, mean_stay, weight, power, area = (
+        np.broadcast_to(values, alone.shape).reshape(-1, flocks)
+        for values in (onset, mean_stay, weight, shape.power, shape.area)
+    )
 
     def beyond_share(time: np.ndarray, i: np.ndarray) -> np.ndarray:
-        each = np.interp((time[:, None] - onset[i]) * rate[i], x, passed)
+        own = replace(shape, power=power[i], area=area[i])
+        each = passed(time[:, None], onset[i], mean_stay[i], own)
         return np.asarray((weight[i] * each).sum(-1) - share)
 
     # The flocks together pass between the first and the last of them alone.

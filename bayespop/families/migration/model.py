@@ -8,9 +8,11 @@ integral is L. At stopover n, the `transit`, the birds present at time t are
     L = b (t - a)             exponential curve
         b (t - a)^2           normal curve
         exp(b (t - a)) - 1    Gompertz curve
+        (b (t - a))^power     power curve, which the paper does not have
 
-and 0 before a. To round that corner, t - a becomes c log(1 + exp((t - a) / c)), with c a tenth of
-the mean stay. The curve and n are options. The priors are not on U, a and b but on what is seen:
+and 0 before a. To round that corner, t - a becomes c log(1 + exp((t - a) / c)), with c a fiftieth
+of the mean stay, or a tenth under the rounded onset. The curve and n are options. The priors are
+not on U, a and b but on what is seen:
 
     peak_time  = the t at which L = n
     peak_count = U n^n exp(-n) / n!
@@ -21,6 +23,9 @@ Flocks add, and a survey sees a known share of the site, its `coverage`:
     mean = coverage (background + sum over flocks of present(time))
     count ~ NegativeBinomial(mean, k), Poisson(mean), Normal(mean, sigma), or
             lognormal with that mean and log_sigma; this last is 0 below a detection limit
+
+With serial noise, part of the scatter of negative binomial or lognormal counts carries over from
+one survey of a season to the next, as core/serial.py sets out.
 
 Several seasons are pooled: each has its own flocks, drawn around the typical ones. Fewer than
 three years have no peak_trend.
@@ -44,27 +49,37 @@ import pandas as pd
 import pymc as pm
 import pytensor.tensor as pt
 
-from bayespop.core.variables import PriorOf, column, observe_counts
+from bayespop.core.serial import Serial, gaps
+from bayespop.core.variables import PriorOf, column, observe_counts, observe_serial_counts
 from bayespop.families.migration.data import Data
 from bayespop.families.migration.equations import Flocks, Shape, present
 
 
 def build(data: Data, rows: pd.DataFrame, prior: PriorOf) -> None:
     shape = Shape(**{name: pm.Data(f"curve_{name}", x) for name, x in asdict(data.shape).items()})
+    if data.options["curve"] == "power":
+        shape = shape.to_the(prior("power"), pt)
     flocks = Flocks(prior("peak_time"), prior("peak_count"), prior("mean_stay"))
     pm.Potential("flocks_apart", _apart(flocks, shape))
 
+    season = pm.Data("season_index", data.season_of(rows), dims="row")
     if data.pooled:
         pm.Potential("flocks_in_view", _in_view(data, flocks.peak_time))
         by_season = _by_season(data, flocks, prior)
         pm.Potential("flocks_apart_by_season", _apart(by_season, shape))
-        season = pm.Data("season_index", data.season_of(rows), dims="row")
         flocks = Flocks(*(values[season] for values in by_season))
 
-    birds = present(column(rows, "time")[:, None], flocks, shape, pt).sum(-1)
+    time = column(rows, "time")
+    birds = present(time[:, None], flocks, shape, pt).sum(-1)
     mean = column(rows, "coverage") * (prior("background") + birds)
     spread = prior(data.noise.spread) if data.noise.spread else None  # k, sigma or log_sigma
-    observe_counts(rows, data.options["noise"], mean, spread, data.limit)
+    if data.serial:
+        noise = Serial.of(
+            data.options["noise"], spread, prior("serial_share"), prior("serial_time")
+        )
+        observe_serial_counts(rows, noise, mean, gaps(time, season, pt), data.limit)
+    else:
+        observe_counts(rows, data.options["noise"], mean, spread, data.limit)
 
 
 def _by_season(data: Data, typical: Flocks, prior: PriorOf) -> Flocks:

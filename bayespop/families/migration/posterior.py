@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from bayespop.base.errors import InputError, suggest
+from bayespop.core import serial
 from bayespop.core.draws import Draws, Quantities
 from bayespop.core.likelihoods import Likelihood
 from bayespop.core.prediction import Intervals
@@ -34,20 +35,40 @@ def present(data: Data, rows: pd.DataFrame, draws: Draws) -> np.ndarray:
     if len(set(season)) == 1:  # broadcasting spares a copy of the draws for each row
         season = season[:1]
     flocks = Flocks(*(values[:, season] for values in by_season(data, draws)))
-    return np.asarray(equations.present(rows["time"].to_numpy()[:, None], flocks, data.shape))
+    return np.asarray(
+        equations.present(rows["time"].to_numpy()[:, None], flocks, data.shape_in(draws, 3))
+    )
+
+
+def _mean(data: Data, rows: pd.DataFrame, draws: Draws) -> np.ndarray:
+    birds = draws["background"][:, None] + present(data, rows, draws).sum(-1)
+    return np.asarray(birds * rows["coverage"].to_numpy())
 
 
 def likelihood(data: Data, rows: pd.DataFrame, draws: Draws) -> Likelihood:
-    mean = draws["background"][:, None] + present(data, rows, draws).sum(-1)
+    """With serial noise, a fitted ``survey`` is given the season's earlier counts."""
     spread = draws[data.noise.spread][:, None] if data.noise.spread else None
-    return data.noise.likelihood(mean * rows["coverage"].to_numpy(), spread, data.limit)
+    if not data.serial or "survey" not in rows:
+        return data.noise.likelihood(_mean(data, rows, draws), spread, data.limit)
+    frame = data.frame
+    last = rows.groupby("season")["survey"].max()
+    known = frame[frame["survey"] <= frame["season"].map(last)]
+    carried = draws["serial_share"][:, None], draws["serial_time"][:, None]
+    return serial.given_earlier(
+        serial.Serial.of(data.options["noise"], spread, *carried),
+        _mean(data, known, draws),
+        serial.gaps(known["time"].to_numpy(), data.season_of(known)),
+        known["count"].to_numpy(float),
+        data.limit,
+        np.searchsorted(known["survey"], rows["survey"]),
+    )
 
 
 def quantities(data: Data, draws: Draws) -> Quantities:
-    derived = _of_flocks(data, Flocks(*(draws[name] for name in Flocks._fields)), ())
+    derived = _of_flocks(data, draws, Flocks(*(draws[name] for name in Flocks._fields)), ())
     derived |= {name: ((), draws[name]) for name in data.priors if "[" not in name}
     if data.pooled:
-        each = _of_flocks(data, by_season(data, draws), ("season",))
+        each = _of_flocks(data, draws, by_season(data, draws), ("season",))
         if "peak_trend" in data.priors:
             derived["trend"] = ((), _passage_trend(data, draws, each["passage_50"][1]))
         derived |= {f"{name}_by_season": entry for name, entry in each.items()}
@@ -82,16 +103,14 @@ def _passage_trend(data: Data, draws: Draws, passage: np.ndarray) -> np.ndarray:
     return np.asarray(slope + (draws["peak_trend"] - peak_slope) * scatter / peak_scatter)
 
 
-def _of_flocks(data: Data, flocks: Flocks, dims: tuple[str, ...]) -> Quantities:
-    each = equations.characteristics(flocks, data.shape)
+def _of_flocks(data: Data, draws: Draws, flocks: Flocks, dims: tuple[str, ...]) -> Quantities:
+    shape = data.shape_in(draws, 2 + len(dims))
+    each = equations.characteristics(flocks, shape)
     derived = {name: ((*dims, "flock"), values) for name, values in each.items()}
     derived["total_bird_days"] = (dims, each["bird_days"].sum(-1))
     areas = each["onset"], each["bird_days"], each["mean_stay"]
     for name, share in PASSAGE.items():
-        derived[name] = (
-            dims,
-            equations.passage(share, *areas, data.options["curve"], data.options["transit"]),
-        )
+        derived[name] = dims, equations.passage(share, *areas, shape)
     return derived
 
 
@@ -101,7 +120,7 @@ def predict(
     seasons = chosen_labels("season", season, data.seasons)
     surveys = data.frame[data.frame["season"].isin(seasons)]
     if time is None:
-        rows = surveys.drop(columns="count")
+        rows = surveys.drop(columns=["count", "survey"])
     elif data.dated and np.ravel(time).dtype.kind in "MOU":
         rows = _dated_rows(np.ravel(time), surveys, seasons)
     else:

@@ -1,6 +1,5 @@
 """A migration fit in words: the answer, the season tables and the methods."""
 
-from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -8,10 +7,12 @@ import pandas as pd
 
 from bayespop.base.errors import counted
 from bayespop.base.messages import estimate, percent, rounded
-from bayespop.core.description import Description, Rival
+from bayespop.core.blend import Blend
+from bayespop.core.description import Description
 from bayespop.core.draws import Draws, thinned
 from bayespop.families.migration.data import Data
 from bayespop.families.migration.days import day_writer, write_quantity
+from bayespop.families.migration.equations import ROUNDING
 from bayespop.families.migration.plots import plots
 from bayespop.families.migration.review import partly_surveyed, trend_in_doubt, well_timed
 
@@ -19,15 +20,16 @@ _RATES = {
     "exponential": "a constant rate (type A)",
     "normal": "a rate that grows in proportion to time (type B, the normal curve)",
     "gompertz": "a rate that grows exponentially (type C, the Gompertz curve)",
+    "power": "a rate that follows a fitted power of time (which extends their types A and B)",
 }
 
 
-def describe(data: Data, draws: Draws, rivals: Sequence[Rival]) -> Description:
+def describe(data: Data, draws: Draws, blend: Blend) -> Description:
     return Description(
-        answer=_answer(data, draws),
+        answer=_answer(data, blend),
         methods=_methods(data),
         plots=plots(data, draws),
-        tables=_season_tables(data, draws) if data.pooled else {},
+        tables=_season_tables(data, blend) if data.pooled else {},
         axis=("Day of the year" if data.dated else "Time", data.frame["time"].to_numpy()),
         write=partial(write_quantity, data),
     )
@@ -55,7 +57,7 @@ def _passage(data: Data, draws: Draws, season: int | None, lead: str) -> list[st
 
     sentences = [
         f"{lead} of the passage was over by {estimate(of('passage_50'), day)}, and 90% of it "
-        f"fell between {day(np.median(of('passage_05')))} and {day(np.median(of('passage_95')))}. "
+        f"fell between {estimate(of('passage_05'), day)} and {estimate(of('passage_95'), day)}. "
         f"Passing birds spent {estimate(of('total_bird_days'), unit=' bird-days')} at the site."
     ]
     for i in data.flocks:
@@ -71,7 +73,8 @@ def _passage(data: Data, draws: Draws, season: int | None, lead: str) -> list[st
     return sentences
 
 
-def _answer(data: Data, draws: Draws) -> list[str]:
+def _answer(data: Data, blend: Blend) -> list[str]:
+    draws = blend.draws
     if len(data.seasons) == 2:
         sentences = [
             " ".join(_passage(data, draws, s, f"In {name}, half"))
@@ -83,7 +86,8 @@ def _answer(data: Data, draws: Draws) -> list[str]:
     if len(data.seasons) == 2:
         sentences.append(_two_seasons(data, draws))
     elif data.pooled:
-        sentences += _many_seasons(data, draws)
+        sentences += _many_seasons(data, blend)
+    sentences += _other_flocks(data, blend)
     sentences.append(
         "Flock size and mean stay assume that the site is stopover number "
         f"{data.options['transit']} on the route (--transit). Counts cannot confirm that, so "
@@ -93,8 +97,24 @@ def _answer(data: Data, draws: Draws) -> list[str]:
     return sentences
 
 
-def _many_seasons(data: Data, draws: Draws) -> list[str]:
-    timed = well_timed(data, partly_surveyed(data, thinned(draws, 500)))
+def _partly(data: Data, blend: Blend) -> np.ndarray:
+    return partly_surveyed(data, thinned(blend.parts[0].draws, 500))
+
+
+def _other_flocks(data: Data, blend: Blend) -> list[str]:
+    weights = blend.weight_of("flocks")
+    others = {n: weight for n, weight in sorted(weights.items()) if n != len(data.flocks)}
+    if sum(others.values()) < 0.1:
+        return []
+    return [
+        f"The number of flocks is not settled: models with {' or '.join(map(str, others))} have "
+        f"{sum(others.values()):.0%} of the weight. The passage dates and bird-days allow for "
+        f"that, but a flock's own figures assume {counted(len(data.flocks), 'flock')}."
+    ]
+
+
+def _many_seasons(data: Data, blend: Blend) -> list[str]:
+    draws, timed = blend.draws, well_timed(data, _partly(data, blend))
     if "trend" not in draws:
         return _records(data, draws, timed)
     later = float((draws["trend"] > 0).mean())
@@ -141,8 +161,8 @@ def _two_seasons(data: Data, draws: Draws) -> str:
     )
 
 
-def _season_tables(data: Data, draws: Draws) -> dict[str, pd.DataFrame]:
-    partial = partly_surveyed(data, thinned(draws, 500))
+def _season_tables(data: Data, blend: Blend) -> dict[str, pd.DataFrame]:
+    draws, partial = blend.draws, _partly(data, blend)
     surveys = data.frame["season"].value_counts()
     each, changes = [], []
     for s, name in enumerate(data.seasons):
@@ -188,12 +208,17 @@ def _methods(data: Data) -> str:
         f"{counted(options['flocks'], 'flock')} passing along a chain of stopovers (Sasaki, "
         "Hironaka & Nakata 1991, Strix 10: 93\u2013106), taking the site to be stopover "
         f"{options['transit']}. Birds leave each stopover at {_RATES[options['curve']]}; the "
-        "curve's corner at onset was rounded over a tenth of the mean stay. Counts were "
-        f"{data.noise.words}"
+        f"curve's corner at onset was rounded over {ROUNDING[options['onset']]:.0%} of the mean "
+        f"stay. Counts were {data.noise.words}"
     )
     if (data.frame["coverage"] < 1).any():
         text += ", with the mean scaled by the share of the site surveyed"
     text += ". "
+    if data.serial:
+        text += (
+            "Part of their scatter carried over between surveys, with a correlation that fell "
+            "exponentially with time, so each count was scored as a forecast from those before. "
+        )
     if data.pooled:
         trend = (
             ", with a linear trend in timing shared by the flocks"

@@ -17,26 +17,29 @@ _DOUBT = 0.25  # the probability, or share, from which a problem is reported
 def review(data: Data, draws: Draws) -> Review:
     advice = "Weather can do this. If the plot shows a missed wave, try more --flocks."
     neighbours = np.diff(data.season_of(data.frame)) == 0
-    return Review(
-        checks=[*checks.USUAL, checks.TOTAL, checks.runs(neighbours, advice)],
-        findings=_findings(data, draws),
-    )
-
-
-def _findings(data: Data, draws: Draws) -> list[Message]:
     draws = thinned(draws, 500)
     # Seasons that were surveyed in part borrow from the others, so judge the better half.
     unseen, outside, merged = (
         np.quantile(test(data, draws).mean(0), 0.25, axis=0)
         for test in (_unseen, _peak_outside, _merged)
     )
+    return Review(
+        checks=[*checks.USUAL, checks.TOTAL, checks.runs(neighbours, advice)],
+        findings=_on_flocks(data, unseen, outside, merged) + _on_surveys(data, draws),
+        has_spare_part=bool((unseen > _DOUBT).any() or (merged > 0.5).any()),
+    )
+
+
+def _on_flocks(
+    data: Data, unseen: np.ndarray, outside: np.ndarray, merged: np.ndarray
+) -> list[Message]:
     texts = []
     for i in data.flocks:
         if unseen[i - 1] > _DOUBT:
             advice = "Try fewer --flocks." if len(data.flocks) > 1 else "There may be no wave."
             texts.append(
-                f"The counts do not support flock {i}: with probability {percent(unseen[i - 1])} "
-                f"it makes up most of the birds in fewer than two surveys. {advice}"
+                f"The counts do not support flock {i}: it may make up most of the birds in fewer "
+                f"than two surveys (probability {percent(unseen[i - 1])}). {advice}"
             )
         if outside[i - 1] > _DOUBT:
             texts.append(
@@ -50,13 +53,18 @@ def _findings(data: Data, draws: Draws) -> list[Message]:
                 f"{percent(merged[i - 2])}), so they may be one wave. Rely on the totals and "
                 "passage dates rather than on each flock."
             )
-    beyond = beyond_surveys(data, draws)
+    return [Message("warning", text) for text in texts]
+
+
+def _on_surveys(data: Data, draws: Draws) -> list[Message]:
+    beyond, messages = beyond_surveys(data, draws), []
     if beyond.min() > _DOUBT:
-        texts.append(
+        text = (
             f"About {np.median(beyond):.0%} of the estimated bird-days fall outside the surveyed "
-            "dates, so the totals and passage dates rest on the curve's shape."
+            "dates, so the totals and passage dates rest on the curve's shape. Survey for longer, "
+            "or use only the counts within these dates."
         )
-    messages = [Message("warning", text) for text in texts]
+        messages.append(Message("warning", text))
     partly = partly_surveyed(data, draws)
     partial = [s for s, is_partial in zip(data.seasons, partly, strict=True) if is_partial]
     if data.pooled and partial:
@@ -105,11 +113,10 @@ def trend_in_doubt(data: Data, timed: np.ndarray) -> bool:
 
 def beyond_surveys(data: Data, draws: Draws) -> np.ndarray:
     """Each season's median share of bird-days before its first survey or after its last."""
-    each = equations.characteristics(by_season(data, draws), data.shape)
-    x, area = equations.cumulative_area(data.options["curve"], data.options["transit"])
+    shape = data.shape_in(draws, 3)
+    each = equations.characteristics(by_season(data, draws), shape)
     first, last = (
-        np.interp((edge - each["onset"]) * area[-1] / each["mean_stay"], x, area / area[-1])
-        for edge in _surveyed(data)
+        equations.passed(edge, each["onset"], each["mean_stay"], shape) for edge in _surveyed(data)
     )
     inside = np.average(last - first, weights=each["bird_days"], axis=-1)
     return np.asarray(1 - np.median(inside, axis=0))
@@ -146,5 +153,5 @@ def _merged(data: Data, draws: Draws) -> np.ndarray:
     flocks = by_season(data, draws)
     between = np.linspace(flocks[0][..., :-1], flocks[0][..., 1:], 15)
     each = equations.Flocks(*(values[..., None, :] for values in flocks))
-    total = equations.present(between[..., None], each, data.shape).sum(-1)
+    total = equations.present(between[..., None], each, data.shape_in(draws, 4)).sum(-1)
     return np.asarray(total.min(0) > 0.95 * np.minimum(total[0], total[-1]))

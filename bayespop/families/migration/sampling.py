@@ -1,44 +1,55 @@
 """Hints for sampling the migration model."""
 
 import math
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
-from bayespop.backend import counts
+from bayespop.backend import counts, serial
 from bayespop.backend.kernel import Kernel, scalar
 from bayespop.core.sampling import Sampling
+from bayespop.core.serial import Serial
 from bayespop.families.migration.data import Data
-from bayespop.families.migration.equations import ROUNDING, Flocks
+from bayespop.families.migration.equations import Flocks, Shape
 
 
 def sampling(data: Data, model: pm.Model) -> Sampling:
     # Flocks can share out the surveys in several ways, and each season does so on its own.
     blocks = ("season", data.season_of(data.frame)) if data.pooled else None
-    counted = data.options["noise"] in ("negbin", "poisson")
-    fused = {"count": _fused(data, model)} if counted else {}
+    has_kernel = data.serial or data.options["noise"] in ("negbin", "poisson")
+    fused = {"count": _fused(data, model)} if has_kernel else {}
     return Sampling(modes="several", blocks=blocks, fused=fused)
 
 
 def _fused(data: Data, model: pm.Model) -> Any:
-    if data.pooled:
-        flocks = [model[f"{name}_by_season"] for name in Flocks._fields]
-        season = model["season_index"]
-    else:
-        flocks = [model[name][None] for name in Flocks._fields]
-        season = pm.Data("season_index", data.season_of(data.frame), dims="row")
-    k = model["k"] if data.noise.spread else pt.constant(np.inf)
-    surveys = model["count_observed"], model["time"], model["coverage"], season
-    shape = (model[f"curve_{name}"] for name in ("choice", "transit", "peak_at", "area"))
-    return _LOG_LIKELIHOOD.value(*flocks, model["background"], k, *surveys, *shape)
+    flocks = [model[f"{n}_by_season"] if data.pooled else model[n][None] for n in Flocks._fields]
+    base = Shape(**{each.name: model[f"curve_{each.name}"] for each in fields(Shape)})
+    peak_time, peak_count, mean_stay = flocks
+    power = model["power"] if data.options["curve"] == "power" else base.power
+    if data.options["curve"] == "power":  # the flocks that have the same x under `base`
+        own = base.to_the(power, pt)
+        peak_time = peak_time - (own.peak_at - base.peak_at) * mean_stay / own.area
+        mean_stay = mean_stay * base.area / own.area
+    birds = peak_time, peak_count, mean_stay, model["background"], power
+    spread = model[data.noise.spread] if data.noise.spread else pt.constant(np.inf)
+    surveys = [model[name] for name in ("count_observed", "time", "coverage", "season_index")]
+    shape = base.choice, base.transit, base.peak_at, base.area, base.corner
+    if not data.serial:
+        return _INDEPENDENT.value(*birds, spread, *surveys, *shape)
+    noise = Serial.of(data.options["noise"], spread, model["serial_share"], model["serial_time"])
+    limit = pt.constant(0.0) if noise.counted else model["count_limit"]
+    return _SERIAL.value(*birds, *noise[:3], limit, *surveys, *shape)
 
 
 @scalar
-def _share_of_peak(x: float, curve: int, n: float, corner: float) -> tuple[float, float]:
-    """`equations.present` over the peak count, and its derivative in x."""
-    z, slope = x / corner, 1.0
+def _share_of_peak(
+    x: float, curve: int, power: float, n: float, corner: float
+) -> tuple[float, float, float]:
+    """`equations.present` over the peak count, and its derivatives in x and in the power."""
+    z, slope, by_power = x / corner, 1.0, 0.0
     if z < -40:
         x, slope = corner * math.exp(-40.0), 0.0
     elif z < 37:  # beyond that, the rounding is below a float's precision
@@ -48,64 +59,100 @@ def _share_of_peak(x: float, curve: int, n: float, corner: float) -> tuple[float
         progress = x
     elif curve == 1:
         progress, slope = x * x, 2 * x * slope
-    else:
+    elif curve == 2:
         progress = math.exp(min(x, 300.0)) - 1 if x > 0.01 else math.expm1(x)
         slope *= progress + 1
+    else:
+        log = math.log(x)
+        progress = math.exp(max(power * log, -300.0))
+        slope, by_power = slope * power * progress / x, log * progress
     if progress > 600 + 10 * n:
-        return 0.0, 0.0
+        return 0.0, 0.0, 0.0
     if n == 1:
         tail = math.exp(1 - progress)
-        return progress * tail, (1 - progress) * tail * slope
-    share = math.exp(n * math.log(progress / n) + n - progress)
-    return share, share * (n / progress - 1) * slope
+        share, by_progress = progress * tail, (1 - progress) * tail
+    else:
+        share = math.exp(n * math.log(progress / n) + n - progress)
+        by_progress = share * (n / progress - 1)
+    return share, by_progress * slope, by_progress * by_power
 
 
-def _log_likelihood(
-    peak_time: Any,
-    peak_count: Any,
-    mean_stay: Any,
-    background: Any,
-    k: Any,
-    count: Any,
-    time: Any,
-    coverage: Any,
-    season: Any,
-    choice: Any,
-    transit: Any,
-    peak_at: Any,
-    area: Any,
-) -> Any:
-    """Of all the counts. The flocks are (season, flock), and an infinite k means Poisson."""
-    background, k, transit = background.item(), k.item(), transit.item()
-    peak_at, area = peak_at.item(), area.item()
-    rows, flocks = len(count), peak_time.shape[1]
-    curve, corner = 0 if choice[0] else 1 if choice[1] else 2, ROUNDING * area
-    present = np.empty((rows, flocks, 4))  # the birds, and their derivatives in the flock's three
-    for i in range(rows):
-        for j in range(flocks):
+@scalar
+def _means(birds: Any, surveys: Any, shape: Any) -> Any:
+    """Each count's mean, and by flock its derivatives in the flock's three and in the power."""
+    (peak_time, peak_count, mean_stay, background, power), (_, time, coverage, season) = (
+        birds,
+        surveys,
+    )
+    transit, peak_at, area = shape[1].item(), shape[2].item(), shape[3].item()
+    curve, corner, exponent, stray = (
+        shape[0].argmax(),
+        shape[4].item(),
+        power.item(),
+        background.item(),
+    )
+    mean, slopes = np.empty(len(time)), np.empty((len(time), peak_time.shape[1], 4))
+    for i in range(len(time)):
+        present = stray
+        for j in range(peak_time.shape[1]):
             height, per_stay = peak_count[season[i], j], 1 / mean_stay[season[i], j]
             rate = area * per_stay
             past_peak = (time[i] - peak_time[season[i], j]) * rate
-            share, slope = _share_of_peak(peak_at + past_peak, curve, transit, corner)
-            present[i, j, 0], present[i, j, 1] = height * share, -height * slope * rate
-            present[i, j, 2], present[i, j, 3] = share, -height * slope * past_peak * per_stay
+            share, slope, by_power = _share_of_peak(
+                peak_at + past_peak, curve, exponent, transit, corner
+            )
+            present += height * share
+            slopes[i, j, 0], slopes[i, j, 1] = -height * slope * rate, share
+            slopes[i, j, 2], slopes[i, j, 3] = (
+                -height * slope * past_peak * per_stay,
+                height * by_power,
+            )
+        mean[i] = coverage[i] * present
+    return mean, slopes
 
-    by_flock, of_k = np.zeros((3, *peak_time.shape)), counts.log_gamma(k)
-    total = by_background = by_k = 0.0
-    for i in range(rows):
-        birds = background
-        for j in range(flocks):
-            birds += present[i, j, 0]
-        mean = coverage[i] * birds
-        logs = counts.shared_logs(mean, k)
-        value, by_mean, in_k = counts.negative_binomial(count[i], mean, k, of_k, logs)
-        by_birds = by_mean * coverage[i]
-        total, by_background, by_k = total + value, by_background + by_birds, by_k + in_k
-        for j in range(flocks):
+
+@scalar
+def _by_birds(by_mean: Any, slopes: Any, surveys: Any, seasons: int) -> Any:
+    """From a gradient in the means, those in the flocks' three, the background and the power."""
+    _, _, coverage, season = surveys
+    by_flock, by_background, by_power = np.zeros((3, seasons, slopes.shape[1])), 0.0, 0.0
+    for i in range(len(by_mean)):
+        by_present = by_mean[i] * coverage[i]
+        by_background += by_present
+        for j in range(slopes.shape[1]):
+            by_power += by_present * slopes[i, j, 3]
             for which in range(3):
-                by_flock[which, season[i], j] += by_birds * present[i, j, 1 + which]
-    by_time, by_count, by_stay = by_flock[0], by_flock[1], by_flock[2]
-    return np.array(total), by_time, by_count, by_stay, np.array(by_background), np.array(by_k)
+                by_flock[which, season[i], j] += by_present * slopes[i, j, which]
+    return by_flock[0], by_flock[1], by_flock[2], np.array(by_background), np.array(by_power)
 
 
-_LOG_LIKELIHOOD = Kernel(_log_likelihood, varying=5, ndim=0)
+def _independent(*arguments: Any) -> Any:
+    """The log likelihood of all the counts. An infinite k means Poisson."""
+    birds, k, surveys = arguments[:5], arguments[5].item(), arguments[6:10]
+    mean, slopes = _means(birds, surveys, arguments[10:])
+    count, by_mean = surveys[0], np.empty(len(mean))
+    of_k, total, by_k = counts.log_gamma(k), 0.0, 0.0
+    for i in range(len(mean)):
+        logs = counts.shared_logs(mean[i], k)
+        value, by_mean[i], in_k = counts.negative_binomial(count[i], mean[i], k, of_k, logs)
+        total, by_k = total + value, by_k + in_k
+    return (np.array(total), *_by_birds(by_mean, slopes, surveys, len(birds[0])), np.array(by_k))
+
+
+def _serial(*arguments: Any) -> Any:
+    """The same under serial noise."""
+    birds, (variance, share, memory, limit), surveys = (
+        arguments[:5],
+        arguments[5:9],
+        arguments[9:13],
+    )
+    mean, slopes = _means(birds, surveys, arguments[13:])
+    count, time, _, season = surveys
+    total, by_mean, by_variance, by_share, by_memory = serial.log_likelihood(
+        mean, variance.item(), share.item(), memory.item(), count, time, season, limit.item()
+    )
+    by_noise = np.array(by_variance), np.array(by_share), np.array(by_memory)
+    return (np.array(total), *_by_birds(by_mean, slopes, surveys, len(birds[0])), *by_noise)
+
+
+_INDEPENDENT, _SERIAL = Kernel(_independent, varying=6, ndim=0), Kernel(_serial, varying=8, ndim=0)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bayespop.base.errors import InputError, flag
+from bayespop.core import serial
 from bayespop.core.settings import Settings
 from bayespop.families.migration import equations
 from bayespop.families.migration.data import NOISES
@@ -15,7 +16,13 @@ def simulate(options: dict[str, Any], settings: Settings, rng: np.random.Generat
     """Simulate one season. Without --flocks, the lengths of the settings give their number."""
     lengths = [len(settings.get(name, [])) for name in ("peak_time", "peak_count", "mean_stay")]
     flocks = options["flocks"] if "flocks" in settings.chosen else max(1, *lengths)
-    shape, law = equations.shape_of(options["curve"], options["transit"]), NOISES[options["noise"]]
+    rounding = equations.EXACT if options["onset"] == "sharp" else equations.ROUNDING["rounded"]
+    shape = equations.shape_of(options["curve"], options["transit"], rounding)
+    if options["curve"] == "power":
+        shape = shape.to_the(settings.one("power", 3, most=100))
+    else:
+        settings.refuse(("power",), f"to --curve {options['curve']}")
+    law = NOISES[options["noise"]]
     for other in NOISES.values():
         if other.spread and other.spread in settings and other is not law:
             raise InputError(f"{flag(other.spread)} does not apply to --noise {options['noise']}.")
@@ -37,6 +44,13 @@ def simulate(options: dict[str, Any], settings: Settings, rng: np.random.Generat
     present = equations.present(time[:, None], waves, shape).sum(-1)
     mean = coverage * (value("background", peak_count.max() / 250, 1, zero=True) + present)
     spread = value(law.spread, law.median(peak_count.max()), 1) if law.spread else None
-    counts = law.likelihood(np.maximum(mean, 1e-300), spread, 1e-6 * peak_count.max()).draw(rng)
+    mean, limit = np.maximum(mean, 1e-300), 1e-6 * peak_count.max()
+    if share := settings.one("serial_share", 0, zero=True, below=1):
+        if options["serial_noise"] == "no" or (np.diff(time) < 0).any():
+            raise InputError("--serial-share needs --serial-noise yes, and --time in order.")
+        noise = serial.Serial.of(options["noise"], spread, share, settings.one("serial_time", 3))
+        [counts] = serial.simulate(noise, mean[None], serial.gaps(time, 0 * time), limit, rng)
+    else:
+        counts = law.likelihood(mean, spread, limit).draw(rng)
     frame = pd.DataFrame({"time": time, "count": np.maximum(counts, 0)})
     return frame.assign(coverage=coverage) if "coverage" in settings else frame

@@ -1,31 +1,33 @@
 """An occupancy fit in words: the answer and the methods."""
 
-from collections.abc import Sequence
-
 from bayespop.base.errors import counted
 from bayespop.base.messages import estimate, share
-from bayespop.core.description import Description, Rival
+from bayespop.core.blend import Blend
+from bayespop.core.description import Description
 from bayespop.core.draws import Draws
 from bayespop.families.occupancy import equations
 from bayespop.families.occupancy.data import Data
 from bayespop.families.occupancy.plots import plots
 
 
-def describe(data: Data, draws: Draws, rivals: Sequence[Rival]) -> Description:
+def describe(data: Data, draws: Draws, blend: Blend) -> Description:
     return Description(
-        answer=_answer(data, draws),
+        answer=_answer(data, blend),
         methods=_methods(data),
-        plots=plots(data, draws, rivals),
+        plots=plots(data, draws, blend.rivals),
         unit="sample",
         about_priors="Priors were weakly informative",
         axis=("Sample mean", data.frame["density"].to_numpy()),
     )
 
 
-def _answer(data: Data, draws: Draws) -> list[str]:
+def _answer(data: Data, blend: Blend) -> list[str]:
+    draws = blend.draws
     values = " and ".join(f"{n} = {estimate(draws[n])}" for n in equations.PARAMETERS[data.law])
     middle = float(f"{data.frame['density'].median():.2g}")
-    occupied = estimate(equations.occupied(data.law, draws, middle), share)
+    occupied = estimate(
+        blend.mixed(lambda each, own: equations.occupied(each.law, own, middle)), share
+    )
     return [
         f"At {middle:,g} per unit, {occupied} of units are occupied. Samples scatter around the "
         f"curve with {estimate(draws['dispersion'])} times the binomial variance.",

@@ -14,7 +14,7 @@ FAMILY = Family(
         Column(
             "offspring",
             "amount",
-            "all their offspring or yield, not per parent",
+            "all their offspring or yield; if per parent, give --per head",
             response=True,
             form="offspring",
         ),
@@ -34,6 +34,15 @@ FAMILY = Family(
             ("auto",),
             "the scatter of offspring; auto is negbin for counts, lognormal for yields",
             "{} noise".format,
+        ),
+        Option(
+            "per",
+            ("patch", "head"),
+            ("patch",),
+            "whether --offspring is a patch's total, or its mean per parent or plant",
+            "per {}".format,
+            former="patch",
+            blends=False,
         ),
     ),
     inputs=(
@@ -83,12 +92,15 @@ FAMILY = Family(
     },
     template={"density": [2, 4, 8, 16, 32, 64, 128], "offspring": [None] * 7},
     reported=(
-        Quantity("a", headline=True),
+        Quantity("a", headline=True, depends_on=("curve",)),
         Quantity(
             "b",
             "abruptness of crowding: above 1 is a scramble; beverton-holt fixes it at 1",
             headline=True,
+            depends_on=("curve",),
         ),
+        Quantity("a_competitor", depends_on=("curve",)),
+        Quantity("b_competitor", depends_on=("curve",)),
         Quantity("c", headline=True),
         Quantity("p_scramble", "competition is a scramble (b above 1)", is_probability=True),
         Quantity("x_max", "density that leaves the most in total, given a scramble"),

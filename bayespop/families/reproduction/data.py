@@ -32,6 +32,12 @@ class Data(Prepared):
         return bool(self.options["curve"] == "ricker")
 
     @property
+    def subject(self) -> str:
+        headers = self.table.headers
+        times = f" \u00d7 {headers['density']}" if self.options["per"] == "head" else ""
+        return headers[self.observed] + times
+
+    @property
     def multiplier(self) -> float | None:
         """None where what is left is not the next generation, and so has no dynamics."""
         return self.options["multiplier"] or (1.0 if self.noise == "negbin" else None)
@@ -84,8 +90,8 @@ def tidy(table: Table) -> Table:
 
 
 def prepare(table: Table, options: Mapping[str, Any]) -> Data:
-    _require_patches(table, options)
-    frame, observed = table.frame, _observed(table.frame)
+    frame, observed = _totals(table, options), _observed(table.frame)
+    _require_patches(replace(table, frame=frame), options)
     values = frame[observed].to_numpy(float)
     noise = "survivors" if observed == "survivors" else options["noise"]
     if noise == "auto":
@@ -111,6 +117,15 @@ def prepare(table: Table, options: Mapping[str, Any]) -> Data:
         means=means,
         competitor=competitor,
     )
+
+
+def _totals(table: Table, options: Mapping[str, Any]) -> pd.DataFrame:
+    frame = table.frame
+    if options["per"] == "patch":
+        return frame
+    if "survivors" in frame:
+        raise InputError("--per head applies to --offspring. Give the number of survivors.")
+    return frame.assign(offspring=(frame["offspring"] * frame["density"]).round(9))
 
 
 def density_columns(frame: pd.DataFrame) -> list[str]:

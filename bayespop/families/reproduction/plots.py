@@ -47,10 +47,6 @@ def plots(data: Data, draws: Draws) -> dict[str, Plot]:
     return figures
 
 
-def _subject(data: Data) -> str:
-    return data.table.headers[data.observed]
-
-
 def _finish(axes: Any, xlabel: str, ylabel: str, top: float | None = None) -> None:
     axes.set(xlabel=xlabel, ylabel=ylabel, ylim=(0, top))
     if axes.get_xscale() == "linear":
@@ -81,8 +77,8 @@ def _fit(data: Data, draws: Draws, figure: "Figure") -> None:
     if x[-1] > 20 * x[0]:
         each.set_xscale("log")
         each.minorticks_off()
-    per_head = "Share surviving" if data.noise == "survivors" else f"{_subject(data)} per head"
-    for axes, per, name in ((total, 1, _subject(data)), (each, x, per_head)):
+    per_head = "Share surviving" if data.noise == "survivors" else f"{data.subject} per head"
+    for axes, per, name in ((total, 1, data.subject), (each, x, per_head)):
         axes.fill_between(
             x, *edges / per, color=style.WIDE_BAND, linewidth=0, label="95% of values"
         )
@@ -109,7 +105,7 @@ def _surface(data: Data, draws: Draws, figure: "Figure") -> None:
             rows = frame[nearest == i]
             left = rows[data.observed]
             axes.plot(rows[along], left, "o", color=color, markersize=3, clip_on=False)
-        _finish(axes, headers[along], _subject(data))
+        _finish(axes, headers[along], data.subject)
         axes.legend(title=headers[across], loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4)
 
 
@@ -121,7 +117,7 @@ def _aggregation(data: Data, draws: Draws, figure: "Figure") -> None:
     rates = [each.total_rate(m, data.competitor) for each in (population.uniform(), population)]
     approximate = np.median(population.approximate_rate(m, data.competitor), axis=0)
     total, each = figure.subplots(1, 2)
-    names = f"Mean {_subject(data)} per patch", "Total reproductive rate"
+    names = f"Mean {data.subject} per patch", "Total reproductive rate"
     for axes, times, name in zip((total, each), (m, 1), names, strict=True):
         style.curve(axes, m, times * rates[0], _UNIFORM, "Uniform")
         style.curve(axes, m, times * rates[1], _AGGREGATED, "Aggregated")

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bayespop.base.messages import estimate, estimates, percent, rounded, share
+from bayespop.core.blend import Blend
 from bayespop.core.description import Description, Rival
 from bayespop.core.draws import Draws
 from bayespop.families.reproduction.data import Data
@@ -24,12 +25,13 @@ _NOISES = {
 }
 
 
-def describe(data: Data, draws: Draws, rivals: Sequence[Rival]) -> Description:
+def describe(data: Data, draws: Draws, blend: Blend) -> Description:
     return Description(
-        answer=_answer(data, draws, rivals),
+        answer=_answer(data, blend.draws, blend.rivals),
         methods=_methods(data),
         plots=plots(data, draws),
-        tables=_tables(data, draws),
+        tables=_tables(data, blend.draws),
+        subject=data.subject,
         axis=(data.table.headers["density"], data.frame["density"].to_numpy()),
     )
 

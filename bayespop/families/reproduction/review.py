@@ -46,6 +46,14 @@ def _classes(values: pd.Series, count: int) -> np.ndarray:
 def _findings(data: Data, draws: Draws) -> list[Message]:
     density, messages = data.frame["density"], []
     top = density.max()
+    if _never_rises(data):
+        header = data.table.headers[data.observed]
+        text = (
+            f"{header!r} does not rise with density, even among the lowest. If it is per parent "
+            "or per plant, every figure here is wrong: give --per head. If it is a total, c and "
+            "the peak are extrapolated: add lower densities."
+        )
+        messages.append(Message("warning", text))
     if (reason := _shape_unknown(data, draws)) is not None:
         text = (
             f"The data say little about b, and so about scramble or contest: {reason} Add "
@@ -79,6 +87,18 @@ def _findings(data: Data, draws: Draws) -> list[Message]:
         )
         messages.append(Message("warning", text))
     return messages
+
+
+def _never_rises(data: Data) -> bool:
+    """A total starts in proportion to density, but a value per head can only fall."""
+    if data.observed == "survivors" or data.options["per"] == "head":
+        return False
+    density, levels = data.frame["density"].to_numpy(), np.unique(data.frame["density"])
+    low = density <= levels[max(1, len(levels) // 3)]
+    low |= low.sum() < 3
+    logs = np.log(density[low]), np.log(data.values[low] + data.limit)
+    (slope, _), covariance = np.polyfit(*logs, 1, cov=True)
+    return bool(slope < 0.1 and slope + 2 * covariance[0, 0] ** 0.5 < 0.5)
 
 
 def _shape_unknown(data: Data, draws: Draws) -> str | None:

@@ -1,23 +1,22 @@
 """The answer and methods of a stage-frequency fit."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 
 from bayespop.base.messages import estimate, estimates, percent, share
-from bayespop.core.description import Description, Rival
+from bayespop.core.blend import Blend
+from bayespop.core.description import Description
 from bayespop.core.draws import Draws
 from bayespop.families.stages.data import Data
 from bayespop.families.stages.plots import plots
 
 
-def describe(data: Data, draws: Draws, rivals: Sequence[Rival]) -> Description:
+def describe(data: Data, draws: Draws, blend: Blend) -> Description:
     return Description(
-        answer=_answer(data, draws),
+        answer=_answer(data, blend.draws),
         methods=_methods(data),
         plots=plots(data, draws),
-        tables=_life_table(data, draws),
+        tables=_life_table(data, blend.draws),
         subject="counts by stage",
         unit="count",
         axis=(data.time_name, data.frame["time"].to_numpy()),

@@ -1,13 +1,12 @@
 """A transmission fit in words: the answer, the regions' tables and the methods."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 
 from bayespop.base.errors import counted, some
 from bayespop.base.messages import estimate, estimates, percent, rounded, share
-from bayespop.core.description import Description, Rival
+from bayespop.core.blend import Blend
+from bayespop.core.description import Description
 from bayespop.core.draws import Draws
 from bayespop.families.transmission.data import Data
 from bayespop.families.transmission.plots import plots
@@ -16,12 +15,12 @@ from bayespop.families.transmission.posterior import persists_through_swings
 _MOST_TOLD = 4  # regions; more are left to the tables
 
 
-def describe(data: Data, draws: Draws, rivals: Sequence[Rival]) -> Description:
+def describe(data: Data, draws: Draws, blend: Blend) -> Description:
     return Description(
-        answer=_answer(data, draws),
+        answer=_answer(data, blend.draws),
         methods=_methods(data),
         plots=plots(data, draws),
-        tables=_tables(data, draws),
+        tables=_tables(data, blend.draws),
         subject=" and ".join(data.table.headers[name] for name in data.measures),
         unit="count",
         about_priors=(

@@ -86,10 +86,10 @@ def _series(counts: list[np.ndarray], **by_series: Any) -> pd.DataFrame:
     return pd.concat(tables).assign(**by_row)
 
 
-def _wild(rng: Rng, shocks: float) -> Sheet:
+def _wild(rng: Rng, shocks: float, k: float) -> Sheet:
     """Two areas for 20 years, of which one is culled."""
     areas = _lived(rng, [600, 60], 0, 20, shocks), _lived(rng, [80, 700], 0.25, 20, shocks)
-    table = _series([clumped(rng, area + 1e-9, 200) for area in areas], harvest=[0, 0.25])
+    table = _series([clumped(rng, area + 1e-9, k) for area in areas], harvest=[0, 0.25])
     return Sheet(table, _RIVALS, columns={"species": "x,y"}, risks=_unsafe_culls)
 
 
@@ -113,6 +113,6 @@ WORLDS = [
     World("transmission", "patchy surveys", partial(_virus, years_sd=0.6, survey_sd=0.6)),
     World("competition", "calm", partial(_jars, individuals=False), calm=True),
     World("competition", "jars, animal by animal", partial(_jars, individuals=True)),
-    World("competition", "yearly shocks of 10%", partial(_wild, shocks=0.1)),
-    World("competition", "yearly shocks of 20%", partial(_wild, shocks=0.2)),
+    World("competition", "yearly shocks of 10%", partial(_wild, shocks=0.1, k=200)),
+    World("competition", "shocks of 15%, and rough counts", partial(_wild, shocks=0.15, k=25)),
 ]

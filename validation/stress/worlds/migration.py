@@ -28,7 +28,7 @@ def _flock(curve: str, onset: float, birds: float, pace: float = 1) -> Wave:
 
 
 def _any_flock(rng: Rng) -> Wave:
-    return _flock(rng.choice(list(_PROGRESS)), rng.uniform(106, 112), 1500)
+    return _flock(str(rng.choice(list(_PROGRESS))), rng.uniform(106, 112), 1500)
 
 
 def _sheet(days: np.ndarray, counts: np.ndarray, *waves: Wave) -> Sheet:
@@ -50,7 +50,7 @@ def _calm(rng: Rng) -> Sheet:
 
 def _exact(rng: Rng) -> Sheet:
     """Each bird sets off, arrives and leaves at the paper's rates. Half of them are seen."""
-    curve, onset = rng.choice(list(_PROGRESS)), rng.uniform(106, 112)
+    curve, onset = str(rng.choice(list(_PROGRESS))), rng.uniform(106, 112)
     days = np.arange(100, 148, 2)
     arrives, leaves = rng.exponential(size=(2, 3000, 1)).cumsum(0)
     progress = _PROGRESS[curve](np.maximum(days - onset, 0))

@@ -1,0 +1,139 @@
+"""Noise that carries over between surveys, as weather does, for any spacing of their times.
+
+A count's expected value is its mean times a passing factor, which averages 1. Of the relative
+variance of counts around their mean, `serial_share` lies in that factor and the rest is `fresh` at
+each survey. The factor is not sampled. As in a Kalman filter, what the earlier counts say about it
+is carried along as a `level` and a relative variance, its `doubt`. Over a gap it is forgotten:
+
+    kept  = exp(-gap / serial_time),    0 at the start of a series
+    level = 1 + kept (level - 1)
+    doubt = kept^2 doubt + (1 - kept^2) serial_share variance
+
+The count is then drawn, and updates both:
+
+    expected = mean level,    with relative variance doubt + fresh
+    gain  = doubt / (doubt + fresh + 1 / expected);    a density has no 1 / expected
+    level = level (1 + gain (count / expected - 1))
+    doubt = doubt (1 - gain)
+
+So each row's likelihood is that of a forecast from the rows before it, and cross-validation cannot
+borrow the weather from the next survey.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bayespop.core.family import Option, Quantity
+from bayespop.core.likelihoods import Likelihood, LogNormal, NegativeBinomial
+from bayespop.core.priors import Parameter, Prior, lognormal
+
+OPTION = Option(
+    "serial_noise",
+    ("no", "yes"),
+    ("yes",),
+    "whether good and bad spells, as of weather, carry over from one survey to the next",
+    lambda value: "independent noise",
+    former="no",
+    applies=lambda options: options["noise"] in ("negbin", "lognormal"),
+)
+PARAMETERS = (
+    Parameter("serial_share", "share", "share of the noise that carries over between surveys"),
+    Parameter("serial_time", "positive", "time in which two thirds of that is forgotten"),
+)
+QUANTITIES = tuple(Quantity(each.name, is_nuisance=True) for each in PARAMETERS)
+
+
+def default_priors(typical_time: float) -> dict[str, Prior]:
+    return {"serial_share": Prior("beta", (1.0, 1.0)), "serial_time": lognormal(typical_time, 0.6)}
+
+
+class Serial(NamedTuple):
+    """Arrays or tensors that broadcast with a survey's mean."""
+
+    variance: Any  # relative, and beyond that of counting
+    share: Any
+    time: Any
+    counted: bool  # negative binomial counts, or else lognormal values
+
+    @classmethod
+    def of(cls, noise: str, spread: Any, share: Any, time: Any) -> "Serial":
+        """`spread` is k or log_sigma, which describe the noise as a whole."""
+        return cls(1 / spread if noise == "negbin" else spread**2, share, time, noise == "negbin")
+
+    def law(self, expected: np.ndarray, variance: np.ndarray, limit: Any) -> Likelihood:
+        if self.counted:
+            return NegativeBinomial(expected, 1 / variance)
+        return LogNormal(expected, np.sqrt(variance), limit)
+
+    @property
+    def fresh(self) -> Any:
+        return (1 - self.share) * self.variance
+
+    def carried(self, level: Any, doubt: Any, gap: Any, xp: Any = np) -> tuple[Any, Any]:
+        kept = xp.exp(-gap / self.time)
+        return 1 + kept * (level - 1), kept**2 * doubt + (1 - kept**2) * self.share * self.variance
+
+    def updated(self, level: Any, doubt: Any, mean: Any, count: Any) -> tuple[Any, Any]:
+        expected = mean * level
+        pull = doubt / ((doubt + self.fresh) * expected + int(self.counted))  # gain / expected
+        return level * (1 + pull * (count - expected)), doubt * (1 - pull * expected)
+
+
+NEVER = 1e12  # the gap before a series' first survey
+
+
+def gaps(time: Any, series: Any, xp: Any = np) -> Any:
+    """Of rows in order of series and time."""
+    later = xp.where(xp.abs(series[1:] - series[:-1]) > 0, NEVER, time[1:] - time[:-1])
+    return xp.concatenate([[NEVER], later])[: time.shape[0]]
+
+
+def given_earlier(
+    serial: Serial, mean: np.ndarray, gap: np.ndarray, y: np.ndarray, limit: Any, rows: np.ndarray
+) -> Likelihood:
+    """The distribution of these `rows` of whole series, each given the values `y` before it."""
+    expected, variance, _ = _forecasts(serial, mean, gap, lambda at, *forecast: y[at])
+    return replace(
+        serial.law(expected[:, rows], variance[:, rows], limit),
+        afresh=lambda rng: simulate(serial, mean, gap, limit, rng)[:, rows],
+    )
+
+
+def simulate(
+    serial: Serial, mean: np.ndarray, gap: np.ndarray, limit: Any, rng: np.random.Generator
+) -> np.ndarray:
+    """New series around a (draw, row) mean."""
+
+    def drawn(rows: np.ndarray, expected: np.ndarray, variance: np.ndarray) -> Any:
+        return serial.law(expected, variance, limit).draw(rng)
+
+    *_, y = _forecasts(serial, mean, gap, drawn)
+    return y.astype(int) if serial.counted else y
+
+
+def _forecasts(
+    serial: Serial, mean: np.ndarray, gap: np.ndarray, count_of: Callable[..., np.ndarray]
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each row's expected count, relative variance and count, as (draw, row).
+
+    `count_of` takes some rows' positions and the first two, and gives their counts, seen or drawn.
+    """
+    results = [np.empty(mean.shape, order="F") for _ in range(3)]
+    starts = np.flatnonzero(gap >= NEVER)
+    lengths = np.diff(starts, append=len(gap))
+    order = np.argsort(-lengths)
+    starts, lengths = starts[order], lengths[order]
+    level = doubt = np.ones((len(mean), len(starts)))
+    for step in range(lengths.max(initial=0)):  # every series takes its next survey at once
+        rows = starts[lengths > step] + step
+        level, doubt = serial.carried(level[:, : len(rows)], doubt[:, : len(rows)], gap[rows])
+        here = mean[:, rows]
+        expected, variance = here * level, doubt + serial.fresh
+        count = count_of(rows, expected, variance)
+        for result, values in zip(results, (expected, variance, count), strict=True):
+            result[:, rows] = values
+        level, doubt = serial.updated(level, doubt, here, count)
+    return results[0], results[1], results[2]
