@@ -65,7 +65,10 @@ def add(name, model, table):
     def built():
         each = model() if callable(model) else model
         unset = [o for o in each._family.options if o.former and getattr(each, o.name) is None]
-        return replace(each, **{option.name: option.former for option in unset})
+        fixed = {option.name: option.former for option in unset}
+        if isinstance(each, bp.Competition):  # left out, it would add a second candidate
+            fixed["process_noise"] = each.process_noise or "no"
+        return replace(each, **fixed)
 
     LAYOUTS[name] = Layout(built, table)
 

@@ -109,8 +109,13 @@ class Fit:
         """The options of this fit, and those of your priors that it used."""
         record, replaced = self._result.record, self._result.data.replaced
         priors = {name: record.given_priors[name] for name in replaced.values()}
-        options = {name: self._result.data.options[name] for name in self._result.family.fields}
-        return model_named(record.family)(**options | record.options, priors=priors)
+        options, used = dict(record.options), self._result.data.options
+        # A later option is named only if it has to be, so that earlier programs see no change.
+        for option in self._result.family.options:
+            if option.former is not None:
+                is_usual = (used[option.name],) == option.usual or not option.applies(used)
+                options[option.name] = None if is_usual else used[option.name]
+        return model_named(record.family)(**options, priors=priors)
 
     @property
     def comparison(self) -> pd.DataFrame:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bayespop.core.draws import Draws
 from bayespop.core.likelihoods import Likelihood
 
 
@@ -19,6 +20,9 @@ class Check:
     statistic: Callable[[np.ndarray, Likelihood], np.ndarray]
     too_high: str
     too_low: str
+    # In place of the fitted likelihood, where latent values of the fit would absorb the misfit.
+    # The replicates come from its `simulate`.
+    against: Callable[[Draws], Likelihood] | None = None
 
 
 def _residuals(y: np.ndarray, likelihood: Likelihood) -> np.ndarray:

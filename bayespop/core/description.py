@@ -40,6 +40,7 @@ class Review:
     advice: str = "Try another --noise."  # when a check fails
     findings: Sequence[Message] = ()  # ignored if the sampler did not converge
     has_spare_part: bool = False  # a flock or class is unseen, or cannot be told from the next
+    may_lack_part: bool = False  # the noise has grown so large that it may hide a further one
     # Headline quantities whose reliance on the prior the findings already explain.
     explained: tuple[str, ...] = ()
     # An outlier is reported by its value and row. Where those stand in no cell of the sheet:

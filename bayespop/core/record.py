@@ -29,6 +29,7 @@ class Record:
     folds: str  # how a family's own folds were made; empty for leave-one-out
     messages: list[Message]
     has_spare_part: bool = False
+    may_lack_part: bool = False
     comparison: list[dict[str, Any]] = field(default_factory=list)
     # The other candidates that converged, best first: their "options", and as "estimates" the
     # lower end, median and upper end of each scalar quantity.

@@ -1,34 +1,39 @@
 """Posterior predictive checks as numbers."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from bayespop.core.checks import Check
+from bayespop.core.draws import Draws
 from bayespop.core.likelihoods import Likelihood
 
 EXTREME = 0.01  # a check fails when fewer replicates than this lie to one side of the data
 
 
 def run_checks(
-    checks: Sequence[Check], y: np.ndarray, parts: Iterable[Likelihood], rng: np.random.Generator
+    checks: Sequence[Check],
+    y: np.ndarray,
+    parts: Iterable[Draws],
+    likelihood_of: Callable[[Draws], Likelihood],
+    rng: np.random.Generator,
 ) -> xr.Dataset:
     """Each statistic of the data and of a replicate from each draw, and the share that is higher.
 
-    `parts` holds the likelihood of all the rows, for some of the draws at a time.
+    `parts` holds some of the draws at a time, and `likelihood_of` covers all the rows.
     """
 
-    def statistics(likelihood: Likelihood) -> np.ndarray:
-        replicates = likelihood.draw(rng)
-        return np.array(
-            [
-                [np.broadcast_to(c.statistic(values, likelihood), len(replicates)) for c in checks]
-                for values in (y[None], replicates)
-            ],
-            float,
-        )
+    def statistics(draws: Draws) -> np.ndarray:
+        fitted = likelihood_of(draws)
+        drawn, pairs = fitted.draw(rng), []
+        for check in checks:
+            likelihood = check.against(draws) if check.against else fitted
+            replicates = likelihood.simulate(rng) if check.against else drawn
+            both = (check.statistic(values, likelihood) for values in (y[None], replicates))
+            pairs.append([np.broadcast_to(each, len(replicates)) for each in both])
+        return np.array(pairs, float).swapaxes(0, 1)
 
     observed, simulated = np.concatenate([statistics(part) for part in parts], axis=-1)
     higher = (simulated > observed).mean(1) + 0.5 * (simulated == observed).mean(1)

@@ -128,9 +128,9 @@ class Candidate:
     def check_predictions(self, review: Review, draws: Draws) -> xr.Dataset:
         rows = self.data.checked
         parts = in_parts(thinned(draws, 2000 if len(rows) < 1000 else 1000), len(rows))
-        likelihoods = (self.family.likelihood(self.data, rows, part) for part in parts)
+        likelihood_of = partial(self.family.likelihood, self.data, rows)
         y = rows[self.data.observed].to_numpy(float)
-        return predictive.run_checks(review.checks, y, likelihoods, self.rng)
+        return predictive.run_checks(review.checks, y, parts, likelihood_of, self.rng)
 
     def cross_validate(
         self, posterior: Posterior, draws: Draws, folds: Folds | None
@@ -253,6 +253,7 @@ def fit_candidate(
         "sampler": chains.method,
         "runs": candidate.sampler.runs,
         "has_spare_part": review.has_spare_part,
+        "may_lack_part": review.may_lack_part,
         "folds": folds.method if folds else "",
     }
     return Outcome(groups, facts, messages)

@@ -183,7 +183,7 @@ def _winner(standings: Standings, blends: bool) -> Result:
     messages = best.record.messages + on_ranking(comparison, blend)
     for option in best.family.options:
         if option.further and not best.failed:
-            messages += standings.on_complexity(option, blend)
+            messages += standings.on_complexity(option, blend) + standings.on_missing_part(option)
     beaten = [standings.results[label] for label in comparison.index[1:] if label not in screened]
     record = replace(
         best.record,

@@ -102,11 +102,22 @@ class Standings:
         if simpler is not None and self._largest_won(option) and not self._ties_with(simpler):
             return True
         # Two flocks may explain three waves no better than one does, so the ranking is not enough.
-        return bool(is_extreme(self.best.group("predictive_checks")["p_value"]).any())
+        misfits = is_extreme(self.best.group("predictive_checks")["p_value"]).any()
+        return bool(misfits or self.best.record.may_lack_part)
 
     def calls_for(self, option: Option) -> bool:
         shares = self.best.group("predictive_checks")["p_value"].to_series()
         return bool(shares.get(option.called_for_by, 1) < _HINT)
+
+    def on_missing_part(self, option: Option) -> list[Message]:
+        if not (self.best.record.may_lack_part and self._largest_won(option)):
+            return []
+        text = (
+            "The counts stay far above or below the curve for long spells, which were taken as "
+            "noise. If the plot shows a missed wave, every estimate is affected: try more "
+            f"{flag(option.name)}."
+        )
+        return [Message("warning", text)]
 
     def on_complexity(self, option: Option, blend: Mapping[str, float]) -> list[Message]:
         if (simpler := self._simpler(option)) is None:

@@ -39,7 +39,7 @@ def test_a_harvest_passes_on_the_fits_warnings():
 
 
 def test_an_experiments_predictions_name_plots_as_the_user_did():
-    restore, (idata, frame, record) = load("experiment").__reduce__()
+    restore, (idata, frame, record, _) = load("experiment").__reduce__()
     labels = [f"bed {row}" for row in frame.index]
     record = replace(record, headers=record.headers | {"plot": "bed"})
     assert list(restore(idata, frame.assign(plot=labels), record).predict()["plot"]) == labels

@@ -1,5 +1,8 @@
 """The checks and warnings of an aggregation fit."""
 
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 
 from bayespop.base.errors import some
@@ -8,7 +11,7 @@ from bayespop.core import checks
 from bayespop.core.description import Review
 from bayespop.core.draws import Draws
 from bayespop.core.likelihoods import Likelihood
-from bayespop.families.aggregation import equations, quadrats
+from bayespop.families.aggregation import equations, posterior, quadrats
 from bayespop.families.aggregation.data import Data
 
 
@@ -44,6 +47,7 @@ def _across_samples(data: Data) -> list[checks.Check]:
         x -= (x @ weights)[:, None]
         return np.asarray((x * ratio) @ weights / (x**2 @ weights + 1e-9))
 
+    against = partial(_of_new_samples, data) if data.off_law else None
     remedy = "" if data.off_law else ", or give --scatter yes"
     text = (
         "The variance rises {} steeply with the mean than this law allows, so it misjudges "
@@ -58,8 +62,21 @@ def _across_samples(data: Data) -> list[checks.Check]:
             f"--where{remedy}.",
             "Samples follow the law more closely than chance allows. Check for copied rows.",
         ),
-        checks.Check("Slope off the law", tilt, text.format("more"), text.format("less")),
+        checks.Check("Slope off the law", tilt, text.format("more"), text.format("less"), against),
     ]
+
+
+def _of_new_samples(data: Data, draws: Draws) -> Likelihood:
+    """The law alone, with replicates that scatter round it afresh."""
+    scatter = draws["scatter"][:, None] * np.ones(len(data.samples))
+
+    def given(factors: np.ndarray) -> Likelihood:
+        return posterior.likelihood(data, data.checked, {**draws, "off_law_by_sample_id": factors})
+
+    def afresh(rng: np.random.Generator) -> np.ndarray:
+        return np.asarray(given(posterior.off_law(scatter, rng)).draw(rng))
+
+    return replace(given(np.ones_like(scatter)), afresh=afresh)
 
 
 def _findings(data: Data, draws: Draws) -> list[Message]:

@@ -25,7 +25,6 @@ NOISES = laws(
     k=(lambda top: 8.0, 1.5), sigma=(lambda top: top / 10, 1.5), log_sigma=(lambda top: 0.4, 0.8)
 )
 _LARGE = 200  # rows
-_SPELL = 3.0  # days, of weather
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -180,7 +179,7 @@ def _default_priors(
         priors[noise.spread] = noise.prior(top)
     if options["serial_noise"] == "yes":
         # Noise that lasted as long as a wave could stand in for a second flock.
-        priors |= serial.default_priors(min(_SPELL, spread / 2))
+        priors |= serial.default_priors(np.nanmin([3 * interval, spread / 2]))
     if seasons.nunique() > 1:
         if years is not None and len(set(years)) >= 3:
             priors["peak_trend"] = normal(0, doubt / 10)

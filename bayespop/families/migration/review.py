@@ -7,11 +7,13 @@ from bayespop.base.messages import Message, percent
 from bayespop.core import checks
 from bayespop.core.description import Review
 from bayespop.core.draws import Draws, thinned
+from bayespop.core.serial import Serial
 from bayespop.families.migration import equations, posterior
 from bayespop.families.migration.data import Data
 from bayespop.families.migration.posterior import by_season
 
 _DOUBT = 0.25  # the probability, or share, from which a problem is reported
+_MOST_WEATHER = 0.3  # a variance: spells that typically move the counts by over half
 
 
 def review(data: Data, draws: Draws) -> Review:
@@ -27,7 +29,13 @@ def review(data: Data, draws: Draws) -> Review:
         checks=[*checks.USUAL, checks.TOTAL, checks.runs(neighbours, advice)],
         findings=_on_flocks(data, unseen, outside, merged) + _on_surveys(data, draws),
         has_spare_part=bool((unseen > _DOUBT).any() or (merged > 0.5).any()),
+        may_lack_part=data.serial and _lasting_variance(data, draws) > _MOST_WEATHER,
     )
+
+
+def _lasting_variance(data: Data, draws: Draws) -> float:
+    spread, share = draws[str(data.noise.spread)], draws["serial_share"]
+    return float(np.median(share * Serial.of(data.options["noise"], spread, share, 1).variance))
 
 
 def _on_flocks(
