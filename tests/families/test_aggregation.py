@@ -43,9 +43,15 @@ def test_raw_counts_recover_the_law_and_rank_it_first(taylor, counts):
 
 
 def test_a_law_of_the_wrong_slope_fails_a_check(taylor, counts):
-    wrong = bp.Aggregation(law="common-k").fit(counts, seed=1, progress=False)
+    wrong = bp.Aggregation(law="common-k", scatter="no").fit(counts, seed=1, progress=False)
     assert says(wrong, "The variance rises less steeply with the mean than this law allows")
     assert not says(taylor, "steeply")
+
+
+def test_scatter_does_not_hide_a_wrong_slope_among_many_samples():
+    table = TAYLOR.simulate(a=3.5, b=1.25, mean=np.geomspace(0.5, 40, 60), units=30, seed=1)
+    wrong = bp.Aggregation(law="common-k").fit(table, seed=1, progress=False)
+    assert says(wrong, "The variance rises less steeply with the mean than this law allows")
 
 
 def test_the_weighted_likelihood_is_the_sum_over_units(taylor, counts):
