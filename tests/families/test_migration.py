@@ -106,7 +106,8 @@ def test_a_flock_that_is_not_there_is_flagged():
 
 
 def test_a_peak_after_the_last_survey_is_flagged():
-    fit = fitted(bp.Migration().simulate(seed=1, k=50, **ONE | {"time": range(104, 117)}))
+    early = ONE | {"time": range(104, 117)}
+    fit = fitted(bp.Migration(onset="rounded").simulate(seed=1, k=50, **early))
     assert fit.diagnose().status == "warning"
     assert says(fit, "may have peaked outside the surveyed dates")
     assert says(fit, "bird-days fall outside the surveyed dates")
@@ -240,8 +241,9 @@ def test_a_win_by_the_most_flocks_tried_points_to_more(gains, weak, more):
     standings = Standings()
     for flocks, gain in enumerate(gains, 1):
         record, label = SimpleNamespace(options={"flocks": flocks}, status="ok"), str(flocks)
+        record.has_spare_part = False
         standings.results[label] = SimpleNamespace(label=label, record=record, failed=False)
         standings.scores[label] = SimpleNamespace(elpd=gain, elpd_i=pd.Series([gain / 10] * 10))
     [option] = [o for o in bp.Migration._family.options if o.name == "flocks"]
-    said = " ".join(message.text for message in standings.on_complexity(option))
+    said = " ".join(message.text for message in standings.on_complexity(option, {}))
     assert ("is weak" in said, "--flocks 2,3 would test" in said) == (weak, more)
