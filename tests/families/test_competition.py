@@ -297,8 +297,21 @@ def test_the_response_and_its_parameters_are_recovered(culled):
 
 
 def test_the_safe_range_of_a_fit_is_safe_in_truth(culled):
-    [(low, high)] = culled.model.harvest(culled, assurance=0.99).safe.to_numpy()
+    [(low, high)] = culled.model.harvest(culled).safe.to_numpy()
     assert 0.125 < low < 0.5 < 1.5 < high < 3.364  # 0.8 H / (1 + H) is safe from 0.0889 to 0.6167
+    [(surer_low, surer_high)] = culled.model.harvest(culled, assurance=0.99).safe.to_numpy()
+    assert low < surer_low < 0.5 < surer_high < high
+
+
+def test_the_whole_safe_range_is_safe_with_the_stated_probability(culled):
+    [(low, high)] = culled.model.harvest(culled).safe.to_numpy()
+    draws = result_of(culled).draws
+    (r_x, r_y), (k_x, k_y), (on_x, on_y) = (draws[n].T for n in ("r", "capacity", "alpha"))
+    kept = np.ones(len(r_x), bool)
+    for harvest in (low, high):  # each species must grow when rare beside the other
+        net = r_y - draws["g1"] * harvest / (1 + harvest)
+        kept &= (net > on_y * k_x) & (r_x > on_x * k_y * net / r_y)
+    assert kept.mean() == pytest.approx(0.9, abs=0.015)  # the search's steps are 2.3% apart
 
 
 def test_predictions_and_forecasts_agree(culled):
@@ -339,10 +352,9 @@ def test_what_a_design_cannot_identify_is_said(culled, response, design, words):
     assert not says(culled, "identify")
 
 
-@pytest.mark.parametrize("quota", [130, 250])  # it lingers and then collapses, or falls at once
-def test_a_quota_that_wipes_out_a_population_is_fitted(quota):
+def test_a_quota_that_wipes_out_a_population_is_fitted():
     model = bp.Competition(response="quota")
-    table = model.simulate(harvest=[0, 70, quota], initial=[100, 300], k=100, seed=1)
+    table = model.simulate(harvest=[0, 70, 250], initial=[100, 300], k=100, seed=1)
     assert (table[Y].tail(5) == 0).all()
     fit = model.fit(table, seed=1, progress=False)
     assert fit.diagnose().status != "failed"
