@@ -49,7 +49,10 @@ def test_a_wave_has_the_area_and_mean_time_of_its_stage(stage, entering):
 def test_an_individual_based_generation_is_recovered(fit, insects):
     assert converged(fit)
     assert_recovers(fit.summary(), insects[1])
-    assert (fit.summary().filter(like="entering", axis=0).eval("sd / mean") < 0.2).all()
+    vagueness = fit.summary().filter(like="entering", axis=0).eval("sd / mean")
+    assert (vagueness.drop("entering[egg]") < 0.2).all()
+    # The eggs laid rest on the eggs' survival as well, which the counts hardly fix.
+    assert vagueness["entering[egg]"] < 0.25
     assert not says(fit, "times as many")
     assert not says(fit, "extrapolated")
 
