@@ -75,6 +75,13 @@ def _skewed(rng: Rng) -> Sheet:
     return _sheet(days, clumped(rng, wave(days) + 0.5, 30), wave)
 
 
+def _cut_short(rng: Rng) -> Sheet:
+    """The surveys end about when the flock peaks."""
+    wave = _any_flock(rng)
+    days = np.arange(98, _FINE[wave(_FINE).argmax()] + rng.uniform(-2, 4))
+    return _sheet(days, clumped(rng, wave(days) + 1, 20), wave)
+
+
 def _uneven(rng: Rng) -> Sheet:
     """Two flocks, counted in part on irregular days. On one day in twelve a roost is found."""
     days = np.sort(rng.choice(np.arange(100, 155), 28, replace=False))
@@ -104,6 +111,7 @@ WORLDS = [
     World("migration", "mild weather", partial(_weather, sd=0.3, carry_over=0.6)),
     World("migration", "lasting weather", partial(_weather, sd=0.6, carry_over=0.8)),
     World("migration", "a skewed wave", _skewed),
+    World("migration", "surveys that end near the peak", _cut_short),
     World("migration", "two flocks, uneven effort and roosts", _uneven),
     World("migration", "six seasons of weather", _seasons),
 ]
