@@ -527,7 +527,7 @@ for noise in ("poisson", "normal", "lognormal"):
 # Development and stages
 
 WEATHER = pd.DataFrame({"date": pd.date_range("1991-05-01", periods=40), "min": 14, "max": 24})
-SURVEYS = {"by": bp.Stages(durations=[6, 8, 10]), "time": range(2, 38, 4)}
+SURVEYS = {"by": bp.Stages(durations=[6, 8, 10], wave="logistic"), "time": range(2, 38, 4)}
 
 add(
     "development-linear-one-stage",
@@ -549,6 +549,11 @@ add(
 )
 
 add("stages-durations-estimated-gaps", bp.Stages(), simulated(cells("stages[2]", [3]), **SURVEYS))
+add(
+    "stages-gamma-clumped",
+    bp.Stages(durations=[6, 8, 10], wave="gamma", clumped="yes"),
+    simulated(clumping=1, time=SURVEYS["time"]),
+)
 add(
     "stages-durations-given-hidden-first-stage",
     bp.Stages(durations=[6, 8], detection=[0, 0.7, 1]),

@@ -4,7 +4,7 @@ import pytest
 from conftest import assert_recovers, converged, says
 from insects import DURATIONS, STAGES, generation
 from internals import prepared
-from scipy import integrate
+from scipy import integrate, stats
 
 import bayespop as bp
 from bayespop.families.stages import equations as waves
@@ -33,17 +33,36 @@ def fit(insects):
     return bp.Stages(durations=DURATIONS).fit(insects[0], stages=STAGES, seed=1, progress=False)
 
 
+@pytest.mark.parametrize("shape", waves.WAVES.values(), ids=list(waves.WAVES))
 @pytest.mark.parametrize(("stage", "entering"), [(0, 500), (1, 150), (2, 120)])
-def test_a_wave_has_the_area_and_mean_time_of_its_stage(stage, entering):
+def test_a_wave_has_the_area_and_mean_time_of_its_stage(stage, entering, shape):
     duration, survival = VALUES["duration"][stage], VALUES["survival"][stage]
     theta = -np.log(survival) / duration
-    wave = waves.present(TIME, np.full(len(TIME), stage), VALUES) - waves.STRAYS * 500
+    wave = waves.present(TIME, np.full(len(TIME), stage), VALUES, shape) - waves.STRAYS * 500
     assert integrate.trapezoid(wave, TIME) == pytest.approx(entering * (1 - survival) / theta)
     age = 1 / theta - duration * survival / (1 - survival)
     mean = 12 + VALUES["duration"][:stage].sum() + age
     # Slices are flat within, which moves the mean by theta * width^2 / 12.
     slack = 1.1 * theta * (duration / waves.SLICES) ** 2 / 12
     assert np.average(TIME, weights=wave) == pytest.approx(mean, abs=slack)
+
+
+@pytest.mark.parametrize("skew", [-0.5, 0, 0.25, 0.5])
+def test_the_gamma_wave_is_scipys(skew):
+    lag = np.linspace(-20, 20, 81)
+    exact = stats.pearson3(2 * skew, scale=4).cdf(lag)
+    # Wilson and Hilferty's formula is good to 0.003 up to a skewness of 1.
+    assert waves.WAVES["gamma"].passed(lag, 4, skew) == pytest.approx(exact, abs=0.003)
+
+
+def test_large_counts_do_not_overstate_the_survival_of_eggs():
+    """Logistic waves have tails too heavy for these insects, and bend the areas to fit them."""
+    table, truth = generation(np.random.default_rng(1), sampled=0.3, every=3, k=400)
+    summary = (
+        bp.Stages(durations=DURATIONS).fit(table, stages=STAGES, seed=1, progress=False).summary()
+    )
+    assert_recovers(summary, truth)
+    assert summary["median"]["survival[egg]"] == pytest.approx(truth["survival[egg]"], abs=0.1)
 
 
 def test_an_individual_based_generation_is_recovered(fit, insects):

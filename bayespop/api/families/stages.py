@@ -24,6 +24,10 @@ class Stages(Model, family=FAMILY):
         The threshold of development for `temperatures`, unless a development fit gives it.
     detection : list of float, optional
         The share of each stage that a count finds; 0 if it cannot be counted. Default: 1.
+    wave : {"gamma", "logistic"}, default "gamma"
+        The distribution of the times at which insects reach an age.
+    clumped : {"yes", "no"} or bool, default "yes"
+        Whether small counts may scatter more than k allows, as with eggs laid in batches.
     priors : dict, optional
         By name, a plausible range, such as ``{"duration[egg]": (3, 6)}``.
 
@@ -52,3 +56,5 @@ class Stages(Model, family=FAMILY):
     temperatures: Any = None
     threshold: float | None = None
     detection: Sequence[float] | None = None
+    wave: str | Sequence[str] | None = None
+    clumped: bool | str | Sequence[str] | None = None

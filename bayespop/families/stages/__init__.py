@@ -2,12 +2,13 @@
 
 from typing import Any
 
-from bayespop.core.family import Deferred, Family, Input, Quantity
+from bayespop.core.family import Deferred, Family, Input, Option, Quantity
 from bayespop.core.priors import Parameter
 from bayespop.core.settings import Settings
 from bayespop.families.development.weather import parse_temperatures
 from bayespop.families.stages import data, posterior, report, review, simulate
 from bayespop.families.stages.clock import parse_durations
+from bayespop.families.stages.equations import WAVES
 from bayespop.tables.table import Column
 
 
@@ -27,6 +28,24 @@ FAMILY = Family(
         Column("time", "time", "the date, day number or degree-days of each survey"),
         Column("stages", "amount", "each stage's count, earliest first", gaps=True, many=True),
         Column("units", "amount", "plants or sweeps that a row totals", required=False),
+    ),
+    options=(
+        Option(
+            "wave",
+            tuple(WAVES),
+            ("gamma",),
+            "the distribution of the times at which insects reach an age",
+            "{} waves".format,
+            former="logistic",
+        ),
+        Option(
+            "clumped",
+            ("no", "yes"),
+            ("yes",),
+            "whether small counts may scatter more than k allows, as with eggs laid in batches",
+            lambda value: "without clumps" if value == "no" else "with clumps",
+            former="no",
+        ),
     ),
     inputs=(
         Input(
@@ -61,6 +80,7 @@ FAMILY = Family(
         Parameter("entry_skew", "share", "above 0.5, the late entries trail on"),
         Parameter("pace_cv", "positive", "how much insects differ in their pace"),
         Parameter("k", "positive", "negative binomial k: smaller is noisier"),
+        Parameter("clumping", "positive", "what clumps add to the variance over the mean"),
     ),
     settings={
         "time": "the survey times (default: 20, across the generation)",
@@ -72,6 +92,7 @@ FAMILY = Family(
         "entry_skew": "from 0 to 1; above 0.5, the late entries trail on",
         "pace_cv": "how much insects differ in their pace",
         "k": "negative binomial k",
+        "clumping": "what clumps add to the variance over the mean (default: 0)",
     },
     template={
         "time": [f"2025-06-{day:02}" for day in range(2, 30, 4)],
@@ -83,6 +104,7 @@ FAMILY = Family(
         Quantity("survival_to", "share of the first counted stage that reached this one"),
         Quantity("death_rate", "deaths per insect and unit of time in the stage"),
         Quantity("mean_entry", "mean time of entering the stage"),
+        Quantity("clumping", is_nuisance=True),
     ),
     tidy=data.tidy,
     prepare=data.prepare,

@@ -12,6 +12,7 @@ from bayespop.core.observations import Observations
 from bayespop.core.prepared import Prepared
 from bayespop.core.priors import Prior, lognormal, normal
 from bayespop.families.stages.clock import Clock
+from bayespop.families.stages.equations import WAVES, Wave
 from bayespop.tables.seasons import with_seasons
 from bayespop.tables.table import Table
 
@@ -21,6 +22,14 @@ class Data(Prepared):
     clock: Clock
     stages: list[str]
     counted: list[int]  # the stages that have counts, by position
+
+    @property
+    def wave(self) -> Wave:
+        return WAVES[self.options["wave"]]
+
+    @property
+    def clumped(self) -> bool:
+        return bool(self.options["clumped"] == "yes")
 
     @property
     def time_name(self) -> str:
@@ -72,11 +81,14 @@ def prepare(table: Table, options: Mapping[str, Any]) -> Data:
         )
     with_counts = sorted(set(counts["stage"]))
     later = stages[with_counts[0] + 1 :]
+    priors = _default_priors(counts, stages, clock)
+    if options["clumped"] == "yes":
+        priors["clumping"] = lognormal(counts["count"].max() / 300, 2.0)
     return Data(
         table=table,
         options=options,
         observations=Observations(counts, "count"),
-        priors=_default_priors(counts, stages, clock),
+        priors=priors,
         coords={"stage": stages, "step": stages[:-1], "later_stage": later},
         unidentified=_unidentified(stages, with_counts),
         supplied=tuple(f"duration[{stage}]" for stage in clock.known),

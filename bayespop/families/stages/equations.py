@@ -6,8 +6,8 @@ survival within it, so the area under the wave is exactly N (1 - exp(-theta D)) 
 """
 
 import math
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -42,24 +42,47 @@ def starts(duration: Any, xp: Any = np) -> Any:
     return xp.cumsum(duration, axis=-1) - duration
 
 
-def passed(lag: Any, spread: Any, skew: Any, xp: Any = np) -> Any:
-    """The share that have reached an age, `lag` after the mean time of reaching it.
-
-    That time is z + skew * hypot(1, z) for a logistic z, centred and scaled.
-    """
+def _logistic(lag: Any, spread: Any, skew: Any, xp: Any = np) -> Any:
+    """The time is z + skew * hypot(1, z) for a logistic z, centred and scaled."""
     v = lag / (_SCALE * spread) + skew * _MEAN_HYPOT
     z = (v - skew * xp.sqrt(v**2 + 1 - skew**2)) / (1 - skew**2)
     return special.expit(z) if xp is np else xp.sigmoid(z)
 
 
-def scatter_at(age: Any, values: Mapping[str, Any], xp: Any = np) -> tuple[Any, Any]:
-    """The spread and skew of the times at which insects reach an age."""
-    spread = xp.sqrt(values["entry_spread"] ** 2 + (values["pace_cv"] * age) ** 2)
-    # Differences in pace dilute the skew of entry, as independent terms do a third cumulant.
-    return spread, (2 * values["entry_skew"] - 1) * (values["entry_spread"] / spread) ** 3
+def _gamma(lag: Any, spread: Any, skew: Any, xp: Any = np) -> Any:
+    """The time is a shifted gamma of skewness 2 * skew, whose cube root is nearly normal.
+
+    This is Wilson and Hilferty's formula, arranged so that it holds at a skew of 0 too.
+    """
+    x = lag / spread
+    cube = 1 + skew * x
+    # Before the gamma begins, the cube would be negative. The root is eased to 0 there.
+    root = xp.exp(xp.log((cube + xp.sqrt(cube**2 + 1e-3)) / 2) / 3)
+    z = 3 * x / (root**2 + root + 1) + skew / 3
+    return (special if xp is np else xp).erfc(-z / math.sqrt(2)) / 2
 
 
-def present(time: Any, stage: Any, values: Mapping[str, Any], xp: Any = np) -> Any:
+class Wave(NamedTuple):
+    """How the times at which insects reach one age are distributed."""
+
+    # (lag, spread, skew, xp): the share that have reached it, `lag` after the mean time.
+    passed: Callable[..., Any]
+    pace_is_skewed: bool  # slow insects fall further behind than fast ones get ahead
+
+    def scatter_at(self, age: Any, values: Mapping[str, Any], xp: Any = np) -> tuple[Any, Any]:
+        """The spread and skew, from the second and third cumulants of entry and of pace."""
+        entry, pace = values["entry_spread"], values["pace_cv"] * age
+        spread = xp.sqrt(entry**2 + pace**2)
+        third = (2 * values["entry_skew"] - 1) * entry**3
+        if self.pace_is_skewed:
+            third = third + values["pace_cv"] * pace**3
+        return spread, third / spread**3
+
+
+WAVES = {"gamma": Wave(_gamma, True), "logistic": Wave(_logistic, False)}
+
+
+def present(time: Any, stage: Any, values: Mapping[str, Any], wave: Wave, xp: Any = np) -> Any:
     """The number in `stage` at `time`, both given by row.
 
     ``survival`` and ``duration`` have every stage on their last axis; the other values have a
@@ -72,9 +95,14 @@ def present(time: Any, stage: Any, values: Mapping[str, Any], xp: Any = np) -> A
     deaths = 1e-9 - xp.log(survival)[..., None]
     alive = xp.exp(-deaths * _STARTS) * -xp.expm1(-deaths / SLICES) * SLICES / deaths
     alive = alive * entering(values["recruits"], survival, xp)[..., None]
-    spread, skew = scatter_at(age + width / 2, single, xp)
+    spread, skew = wave.scatter_at(age + width / 2, single, xp)
     # Slices go first, so that the innermost loop is the long one, over rows.
     alive, age, width, spread, skew = (p.mT[..., stage] for p in (alive, age, width, spread, skew))
     lag = time - single["entry_time"] - age
-    inside = passed(lag, spread, skew, xp) - passed(lag - width, spread, skew, xp)
+    inside = wave.passed(lag, spread, skew, xp) - wave.passed(lag - width, spread, skew, xp)
     return (alive * inside).sum(-2) + STRAYS * values["recruits"]
+
+
+def k_of(mean: Any, k: Any, clumping: Any) -> Any:
+    """The negative binomial k under which the variance is mean (1 + clumping) + mean^2 / k."""
+    return 1 / (1 / k + clumping / mean)

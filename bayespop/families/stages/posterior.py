@@ -12,11 +12,16 @@ from bayespop.core.settings import combinations, numbers
 from bayespop.families.stages import equations
 from bayespop.families.stages.data import Data
 
+_AS_FITTED = ("entry_spread", "entry_skew", "pace_cv", "k", "clumping")
+
 
 def likelihood(data: Data, rows: pd.DataFrame, draws: Draws) -> Likelihood:
     time, stage, effort = (rows[name].to_numpy() for name in ("time", "stage", "effort"))
-    mean = effort * equations.present(time, stage, equations.arranged(draws))
-    return NegativeBinomial(mean, draws["k"][:, None])
+    mean = effort * equations.present(time, stage, equations.arranged(draws), data.wave)
+    k = draws["k"][:, None]
+    if data.clumped:
+        k = equations.k_of(mean, k, draws["clumping"][:, None])
+    return NegativeBinomial(mean, k)
 
 
 def quantities(data: Data, draws: Draws) -> Quantities:
@@ -29,7 +34,7 @@ def quantities(data: Data, draws: Draws) -> Quantities:
         "death_rate": (("step",), -np.log(draws["survival"]) / draws["duration"][:, :-1]),
         "duration": (("stage",), draws["duration"]),
         "mean_entry": (("stage",), values["entry_time"] + equations.starts(draws["duration"])),
-        **{name: ((), draws[name]) for name in ("entry_spread", "entry_skew", "pace_cv", "k")},
+        **{name: ((), draws[name]) for name in _AS_FITTED if name in draws},
     }
 
 

@@ -60,6 +60,8 @@ def _methods(data: Data) -> str:
     return (
         "We estimated the number entering each stage from repeated counts, with a generative form "
         "of the Kiritani-Nakasuji-Manly method. Entry to the first stage followed a skewed "
-        f"logistic curve in {scale}. Each stage had a constant death rate and a duration that was "
-        f"{durations}, and insects differed in their pace. Counts were negative binomial."
+        f"{data.options['wave']} curve in {scale}. Each stage had a constant death rate and a "
+        f"duration that was {durations}, and insects differed in their pace. Counts were negative "
+        "binomial"
+        + (", with a further variance in proportion to the mean." if data.clumped else ".")
     )

@@ -85,9 +85,9 @@ def _gains(data: Data, draws: Draws) -> list[str]:
 def _missed(data: Data, draws: Draws) -> list[str]:
     values, stages = equations.arranged(draws), data.stages
     age = equations.starts(draws["duration"])
-    scatter = equations.scatter_at(age, values)
+    scatter = data.wave.scatter_at(age, values)
     before, by_end = (
-        np.median(equations.passed(time - values["entry_time"] - age, *scatter), axis=0)
+        np.median(data.wave.passed(time - values["entry_time"] - age, *scatter), axis=0)
         for time in data.frame["time"].agg(["min", "max"])
     )
     texts = []

@@ -31,9 +31,13 @@ def simulate(options: dict[str, Any], settings: Settings, rng: np.random.Generat
     time = settings.many("time", [float(f"{t:.3g}") for t in usual], signed=True)
     units = settings.many("units", 1, len(time), "time", below=1e9)
     detection = Settings({}).many("detection", options["detection"] or 1, size, "stage", zero=True)
-    frame = pd.DataFrame({"time": time})
+    frame, wave = pd.DataFrame({"time": time}), equations.WAVES[options["wave"]]
+    clumping = settings.one("clumping", 0, zero=True) if options["clumped"] == "yes" else 0
     for j in range(size):
-        mean = detection[j] * units * equations.present(time, np.full(len(time), j), values)
-        counts = NegativeBinomial(mean, settings.one("k", 20)).draw(rng)
+        mean = detection[j] * units * equations.present(time, np.full(len(time), j), values, wave)
+        k = settings.one("k", 20)
+        if clumping and detection[j]:
+            k = equations.k_of(mean, k, clumping)
+        counts = NegativeBinomial(mean, k).draw(rng)
         frame[f"stages[{j + 1}]"] = counts if detection[j] else np.nan
     return frame.assign(units=units) if "units" in settings else frame

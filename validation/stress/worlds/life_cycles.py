@@ -1,5 +1,6 @@
 """Insects followed one by one through their stages."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -24,18 +25,24 @@ def _reared(rng: Rng, chamber_sd: float, sick: float) -> Sheet:
 
 
 def _generation(
-    rng: Rng, survival: list[float], pace_sd: float, days_sd: float, at_moult: float = 0
+    rng: Rng,
+    survival: list[float],
+    pace_sd: float,
+    days_sd: float,
+    at_moult: float = 0,
+    counted: float = 0.02,
+    laid: Callable[[Rng, int], np.ndarray] = lambda rng, eggs: rng.gamma(6, 2, eggs),
 ) -> Sheet:
-    """A fiftieth of the field is counted. The share `at_moult` of deaths come as a stage ends."""
+    """A share of the field is `counted`. The share `at_moult` of deaths come as a stage ends."""
     eggs, days = 20_000, np.arange(1, 65, 3)
-    clock, alive, pace = rng.gamma(6, 2, eggs), np.ones(eggs, bool), luck(rng, pace_sd, eggs)
-    found, counts, entering = weather(rng, days, days_sd, 0.6) / 50, {}, []
+    clock, alive, pace = laid(rng, eggs), np.ones(eggs, bool), luck(rng, pace_sd, eggs)
+    found, counts, entering = counted * weather(rng, days, days_sd, 0.6), {}, []
     for stage, duration, share in zip(_STAGES, _DURATIONS, survival, strict=True):
         stay = duration * pace * luck(rng, pace_sd, eggs)
         death = rng.exponential(-duration / np.log(share) / (1 - at_moult), eggs)
         gone = (clock + np.minimum(stay, death))[alive, None]
         counts[stage] = rng.poisson(found * ((clock[alive, None] <= days) & (days < gone)).sum(0))
-        entering.append(alive.sum() / 50)
+        entering.append(counted * alive.sum())
         clock, alive = clock + stay, alive & (death > stay) & (rng.random(eggs) < share**at_moult)
     survived = np.divide(entering[1:], entering[:-1])
     return Sheet(
@@ -93,6 +100,18 @@ WORLDS = [
         "stages",
         "deaths at the moult, and weather",
         partial(_generation, survival=_EARLY_LOSS, pace_sd=0.1, days_sd=0.3, at_moult=0.5),
+    ),
+    World(
+        "stages",
+        "large counts, and laying that starts at once",
+        partial(
+            _generation,
+            survival=_LATE_LOSS,
+            pace_sd=0.1,
+            days_sd=0.05,
+            counted=0.3,
+            laid=lambda rng, eggs: 3 + 30 * rng.beta(2, 4, eggs),
+        ),
     ),
     World(
         "key-factor", "outbreaks of disease", partial(_life_tables, outbreaks=0.15, counting_sd=0)
