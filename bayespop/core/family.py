@@ -45,8 +45,10 @@ class Option:
     # it nothing to apply to.
     former: Any = None
     applies: Callable[[Mapping[str, Any]], bool] = lambda options: True
-    # Left out, it becomes "yes" if the data are high in the predictive check of this name.
-    called_for_by: str = ""
+    # Left out, it becomes "yes" if fewer than this share of replicates exceed the data in the
+    # predictive check of this name. That is short of a failed check, as a part that is left out
+    # spoils the intervals before it is evident.
+    called_for_by: tuple[str, float] = ("", 0)
     blends: bool = True  # false if its values answer different questions
 
     def parse(self, given: object) -> tuple[Any, ...]:

@@ -35,12 +35,20 @@ class Record:
     # lower end, median and upper end of each scalar quantity.
     rivals: list[dict[str, Any]] = field(default_factory=list)
     # If the answer blends several models, best first: each one's "model", "weight", "options"
-    # and "priors".
+    # and "priors". One that was fitted again "without" some rows follows its full fit.
     blend: list[dict[str, Any]] = field(default_factory=list)
 
     @property
     def status(self) -> Status:
         return status_of(self.messages)
+
+    @property
+    def shares(self) -> dict[str, float]:
+        """Each blended model's weight, with that of its refit."""
+        shares: dict[str, float] = {}
+        for part in self.blend:
+            shares[part["model"]] = shares.get(part["model"], 0) + part["weight"]
+        return shares
 
     def to_json(self) -> str:
         return json.dumps(asdict(self))
@@ -62,7 +70,7 @@ class Record:
             "family": self.family,
             "options": self.options,
             "priors": self.priors,
-            "blend": {part["model"]: part["weight"] for part in self.blend},
+            "blend": self.shares,
             "rows_used": rows_used,
             **numbers,
             "seed": self.seed,

@@ -63,6 +63,14 @@ def moved(stacked: xr.DataArray, other: xr.DataArray) -> list[str]:
     return list(stacked["quantity"].values[far].tolist())
 
 
+def contradicted(stacked: xr.DataArray, other: xr.DataArray) -> list[str]:
+    """The quantities whose median in either lies outside the other's 95% interval."""
+    with _absent_draws():
+        a, b = (np.nanquantile(x.values, [0.025, 0.5, 0.975], (0, 1)) for x in (stacked, other))
+    apart = (a[1] < b[0]) | (a[1] > b[2]) | (b[1] < a[0]) | (b[1] > a[2])
+    return list(stacked["quantity"].values[apart].tolist())
+
+
 def sensitivity(stacked: xr.DataArray, log_density: np.ndarray) -> np.ndarray:
     """How far each quantity moves when a (chain, draw) log prior or likelihood is power-scaled."""
     moved = np.zeros(stacked.sizes["quantity"])

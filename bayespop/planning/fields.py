@@ -55,7 +55,7 @@ class CountedFields(Fields):
         return np.vstack(
             [
                 variance_laws.occupied(*law, density)
-                if law.name == "colony"
+                if "f" in law.values
                 else variance_laws.not_zero(density, _excess(law, density))
                 for law in self.laws
             ]

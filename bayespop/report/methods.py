@@ -21,10 +21,14 @@ def paragraph(result: Result) -> str:
         ranked = f" and to choose among {len(record.comparison)} candidate models"
     blended = ""
     if record.blend:
-        listed = "; ".join(f"{part['model']}, {part['weight']:.2f}" for part in record.blend)
+        listed = "; ".join(
+            f"{part['model']}{' without ' * ('without' in part)}{part.get('without', '')}, "
+            f"{part['weight']:.2f}"
+            for part in record.blend
+        )
         blended = (
-            ", from a mixture of the posteriors of the models that cross-validation could not "
-            f"tell apart, with these weights: {listed}"
+            ", from a mixture of the posteriors of the models that the data could not tell apart, "
+            f"with these weights: {listed}"
         )
     return (
         f"{result.description.methods} {priors}. We fitted the model with bayespop "

@@ -151,7 +151,7 @@ def _rivals(result: Result) -> dict[str, pd.DataFrame]:
 
 
 def _comparison(result: Result) -> pd.DataFrame:
-    shares = {part["model"]: part["weight"] for part in result.record.blend} or {result.label: 1}
+    shares = result.record.shares or {result.label: 1}
     return pd.DataFrame(
         {
             "Model": row["model"],

@@ -24,6 +24,8 @@ from bayespop.inference.sampling import Sampler
 from bayespop.workflow import verdict
 from bayespop.workflow.groups import observation_groups
 from bayespop.workflow.models import target_of
+from bayespop.workflow.specification import Run
+from bayespop.workflow.verdict import Refit
 
 _COMPILING = "compiling, once for this kind of model (up to a minute)"
 
@@ -33,6 +35,7 @@ class Outcome:
     groups: dict[str, xr.Dataset]  # ArviZ's, then bayespop's own
     facts: dict[str, Any]  # plain JSON
     messages: list[Message]
+    refit: Refit | None  # if it is to have a share in the answer
 
 
 @dataclass(frozen=True)
@@ -154,15 +157,21 @@ class Candidate:
             self.rng,
         )
 
-    def moved_without(self, rows: np.ndarray, posterior: Posterior) -> list[str]:
-        """The headline quantities that a refit without these rows would clearly change."""
+    def without(self, rows: np.ndarray, posterior: Posterior, place: str) -> Refit:
         keep = self.data.weights.copy()
         keep[rows] -= 1
         sampler = replace(self.sampler, rng=self.rng.spawn(1)[0])
         positions = sampler.refit(keep, posterior.chains.pooled, 2).positions
         dataset, _, names = self._named(self.density.converted(positions, self.density.given(keep)))
-        moved = quantities.moved(posterior.stacked, quantities.stack(dataset, names))
-        return [label for label in moved if self.family.quantity(label).headline]
+        stacked = quantities.stack(dataset, names)
+        moved, contradicted = (
+            [label for label in test(posterior.stacked, stacked) if self._is_headline(label)]
+            for test in (quantities.moved, quantities.contradicted)
+        )
+        return Refit(place, dataset, moved, contradicted, not worst_r_hat(stacked.values) > 1.1)
+
+    def _is_headline(self, label: str) -> bool:
+        return self.family.quantity(label).headline
 
     def _smoothed_scores(self, posterior: Posterior) -> np.ndarray:
         """Without refits, so they err in the model's favour. Later draws are not affected."""
@@ -216,10 +225,10 @@ class Candidate:
 
 
 def fit_candidate(
-    candidate: Candidate, draws: int, folds: Folds | None, hopeless: Hopeless | None
+    candidate: Candidate, run: Run, folds: Folds | None, hopeless: Hopeless | None
 ) -> Outcome:
     family, data = candidate.family, candidate.data
-    prior, posterior = candidate.sample(draws, hopeless)
+    prior, posterior = candidate.sample(run.draws, hopeless)
 
     candidate.progress.stage("checking")
     flat, chains = flatten(posterior.dataset), posterior.chains
@@ -228,12 +237,13 @@ def fit_candidate(
     pointwise, log_likelihood = candidate.cross_validate(posterior, flat, folds)
     diagnostics = _diagnostics(family, data, posterior, log_likelihood, prior)
 
-    messages = verdict.on_sampling(posterior.convergence, diagnostics)
+    messages, shared = verdict.on_sampling(posterior.convergence, diagnostics), None
     if not posterior.convergence.failed:
         messages += [*review.findings, *verdict.on_checks(review, checks)]
         if len(far := predictive.outliers(pointwise)):
-            moved = candidate.moved_without(far, posterior)
-            messages.append(verdict.on_outliers(data, review, far, moved))
+            refit = candidate.without(far, posterior, verdict.located(data, review, far))
+            shared = refit if run.blend and refit.moved and refit.settled else None
+            messages.append(verdict.on_outliers(data, review, far, refit, shared is not None))
         messages += verdict.on_priors(family, data, review, diagnostics) + verdict.on_loo(pointwise)
     sampled = {dim: posterior.dataset[dim] for dim in ("chain", "draw")}
     groups = {
@@ -256,7 +266,7 @@ def fit_candidate(
         "may_lack_part": review.may_lack_part,
         "folds": folds.method if folds else "",
     }
-    return Outcome(groups, facts, messages)
+    return Outcome(groups, facts, messages, shared)
 
 
 def _diagnostics(

@@ -27,6 +27,7 @@ from bayespop.workflow.comparison import compare
 from bayespop.workflow.groups import observation_groups
 from bayespop.workflow.specification import Run, Specification
 from bayespop.workflow.standings import Standings
+from bayespop.workflow.verdict import Refit
 
 _LIBRARIES = ("bayespop", "pymc", "pytensor", "nutpie", "arviz", "numpy")
 _SEVERITY = {"failed": 0, "warning": 1, "note": 2}
@@ -50,7 +51,7 @@ def fit_candidates(
             except InputError:  # the table cannot bear it
                 continue
             text = (
-                f"The counts hint at {option.label('yes')}, so it was added to every model. "
+                f"The data hint at {option.label('yes')}, so it was added to every model. "
                 f"{flag(option.name)} no leaves it out."
             )
             progress.say(text)
@@ -134,15 +135,15 @@ class _Race:
 
             try:
                 # Each joins the standings as it ends, which frees its bulk if it lost.
-                self.standings.add(self._fit(candidate, hopeless if leaders else None))
+                self.standings.add(*self._fit(candidate, hopeless if leaders else None))
             except Outrun as outrun:
                 self.standings.scores[label] = loo.rough_elpd(outrun.args[0], weights)
 
         cores.side_by_side(fit, labels)
 
-    def _fit(self, candidate: Candidate, hopeless: Hopeless | None) -> Result:
+    def _fit(self, candidate: Candidate, hopeless: Hopeless | None) -> tuple[Result, Refit | None]:
         family, data, run = candidate.family, candidate.data, self.run
-        outcome = fit_candidate(candidate, run.draws, self.folds, hopeless)
+        outcome = fit_candidate(candidate, run, self.folds, hopeless)
         said = [message.text for message in outcome.messages]
         record = Record(
             family=family.name,
@@ -159,7 +160,7 @@ class _Race:
             messages=outcome.messages + [Message("note", n) for n in self.notes if n not in said],
             **outcome.facts,
         )
-        return Result(family, data, xr.DataTree.from_dict(outcome.groups), record)
+        return Result(family, data, xr.DataTree.from_dict(outcome.groups), record), outcome.refit
 
 
 @cache
@@ -185,23 +186,18 @@ def _winner(standings: Standings, blends: bool) -> Result:
         if option.further and not best.failed:
             messages += standings.on_complexity(option, blend) + standings.on_missing_part(option)
     beaten = [standings.results[label] for label in comparison.index[1:] if label not in screened]
+    parts, posteriors = zip(*standings.parts(blend), strict=True)
     record = replace(
         best.record,
         messages=sorted(messages, key=lambda message: _SEVERITY[message.level]),
         comparison=comparison.reset_index().to_dict("records"),
         rivals=[_rival(result) for result in beaten if not result.failed],
-        blend=[_part(standings.results[label], blend[label]) for label in blend if len(blend) > 1],
+        blend=list(parts) if len(parts) > 1 else [],
     )
     drawn, rng = (best.group("prior"), best.group("posterior")), np.random.default_rng(record.seed)
     for name, group in observation_groups(best.family, best.data, *drawn, rng).items():
         best.idata[name] = group
-    return replace(best, record=record, others=[standings.thinned[n] for n in list(blend)[1:]])
-
-
-def _part(result: Result, weight: float) -> dict[str, Any]:
-    record = result.record
-    described = {"options": record.options, "priors": record.priors}
-    return {"model": result.label, "weight": round(weight, 4), **described}
+    return replace(best, record=record, others=posteriors[1:])
 
 
 def _rival(result: Result) -> dict[str, Any]:

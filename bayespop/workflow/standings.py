@@ -1,6 +1,6 @@
 """How the candidates rank so far, and what that says about their complexity."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -16,9 +16,8 @@ from bayespop.inference.predictive import is_extreme
 from bayespop.inference.ranking import NEGLIGIBLE, blend_weights, is_tie, versus
 from bayespop.inference.screening import is_beaten
 from bayespop.workflow.comparison import elpd_of
+from bayespop.workflow.verdict import Refit
 
-# Far short of a failed check, as noise that is left out narrows intervals before it is evident.
-_HINT = 0.25
 _BLENDED_DRAWS = 1000  # kept of each model but the best
 
 
@@ -30,13 +29,14 @@ class Standings:
     looked_at: dict[str, Mapping[str, Any]] = field(default_factory=dict)  # their options
     scores: dict[str, ELPDData] = field(default_factory=dict)  # of both
     thinned: dict[str, xr.Dataset] = field(default_factory=dict)  # posteriors, for the blend
+    refits: dict[str, Refit] = field(default_factory=dict)  # of those that outliers sway
 
-    def add(self, result: Result) -> None:
+    def add(self, result: Result, refit: Refit | None = None) -> None:
         self.looked_at.pop(result.label, None)
         self.results[result.label], self.scores[result.label] = result, elpd_of(result)
-        posterior = result.group("posterior")
-        every = slice(None, None, max(1, result.samples // _BLENDED_DRAWS))
-        self.thinned[result.label] = posterior.isel(draw=every).copy(deep=True)
+        self.thinned[result.label] = _thinned(result.group("posterior"))
+        if refit:
+            self.refits[result.label] = refit._replace(posterior=_thinned(refit.posterior))
         for label in self.results.keys() - set(self._front):
             self.results[label] = _lightened(self.results[label])
 
@@ -83,6 +83,16 @@ class Standings:
         }
         return blend_weights(alike) if alike else {best.label: 1.0}
 
+    def parts(self, blend: Mapping[str, float]) -> Iterator[tuple[dict[str, Any], xr.Dataset]]:
+        """Each posterior of the blend, with its record. A refit takes half of its model's share."""
+        for label, weight in blend.items():
+            record, refit = self.results[label].record, self.refits.get(label)
+            part = {"model": label, "weight": round(weight / (2 if refit else 1), 4)}
+            part |= {"options": record.options, "priors": record.priors}
+            yield part, self.thinned[label]
+            if refit:
+                yield part | {"without": refit.place}, refit.posterior
+
     def contenders(self, waiting: Iterable[str]) -> list[str]:
         """Those to fit next: the best that could still matter, with any that it does not beat."""
         rough = {label: self.scores[label].elpd_i.values for label in self._ranked(waiting)}
@@ -107,7 +117,8 @@ class Standings:
 
     def calls_for(self, option: Option) -> bool:
         shares = self.best.group("predictive_checks")["p_value"].to_series()
-        return bool(shares.get(option.called_for_by, 1) < _HINT)
+        check, hint = option.called_for_by
+        return bool(shares.get(check, 1) < hint)
 
     def on_missing_part(self, option: Option) -> list[Message]:
         if not (self.best.record.may_lack_part and self._largest_won(option)):
@@ -162,6 +173,11 @@ class Standings:
 
     def _ties_with(self, label: str) -> bool:
         return is_tie(*versus(self.scores[self.best.label], self.scores[label]))
+
+
+def _thinned(posterior: xr.Dataset) -> xr.Dataset:
+    samples = posterior.sizes["chain"] * posterior.sizes["draw"]
+    return posterior.isel(draw=slice(None, None, max(1, samples // _BLENDED_DRAWS))).copy(deep=True)
 
 
 def _lightened(result: Result) -> Result:

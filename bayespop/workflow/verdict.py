@@ -1,5 +1,7 @@
 """Turn diagnostics into messages that say what went wrong and what to try."""
 
+from typing import NamedTuple
+
 import numpy as np
 import xarray as xr
 
@@ -12,6 +14,16 @@ from bayespop.inference import predictive
 from bayespop.inference.chains import MAX_R_HAT, MIN_ESS, Convergence
 from bayespop.inference.quantities import informed_by
 from bayespop.tables.table import rows_named
+
+
+class Refit(NamedTuple):
+    """A model fitted again without its outliers."""
+
+    place: str  # where they are in the user's table
+    posterior: xr.Dataset
+    moved: list[str]  # the headline quantities whose intervals changed
+    contradicted: list[str]  # and those on which the two fits disagree
+    settled: bool
 
 
 def on_sampling(convergence: Convergence, diagnostics: xr.Dataset) -> list[Message]:
@@ -54,20 +66,28 @@ def on_checks(review: Review, checks: xr.Dataset) -> list[Message]:
     return messages
 
 
-def on_outliers(data: Prepared, review: Review, far: np.ndarray, moved: list[str]) -> Message:
-    """`moved` names the headline quantities that depend on the rows at the positions `far`."""
+def on_outliers(
+    data: Prepared, review: Review, far: np.ndarray, refit: Refit, blended: bool
+) -> Message:
     far = far[data.frame.index[far].argsort()]
     text = (
-        f"The value in {located(data, review, far)} ({some(quoted(data, review, far))}) is far "
-        "from what the rest predict"
+        f"The value in {refit.place} ({some(quoted(data, review, far))}) is far from what the "
+        "rest predict"
     )
-    if not moved:
+    if not refit.moved:
         return Message("note", f"{text}. A refit without it gave much the same answer.")
-    return Message(
-        "warning",
-        f"{text}, and a refit without it changed {some(moved)}. Check it for a slip; if it is "
-        "right, the model misses something that happened there.",
+    text += f", and a refit without it changed {some(refit.moved)}. "
+    if not blended:
+        text += "Check it for a slip; if it is right, report the answer with and without it."
+        return Message("warning", text)
+    text += "The intervals allow for both, as the answer blends the two fits equally."
+    if not refit.contradicted:
+        return Message("note", f"{text} If it is a slip, correcting it will narrow them.")
+    text += (
+        f" But the two disagree about {some(refit.contradicted)}: rely on the interval and not on "
+        "its middle, and check the value for a slip."
     )
+    return Message("warning", text)
 
 
 def located(data: Prepared, review: Review, rows: np.ndarray) -> str:

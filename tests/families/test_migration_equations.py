@@ -101,12 +101,13 @@ def test_pytensor_gives_the_same_curve_and_stays_finite_far_away(curve):
 
 
 @pytest.mark.parametrize("transit", [1, 3])
-@pytest.mark.parametrize("power", [0.8, 2, 9])
-def test_the_power_curve_is_a_generalised_gamma_density(power, transit):
+@pytest.mark.parametrize(("power", "rise"), [(0.8, 2), (2, 2), (9, 9), (12, 1.5)])
+def test_the_power_curve_is_a_generalised_gamma_density(power, rise, transit):
     flocks = np.array([[20.0, 33], [500, 900], [6, 2.5]])
-    shape = curves.shape_of("power", transit).to_the(power)
+    shape = curves.shape_of("power", transit).to_the(power, rise)
     each, time = curves.characteristics(flocks, shape), np.linspace(-20, 90, 111)[:, None]
-    law = stats.gengamma(transit + 1 / power, power, each["onset"], flocks[2] / shape.area)
+    scale = (flocks[0] - each["onset"]) * (power / rise) ** (1 / power)
+    law = stats.gengamma((rise + 1) / power, power, each["onset"], scale)
     expected = each["bird_days"] * law.pdf(time)
     assert curves.present(time, flocks, shape) == pytest.approx(expected, abs=1e-3)
     assert curves.present(flocks[0], flocks, shape) == pytest.approx(flocks[1])

@@ -46,6 +46,17 @@ FAMILY = Family(
             former="no",
             applies=lambda options: options["law"] != "poisson",
         ),
+        Option(
+            "free_zeros",
+            ("no", "yes"),
+            ("no",),
+            "whether the share of empty units has a law of its own, as where insects live in "
+            "colonies; added wherever the counts suggest it",
+            lambda value: "free zeros",
+            former="no",
+            applies=lambda options: options["law"] not in ("poisson", "colony", "taylor-plain"),
+            called_for_by=(review.COMPANY.name, 0.05),
+        ),
     ),
     parameters=(
         *_OF_A_LAW,

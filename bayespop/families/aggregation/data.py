@@ -24,6 +24,7 @@ _PRIORS = quadrats.LAW_PRIORS | {
     "q": lognormal(1, 1.75),
     "u": normal(1.5, 0.6),
     "f": lognormal(0.6, 0.8),
+    "g": beta(0.25, 0.97),
 }
 
 
@@ -42,6 +43,14 @@ class Data(Prepared):
         return str(self.options["law"])
 
     @property
+    def parameters(self) -> tuple[str, ...]:
+        return _parameters(self.options)
+
+    @property
+    def free_zeros(self) -> bool:
+        return "f" in self.parameters
+
+    @property
     def varied(self) -> bool:
         """Whether any species has more than one sample."""
         return "mean_sd" in self.priors
@@ -54,6 +63,11 @@ class Data(Prepared):
     @cached_property
     def own_clumping(self) -> OwnClumping:
         return OwnClumping(self.samples, self.frame if self.observed == "count" else None)
+
+
+def _parameters(options: Mapping[str, Any]) -> tuple[str, ...]:
+    """Those of the variance, and then any of the zeros."""
+    return PARAMETERS[options["law"]] + (("f", "g") if options["free_zeros"] == "yes" else ())
 
 
 def log_means(samples: pd.DataFrame) -> np.ndarray:
@@ -90,7 +104,7 @@ def prepare(table: Table, options: Mapping[str, Any]) -> Data:
     law = options["law"]
     counts = quadrats.unit_counts(table.frame) if "count" in table.frame else None
     samples = quadrats.samples_of(counts) if counts else quadrats.samples(table.frame)
-    _require_samples(table, law, samples)
+    _require_samples(table, options, samples)
     kind, names = pd.factorize(samples["species"]) if "species" in samples else (0, [])
     samples = samples.assign(group=range(len(samples)), kind=kind, usable=_informative(samples))
     species = list(names) if len(names) > 1 else []
@@ -117,8 +131,7 @@ def prepare(table: Table, options: Mapping[str, Any]) -> Data:
 def _default_priors(
     options: Mapping[str, Any], samples: pd.DataFrame, species: int, raw: bool
 ) -> dict[str, Prior]:
-    law = options["law"]
-    priors = {name: beta(0.25, 0.97) if name == "g" else _PRIORS[name] for name in PARAMETERS[law]}
+    priors = {name: _PRIORS[name] for name in _parameters(options)}
     priors["typical_mean"] = lognormal(np.exp(log_means(samples).mean()), 2)
     # The spreads keep away from 0, where the groups would form a funnel.
     if species:
@@ -138,8 +151,8 @@ def _informative(samples: Any) -> Any:
     return (samples["units"] > 1) & (samples["total"] > 1) & samples["variance"].notna()
 
 
-def _require_samples(table: Table, law: str, samples: pd.DataFrame) -> None:
-    raw = "count" in table.frame
+def _require_samples(table: Table, options: Mapping[str, Any], samples: pd.DataFrame) -> None:
+    law, raw = options["law"], "count" in table.frame
     quadrats.require_individuals(table, samples)
     if law == "taylor-plain" and raw:
         raise table.error(
@@ -148,6 +161,8 @@ def _require_samples(table: Table, law: str, samples: pd.DataFrame) -> None:
         )
     if law == "colony" and not raw:
         raise table.error("--law colony needs the counts themselves. Use --law taylor.")
+    if options["free_zeros"] == "yes" and not raw:
+        raise table.error("--free-zeros yes needs the counts themselves. Leave it out.")
     usable = int(_informative(samples).sum())
     if usable < 2 and len(PARAMETERS[law]) > 1:
         fix = "Name the column that tells samples apart with --sample" if len(samples) == 1 else ""

@@ -60,23 +60,23 @@ def shape(mean: Any, excess: Any, xp: Any = np) -> Any:
     return mean / (xp.maximum(excess, 0) + _LEAST)
 
 
-def hurdle(values: Mapping[str, Any], mean: Any, xp: Any = np) -> tuple[Any, Any, Any]:
-    """Colony expansion: -ln P(0), and the mean and k of an occupied unit's count beyond 1.
+def hurdle(law: str, values: Mapping[str, Any], mean: Any, xp: Any = np) -> tuple[Any, Any, Any]:
+    """With free zeros: -ln P(0), and the mean and k of an occupied unit's count beyond 1.
 
     Zeros follow Kono and Sugino's law, capped at the Poisson's, and the rest is whatever gives
-    the mean and Taylor's variance. So b and g come from one likelihood.
+    the mean and the law's variance. So both laws come from one likelihood.
     """
     rate = mean / (1 + floored(mean ** (1 - values["g"]) / values["f"] - 1, xp))
     if_occupied = mean / -xp.expm1(-rate)
     beyond = xp.maximum(if_occupied - 1, 1e-9)
-    variance = if_occupied * (1 + excess("taylor", values, mean, xp) + mean - if_occupied)
+    variance = if_occupied * (1 + excess(law, values, mean, xp) + mean - if_occupied)
     return rate, beyond, shape(beyond, floored(variance / beyond - 1, xp), xp)
 
 
 def occupied(law: str, values: Mapping[str, Any], mean: Any) -> Any:
     """The share of units that hold at least one individual."""
-    if law == "colony":
-        return -np.expm1(-hurdle(values, mean)[0])
+    if "f" in values:
+        return -np.expm1(-hurdle(law, values, mean)[0])
     return not_zero(mean, excess(law, values, mean))
 
 

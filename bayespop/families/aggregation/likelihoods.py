@@ -40,8 +40,8 @@ class Hurdle(Likelihood):
 def of_count(law: str, values: Mapping[str, Any], mean: Any) -> Likelihood:
     if law == "poisson":
         return Poisson(mean)
-    if law == "colony":
-        rate, beyond, k = equations.hurdle(values, mean)
+    if "f" in values:
+        rate, beyond, k = equations.hurdle(law, values, mean)
         return Hurdle(mean, k, rate=rate, beyond=beyond)
     return NegativeBinomial(mean, equations.shape(mean, equations.excess(law, values, mean)))
 

@@ -21,9 +21,10 @@ A unit's count is
 
     count ~ NegativeBinomial(m, shape),    shape = m^2 / (variance - m)
 
-Under "colony", which needs the counts themselves, a unit is empty with probability
-exp(-min(f m^g, m)), eq. 1.36, likewise rounded. Otherwise it holds 1 plus a negative binomial
-count, whose mean and shape give the sample its m and variance, or as little variance as they can.
+That ties the zeros to the variance. With free zeros, which "colony" always has, a unit is empty
+with probability exp(-min(f m^g, m)), eq. 1.36, likewise rounded. Otherwise it holds 1 plus a
+negative binomial count, whose mean and shape give the sample its m and variance, or as little
+variance as they can.
 
 A table of means and variances gives two observations for each sample of n units. Its total is
 n times its mean, rounded, and a sample with a total below 2 gives no variance:
@@ -55,7 +56,7 @@ from bayespop.families.aggregation.data import Data
 
 
 def build(data: Data, rows: pd.DataFrame, prior: PriorOf) -> None:
-    law = {name: prior(name) for name in ("typical_mean", *equations.PARAMETERS[data.law])}
+    law = {name: prior(name) for name in ("typical_mean", *data.parameters)}
     if data.species:
         species = pm.Data("species_index", data.samples["kind"].to_numpy(), dims="sample_id")
         law = {name: _by_species(name, x, prior(f"{name}_sd"))[species] for name, x in law.items()}
@@ -93,9 +94,9 @@ def build(data: Data, rows: pd.DataFrame, prior: PriorOf) -> None:
     counts = {"observed": observed(rows, "count", int), "dims": "row"}
     if data.law == "poisson":
         pm.Poisson("count", mean[sample], **counts)
-    elif data.law == "colony":
+    elif data.free_zeros:
         # -log P(empty), and the mean and shape of an occupied unit's count beyond its first.
-        hurdle = (values[sample] for values in equations.hurdle(law, mean, pt))
+        hurdle = (values[sample] for values in equations.hurdle(data.law, law, mean, pt))
         pm.CustomDist("count", *hurdle, dist=_hurdle, logp=_hurdle_logp, **counts)
     else:
         pm.NegativeBinomial("count", mu=mean[sample], alpha=shape[sample], **counts)

@@ -23,7 +23,7 @@ def law_of(data: Data, draws: Draws, kind: Any) -> dict[str, np.ndarray]:
     """The law's parameters for these species, shaped to broadcast with (draw, row)."""
     law = {
         name: draws[f"{name}_by_species"][:, kind] if data.species else draws[name][:, None]
-        for name in equations.PARAMETERS[data.law]
+        for name in data.parameters
     }
     return law | ({"scatter": draws["scatter"][:, None]} if "scatter" in draws else {})
 
@@ -54,7 +54,7 @@ def likelihood(data: Data, rows: pd.DataFrame, draws: Draws) -> Likelihood:
 
 def quantities(data: Data, draws: Draws) -> Quantities:
     def of_law(suffix: str) -> dict[str, np.ndarray]:
-        derived = {name: draws[name + suffix] for name in equations.PARAMETERS[data.law]}
+        derived = {name: draws[name + suffix] for name in data.parameters}
         if data.law == "iwao":  # eq. 1.4
             derived |= {"alpha": derived["c"] - 1, "beta": derived["d"] + 1}
         if data.law == "colony":

@@ -121,7 +121,7 @@ def _methods(data: Data) -> str:
         f"unknown mean m, with variance {_VARIANCES[law]} (Yamamura, spatial distribution of "
         "insects, chapter I)."
     )
-    if law == "colony":
+    if data.free_zeros:
         text += (
             " The share of empty units was exp(-f m^g), but at least exp(-m), and the negative "
             "binomial described the count beyond 1 in occupied units."

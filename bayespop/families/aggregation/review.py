@@ -14,11 +14,21 @@ from bayespop.core.likelihoods import Likelihood
 from bayespop.families.aggregation import equations, posterior, quadrats
 from bayespop.families.aggregation.data import Data
 
+COMPANY = checks.Check(
+    "Occupied units with several",
+    lambda y, likelihood: (y > 1).sum(-1) / np.maximum((y > 0).sum(-1), 1),
+    "Lone individuals are rarer than the model expects, as where they live in colonies, so the "
+    "variance may be overstated. Try --free-zeros yes.",
+    "Lone individuals are commoner than the model expects, so the share of units occupied may be "
+    "understated. Check whether a 1 stands for 'present', or try --free-zeros yes.",
+)
+
 
 def review(data: Data, draws: Draws) -> Review:
     if data.observed == "count":
         asked = [
             *checks.USUAL,
+            COMPANY,
             *(_across_samples(data) if data.samples["usable"].sum() > 2 else ()),
         ]
     else:

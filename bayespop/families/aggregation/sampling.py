@@ -35,12 +35,12 @@ def sampling(data: Data, model: pm.Model) -> Sampling:
 
     # With few insects in a sample, its mean and the pooling can form a funnel.
     ample = samples["total"].median() >= 10
-    simple = of_counts and not data.species and data.law != "colony"
+    simple = of_counts and not data.species and not data.free_zeros
     return Sampling(
         modes="one" if simple and ample else "unknown",
         starts=starts if data.varied else None,
         reparameterisations=steps,
-        fused={"count": _fused(data, model)} if of_counts and data.law == "colony" else {},
+        fused={"count": _fused(data, model)} if data.free_zeros else {},
     )
 
 
@@ -54,9 +54,7 @@ def _at_pivot(data: Data, model: pm.Model) -> list[Reparameterisation]:
     """For parameters with the usual lognormal priors. Others are sampled directly."""
     usual = {name for name, prior in data.priors.items() if prior.kind == "lognormal"}
     log_pivot = pm.Data("log_pivot", _log_pivot(data.samples))
-    if {"c", "d"} <= usual:
-        return [_iwao(log_pivot)]
-    return [
+    return ([_iwao(log_pivot)] if {"c", "d"} <= usual else []) + [
         standardised(f, -model[slope] * log_pivot) for f, slope in _SLOPES.items() if f in usual
     ]
 
@@ -76,7 +74,7 @@ def _species(data: Data, model: pm.Model) -> list[Reparameterisation]:
     pivots = [_log_pivot(own) for _, own in samples.groupby("kind")]
     log_pivot = pm.Data("species_log_pivot", pivots, dims="species")
     filled = np.bincount(samples["kind"], np.minimum(samples["total"], samples["units"]))
-    for name in reversed(equations.PARAMETERS[data.law]):  # each slope before its factor
+    for name in reversed(data.parameters):  # each slope before its factor
         rise = (model[f"{_SLOPES[name]}_by_species"] - 1) * log_pivot if name in _SLOPES else 0
         share = centring(1, 10 / np.sqrt(filled + 1))
         steps.append(partly_centred(f"{name}_by_species", share, rise))
@@ -100,14 +98,14 @@ def _off_law_centring(samples: pd.DataFrame) -> np.ndarray:
 
 
 def _fused(data: Data, model: pm.Model) -> Any:
-    """Each count's log probability under colony expansion."""
+    """Each count's log probability with free zeros."""
     count, sample, mean = model["count_observed"], model["group"], model["mean_by_sample_id"]
     law = {
         name: model[f"{name}_by_species"][model["species_index"]] if data.species else model[name]
-        for name in equations.PARAMETERS[data.law]
+        for name in data.parameters
     }
     law |= {"off_law": model["off_law_by_sample_id"]} if data.off_law else {}
-    rate, beyond, k = equations.hurdle(law, mean, pt)
+    rate, beyond, k = equations.hurdle(data.law, law, mean, pt)
     others = beyond[sample], k[sample], pt.maximum(count - 1, 0)
     occupied = pt.log1mexp(-rate)[sample] + counts.NEGATIVE_BINOMIAL.value(*others)
     return pt.where(count > 0, occupied, -rate[sample])

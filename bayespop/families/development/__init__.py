@@ -30,10 +30,12 @@ FAMILY = Family(
         Option(
             "chamber_error",
             ("no", "yes"),
-            ("yes",),
-            "whether the rows of one temperature share an error, as of a chamber off its setting",
-            lambda value: "exact temperatures",
+            ("no",),
+            "whether the rows of one temperature share an error, as of a chamber off its setting; "
+            "added wherever the data suggest it",
+            lambda value: "chamber error",
             former="no",
+            called_for_by=(review.CHAMBERS, 0.3),
         ),
     ),
     parameters=(

@@ -9,6 +9,8 @@ from bayespop.core.draws import Draws
 from bayespop.families.development.data import Data
 from bayespop.tables.table import rows_named
 
+CHAMBERS = "Temperatures off the curve"
+
 
 def review(data: Data, draws: Draws) -> Review:
     return Review(
@@ -23,6 +25,12 @@ def _checks(data: Data) -> list[checks.Check]:
     asked = [checks.SCATTER]
     if len(set(data.temperature)) > 2:
         asked.append(checks.bend(data.temperature))
+    if 2 < len(set(data.temperature)) < len(data.temperature) and not data.chambers:
+        text = (
+            "The rows of one temperature lie to one side of the curve together, so the intervals "
+            "are too narrow. Give --chamber-error yes."
+        )
+        asked.append(checks.bias(data.chamber_of(data.frame), CHAMBERS, text))
     if len(data.stages) > 1 and not data.separate:
         warm = data.temperature > np.median(data.temperature)
         text = "The stages do not seem to share a threshold. Try --thresholds separate."

@@ -58,7 +58,8 @@ class Data(Prepared):
         """For flocks whose arrays have this many axes, the first being the draws."""
         if self.options["curve"] != "power":
             return self.shape
-        return self.shape.to_the(draws["power"].reshape(-1, *[1] * (ndim - 1)))
+        axes = (-1, *[1] * (ndim - 1))
+        return self.shape.to_the(draws["power"].reshape(axes), draws["rise"].reshape(axes))
 
     def season_of(self, rows: pd.DataFrame) -> np.ndarray:
         return np.asarray(pd.Index(self.seasons).get_indexer(rows["season"]))
@@ -150,6 +151,13 @@ def _require_counts(table: Table, options: Mapping[str, Any]) -> None:
         )
 
 
+def _cut_at(time: pd.Series, counts: pd.Series) -> float | None:
+    """The first or last time, if the counts there are near their highest and not at the other."""
+    smooth = counts.groupby(time).mean().rolling(max(2, time.nunique() // 8)).mean().dropna()
+    early, late = smooth.iloc[[0, -1]] > 0.8 * smooth.max()
+    return None if early == late else float(time.min() if early else time.max())
+
+
 def _default_priors(
     frame: pd.DataFrame, options: Mapping[str, Any], shape: Shape, years: np.ndarray | None
 ) -> dict[str, Prior]:
@@ -157,6 +165,8 @@ def _default_priors(
     whole_site = frame["count"] / frame["coverage"]
     interval = time.groupby(seasons).diff().pipe(lambda gaps: gaps[gaps > 0].median())
     centre = np.average(time, weights=whole_site)
+    if (cut := _cut_at(time, whole_site)) is not None and options["flocks"] == 1:
+        centre = cut  # half of a wave would otherwise pass for a whole one, earlier and narrower
     spread = math.sqrt(np.average((time - centre) ** 2, weights=whole_site))
     spread = float(np.nanmax([spread, interval, np.diff(np.unique(time)).min()]))
     top = whole_site.groupby(seasons).max().pipe(lambda tops: tops[tops > 0].median())
@@ -173,7 +183,7 @@ def _default_priors(
         priors[f"peak_count[{i}]"] = lognormal(top / 2, 1.0)
         priors[f"mean_stay[{i}]"] = lognormal(width * shape.stay_per_width, 0.6)
     if options["curve"] == "power":
-        priors["power"] = lognormal(3, 0.8)
+        priors |= {"power": lognormal(3, 1.0), "rise": lognormal(3, 1.0)}
     priors["background"] = lognormal(min(top / 100, low), 1.5)
     if (noise := NOISES[options["noise"]]).spread:
         priors[noise.spread] = noise.prior(top)

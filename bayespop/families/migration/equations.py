@@ -3,7 +3,7 @@
 A flock of U birds leaves each site of a chain at rate lambda(t). With L the integral of lambda
 since onset, the number at the n-th stopover (the transit) is U L^n exp(-L) / n!. Each curve
 gives L as a function of x = rate * (t - onset), where rate is the paper's b, or sqrt(b) for
-the normal curve. The power curve is not the paper's: its exponent is fitted.
+the normal curve. The power curve is not the paper's: both its exponents are fitted.
 """
 
 import math
@@ -34,16 +34,17 @@ class Flocks(NamedTuple):
 
 @dataclass(frozen=True)
 class Curve:
-    progress: Callable[[Any, Any, Any], Any]  # L(x), given the power and the array module
-    inverse: Callable[[Any], Any]  # at a power of 1
+    progress: Callable[[Any, Any, Any, Any], Any]  # L(x), given the power, n and the array module
+    inverse: Callable[[Any], Any]  # where the power and n are 1
 
 
 CURVES = {
-    "exponential": Curve(lambda x, power, xp: x, lambda progress: progress),
-    "normal": Curve(lambda x, power, xp: x * x, np.sqrt),
-    "gompertz": Curve(lambda x, power, xp: xp.expm1(x), np.log1p),
+    "exponential": Curve(lambda x, power, n, xp: x, lambda progress: progress),
+    "normal": Curve(lambda x, power, n, xp: x * x, np.sqrt),
+    "gompertz": Curve(lambda x, power, n, xp: xp.expm1(x), np.log1p),
     "power": Curve(
-        lambda x, power, xp: xp.exp((power * xp.log(x)).clip(-300, 300)), lambda progress: progress
+        lambda x, power, n, xp: n * xp.exp((power * xp.log(x)).clip(-300, 300)),
+        lambda progress: progress,
     ),
 }
 
@@ -72,11 +73,11 @@ class Shape:
         """Mean stay over the wave's width (about its sd), which are equal at transit 1."""
         return self.peak_share * math.e
 
-    def to_the(self, power: Any, xp: Any = np) -> "Shape":
-        """The power curve with this exponent, which must broadcast with the flocks."""
-        gammaln, n = special.gammaln if xp is np else xp.gammaln, self.transit
-        area = xp.exp(gammaln(n + 1 / power) - gammaln(n + 1)) / power
-        return replace(self, power=power, peak_at=n ** (1 / power), area=area)
+    def to_the(self, power: Any, rise: Any, xp: Any = np) -> "Shape":
+        """The power curve with these exponents, which must broadcast with the flocks."""
+        gammaln, n = special.gammaln if xp is np else xp.gammaln, rise / power
+        per_peak = xp.exp(gammaln(n + 1 / power) + n - (n + 1 / power) * xp.log(n)) / power
+        return replace(self, power=power, transit=n, peak_at=1.0, area=self.peak_share * per_peak)
 
 
 @cache
@@ -97,7 +98,7 @@ def cumulative_area(curve: str, transit: int) -> tuple[np.ndarray, np.ndarray]:
     """A grid of x, and the area up to each point under the curve of a flock of one bird."""
     end = CURVES[curve].inverse(transit + 10 * math.sqrt(transit) + 20)
     x = np.linspace(0, end, 20_001)
-    progress = CURVES[curve].progress((x[1:] + x[:-1]) / 2, 1, np)
+    progress = CURVES[curve].progress((x[1:] + x[:-1]) / 2, 1, 1, np)
     share = np.exp(transit * np.log(progress) - progress - math.lgamma(transit + 1))
     return x, np.concatenate([[0], np.cumsum(share) * x[1]])
 
@@ -113,8 +114,8 @@ def present(time: Any, flocks: Flocks, shape: Shape, xp: Any = np) -> Any:
     curves = [(shape.choice[i], curve) for i, curve in enumerate(CURVES.values())]
     # One graph must serve every curve, but NumPy can skip those not in use.
     curves = [(used, curve) for used, curve in curves if xp is not np or used]
-    progress = sum(used * curve.progress(x, shape.power, xp) for used, curve in curves)
     n = shape.transit
+    progress = sum(used * curve.progress(x, shape.power, n, xp) for used, curve in curves)
     return peak_count * xp.exp(n * xp.log(progress / n) + n - progress)
 
 
@@ -141,16 +142,18 @@ def passed(time: Any, onset: Any, mean_stay: Any, shape: Shape) -> np.ndarray:
     """The share of each flock's bird-days that lies before `time`."""
     x = np.maximum(time - onset, 0) * (shape.area / mean_stay)
     if (curve := shape.curve) == "power":
+        n, power = shape.transit, shape.power
         with np.errstate(over="ignore"):
-            return np.asarray(special.gammainc(shape.transit + 1 / shape.power, x**shape.power))
-    grid, area = cumulative_area(curve, int(shape.transit))
+            return np.asarray(special.gammainc(n + 1 / power, n * x**power))
+    grid, area = cumulative_area(curve, int(np.max(shape.transit)))
     return np.asarray(np.interp(x, grid, area / area[-1]))
 
 
 def _reached(share: float, shape: Shape) -> Any:
     """The x by which this share of one flock's bird-days have passed."""
     if shape.curve == "power":
-        return special.gammaincinv(shape.transit + 1 / shape.power, share) ** (1 / shape.power)
+        n, power = shape.transit, shape.power
+        return (special.gammaincinv(n + 1 / power, share) / n) ** (1 / power)
     grid, area = cumulative_area(shape.curve, int(shape.transit))
     return np.interp(share, area / area[-1], grid)
 
@@ -163,13 +166,13 @@ def passage(share: float, onset: Any, bird_days: Any, mean_stay: Any, shape: Sha
     if (flocks := onset.shape[-1]) == 1:
         return np.asarray(alone[..., 0])
     weight = bird_days / bird_days.sum(-1, keepdims=True)
-    onset, mean_stay, weight, power, area = (
+    onset, mean_stay, weight, power, n, area = (
         np.broadcast_to(values, alone.shape).reshape(-1, flocks)
-        for values in (onset, mean_stay, weight, shape.power, shape.area)
+        for values in (onset, mean_stay, weight, shape.power, shape.transit, shape.area)
     )
 
     def beyond_share(time: np.ndarray, i: np.ndarray) -> np.ndarray:
-        own = replace(shape, power=power[i], area=area[i])
+        own = replace(shape, power=power[i], transit=n[i], area=area[i])
         each = passed(time[:, None], onset[i], mean_stay[i], own)
         return np.asarray((weight[i] * each).sum(-1) - share)
 

@@ -8,7 +8,6 @@ integral is L. At stopover n, the `transit`, the birds present at time t are
     L = b (t - a)             exponential curve
         b (t - a)^2           normal curve
         exp(b (t - a)) - 1    Gompertz curve
-        (b (t - a))^power     power curve, which the paper does not have
 
 and 0 before a. To round that corner, t - a becomes c log(1 + exp((t - a) / c)), with c a fiftieth
 of the mean stay, or a tenth under the rounded onset. The curve and n are options. The priors are
@@ -17,6 +16,11 @@ not on U, a and b but on what is seen:
     peak_time  = the t at which L = n
     peak_count = U n^n exp(-n) / n!
     mean_stay  = the area under the unrounded present(t), divided by U
+
+The power curve, which the paper does not have, keeps these meanings of U and mean_stay. It frees
+both ends of the wave: with x = (t - a) / (peak_time - a),
+
+    present(t) = peak_count x^rise exp((rise / power) (1 - x^power))
 
 Flocks add, and a survey sees a known share of the site, its `coverage`:
 
@@ -58,7 +62,7 @@ from bayespop.families.migration.equations import Flocks, Shape, present
 def build(data: Data, rows: pd.DataFrame, prior: PriorOf) -> None:
     shape = Shape(**{name: pm.Data(f"curve_{name}", x) for name, x in asdict(data.shape).items()})
     if data.options["curve"] == "power":
-        shape = shape.to_the(prior("power"), pt)
+        shape = shape.to_the(prior("power"), prior("rise"), pt)
     flocks = Flocks(prior("peak_time"), prior("peak_count"), prior("mean_stay"))
     pm.Potential("flocks_apart", _apart(flocks, shape))
 

@@ -20,7 +20,7 @@ _RATES = {
     "exponential": "a constant rate (type A)",
     "normal": "a rate that grows in proportion to time (type B, the normal curve)",
     "gompertz": "a rate that grows exponentially (type C, the Gompertz curve)",
-    "power": "a rate that follows a fitted power of time (which extends their types A and B)",
+    "power": "a rate that gives a generalised gamma wave (which extends their types A and B)",
 }
 
 

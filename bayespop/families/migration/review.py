@@ -28,7 +28,7 @@ def review(data: Data, draws: Draws) -> Review:
     return Review(
         checks=[*checks.USUAL, checks.TOTAL, checks.runs(neighbours, advice)],
         findings=_on_flocks(data, unseen, outside, merged) + _on_surveys(data, draws),
-        has_spare_part=bool((unseen > _DOUBT).any() or (merged > 0.5).any()),
+        has_spare_part=bool((np.maximum(unseen, outside) > _DOUBT).any() or (merged > 0.5).any()),
         may_lack_part=data.serial and _lasting_variance(data, draws) > _MOST_WEATHER,
     )
 

@@ -28,15 +28,16 @@ def _fused(data: Data, model: pm.Model) -> Any:
     flocks = [model[f"{n}_by_season"] if data.pooled else model[n][None] for n in Flocks._fields]
     base = Shape(**{each.name: model[f"curve_{each.name}"] for each in fields(Shape)})
     peak_time, peak_count, mean_stay = flocks
-    power = model["power"] if data.options["curve"] == "power" else base.power
+    own = base
     if data.options["curve"] == "power":  # the flocks that have the same x under `base`
-        own = base.to_the(power, pt)
+        own = base.to_the(model["power"], model["rise"], pt)
         peak_time = peak_time - (own.peak_at - base.peak_at) * mean_stay / own.area
         mean_stay = mean_stay * base.area / own.area
-    birds = peak_time, peak_count, mean_stay, model["background"], power
+    exponents = pt.stack([own.power, own.transit])
+    birds = peak_time, peak_count, mean_stay, model["background"], exponents
     spread = model[data.noise.spread] if data.noise.spread else pt.constant(np.inf)
     surveys = [model[name] for name in ("count_observed", "time", "coverage", "season_index")]
-    shape = base.choice, base.transit, base.peak_at, base.area, base.corner
+    shape = base.choice, base.peak_at, base.area, base.corner
     if not data.serial:
         return _INDEPENDENT.value(*birds, spread, *surveys, *shape)
     noise = Serial.of(data.options["noise"], spread, model["serial_share"], model["serial_time"])
@@ -47,9 +48,9 @@ def _fused(data: Data, model: pm.Model) -> Any:
 @scalar
 def _share_of_peak(
     x: float, curve: int, power: float, n: float, corner: float
-) -> tuple[float, float, float]:
-    """`equations.present` over the peak count, and its derivatives in x and in the power."""
-    z, slope, by_power = x / corner, 1.0, 0.0
+) -> tuple[float, float, float, float]:
+    """`equations.present` over the peak count, and its derivatives in x, the power and n."""
+    z, slope = x / corner, 1.0
     if z < -40:
         x, slope = corner * math.exp(-40.0), 0.0
     elif z < 37:  # beyond that, the rounding is below a float's precision
@@ -64,66 +65,60 @@ def _share_of_peak(
         slope *= progress + 1
     else:
         log = math.log(x)
-        progress = math.exp(max(power * log, -300.0))
-        slope, by_power = slope * power * progress / x, log * progress
+        bent = math.exp(min(max(power * log, -300.0), 300.0))
+        per_n = max(power * log, -300.0) + 1 - bent
+        share = math.exp(n * per_n)
+        by_log = share * n * (1 - bent)
+        return share, by_log * power * slope / x, by_log * log, share * per_n
     if progress > 600 + 10 * n:
-        return 0.0, 0.0, 0.0
+        return 0.0, 0.0, 0.0, 0.0
     if n == 1:
         tail = math.exp(1 - progress)
         share, by_progress = progress * tail, (1 - progress) * tail
     else:
         share = math.exp(n * math.log(progress / n) + n - progress)
         by_progress = share * (n / progress - 1)
-    return share, by_progress * slope, by_progress * by_power
+    return share, by_progress * slope, 0.0, 0.0
 
 
 @scalar
 def _means(birds: Any, surveys: Any, shape: Any) -> Any:
-    """Each count's mean, and by flock its derivatives in the flock's three and in the power."""
-    (peak_time, peak_count, mean_stay, background, power), (_, time, coverage, season) = (
-        birds,
-        surveys,
-    )
-    transit, peak_at, area = shape[1].item(), shape[2].item(), shape[3].item()
-    curve, corner, exponent, stray = (
-        shape[0].argmax(),
-        shape[4].item(),
-        power.item(),
-        background.item(),
-    )
-    mean, slopes = np.empty(len(time)), np.empty((len(time), peak_time.shape[1], 4))
+    """Each count's mean, and by flock its derivatives in the flock's three and the exponents."""
+    peak_time, peak_count, mean_stay, background, (power, n) = birds
+    _, time, coverage, season = surveys
+    peak_at, area, corner = shape[1].item(), shape[2].item(), shape[3].item()
+    curve, stray = shape[0].argmax(), background.item()
+    mean, slopes = np.empty(len(time)), np.empty((len(time), peak_time.shape[1], 5))
     for i in range(len(time)):
         present = stray
         for j in range(peak_time.shape[1]):
             height, per_stay = peak_count[season[i], j], 1 / mean_stay[season[i], j]
             rate = area * per_stay
             past_peak = (time[i] - peak_time[season[i], j]) * rate
-            share, slope, by_power = _share_of_peak(
-                peak_at + past_peak, curve, exponent, transit, corner
-            )
+            x = peak_at + past_peak
+            share, slope, by_power, by_n = _share_of_peak(x, curve, power, n, corner)
             present += height * share
             slopes[i, j, 0], slopes[i, j, 1] = -height * slope * rate, share
-            slopes[i, j, 2], slopes[i, j, 3] = (
-                -height * slope * past_peak * per_stay,
-                height * by_power,
-            )
+            slopes[i, j, 2] = -height * slope * past_peak * per_stay
+            slopes[i, j, 3], slopes[i, j, 4] = height * by_power, height * by_n
         mean[i] = coverage[i] * present
     return mean, slopes
 
 
 @scalar
 def _by_birds(by_mean: Any, slopes: Any, surveys: Any, seasons: int) -> Any:
-    """From a gradient in the means, those in the flocks' three, the background and the power."""
+    """From a gradient in the means, those in the flocks' three, background and exponents."""
     _, _, coverage, season = surveys
-    by_flock, by_background, by_power = np.zeros((3, seasons, slopes.shape[1])), 0.0, 0.0
+    by_flock, by_background, by_shape = np.zeros((3, seasons, slopes.shape[1])), 0.0, np.zeros(2)
     for i in range(len(by_mean)):
         by_present = by_mean[i] * coverage[i]
         by_background += by_present
         for j in range(slopes.shape[1]):
-            by_power += by_present * slopes[i, j, 3]
+            by_shape[0] += by_present * slopes[i, j, 3]
+            by_shape[1] += by_present * slopes[i, j, 4]
             for which in range(3):
                 by_flock[which, season[i], j] += by_present * slopes[i, j, which]
-    return by_flock[0], by_flock[1], by_flock[2], np.array(by_background), np.array(by_power)
+    return by_flock[0], by_flock[1], by_flock[2], np.array(by_background), by_shape
 
 
 def _independent(*arguments: Any) -> Any:

@@ -19,9 +19,9 @@ def simulate(options: dict[str, Any], settings: Settings, rng: np.random.Generat
     rounding = equations.EXACT if options["onset"] == "sharp" else equations.ROUNDING["rounded"]
     shape = equations.shape_of(options["curve"], options["transit"], rounding)
     if options["curve"] == "power":
-        shape = shape.to_the(settings.one("power", 3, most=100))
+        shape = shape.to_the(settings.one("power", 3, most=100), settings.one("rise", 3, most=100))
     else:
-        settings.refuse(("power",), f"to --curve {options['curve']}")
+        settings.refuse(("power", "rise"), f"to --curve {options['curve']}")
     law = NOISES[options["noise"]]
     for other in NOISES.values():
         if other.spread and other.spread in settings and other is not law:

@@ -15,7 +15,8 @@ _EGGS = np.array([0, 1000, 2000])  # a quarter of them become daughters
 
 def _measured(lengths: np.ndarray) -> Sheet:
     truths = each("mean_length", "123", _LENGTHS) | each("share", "123", _SHARES)
-    return Sheet(pd.DataFrame({"length": lengths}), {}, {"classes": 3}, truths)
+    youngest = {label: truths[label] for label in ("mean_length[1]", "share[1]")}
+    return Sheet(pd.DataFrame({"length": lengths}), youngest, {"classes": 3}, truths)
 
 
 def _heaped(rng: Rng) -> Sheet:

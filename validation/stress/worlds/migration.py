@@ -44,7 +44,14 @@ def _sheet(days: np.ndarray, counts: np.ndarray, *waves: Wave) -> Sheet:
 
 
 def _calm(rng: Rng) -> Sheet:
-    days, wave = np.arange(100, 148, 2), _flock("normal", rng.uniform(106, 112), 1500)
+    """Release 1's model, whose flocks start over a tenth of their mean stay."""
+    days, onset = np.arange(100, 148, 2), rng.uniform(106, 112)
+    sharp = _flock(str(rng.choice(list(_PROGRESS))), onset, 1500)
+    corner = np.trapezoid(sharp(_FINE), _FINE) / 1500 / 10
+
+    def wave(days: np.ndarray) -> np.ndarray:
+        return sharp(onset + corner * np.logaddexp(0, (days - onset) / corner))
+
     return _sheet(days, clumped(rng, wave(days) + 2, 10), wave)
 
 
