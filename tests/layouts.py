@@ -226,6 +226,11 @@ add(
     species("ant", "bee", mean=[1, 3, 9], units=10),
 )
 add("aggregation-nelder", bp.Aggregation(law="nelder"), simulated(**QUADRATS))
+add(
+    "aggregation-iwao-free-zeros",
+    bp.Aggregation(law="iwao", scatter="yes", free_zeros="yes"),
+    simulated(by=TAYLOR, **QUADRATS),
+)
 add("aggregation-colony", bp.Aggregation(law="colony"), simulated(by=TAYLOR, **QUADRATS))
 add(
     "aggregation-taylor-unpivoted",

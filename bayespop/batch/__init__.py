@@ -82,7 +82,7 @@ class Batch:
             result = json.loads((folder / "result.json").read_bytes())
             outcome = {
                 "status": result["status"],
-                "model": self.specification.family.label(result["options"]),
+                "model": self.specification.label(result["options"]),
                 **{name: result[name] for name in _FACTS},
                 "folder": folder.name,
                 "messages": " ".join(result["messages"]),

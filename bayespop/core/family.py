@@ -1,6 +1,6 @@
 """A family: its functions, and the declarations from which flags, templates and help come."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from importlib import import_module
 from inspect import signature
@@ -46,10 +46,14 @@ class Option:
     former: Any = None
     applies: Callable[[Mapping[str, Any]], bool] = lambda options: True
     # Left out, it becomes "yes" if fewer than this share of replicates exceed the data in the
-    # predictive check of this name. That is short of a failed check, as a part that is left out
-    # spoils the intervals before it is evident.
-    called_for_by: tuple[str, float] = ("", 0)
+    # predictive check of this name, at a first look. That is short of a failed check, as a part
+    # that is left out spoils the intervals before it is evident.
+    called_for_by: tuple[str, float] | None = None
     blends: bool = True  # false if its values answer different questions
+
+    def is_called_for(self, shares: Mapping[str, float]) -> bool:
+        check, hint = self.called_for_by or ("", 0)
+        return shares.get(check, 1) < hint
 
     def parse(self, given: object) -> tuple[Any, ...]:
         known = {str(choice): choice for choice in self.choices}
@@ -174,9 +178,10 @@ class Family:
         declared = next((each for each in self.reported if each.name == name), Quantity(name))
         return replace(declared, meaning=declared.meaning or self.parameter(name).meaning)
 
-    def label(self, options: Mapping[str, Any]) -> str:
+    def label(self, options: Mapping[str, Any], unnamed: Collection[str] = ()) -> str:
         """Name one candidate, leaving out options that have their only usual value."""
-        values = [(o, options[o.name]) for o in self.options if o.name in options]
+        named = options.keys() - set(unnamed)
+        values = [(o, options[o.name]) for o in self.options if o.name in named]
         values = [(option, value) for option, value in values if option.applies(options)]
         words = [o.label(value) for o, value in values if o.always_named or o.usual != (value,)]
         return self.separator.join(words) or self.name

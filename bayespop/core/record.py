@@ -28,6 +28,7 @@ class Record:
     runs: int
     folds: str  # how a family's own folds were made; empty for leave-one-out
     messages: list[Message]
+    unnamed: list[str] = field(default_factory=list)  # options that models' names leave out
     has_spare_part: bool = False
     may_lack_part: bool = False
     comparison: list[dict[str, Any]] = field(default_factory=list)

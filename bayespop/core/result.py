@@ -54,7 +54,7 @@ class Result:
 
     @property
     def label(self) -> str:
-        return self.family.label(self.record.options)
+        return self.family.label(self.record.options, self.record.unnamed)
 
     @property
     def failed(self) -> bool:

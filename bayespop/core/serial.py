@@ -26,6 +26,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from bayespop.core.checks import RUNS
 from bayespop.core.family import Option, Quantity
 from bayespop.core.likelihoods import Likelihood, LogNormal, NegativeBinomial
 from bayespop.core.priors import Parameter, Prior, lognormal
@@ -33,10 +34,12 @@ from bayespop.core.priors import Parameter, Prior, lognormal
 OPTION = Option(
     "serial_noise",
     ("no", "yes"),
-    ("yes",),
-    "whether good and bad spells, as of weather, carry over from one survey to the next",
-    lambda value: "independent noise",
+    ("no",),
+    "whether good and bad spells, as of weather, carry over from one survey to the next; added "
+    "wherever the counts suggest it, and to several seasons",
+    lambda value: "serial noise",
     former="no",
+    called_for_by=(RUNS, 0.3),
     applies=lambda options: options["noise"] in ("negbin", "lognormal"),
 )
 PARAMETERS = (

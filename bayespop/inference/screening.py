@@ -20,8 +20,8 @@ def rough_scores(
     likelihood_of: Callable[[np.ndarray], Likelihood],
     chains: int,
     draws: int,
-) -> np.ndarray:
-    """Each row's elpd by WAIC, erring in the model's favour.
+) -> tuple[np.ndarray, slice]:
+    """Each row's elpd by WAIC, erring in the model's favour, and the chains that give it.
 
     Pilot chains lie in modes of every quality, in no true proportion. So this is the score of the
     best of them, or of all together if that is better.
@@ -30,7 +30,8 @@ def rough_scores(
     for rows in in_chunks(len(y), chains * draws):
         each = likelihood_of(rows).log_score(y[rows], whole)
         scores[:-1, rows], scores[-1, rows] = _waic(each.reshape(chains, draws, -1)), _waic(each)
-    return np.asarray(scores[np.nan_to_num(scores @ weights, nan=-np.inf).argmax()])
+    best = int(np.nan_to_num(scores @ weights, nan=-np.inf).argmax())
+    return scores[best], slice(best, best + 1) if best < chains else slice(None)
 
 
 def _waic(scores: np.ndarray) -> np.ndarray:

@@ -145,7 +145,8 @@ def _rivals(result: Result) -> dict[str, pd.DataFrame]:
                 continue
             if name not in result.data.priors or family.quantity(name).headline:
                 low, median, high = (description.write(name, end) for end in ends)
-                rows.append((family.label(rival.options), name, median, f"{low} to {high}"))
+                model = family.label(rival.options, result.record.unnamed)
+                rows.append((model, name, median, f"{low} to {high}"))
     columns = ["Model", "Quantity", "Estimate", "95% interval"]
     return {family.rivals_caption: pd.DataFrame(rows, columns=columns)} if rows else {}
 

@@ -102,15 +102,29 @@ class Candidate:
 
     def look(self) -> np.ndarray:
         """Each row's rough score, for a small part of the cost of `sample`."""
+        return self._look[0]
+
+    def rough_checks(self) -> dict[str, float]:
+        """The share of replicates above the data in each predictive check, at that first look."""
+        draws = flatten(self._named(self._look[1])[0])
+        # A look has few draws, so each gives several replicates.
+        draws = {name: np.resize(each, (400, *each.shape[1:])) for name, each in draws.items()}
+        # Its own stream keeps the fit the same whether or not it was checked.
+        review, rng = self.family.review(self.data, draws), np.random.default_rng(0)
+        return dict(self.check_predictions(review, draws, rng)["p_value"].to_series())
+
+    @cached_property
+    def _look(self) -> tuple[np.ndarray, np.ndarray]:
         positions = self.sampler.look(self._starts).positions
         positions = positions[:, :: 1 + positions.shape[1] // 100]
         draws = self.density.draws(positions.reshape(-1, self.density.size))
-        return screening.rough_scores(
+        scores, chains = screening.rough_scores(
             self.data.values,
             self.data.weights,
             lambda rows: self._likelihood(rows, draws),
             *positions.shape[:2],
         )
+        return scores, positions[chains]
 
     def sample(self, draws: int, hopeless: Hopeless | None = None) -> tuple[xr.Dataset, Posterior]:
         """The prior, from which the chains start, and the posterior."""
@@ -128,12 +142,14 @@ class Candidate:
         self.sampler.posterior(self._starts, draws, judge)  # ends on the last run that it judged
         return self._prior, latest[0]
 
-    def check_predictions(self, review: Review, draws: Draws) -> xr.Dataset:
+    def check_predictions(
+        self, review: Review, draws: Draws, rng: np.random.Generator
+    ) -> xr.Dataset:
         rows = self.data.checked
         parts = in_parts(thinned(draws, 2000 if len(rows) < 1000 else 1000), len(rows))
         likelihood_of = partial(self.family.likelihood, self.data, rows)
         y = rows[self.data.observed].to_numpy(float)
-        return predictive.run_checks(review.checks, y, parts, likelihood_of, self.rng)
+        return predictive.run_checks(review.checks, y, parts, likelihood_of, rng)
 
     def cross_validate(
         self, posterior: Posterior, draws: Draws, folds: Folds | None
@@ -233,7 +249,7 @@ def fit_candidate(
     candidate.progress.stage("checking")
     flat, chains = flatten(posterior.dataset), posterior.chains
     review = family.review(data, flat)
-    checks = candidate.check_predictions(review, flat)
+    checks = candidate.check_predictions(review, flat, candidate.rng)
     pointwise, log_likelihood = candidate.cross_validate(posterior, flat, folds)
     diagnostics = _diagnostics(family, data, posterior, log_likelihood, prior)
 

@@ -2,7 +2,7 @@
 
 import zlib
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import cache
 from importlib.metadata import version
 from pathlib import PurePath
@@ -16,7 +16,7 @@ from bayespop.base import cores
 from bayespop.base.errors import InputError, flag
 from bayespop.base.messages import Message
 from bayespop.base.progress import Progress
-from bayespop.core.prepared import Folds, Prepared
+from bayespop.core.prepared import Prepared
 from bayespop.core.record import Record
 from bayespop.core.result import Result
 from bayespop.inference import loo, screening
@@ -42,85 +42,103 @@ def fit_candidates(
     run: Run,
     progress: Progress,
 ) -> Result:
-    standings = _raced(specification, candidates, notes, run, progress)
-    for option in specification.family.options:
-        if specification.given[option.name] is None and standings.calls_for(option):
-            richer = replace(specification, given={**specification.given, option.name: "yes"})
-            try:
-                entrants = richer.candidates(candidates[0].table)[0]
-            except InputError:  # the table cannot bear it
-                continue
-            text = (
-                f"The data hint at {option.label('yes')}, so it was added to every model. "
-                f"{flag(option.name)} no leaves it out."
-            )
-            progress.say(text)
-            again = _raced(richer, entrants, [*notes, text], run, progress)
-            standings = standings if again.best.failed and not standings.best.failed else again
+    race = _Race(specification, candidates, notes, run, progress)
+    richer = race.enriched()
+    standings = (richer or race).finish()
+    if richer and standings.best.failed and not (plain := race.finish()).best.failed:
+        standings = plain
     return _winner(standings, run.blend)
 
 
-def _raced(
-    specification: Specification,
-    candidates: list[Prepared],
-    notes: list[str],
-    run: Run,
-    progress: Progress,
-) -> Standings:
-    family, table = specification.family, candidates[0].table
-    folds = next((data.folds for data in candidates if data.folds), None)
-    # A first look cannot be set beside a score from folds, and gives no estimates to report.
-    screens = len(candidates) > 1 and not folds and not family.rivals_caption
-    race = _Race(specification, notes, run, progress, folds, screens)
-    race.enter(candidates)
-    shortened, standings = family.shortlist(table.frame), race.standings
-    for option in family.options:
-        searched = len({data.options[option.name] for data in candidates}) > 1
-        if specification.given[option.name] is None and option.name not in shortened and searched:
-            for value in option.further:
-                options = standings.best.record.options | {option.name: value}
-                if standings.wants(option, value) and (
-                    data := _bound(specification, table, options)
-                ):
-                    race.enter([data])
-    if standings.looked_at:
-        progress.say(f"Screened, and not fitted in full: {', '.join(standings.looked_at)}")
-    return standings
-
-
-@dataclass
 class _Race:
     """Gives each candidate a first look, and fits in full only those that could matter."""
 
-    specification: Specification
-    notes: list[str]
-    run: Run
-    progress: Progress
-    folds: Folds | None
-    screens: bool
-    standings: Standings = field(default_factory=Standings)
-    _waiting: dict[str, Candidate] = field(default_factory=dict)
+    def __init__(
+        self,
+        specification: Specification,
+        entrants: list[Prepared],
+        notes: list[str],
+        run: Run,
+        progress: Progress,
+    ) -> None:
+        self.specification, self.entrants, self.notes = specification, entrants, notes
+        self.family, self.run, self.progress = specification.family, run, progress
+        self.folds = next((data.folds for data in entrants if data.folds), None)
+        # A first look cannot be set beside a score from folds, and gives no estimates to report.
+        self.screens = len(entrants) > 1 and not self.folds and not self.family.rivals_caption
+        self.standings = Standings()
+        self._waiting: dict[str, Candidate] = {}
+        self._enter(entrants)
 
-    def enter(self, entrants: list[Prepared]) -> None:
+    def enriched(self) -> "_Race | None":
+        """The race with any further noise that the most promising candidate calls for."""
+        options = [
+            option
+            for option in self.specification.left_to_data
+            if all(data.options[option.name] == "no" for data in self.entrants)
+            if any(option.applies(data.options) for data in self.entrants)
+        ]
+        if not options:
+            return None
+        waiting = list(self._waiting.values())
+        scores = cores.side_by_side(lambda each: each.look() @ each.data.weights, waiting)
+        shares = waiting[np.nan_to_num(scores, nan=-np.inf).argmax()].rough_checks()
+        options = [option for option in options if option.is_called_for(shares)]
+        if not options:
+            return None
+        richer = replace(self.specification, added=tuple(option.name for option in options))
+        try:
+            entrants, _ = richer.candidates(self.entrants[0].table)
+        except InputError:  # the table cannot bear it
+            return None
+        said = [
+            f"The data hint at {option.label('yes')}, so it was added to every model. "
+            f"{flag(option.name)} no leaves it out."
+            for option in options
+        ]
+        self.progress.say(" ".join(said))
+        return _Race(richer, entrants, self.notes + said, self.run, self.progress)
+
+    def finish(self) -> Standings:
+        self._fit_contenders()
+        table, standings = self.entrants[0].table, self.standings
+        fixed = self.family.shortlist(table.frame)
+        for option in self.family.options:
+            searched = len({data.options[option.name] for data in self.entrants}) > 1
+            if self.specification.given[option.name] is not None or option.name in fixed:
+                continue
+            for value in option.further if searched else ():
+                options = standings.best.record.options | {option.name: value}
+                if standings.wants(option, value) and (
+                    data := _bound(self.specification, table, options)
+                ):
+                    self._enter([data])
+                    self._fit_contenders()
+        if standings.looked_at:
+            self.progress.say(f"Screened, and not fitted in full: {', '.join(standings.looked_at)}")
+        return standings
+
+    def _enter(self, entrants: list[Prepared]) -> None:
         labels = [self._compiled(data) for data in entrants]
-        if not self.screens:
-            self._fit_all(labels)
-            return
-        looks = cores.side_by_side(lambda label: self._waiting[label].look(), labels)
-        for label, data, rough in zip(labels, entrants, looks, strict=True):
-            self.standings.looked_at[label] = data.options
-            self.standings.scores[label] = loo.rough_elpd(rough, data.weights)
+        if self.screens:
+            looks = cores.side_by_side(lambda label: self._waiting[label].look(), labels)
+            for label, data, rough in zip(labels, entrants, looks, strict=True):
+                self.standings.looked_at[label] = data.options
+                self.standings.scores[label] = loo.rough_elpd(rough, data.weights)
+
+    def _fit_contenders(self) -> None:
         # One that was beaten comes back if a later winner does not beat it as clearly.
-        while contenders := self.standings.contenders(self._waiting):
-            self._fit_all(contenders)
+        while (
+            labels := self.standings.contenders(self._waiting) if self.screens else [*self._waiting]
+        ):
+            self._fit_all(labels)
 
     def _compiled(self, data: Prepared) -> str:
-        family = self.specification.family
-        label = family.label(data.options)
+        label = self.specification.label(data.options)
         # A candidate's draws do not depend on which others are fitted beside it.
         rng = np.random.default_rng([self.run.seed, zlib.crc32(label.encode())])
         progress = self.progress.about(label)
-        self._waiting[label] = Candidate(family, data, rng, progress, has_rivals=self.screens)
+        self._waiting[label] = Candidate(self.family, data, rng, progress, has_rivals=self.screens)
         return label
 
     def _fit_all(self, labels: list[str]) -> None:
@@ -150,6 +168,7 @@ class _Race:
             options={name: data.options[name] for name in family.fields},
             priors={name: str(prior) for name, prior in data.priors.items()},
             given_priors=dict(self.specification.priors),
+            unnamed=[option.name for option in self.specification.left_to_data],
             # A report is made to be sent on, so it does not show the folder.
             source=PurePath(data.table.source).name,
             headers=data.table.headers,

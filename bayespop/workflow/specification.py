@@ -6,7 +6,7 @@ from itertools import product
 from typing import Any
 
 from bayespop.base.errors import InputError, flag, suggest
-from bayespop.core.family import Family
+from bayespop.core.family import Family, Option
 from bayespop.core.prepared import Prepared
 from bayespop.core.settings import items
 from bayespop.tables.table import Table
@@ -30,6 +30,15 @@ class Specification:
     family: Family
     given: Mapping[str, Any]  # each option's value, a tuple of values or None; and each input
     priors: Mapping[str, str]
+    added: tuple[str, ...] = ()  # the options that the data called for
+
+    @property
+    def left_to_data(self) -> list[Option]:
+        return [o for o in self.family.options if o.called_for_by and self.given[o.name] is None]
+
+    def label(self, options: Mapping[str, Any]) -> str:
+        """What the data add to every candidate is in no name, so programs can rely on names."""
+        return self.family.label(options, [option.name for option in self.left_to_data])
 
     def single(self) -> dict[str, Any]:
         """The options of one model. Those left out take their first usual value."""
@@ -82,6 +91,7 @@ class Specification:
         for option in self.family.options:
             name, given = option.name, self.given[option.name]
             usual = tuple(value for value in option.usual if option.suits(value, table.frame))
+            usual = ("yes",) if name in self.added else usual
             values[name] = shortlist.get(name, usual) if given is None else items(given)
             if given is None and len(values[name]) < len(usual):
                 notes.append(

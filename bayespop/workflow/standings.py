@@ -115,11 +115,6 @@ class Standings:
         misfits = is_extreme(self.best.group("predictive_checks")["p_value"]).any()
         return bool(misfits or self.best.record.may_lack_part)
 
-    def calls_for(self, option: Option) -> bool:
-        shares = self.best.group("predictive_checks")["p_value"].to_series()
-        check, hint = option.called_for_by
-        return bool(shares.get(check, 1) < hint)
-
     def on_missing_part(self, option: Option) -> list[Message]:
         if not (self.best.record.may_lack_part and self._largest_won(option)):
             return []

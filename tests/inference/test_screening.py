@@ -45,6 +45,6 @@ def test_chains_in_a_poor_mode_do_not_spoil_the_score():
     def likelihood_of(rows):
         return Normal(np.broadcast_to(means.reshape(-1, 1), (8000, len(rows))), 1.0)
 
-    rough = screening.rough_scores(y, np.ones(40), likelihood_of, 4, 2000)
+    rough, _ = screening.rough_scores(y, np.ones(40), likelihood_of, 4, 2000)
     # The penalty, about 1 in all, is a variance from 2,000 draws.
     assert rough.sum() == pytest.approx(exact.sum(), abs=4 * np.sqrt(2 / 2000) + 0.05)

@@ -21,6 +21,9 @@ class Aggregation(Model, family=FAMILY):
     scatter : {"yes", "no"} or bool, default "yes"
         Whether each sample of counts has its own variance, around the law's. It needs three
         samples. A table of variances always has it.
+    free_zeros : {"yes", "no"} or bool, optional
+        Whether the share of empty units has a law of its own, as where insects live in colonies.
+        Default: wherever the counts suggest it.
     priors : dict, optional
         By name, a plausible range such as ``(1.2, 1.8)`` or text such as ``"normal(1.5, 0.2)"``.
 
@@ -48,3 +51,4 @@ class Aggregation(Model, family=FAMILY):
 
     law: str | Sequence[str] | None = None
     scatter: bool | str | Sequence[str] | None = None
+    free_zeros: bool | str | Sequence[str] | None = None

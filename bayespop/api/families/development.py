@@ -17,8 +17,9 @@ class Development(Model, family=FAMILY):
         Whether the rate stops rising at an upper threshold. Default: fit both and rank them.
     thresholds : {"shared", "separate"}, default "shared"
         Whether the stages have one lower threshold, as in the paper, or one each.
-    chamber_error : {"yes", "no"} or bool, default "yes"
+    chamber_error : {"yes", "no"} or bool, optional
         Whether the rows of one temperature share an error, as of a chamber off its setting.
+        Default: wherever the data suggest it.
     priors : dict, optional
         By name, a plausible range such as ``(5, 12)`` or text such as ``"normal(9, 2)"``.
 

@@ -16,17 +16,18 @@ class Migration(Model, family=FAMILY):
     Parameters
     ----------
     curve : {"gompertz", "normal", "exponential", "power"}, optional
-        How the rate of leaving grows with time: the paper's types C, B and A, or as any power of
-        time. Default: all, but "power" only with one flock.
+        How the rate of leaving grows with time: the paper's types C, B and A, or "power", which
+        can lean either way. Default: all, but "power" only with one flock.
     flocks : int from 1 to 4, optional
         The number of waves. Default: 1 and 2, then 3 if the counts call for more.
     transit : int from 1 to 50, default 1
         The site's place in the chain of stopovers (the paper's n).
     noise : {"negbin", "poisson", "normal", "lognormal"}, default "negbin"
         The scatter of counts around the curve. "lognormal" suits means and densities.
-    serial_noise : {"yes", "no"} or bool, default "yes"
+    serial_noise : {"yes", "no"} or bool, optional
         Whether good and bad spells, as of weather, carry over from one survey to the next. It
-        applies to "negbin" and "lognormal" noise.
+        applies to "negbin" and "lognormal" noise. Default: with several seasons, and wherever
+        the counts suggest it.
     onset : {"sharp", "rounded"}, default "sharp"
         Whether a flock starts at once, as in the paper, or over a tenth of its mean stay.
     priors : dict, optional

@@ -24,7 +24,6 @@ _PRIORS = quadrats.LAW_PRIORS | {
     "q": lognormal(1, 1.75),
     "u": normal(1.5, 0.6),
     "f": lognormal(0.6, 0.8),
-    "g": beta(0.25, 0.97),
 }
 
 
@@ -131,7 +130,8 @@ def prepare(table: Table, options: Mapping[str, Any]) -> Data:
 def _default_priors(
     options: Mapping[str, Any], samples: pd.DataFrame, species: int, raw: bool
 ) -> dict[str, Prior]:
-    priors = {name: _PRIORS[name] for name in _parameters(options)}
+    usual = _PRIORS | {"g": beta(0.25, 0.97)}  # not at import, as it needs SciPy
+    priors = {name: usual[name] for name in _parameters(options)}
     priors["typical_mean"] = lognormal(np.exp(log_means(samples).mean()), 2)
     # The spreads keep away from 0, where the groups would form a funnel.
     if species:

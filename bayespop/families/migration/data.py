@@ -88,8 +88,11 @@ def tidy(table: Table) -> Table:
 
 
 def shortlist(frame: pd.DataFrame) -> dict[str, tuple[Any, ...]]:
-    large = len(frame) > _LARGE and frame["season"].nunique() > 1
-    return {"curve": ("gompertz",), "flocks": (1, 2)} if large else {}
+    if frame["season"].nunique() == 1:
+        return {}
+    # Several seasons show how much noise carries over, so allowing for it costs little precision.
+    pooled = {"serial_noise": ("yes",)}
+    return pooled | {"curve": ("gompertz",), "flocks": (1, 2)} if len(frame) > _LARGE else pooled
 
 
 def prepare(table: Table, options: Mapping[str, Any]) -> Data:

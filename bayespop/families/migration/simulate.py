@@ -46,8 +46,10 @@ def simulate(options: dict[str, Any], settings: Settings, rng: np.random.Generat
     spread = value(law.spread, law.median(peak_count.max()), 1) if law.spread else None
     mean, limit = np.maximum(mean, 1e-300), 1e-6 * peak_count.max()
     if share := settings.one("serial_share", 0, zero=True, below=1):
-        if options["serial_noise"] == "no" or (np.diff(time) < 0).any():
-            raise InputError("--serial-share needs --serial-noise yes, and --time in order.")
+        if not serial.OPTION.applies(options) or (np.diff(time) < 0).any():
+            raise InputError(
+                "--serial-share needs --noise negbin or lognormal, and --time in order."
+            )
         noise = serial.Serial.of(options["noise"], spread, share, settings.one("serial_time", 3))
         [counts] = serial.simulate(noise, mean[None], serial.gaps(time, 0 * time), limit, rng)
     else:
