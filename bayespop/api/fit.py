@@ -113,8 +113,10 @@ class Fit:
         # A later option is named only if it has to be, so that earlier programs see no change.
         for option in self._result.family.options:
             if option.former is not None:
-                is_usual = (used[option.name],) == option.usual or not option.applies(used)
-                options[option.name] = None if is_usual else used[option.name]
+                ruled_out = option.called_for_by and option.name in options.keys() - record.unnamed
+                is_usual = (used[option.name],) == option.usual and not ruled_out
+                named = option.applies(used) and not is_usual
+                options[option.name] = used[option.name] if named else None
         return model_named(record.family)(**options, priors=priors)
 
     @property

@@ -6,6 +6,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+from conftest import says
 from internals import result_of
 
 import bayespop as bp
@@ -86,3 +87,25 @@ def test_answers_to_different_questions_are_not_blended():
     fit = bp.Allometry(line="sma,ols").fit(table, seed=1, progress=False)
     assert list(fit.comparison["standing"]) == ["best", "tie"]
     pd.testing.assert_frame_equal(fit.summary(), fit.summary(blend=False))
+
+
+def test_the_answer_allows_for_an_outlier_being_a_slip_or_true(tmp_path):
+    temperature = np.repeat([14.0, 18, 22, 26, 30], 4)
+    own = np.tile([0.96, 0.99, 1.01, 1.04], 5)
+    clean = pd.DataFrame({"temperature": temperature, "duration": own * 200 / (temperature - 9)})
+    table = clean.assign(duration=clean["duration"].mask(clean.index == 19, 30))
+    model = bp.Development(curve="linear", chamber_error="no")
+    fit = model.fit(table, seed=1, progress=False)
+    kept, left_out = result_of(fit).record.blend
+    assert (kept["weight"], left_out["weight"]) == (0.5, 0.5)
+    assert "without" in left_out
+    assert says(fit, "is far from what the rest predict")
+
+    without = model.fit(clean[:19], seed=2, progress=False)
+    middle = fit.summary().loc["threshold", "median"]
+    below = [float((f.idata["posterior"]["threshold"] < middle).mean()) for f in (fit, without)]
+    assert np.mean(below) == pytest.approx(0.5, abs=4 * np.sqrt(0.25 / 1000))
+    assert abs(below[1] - below[0]) > 0.3  # so the two halves differ
+
+    fit.save(tmp_path / "fit.nc")
+    pd.testing.assert_frame_equal(bp.load(tmp_path / "fit.nc").summary(), fit.summary())

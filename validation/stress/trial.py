@@ -24,6 +24,7 @@ def run(name: str, number: int) -> dict[str, Any]:
     verdict, truths = fit.diagnose(), dict(sheet.truths)
     if all(getattr(fit.model, option) == value for option, value in sheet.given.items()):
         truths |= sheet.truths_given
+    failed = verdict.status == "failed"
     summary = fit.summary().dropna(subset="median")
     rests_on_prior = verdict.sensitivity.query("informed_by == 'prior'").index
     return {
@@ -36,7 +37,8 @@ def run(name: str, number: int) -> dict[str, Any]:
             label: [truth, *summary.loc[label, ["lower", "median", "upper"]]]
             for label, truth in truths.items()
             if label in summary.index
-        },
+        }
+        | dict({} if failed else sheet.estimates(bp, fit)),
         "unknown": [label for label in truths if label in rests_on_prior],
-        "risks": {} if verdict.status == "failed" else sheet.risks(bp, fit),
+        "risks": {} if failed else sheet.risks(bp, fit),
     }

@@ -11,6 +11,7 @@ from bayespop.families.aggregation import colonies, equations, quadrats
 from bayespop.families.aggregation.likelihoods import of_count
 
 _TYPICAL = {"k": 1.5, "a": 2.5, "b": 1.4, "c": 1.5, "d": 0.4, "q": 1.2, "u": 1.6}
+_TYPICAL_ZEROS = {"f": 0.4, "g": 0.7}
 
 
 def simulate(options: dict[str, Any], settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
@@ -27,6 +28,8 @@ def simulate(options: dict[str, Any], settings: Settings, rng: np.random.Generat
         return _colonies(settings, rng)
     settings.only(["mean", "units", *equations.PARAMETERS[law]], f"--law {law}")
     values = {name: settings.many(name, _TYPICAL[name], 1) for name in equations.PARAMETERS[law]}
+    if options["free_zeros"] == "yes":
+        values |= {name: np.array([value]) for name, value in _TYPICAL_ZEROS.items()}
     n = len(settings.get("mean", range(12)))
     mean = settings.many("mean", np.geomspace(0.2, 20, n), n)
     units = settings.counts("units", 30, quadrats.MOST_UNITS // n, n, "sample")

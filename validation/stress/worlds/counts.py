@@ -47,18 +47,36 @@ def _iwao(rng: Rng) -> Sheet:
     return Sheet(_survey(counts), {}, {"law": "iwao"}, {"c": 4.75, "d": 0.5}, risks=risks)
 
 
+def _densities(count: Callable[[np.ndarray], np.ndarray]) -> Callable[..., Any]:
+    """What the plan makes of the plants infested, out of 30, in three new fields."""
+    means = np.array([1.0, 3, 8])
+    infested = (count(means)[:, :30] > 0).sum(1)
+
+    def estimates(bp: Any, fit: Any) -> dict[str, list[float]]:
+        table = bp.plan(fit, units=30).density.set_index("infested")
+        rows = table.loc[infested, ["lower", "density", "upper"]].to_numpy()
+        return {f"density of {m:g}": [m, *row] for m, row in zip(means, rows, strict=True)}
+
+    return estimates
+
+
 def _kono(rng: Rng, scatter: float) -> Sheet:
     """The density is the mean of the same plants, so it errs with the share occupied."""
-    mean = np.geomspace(0.5, 15, 20)[:, None]
-    share = -np.expm1(-0.33 * mean**0.63 * luck(rng, scatter, mean.shape))
-    others = clumped(rng, np.maximum(mean / share - 1, 0.01), 1.5, (20, 50))
-    counts = (rng.random((20, 50)) < share) * (1 + others)
-    return Sheet(_survey(counts), {}, {"law": "kono-sugino"}, {"f": 0.33, "g": 0.63})
+
+    def count(means: np.ndarray) -> np.ndarray:
+        mean, shape = means[:, None], (len(means), 50)
+        share = -np.expm1(-0.33 * mean**0.63 * luck(rng, scatter, mean.shape))
+        others = clumped(rng, np.maximum(mean / share - 1, 0.01), 1.5, shape)
+        return np.asarray((rng.random(shape) < share) * (1 + others))
+
+    table, truths = _survey(count(np.geomspace(0.5, 15, 20))), {"f": 0.33, "g": 0.63}
+    return Sheet(table, {}, {"law": "kono-sugino"}, truths, estimates=_densities(count))
 
 
 def _occupied_by_colonies(rng: Rng) -> Sheet:
-    counts = _colonies(rng, np.geomspace(0.5, 40, 20), 50)
-    return Sheet(_survey(counts), {}, {"law": "iwao-colony"}, {"k_col": 2})
+    count = partial(_colonies, rng, units=50)
+    table = _survey(count(np.geomspace(0.5, 40, 20)))
+    return Sheet(table, {}, {"law": "iwao-colony"}, {"k_col": 2}, estimates=_densities(count))
 
 
 def _trial(response: np.ndarray, ratios: list[float]) -> Sheet:

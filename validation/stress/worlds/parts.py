@@ -21,6 +21,8 @@ class Sheet:
     inputs: Mapping[str, Any] = field(default_factory=dict)  # what the user must tell the model
     # From the package and its fit, the true risk of each piece of advice; None if none is given.
     risks: Callable[[Any, Any], Mapping[str, float | None]] = lambda bp, fit: {}
+    # Likewise, estimates that are not in the summary: the truth, lower end, median and upper end.
+    estimates: Callable[[Any, Any], Mapping[str, list[float]]] = lambda bp, fit: {}
 
 
 @dataclass(frozen=True)
