@@ -153,6 +153,8 @@ class Family:
     tidy: Callable[[Table], Table] = lambda table: table
     # The options' usual values for a table on which the full search would take too long.
     shortlist: Callable[[pd.DataFrame], Mapping[str, tuple[Any, ...]]] = lambda frame: {}
+    # (options): a candidate's odds in the blend before its score is known.
+    odds: Callable[[Mapping[str, Any]], float] = lambda options: 1.0
 
     def __repr__(self) -> str:
         return f"Family({self.name!r})"

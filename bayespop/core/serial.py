@@ -39,7 +39,7 @@ OPTION = Option(
     "wherever the counts suggest it, and to several seasons",
     lambda value: "serial noise",
     former="no",
-    called_for_by=(RUNS, 0.3),
+    called_for_by=(RUNS, 0.4),
     applies=lambda options: options["noise"] in ("negbin", "lognormal"),
 )
 PARAMETERS = (
@@ -50,7 +50,8 @@ QUANTITIES = tuple(Quantity(each.name, is_nuisance=True) for each in PARAMETERS)
 
 
 def default_priors(typical_time: float) -> dict[str, Prior]:
-    return {"serial_share": Prior("beta", (1.0, 1.0)), "serial_time": lognormal(typical_time, 0.6)}
+    """These lean to lasting noise, as a fitted curve takes up the slowest part and hides it."""
+    return {"serial_share": Prior("beta", (2.0, 1.0)), "serial_time": lognormal(typical_time, 0.6)}
 
 
 class Serial(NamedTuple):

@@ -62,16 +62,17 @@ def is_tie(difference: float, error: float) -> bool:
     return abs(difference) < max(2 * error, NEGLIGIBLE)
 
 
-def blend_weights(scores: Mapping[str, ELPDData]) -> dict[str, float]:
-    """For the models that tie with the best score, weights in proportion to exp(elpd / 2).
+def blend_weights(scores: Mapping[str, ELPDData], prior: Mapping[str, float]) -> dict[str, float]:
+    """For the first model and those that tie with the best score, `prior` odds times exp(elpd / 2).
 
     Stacking aims at predictions. On a few dozen rows it often gives nothing to the model whose
     interval holds the truth. Equal weights widen the intervals and hold it no more often.
     """
     best = max(scores.values(), key=lambda score: score.elpd)
     gaps = {name: versus(score, best) for name, score in scores.items()}
-    odds = {name: math.exp(gap[0] / 2) for name, gap in gaps.items() if is_tie(*gap)}
-    odds = {name: each for name, each in odds.items() if each >= _LEAST_ODDS}
+    odds = {n: prior[n] * math.exp(gap[0] / 2) for n, gap in gaps.items() if is_tie(*gap)}
+    least = min(_LEAST_ODDS * max(odds.values()), next(iter(odds.values())))
+    odds = {name: each for name, each in odds.items() if each >= least}
     return {name: each / sum(odds.values()) for name, each in odds.items()}
 
 

@@ -55,7 +55,10 @@ class Standings:
 
     @property
     def best(self) -> Result:
-        """The best score, unless it needs a spare flock or class and fewer do nearly as well."""
+        """The best score, unless one that does nearly as well is to be preferred.
+
+        That is one without a spare flock or class, or one with as many that has better odds.
+        """
 
         def complexity(result: Result) -> list[int]:
             return [result.record.options[o.name] for o in result.family.options if o.further]
@@ -63,6 +66,8 @@ class Standings:
         best, *rest = (self.results[label] for label in self._front)
         for result in rest:
             if best.record.has_spare_part and complexity(result) < complexity(best):
+                best = result
+            if complexity(result) == complexity(best) and _odds(result) > _odds(best):
                 best = result
         return best
 
@@ -81,7 +86,8 @@ class Standings:
             if not self._failed(label)
             if all(self.results[label].record.options[n] == best.record.options[n] for n in fixed)
         }
-        return blend_weights(alike) if alike else {best.label: 1.0}
+        prior = {label: _odds(self.results[label]) for label in alike}
+        return blend_weights(alike, prior) if alike else {best.label: 1.0}
 
     def parts(self, blend: Mapping[str, float]) -> Iterator[tuple[dict[str, Any], xr.Dataset]]:
         """Each posterior of the blend, with its record. A refit takes half of its model's share."""
@@ -168,6 +174,10 @@ class Standings:
 
     def _ties_with(self, label: str) -> bool:
         return is_tie(*versus(self.scores[self.best.label], self.scores[label]))
+
+
+def _odds(result: Result) -> float:
+    return result.family.odds(result.data.options)
 
 
 def _thinned(posterior: xr.Dataset) -> xr.Dataset:

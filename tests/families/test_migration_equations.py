@@ -104,7 +104,7 @@ def test_pytensor_gives_the_same_curve_and_stays_finite_far_away(curve):
 @pytest.mark.parametrize(("power", "rise"), [(0.8, 2), (2, 2), (9, 9), (12, 1.5)])
 def test_the_power_curve_is_a_generalised_gamma_density(power, rise, transit):
     flocks = np.array([[20.0, 33], [500, 900], [6, 2.5]])
-    shape = curves.shape_of("power", transit).to_the(power, rise)
+    shape = curves.shape_of("power", transit).to_the(power, rise, 0)
     each, time = curves.characteristics(flocks, shape), np.linspace(-20, 90, 111)[:, None]
     scale = (flocks[0] - each["onset"]) * (power / rise) ** (1 / power)
     law = stats.gengamma((rise + 1) / power, power, each["onset"], scale)
@@ -113,3 +113,18 @@ def test_the_power_curve_is_a_generalised_gamma_density(power, rise, transit):
     assert curves.present(flocks[0], flocks, shape) == pytest.approx(flocks[1])
     found = curves.passage(0.3, each["onset"], each["bird_days"], each["mean_stay"], shape)
     assert np.average(law.cdf(found), weights=each["bird_days"]) == pytest.approx(0.3)
+
+
+@pytest.mark.parametrize("flocks", [[[20.0], [500], [6]], [[20.0, 33], [500, 900], [6, 2.5]]])
+@pytest.mark.parametrize("lean", [-0.6, 0.4])
+def test_a_leaning_wave_keeps_its_peak_and_has_the_area_and_dates_of_its_curve(lean, flocks):
+    flocks, shape = np.array(flocks), curves.shape_of("power", 1).to_the(3, 2, lean)
+    each, time = curves.characteristics(flocks, shape), np.arange(-40, 120, 0.001)
+    birds = curves.present(time[:, None], flocks, shape)
+    assert time[birds.argmax(0)] == pytest.approx(flocks[0], abs=0.002)
+    assert time[(birds > 1e-6).argmax(0)] == pytest.approx(each["onset"], abs=0.002)
+    assert birds.sum(0) * 0.001 == pytest.approx(each["bird_days"])
+    gone = birds.sum(1).cumsum() / birds.sum()
+    for share in (0.05, 0.5, 0.95):
+        found = curves.passage(share, each["onset"], each["bird_days"], each["mean_stay"], shape)
+        assert found == pytest.approx(np.interp(share, gone, time), abs=0.002)

@@ -21,7 +21,7 @@ FAMILY = Family(
             "curve",
             tuple(equations.CURVES),
             ("gompertz", "normal", "exponential", "power"),
-            "the shape of a wave; power can lean either way, and is tried with one flock",
+            "the shape of a wave; power can trail on either side, and is tried with one flock",
             goes_with=lambda options: options["curve"] != "power" or options["flocks"] == 1,
         ),
         Option(
@@ -63,6 +63,7 @@ FAMILY = Family(
         Parameter("mean_stay", "positive", "days a bird stays", "flock"),
         Parameter("power", "positive", "how the wave ends: 1 is slowly, over 4 abruptly"),
         Parameter("rise", "positive", "how the wave starts: 1 is abruptly, over 4 slowly"),
+        Parameter("lean", "real", "how much longer the wave takes to fall, and less to rise"),
         Parameter("background", "positive", "birds present outside any flock"),
         Parameter("k", "positive", "negative binomial k; small means noisy counts"),
         Parameter("sigma", "positive", "standard deviation of normal noise"),
@@ -97,6 +98,7 @@ FAMILY = Family(
         Quantity("peak_time", headline=True),
         Quantity("power", is_nuisance=True),
         Quantity("rise", is_nuisance=True),
+        Quantity("lean", is_nuisance=True),
         *serial.QUANTITIES,
         Quantity("flock_size", "birds in the flock (U)"),
         Quantity("onset", "day on which the first birds arrive (a)"),
@@ -125,4 +127,5 @@ FAMILY = Family(
     simulate=simulate.simulate,
     sampling=Deferred(f"{__name__}.sampling", "sampling"),
     shortlist=data.shortlist,
+    odds=data.odds,
 )

@@ -59,7 +59,7 @@ class Data(Prepared):
         if self.options["curve"] != "power":
             return self.shape
         axes = (-1, *[1] * (ndim - 1))
-        return self.shape.to_the(draws["power"].reshape(axes), draws["rise"].reshape(axes))
+        return self.shape.to_the(*(draws[name].reshape(axes) for name in ("power", "rise", "lean")))
 
     def season_of(self, rows: pd.DataFrame) -> np.ndarray:
         return np.asarray(pd.Index(self.seasons).get_indexer(rows["season"]))
@@ -93,6 +93,16 @@ def shortlist(frame: pd.DataFrame) -> dict[str, tuple[Any, ...]]:
     # Several seasons show how much noise carries over, so allowing for it costs little precision.
     pooled = {"serial_noise": ("yes",)}
     return pooled | {"curve": ("gompertz",), "flocks": (1, 2)} if len(frame) > _LARGE else pooled
+
+
+def odds(options: Mapping[str, Any]) -> float:
+    """A freer curve or a further flock nearly always ties, and would widen every answer.
+
+    So each starts at long odds, unless the counts are already seen to stray from the curve.
+    """
+    if options["serial_noise"] == "yes":
+        return 1.0
+    return float(20.0 ** -((options["curve"] == "power") + options["flocks"] - 1))
 
 
 def prepare(table: Table, options: Mapping[str, Any]) -> Data:
@@ -186,13 +196,13 @@ def _default_priors(
         priors[f"peak_count[{i}]"] = lognormal(top / 2, 1.0)
         priors[f"mean_stay[{i}]"] = lognormal(width * shape.stay_per_width, 0.6)
     if options["curve"] == "power":
-        priors |= {"power": lognormal(3, 1.0), "rise": lognormal(3, 1.0)}
+        priors |= {"power": lognormal(3, 1.0), "rise": lognormal(3, 1.0), "lean": normal(0, 0.3)}
     priors["background"] = lognormal(min(top / 100, low), 1.5)
     if (noise := NOISES[options["noise"]]).spread:
         priors[noise.spread] = noise.prior(top)
     if options["serial_noise"] == "yes":
         # Noise that lasted as long as a wave could stand in for a second flock.
-        priors |= serial.default_priors(np.nanmin([3 * interval, spread / 2]))
+        priors |= serial.default_priors(np.nanmin([4 * interval, 0.7 * spread]))
     if seasons.nunique() > 1:
         if years is not None and len(set(years)) >= 3:
             priors["peak_trend"] = normal(0, doubt / 10)

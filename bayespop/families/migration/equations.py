@@ -3,7 +3,7 @@
 A flock of U birds leaves each site of a chain at rate lambda(t). With L the integral of lambda
 since onset, the number at the n-th stopover (the transit) is U L^n exp(-L) / n!. Each curve
 gives L as a function of x = rate * (t - onset), where rate is the paper's b, or sqrt(b) for
-the normal curve. The power curve is not the paper's: both its exponents are fitted.
+the normal curve. The power curve is not the paper's: its exponents and lean are fitted.
 """
 
 import math
@@ -63,6 +63,7 @@ class Shape:
     area: Any  # under the curve of a flock of one bird
     corner: Any  # the width over which the onset is rounded
     power: Any = 1.0
+    lean: Any = 0.0  # time runs exp(lean) times faster before the peak, and as much slower after it
 
     @property
     def curve(self) -> str:
@@ -73,11 +74,12 @@ class Shape:
         """Mean stay over the wave's width (about its sd), which are equal at transit 1."""
         return self.peak_share * math.e
 
-    def to_the(self, power: Any, rise: Any, xp: Any = np) -> "Shape":
-        """The power curve with these exponents, which must broadcast with the flocks."""
+    def to_the(self, power: Any, rise: Any, lean: Any, xp: Any = np) -> "Shape":
+        """The power curve with these parameters, which must broadcast with the flocks."""
         gammaln, n = special.gammaln if xp is np else xp.gammaln, rise / power
         per_peak = xp.exp(gammaln(n + 1 / power) + n - (n + 1 / power) * xp.log(n)) / power
-        return replace(self, power=power, transit=n, peak_at=1.0, area=self.peak_share * per_peak)
+        area = self.peak_share * per_peak
+        return replace(self, power=power, lean=lean, transit=n, peak_at=1.0, area=area)
 
 
 @cache
@@ -106,7 +108,8 @@ def cumulative_area(curve: str, transit: int) -> tuple[np.ndarray, np.ndarray]:
 def present(time: Any, flocks: Flocks, shape: Shape, xp: Any = np) -> Any:
     """Each flock's birds at the site."""
     peak_time, peak_count, mean_stay = flocks
-    x = shape.peak_at + (time - peak_time) * (shape.area / mean_stay)
+    since = (time - peak_time) * (shape.area / mean_stay)
+    x = shape.peak_at + since * xp.where(since < 0, xp.exp(shape.lean), xp.exp(-shape.lean))
     corner = shape.corner
     # The limits keep exp and log finite; the curve is zero to machine precision beyond them.
     z = xp.maximum(x / corner, -40.0)
@@ -128,9 +131,11 @@ def characteristics(flocks: Flocks, shape: Shape) -> dict[str, Any]:
     """The quantities of the paper's Table 2: U, a, t_p, x_max, total stay and mean stay."""
     peak_time, peak_count, mean_stay = flocks
     flock_size = peak_count / shape.peak_share
+    if shape.curve == "power":
+        flock_size = flock_size * sum(_halves(shape)[1:])
     return {
         "flock_size": flock_size,
-        "onset": peak_time - shape.peak_at * mean_stay / shape.area,
+        "onset": peak_time - shape.peak_at * np.exp(-shape.lean) * mean_stay / shape.area,
         "peak_time": peak_time,
         "peak_count": peak_count,
         "bird_days": flock_size * mean_stay,
@@ -138,13 +143,22 @@ def characteristics(flocks: Flocks, shape: Shape) -> dict[str, Any]:
     }
 
 
+def _halves(shape: Shape) -> tuple[Any, Any, Any]:
+    """The power curve's share of area before its peak; with its lean, the areas before and after."""
+    before = special.gammainc(shape.transit + 1 / shape.power, shape.transit)
+    return before, before * np.exp(-shape.lean), (1 - before) * np.exp(shape.lean)
+
+
 def passed(time: Any, onset: Any, mean_stay: Any, shape: Shape) -> np.ndarray:
     """The share of each flock's bird-days that lies before `time`."""
     x = np.maximum(time - onset, 0) * (shape.area / mean_stay)
     if (curve := shape.curve) == "power":
         n, power = shape.transit, shape.power
+        (before, rise, fall), slow = _halves(shape), np.exp(shape.lean)
+        rising, falling = np.minimum(x * slow, 1), np.maximum(1 + (x - 1 / slow) / slow, 1)
         with np.errstate(over="ignore"):
-            return np.asarray(special.gammainc(n + 1 / power, n * x**power))
+            early, late = (special.gammainc(n + 1 / power, n * y**power) for y in (rising, falling))
+        return np.asarray((early / slow + (late - before) * slow) / (rise + fall))
     grid, area = cumulative_area(curve, int(np.max(shape.transit)))
     return np.asarray(np.interp(x, grid, area / area[-1]))
 
@@ -153,7 +167,10 @@ def _reached(share: float, shape: Shape) -> Any:
     """The x by which this share of one flock's bird-days have passed."""
     if shape.curve == "power":
         n, power = shape.transit, shape.power
-        return (special.gammaincinv(n + 1 / power, share) / n) ** (1 / power)
+        (before, rise, fall), slow = _halves(shape), np.exp(shape.lean)
+        stretch = np.where((beyond := share * (rise + fall) - rise) < 0, 1 / slow, slow)
+        x = (special.gammaincinv(n + 1 / power, before + beyond / stretch) / n) ** (1 / power)
+        return 1 / slow + (x - 1) * stretch
     grid, area = cumulative_area(shape.curve, int(shape.transit))
     return np.interp(share, area / area[-1], grid)
 
@@ -166,13 +183,15 @@ def passage(share: float, onset: Any, bird_days: Any, mean_stay: Any, shape: Sha
     if (flocks := onset.shape[-1]) == 1:
         return np.asarray(alone[..., 0])
     weight = bird_days / bird_days.sum(-1, keepdims=True)
-    onset, mean_stay, weight, power, n, area = (
-        np.broadcast_to(values, alone.shape).reshape(-1, flocks)
-        for values in (onset, mean_stay, weight, shape.power, shape.transit, shape.area)
-    )
+
+    def by_draw(values: Any) -> np.ndarray:
+        return np.broadcast_to(values, alone.shape).reshape(-1, flocks)
+
+    onset, mean_stay, weight = map(by_draw, (onset, mean_stay, weight))
+    fitted = {name: by_draw(getattr(shape, name)) for name in ("power", "lean", "transit", "area")}
 
     def beyond_share(time: np.ndarray, i: np.ndarray) -> np.ndarray:
-        own = replace(shape, power=power[i], transit=n[i], area=area[i])
+        own = replace(shape, **{name: values[i] for name, values in fitted.items()})
         each = passed(time[:, None], onset[i], mean_stay[i], own)
         return np.asarray((weight[i] * each).sum(-1) - share)
 

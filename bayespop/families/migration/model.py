@@ -22,6 +22,10 @@ both ends of the wave: with x = (t - a) / (peak_time - a),
 
     present(t) = peak_count x^rise exp((rise / power) (1 - x^power))
 
+Counts show a wave's flanks better than its top, so that form alone is too sure of peak_time. Its
+time since the peak is therefore multiplied by exp(lean) before the peak, and divided by it after.
+U takes up the change in area.
+
 Flocks add, and a survey sees a known share of the site, its `coverage`:
 
     mean = coverage (background + sum over flocks of present(time))
@@ -62,7 +66,7 @@ from bayespop.families.migration.equations import Flocks, Shape, present
 def build(data: Data, rows: pd.DataFrame, prior: PriorOf) -> None:
     shape = Shape(**{name: pm.Data(f"curve_{name}", x) for name, x in asdict(data.shape).items()})
     if data.options["curve"] == "power":
-        shape = shape.to_the(prior("power"), prior("rise"), pt)
+        shape = shape.to_the(prior("power"), prior("rise"), prior("lean"), pt)
     flocks = Flocks(prior("peak_time"), prior("peak_count"), prior("mean_stay"))
     pm.Potential("flocks_apart", _apart(flocks, shape))
 

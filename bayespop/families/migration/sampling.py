@@ -30,11 +30,11 @@ def _fused(data: Data, model: pm.Model) -> Any:
     peak_time, peak_count, mean_stay = flocks
     own = base
     if data.options["curve"] == "power":  # the flocks that have the same x under `base`
-        own = base.to_the(model["power"], model["rise"], pt)
+        own = base.to_the(model["power"], model["rise"], model["lean"], pt)
         peak_time = peak_time - (own.peak_at - base.peak_at) * mean_stay / own.area
         mean_stay = mean_stay * base.area / own.area
-    exponents = pt.stack([own.power, own.transit])
-    birds = peak_time, peak_count, mean_stay, model["background"], exponents
+    form = pt.stack([own.power, own.transit, own.lean])
+    birds = peak_time, peak_count, mean_stay, model["background"], form
     spread = model[data.noise.spread] if data.noise.spread else pt.constant(np.inf)
     surveys = [model[name] for name in ("count_observed", "time", "coverage", "season_index")]
     shape = base.choice, base.peak_at, base.area, base.corner
@@ -83,12 +83,13 @@ def _share_of_peak(
 
 @scalar
 def _means(birds: Any, surveys: Any, shape: Any) -> Any:
-    """Each count's mean, and by flock its derivatives in the flock's three and the exponents."""
-    peak_time, peak_count, mean_stay, background, (power, n) = birds
+    """Each count's mean, and by flock its derivatives in the flock's three and the form's three."""
+    peak_time, peak_count, mean_stay, background, (power, n, lean) = birds
     _, time, coverage, season = surveys
     peak_at, area, corner = shape[1].item(), shape[2].item(), shape[3].item()
     curve, stray = shape[0].argmax(), background.item()
-    mean, slopes = np.empty(len(time)), np.empty((len(time), peak_time.shape[1], 5))
+    mean, slopes = np.empty(len(time)), np.empty((len(time), peak_time.shape[1], 6))
+    fast = math.exp(lean)
     for i in range(len(time)):
         present = stray
         for j in range(peak_time.shape[1]):
@@ -96,27 +97,30 @@ def _means(birds: Any, surveys: Any, shape: Any) -> Any:
             rate = area * per_stay
             past_peak = (time[i] - peak_time[season[i], j]) * rate
             x = peak_at + past_peak
-            share, slope, by_power, by_n = _share_of_peak(x, curve, power, n, corner)
+            pace = fast if x < 1 else 1 / fast  # only the power curve leans, and it peaks at 1
+            leant = x + (x - 1) * (pace - 1)
+            share, slope, by_power, by_n = _share_of_peak(leant, curve, power, n, corner)
+            slope *= pace
             present += height * share
             slopes[i, j, 0], slopes[i, j, 1] = -height * slope * rate, share
             slopes[i, j, 2] = -height * slope * past_peak * per_stay
             slopes[i, j, 3], slopes[i, j, 4] = height * by_power, height * by_n
+            slopes[i, j, 5] = -height * slope * abs(x - 1)
         mean[i] = coverage[i] * present
     return mean, slopes
 
 
 @scalar
 def _by_birds(by_mean: Any, slopes: Any, surveys: Any, seasons: int) -> Any:
-    """From a gradient in the means, those in the flocks' three, background and exponents."""
+    """From a gradient in the means, those in the flocks' three, background and form."""
     _, _, coverage, season = surveys
-    by_flock, by_background, by_shape = np.zeros((3, seasons, slopes.shape[1])), 0.0, np.zeros(2)
+    by_flock, by_background, by_shape = np.zeros((3, seasons, slopes.shape[1])), 0.0, np.zeros(3)
     for i in range(len(by_mean)):
         by_present = by_mean[i] * coverage[i]
         by_background += by_present
         for j in range(slopes.shape[1]):
-            by_shape[0] += by_present * slopes[i, j, 3]
-            by_shape[1] += by_present * slopes[i, j, 4]
             for which in range(3):
+                by_shape[which] += by_present * slopes[i, j, 3 + which]
                 by_flock[which, season[i], j] += by_present * slopes[i, j, which]
     return by_flock[0], by_flock[1], by_flock[2], np.array(by_background), by_shape
 

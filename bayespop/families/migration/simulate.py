@@ -19,7 +19,8 @@ def simulate(options: dict[str, Any], settings: Settings, rng: np.random.Generat
     rounding = equations.EXACT if options["onset"] == "sharp" else equations.ROUNDING["rounded"]
     shape = equations.shape_of(options["curve"], options["transit"], rounding)
     if options["curve"] == "power":
-        shape = shape.to_the(settings.one("power", 3, most=100), settings.one("rise", 3, most=100))
+        power, rise = (settings.one(name, 3, most=100) for name in ("power", "rise"))
+        shape = shape.to_the(power, rise, lean=0.0)
     else:
         settings.refuse(("power", "rise"), f"to --curve {options['curve']}")
     law = NOISES[options["noise"]]
