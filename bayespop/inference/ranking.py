@@ -69,10 +69,18 @@ def blend_weights(scores: Mapping[str, ELPDData], prior: Mapping[str, float]) ->
     interval holds the truth. Equal weights widen the intervals and hold it no more often.
     """
     best = max(scores.values(), key=lambda score: score.elpd)
-    gaps = {name: versus(score, best) for name, score in scores.items()}
-    odds = {n: prior[n] * math.exp(gap[0] / 2) for n, gap in gaps.items() if is_tie(*gap)}
-    least = min(_LEAST_ODDS * max(odds.values()), next(iter(odds.values())))
-    odds = {name: each for name, each in odds.items() if each >= least}
+    tied = [name for name, score in scores.items() if is_tie(*versus(score, best))]
+    favourite = max(tied, key=lambda name: scores[name].elpd / 2 + math.log(prior[name]))
+
+    def against_favourite(name: str) -> float:
+        difference, error = versus(scores[name], scores[favourite])
+        log_odds = difference / 2 + math.log(prior[name] / prior[favourite])
+        # Averaged over their normal error, the odds come closer to even (MacKay 1992). So one
+        # wild row does not rule a model out.
+        return math.exp(log_odds / math.sqrt(1 + math.pi / 8 * (error / 2) ** 2))
+
+    odds = {name: against_favourite(name) for name in tied}
+    odds = {name: each for name, each in odds.items() if each >= _LEAST_ODDS or name == tied[0]}
     return {name: each / sum(odds.values()) for name, each in odds.items()}
 
 

@@ -28,7 +28,8 @@ def review(data: Data, draws: Draws) -> Review:
     if data.observed == "count":
         asked = [
             *checks.USUAL,
-            COMPANY,
+            # Free zeros undo the tie by which lone individuals bias the variance and occupancy.
+            *([] if data.free_zeros else [COMPANY]),
             *(_across_samples(data) if data.samples["usable"].sum() > 2 else ()),
         ]
     else:

@@ -102,7 +102,7 @@ def odds(options: Mapping[str, Any]) -> float:
     """
     if options["serial_noise"] == "yes":
         return 1.0
-    return float(20.0 ** -((options["curve"] == "power") + options["flocks"] - 1))
+    return float(50.0 ** -((options["curve"] == "power") + options["flocks"] - 1))
 
 
 def prepare(table: Table, options: Mapping[str, Any]) -> Data:

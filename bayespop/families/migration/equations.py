@@ -144,7 +144,7 @@ def characteristics(flocks: Flocks, shape: Shape) -> dict[str, Any]:
 
 
 def _halves(shape: Shape) -> tuple[Any, Any, Any]:
-    """The power curve's share of area before its peak; with its lean, the areas before and after."""
+    """The power curve's share of area before its peak, and both sides' areas once it leans."""
     before = special.gammainc(shape.transit + 1 / shape.power, shape.transit)
     return before, before * np.exp(-shape.lean), (1 - before) * np.exp(shape.lean)
 

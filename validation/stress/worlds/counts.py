@@ -24,6 +24,18 @@ def _short_samples(variance: Callable[[float], Any], bp: Any, fit: Any) -> dict[
     return {"sample size": float(np.mean(short))}
 
 
+def _of_law(table: pd.DataFrame, law: str, truths: dict[str, float], variance: Any) -> Sheet:
+    """A law's parameters are reported even if another wins, and are those of its fit alone."""
+
+    def estimates(bp: Any, fit: Any) -> dict[str, list[float]]:
+        if fit.model.law != law:
+            fit = bp.Aggregation(law=law).fit(table, seed=0, progress=False)
+        ends = fit.summary()[["lower", "median", "upper"]]
+        return {name: [truth, *ends.loc[name]] for name, truth in truths.items()}
+
+    return Sheet(table, {}, risks=partial(_short_samples, variance), estimates=estimates)
+
+
 def _taylor(rng: Rng, scatter: float) -> Sheet:
     def variance(mean: Any, size: int = 5000) -> Any:
         return np.maximum(3 * mean**1.45 * luck(rng, scatter, size), 1.01 * mean)
@@ -31,8 +43,7 @@ def _taylor(rng: Rng, scatter: float) -> Sheet:
     mean = rng.lognormal(np.log(2.5), 0.9, 24)
     k = mean**2 / (variance(mean, 24) - mean)
     counts = clumped(rng, mean[:, None], k[:, None], (24, 40))
-    risks = partial(_short_samples, variance)
-    return Sheet(_survey(counts), {}, {"law": "taylor"}, {"b": 1.45}, risks=risks)
+    return _of_law(_survey(counts), "taylor", {"b": 1.45}, variance)
 
 
 def _colonies(rng: Rng, mean: np.ndarray, units: int) -> np.ndarray:
@@ -43,8 +54,7 @@ def _colonies(rng: Rng, mean: np.ndarray, units: int) -> np.ndarray:
 
 def _iwao(rng: Rng) -> Sheet:
     counts = _colonies(rng, rng.lognormal(np.log(2.5), 0.9, 24), 40)
-    risks = partial(_short_samples, lambda mean: 4.75 * mean + mean**2 / 2)
-    return Sheet(_survey(counts), {}, {"law": "iwao"}, {"c": 4.75, "d": 0.5}, risks=risks)
+    return _of_law(_survey(counts), "iwao", {"c": 4.75, "d": 0.5}, lambda m: 4.75 * m + m**2 / 2)
 
 
 def _densities(count: Callable[[np.ndarray], np.ndarray]) -> Callable[..., Any]:
