@@ -34,7 +34,7 @@ def _answer(data: Data, draws: Draws) -> list[str]:
     lead = "In a typical sample, the" if data.years else "The"
     sentences = [f"{lead} lengths are described by {n} {'class' if n == 1 else 'classes'}."]
     for j, name in enumerate(data.class_names):
-        held = f" and holds {estimate(draws['share'][:, j], share)}" if n > 1 else ""
+        held = f", and is {estimate(draws['share'][:, j], share)} of the sample" if n > 1 else ""
         sentences.append(
             f"{name} has a mean length of {estimate(draws['mean_length'][:, j])}{held}."
         )

@@ -27,7 +27,7 @@ def review(data: Data, draws: Draws) -> Review:
     )
     return Review(
         checks=[*checks.USUAL, checks.TOTAL, checks.runs(neighbours, advice)],
-        findings=_on_flocks(data, unseen, outside, merged) + _on_surveys(data, draws),
+        findings=_on_flocks(data, draws, unseen, outside, merged) + _on_surveys(data, draws),
         has_spare_part=bool((np.maximum(unseen, outside) > _DOUBT).any() or (merged > 0.5).any()),
         may_lack_part=data.serial and _lasting_variance(data, draws) > _MOST_WEATHER,
     )
@@ -39,7 +39,7 @@ def _lasting_variance(data: Data, draws: Draws) -> float:
 
 
 def _on_flocks(
-    data: Data, unseen: np.ndarray, outside: np.ndarray, merged: np.ndarray
+    data: Data, draws: Draws, unseen: np.ndarray, outside: np.ndarray, merged: np.ndarray
 ) -> list[Message]:
     texts = []
     for i in data.flocks:
@@ -50,10 +50,11 @@ def _on_flocks(
                 f"than two surveys (probability {percent(unseen[i - 1])}). {advice}"
             )
         if outside[i - 1] > _DOUBT:
+            early = np.median(draws["peak_time"][:, i - 1]) < data.frame["time"].mean()
             texts.append(
                 f"Flock {i} may have peaked outside the surveyed dates (probability "
                 f"{percent(outside[i - 1])}). Its size and timing are extrapolated; surveys "
-                "should start earlier or end later."
+                f"should {'start earlier' if early else 'end later'}."
             )
         if i > 1 and merged[i - 2] > 0.5:
             texts.append(
