@@ -704,6 +704,7 @@ add(
 )
 
 add("canopy-cylinder", bp.Canopy(), simulated(cells("cover", [3]), **PLANTS))
+add("canopy-vigour", bp.Canopy(vigour="yes"), simulated(**PLANTS))
 add(
     "canopy-cone-mass-no-cover",
     bp.Canopy(shape="cone", mass=20),

@@ -17,6 +17,8 @@ class Canopy(Model, family=FAMILY):
         Whether leaves are equally dense all over the plant, or thin out to its edge.
     mass : float, optional
         The dry mass in grams at which forms are compared. Default: that of the largest plant.
+    vigour : {"yes", "no"}, default "yes"
+        Whether plants of one width may differ in vigour, which would otherwise inflate p.
     priors : dict, optional
         By name, a plausible range such as ``(1.2, 1.6)`` or text such as ``"normal(1.4, 0.1)"``.
 
@@ -44,3 +46,4 @@ class Canopy(Model, family=FAMILY):
 
     shape: str | Sequence[str] | None = None
     mass: float | None = None
+    vigour: str | Sequence[str] | None = None

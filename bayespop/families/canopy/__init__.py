@@ -32,6 +32,14 @@ FAMILY = Family(
             "leaves equally dense all over the plant, or thinning out to its edge",
             always_named=True,
         ),
+        Option(
+            "vigour",
+            ("no", "yes"),
+            ("yes",),
+            "whether plants of one width may differ in vigour, which would otherwise inflate p",
+            lambda value: "equal vigour",
+            former="no",
+        ),
     ),
     inputs=(
         Input(
@@ -47,6 +55,7 @@ FAMILY = Family(
         Parameter("exponent", "positive", "regression slope of log mass on log leaves", "organ"),
         Parameter("shade", "positive", "share of a quadrat that one leaf covers"),
         Parameter("scatter", "positive", "sd of log10 values around their curve", "measure"),
+        Parameter("vigour_share", "share", "share of the variances' scatter that is due to vigour"),
     ),
     settings={
         "spread": "p: leaf density grows as the width to this power (default: 0.797)",

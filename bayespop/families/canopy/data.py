@@ -17,6 +17,7 @@ from bayespop.tables.table import Table
 
 OPTIMA = ("optimal_spread", "optimal_spread_time", "efficiency", "efficiency_time")
 _FEWEST = 5  # plants
+_VIGOUR = {"no": {}, "yes": {"vigour_share": Prior("beta", (1.0, 1.0))}}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -36,6 +37,7 @@ class Data(Prepared):
         leaves = rows["leaves"].to_numpy(float)
         kind = pd.Index(MEASURES).get_indexer(rows["measure"])
         known = {n: np.zeros(len(rows)) + np.asarray(rows.get(n, 0)) for n in ("edge", "error")}
+        known["size_variance"] = np.full(len(rows), np.log10(self.plants["leaves"]).var())
         return known | {"kind": kind, "leaves": leaves, "larger": np.log10(leaves) - self.centre}
 
 
@@ -99,7 +101,7 @@ def prepare(table: Table, options: Mapping[str, Any]) -> Data:
         table=table,
         options=options,
         observations=Observations(rows, "value"),
-        priors=_default_priors(rows, centre, borrowed),
+        priors=_default_priors(rows, centre, borrowed) | _VIGOUR[options["vigour"]],
         coords={"measure": list(MEASURES), "line": ["variance", *ORGANS], "organ": list(ORGANS)},
         unidentified=(*unmeasured, *(OPTIMA if "stem" in borrowed else ())),
         plants=plants,

@@ -35,8 +35,13 @@ def log10_value(
     """The mean and sd of each row's log10. Its ``kind`` counts variance, the masses, then cover."""
     kind, lines = rows["kind"], 1 + len(EXPONENTS)
     line = xp.minimum(kind, lines - 1)
-    slope = xp.concatenate([values["b"][..., None], values["exponent"]], axis=-1)
-    power = values["level"][..., line] + slope[..., line] * rows["larger"]
+    b = values["b"][..., None]
+    slope = xp.concatenate([b, values["exponent"]], axis=-1)[..., line]
+    if "vigour_share" in values:
+        vigour = values["vigour_share"][..., None] * values["scatter"][..., :1] ** 2
+        pull = vigour / (vigour + (2 - b) ** 2 * rows["size_variance"])
+        slope = slope + xp.where(kind < 1, (2 - b) * pull, 0)
+    power = values["level"][..., line] + slope * rows["larger"]
     cover = xp.log10(cover_of(rows["leaves"], values["shade"][..., None], xp))
     sd = xp.sqrt(values["scatter"][..., kind] ** 2 + rows["error"] ** 2)
     return xp.where(kind < lines, power + rows["edge"], cover), sd
