@@ -38,7 +38,7 @@ def log10_value(
     b = values["b"][..., None]
     slope = xp.concatenate([b, values["exponent"]], axis=-1)[..., line]
     if "vigour_share" in values:
-        vigour = values["vigour_share"][..., None] * values["scatter"][..., :1] ** 2
+        vigour = values["vigour_share"][..., None] * values["scatter"][..., 0, None] ** 2
         pull = vigour / (vigour + (2 - b) ** 2 * rows["size_variance"])
         slope = slope + xp.where(kind < 1, (2 - b) * pull, 0)
     power = values["level"][..., line] + slope * rows["larger"]
