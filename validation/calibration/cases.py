@@ -311,6 +311,22 @@ PLANTED = replace(
     CASES["occupancy"], design="the likelihood counts each sample twice", plant=_counted_twice
 )
 
+# Ranks are also drawn for the parts that the search adds to a default model.
+RANKED = CASES | {
+    "power curve, serial noise": Case(
+        bp.Migration(curve="power", flocks=1, serial_noise="yes"),
+        "one flock, 20 surveys",
+        {"time": np.arange(100, 140, 2), "serial_share": 0.6},
+    ),
+    "free zeros": replace(
+        CASES["aggregation"], model=bp.Aggregation(law="taylor", free_zeros="yes")
+    ),
+    "chamber error": replace(
+        CASES["development"], model=bp.Development(curve="linear", chamber_error="yes")
+    ),
+    "planted": PLANTED,
+}
+
 # The model that is fitted, and the different one that made the data.
 WRONG = {
     "one flock, for two": (bp.Migration(curve="gompertz", flocks=1), CASES["migration"]),
@@ -370,7 +386,7 @@ class Study:
 
 
 STUDIES = {
-    "ranks": Study((*CASES, "planted"), 200),
+    "ranks": Study(tuple(RANKED), 200),
     "coverage": Study(tuple(CASES), 100),
     "layouts": Study(tuple(LAYOUTS), 50),
     "wrong": Study(tuple(WRONG), 40),

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import stats
 
 from validation.calibration import figure, ranks
-from validation.calibration.cases import CASES, CHOICES, COVERED, PLANTED, STUDIES
+from validation.calibration.cases import CHOICES, COVERED, RANKED, STUDIES
 from validation.results import Result, markdown, read, write_between
 
 MUST_CONVERGE = 0.97
@@ -72,7 +72,7 @@ def _ranks(by_case: ByCase) -> str:
             "**under 0.001**" if p < 0.001 else f"**{p:.3f}**" if p < ranks.ALPHA else f"{p:.2f}"
         )
         refused = sum(result.get("refused", 0) for result in results)
-        design = CASES.get(name, PLANTED).design
+        design = RANKED[name].design
         rows.append((name, design, _states(results), refused, len(ranked), f"`{quantity}`", shown))
     header = "family", "design", "converged", "refused", "quantities", "least uniform", "p"
     return markdown(header, rows)

@@ -23,7 +23,7 @@ from bayespop.inference.chains import Convergence
 from bayespop.workflow.candidate import Candidate, Posterior
 from bayespop.workflow.models import plain_model
 from bayespop.workflow.specification import DRAWS
-from validation.calibration.cases import CASES, CHOICES, COVERED, PLANTED, WRONG, Case
+from validation.calibration.cases import CHOICES, COVERED, RANKED, WRONG, Case
 from validation.calibration.generators import Study
 from validation.calibration.ranks import RANKS
 from validation.results import Result
@@ -82,7 +82,7 @@ def labelled(family: Family, data: Prepared, draws: Draws) -> dict[str, np.ndarr
 
 
 def _ranks(name: str, rng: np.random.Generator) -> Result:
-    case = PLANTED if name == "planted" else CASES[name]
+    case = RANKED[name]
     truth, data, refused = from_prior(case, rng)
     _, posterior, result = _sample(case.family, case.plant(data) if case.plant else data, rng)
     sampled, at = thinned(flatten(posterior.dataset), RANKS), rng.integers(RANKS)
