@@ -63,12 +63,16 @@ class Standings:
         def complexity(result: Result) -> list[int]:
             return [result.record.options[o.name] for o in result.family.options if o.further]
 
+        def is_preferred(result: Result, best: Result) -> bool:
+            if complexity(result) < complexity(best):
+                # It is no remedy to leave a wave to the noise, and be warned of that instead.
+                strained = result.record.may_lack_part and result.record.status != "ok"
+                return best.record.has_spare_part and not strained
+            return complexity(result) == complexity(best) and _odds(result) > _odds(best)
+
         best, *rest = (self.results[label] for label in self._front)
         for result in rest:
-            if best.record.has_spare_part and complexity(result) < complexity(best):
-                best = result
-            if complexity(result) == complexity(best) and _odds(result) > _odds(best):
-                best = result
+            best = result if is_preferred(result, best) else best
         return best
 
     def leaders(self) -> list[np.ndarray]:

@@ -54,7 +54,7 @@ FAMILY = Family(
             "whether the populations have good and bad years, as wild ones do; added wherever "
             "the counts suggest it",
             lambda value: "process noise",
-            called_for_by=(checks.RUNS, 0.25),
+            called_for_by=(checks.RUNS, 0.4),
         ),
         Option(
             "ordering",

@@ -100,9 +100,10 @@ def odds(options: Mapping[str, Any]) -> float:
 
     So each starts at long odds, unless the counts are already seen to stray from the curve.
     """
+    free = options["curve"] == "power"
     if options["serial_noise"] == "yes":
-        return 1.0
-    return float(50.0 ** -((options["curve"] == "power") + options["flocks"] - 1))
+        return 0.5 if free else 1.0
+    return float(50.0 ** -(free + options["flocks"] - 1))
 
 
 def prepare(table: Table, options: Mapping[str, Any]) -> Data:
