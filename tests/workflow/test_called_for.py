@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from conftest import converged, says
-from scipy import stats
+from scipy import signal, stats
 
 import bayespop as bp
 
@@ -26,7 +26,8 @@ def season(swing):
 
 
 def test_spells_of_weather_call_for_serial_noise_and_leave_the_name_alone():
-    table = season(lambda days: 0.5 * np.sin(days / 1.5))
+    shocks = np.random.default_rng(1).normal(0, 0.35, 40)
+    table = season(lambda days: signal.lfilter([1], [1, -0.8], shocks))
     fit = fitted(bp.Migration(curve="normal", flocks=1), table)
     plain = fitted(bp.Migration(curve="normal", flocks=1, serial_noise="no"), table)
     assert (fit.model.serial_noise, plain.model.serial_noise) == ("yes", "no")
