@@ -242,7 +242,9 @@ def test_a_win_by_the_most_flocks_tried_points_to_more(gains, weak, more):
     for flocks, gain in enumerate(gains, 1):
         record, label = SimpleNamespace(options={"flocks": flocks}, status="ok"), str(flocks)
         record.has_spare_part = False
-        standings.results[label] = SimpleNamespace(label=label, record=record, failed=False)
+        standings.results[label] = SimpleNamespace(
+            label=label, record=record, failed=False, family=bp.Migration._family
+        )
         standings.scores[label] = SimpleNamespace(elpd=gain, elpd_i=pd.Series([gain / 10] * 10))
     [option] = [o for o in bp.Migration._family.options if o.name == "flocks"]
     said = " ".join(message.text for message in standings.on_complexity(option, {}))
