@@ -20,7 +20,7 @@ def season(year: int, flocks: pd.DataFrame) -> pd.DataFrame:
     shape = curves.shape_of("gompertz", 1)
     days = np.array(SURVEYS[year])
     coverage = np.where((year == 1990) & (days == 29), 0.7, 1.0)
-    counts = bp.Migration(curve="gompertz").simulate(
+    counts = bp.Migration(curve="gompertz", onset="rounded").simulate(
         seed=year,
         time=DAY_ZERO + days,
         peak_time=DAY_ZERO + flocks["a"] + shape.peak_at / flocks["b"],

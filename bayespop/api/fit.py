@@ -113,7 +113,9 @@ class Fit:
         # A later option is named only if it has to be, so that earlier programs see no change.
         for option in self._result.family.options:
             if option.former is not None:
-                ruled_out = option.called_for_by and option.name in options.keys() - record.unnamed
+                ruled_out = (
+                    option.called_for_by and option.name in options.keys() - record.left_to_data
+                )
                 is_usual = (used[option.name],) == option.usual and not ruled_out
                 named = option.applies(used) and not is_usual
                 options[option.name] = used[option.name] if named else None

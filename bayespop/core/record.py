@@ -29,6 +29,7 @@ class Record:
     folds: str  # how a family's own folds were made; empty for leave-one-out
     messages: list[Message]
     unnamed: list[str] = field(default_factory=list)  # options that models' names leave out
+    left_to_data: list[str] = field(default_factory=list)  # kinds of noise that were not given
     has_spare_part: bool = False
     may_lack_part: bool = False
     comparison: list[dict[str, Any]] = field(default_factory=list)

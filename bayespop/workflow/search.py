@@ -168,7 +168,8 @@ class _Race:
             options={name: data.options[name] for name in family.fields},
             priors={name: str(prior) for name, prior in data.priors.items()},
             given_priors=dict(self.specification.priors),
-            unnamed=[option.name for option in self.specification.left_to_data],
+            unnamed=self.specification.unnamed,
+            left_to_data=[option.name for option in self.specification.left_to_data],
             # A report is made to be sent on, so it does not show the folder.
             source=PurePath(data.table.source).name,
             headers=data.table.headers,

@@ -36,9 +36,17 @@ class Specification:
     def left_to_data(self) -> list[Option]:
         return [o for o in self.family.options if o.called_for_by and self.given[o.name] is None]
 
+    @property
+    def unnamed(self) -> list[str]:
+        """Options that models' names leave out, so that programs can rely on the names.
+
+        These are what the data add to every candidate, and later options that are switched off.
+        """
+        off = [o for o in self.family.options if o.former and self.given[o.name] == o.former]
+        return [option.name for option in self.left_to_data + off]
+
     def label(self, options: Mapping[str, Any]) -> str:
-        """What the data add to every candidate is in no name, so programs can rely on names."""
-        return self.family.label(options, [option.name for option in self.left_to_data])
+        return self.family.label(options, self.unnamed)
 
     def single(self) -> dict[str, Any]:
         """The options of one model. Those left out take their first usual value."""
