@@ -66,7 +66,8 @@ def test_the_weighted_likelihood_is_the_sum_over_units(taylor, counts):
     )
     a, b = (posterior[name].values[0, 0] for name in "ab")
     mean = posterior["mean_by_sample_id"].values[0, 0][counts["sample"] - 1]
-    variance = np.maximum(a * mean**b, mean * 1.0001)
+    off_law = posterior["off_law_by_sample_id"].values[0, 0][counts["sample"] - 1]
+    variance = np.maximum(off_law * a * mean**b, mean * 1.0001)
     exact = stats.nbinom.logpmf(counts["count"], mean**2 / (variance - mean), mean / variance)
     assert float(found["count"][0, 0].sum()) == pytest.approx(exact.sum(), abs=0.05)
     assert float(idata["log_likelihood"]["count"][0, 0].sum()) == pytest.approx(
