@@ -108,10 +108,12 @@ class Sampler:
             return self._jump(healthy, draws, judge)
         # Divergences need smaller steps; slow mixing needs a longer run.
         if convergence.divergences:
-            chains = self._run_nuts(healthy, draws, 0.99, 1000)
-        else:
-            chains = self._run_nuts(healthy, 3 * draws, target, 600).every(3)
-        judge(chains)
+            judge(chains := self._run_nuts(healthy, draws, 0.99, 1000))
+            return chains
+        chains = self._run_nuts(healthy, 3 * draws, target, 600).every(3)
+        convergence = judge(chains)
+        if not (convergence.converged or convergence.failed or convergence.divergences):
+            judge(chains := self._run_nuts(chains, 8 * draws, target, 600).every(8))
         return chains
 
     @property

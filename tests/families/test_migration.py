@@ -241,7 +241,7 @@ def test_a_win_by_the_most_flocks_tried_points_to_more(gains, weak, more):
     standings = Standings()
     for flocks, gain in enumerate(gains, 1):
         record, label = SimpleNamespace(options={"flocks": flocks}, status="ok"), str(flocks)
-        record.has_spare_part = False
+        record.has_spare_part = record.may_lack_part = False
         standings.results[label] = SimpleNamespace(
             label=label, record=record, failed=False, family=bp.Migration._family
         )
