@@ -68,9 +68,12 @@ def observe_serial_counts(
 ) -> Any:
     """The column ``count``, with noise that carries over each `gap`; see `core.serial`."""
 
+    def noise_of(variance: Any, share: Any, time: Any) -> serial.Serial:
+        return serial.Serial(variance, share, time, noise.counted)
+
     def logp(value: Any, mean: Any, gap: Any, limit: Any, *parameters: Any) -> Any:
         def step(mean: Any, gap: Any, count: Any, level: Any, doubt: Any, *fixed: Any) -> Any:
-            each = noise._make([*fixed, noise.counted])
+            each = noise_of(*fixed)
             level, doubt = each.carried(level, doubt, gap, pt)
             return *each.updated(level, doubt, mean, count), mean * level, doubt + each.fresh
 
@@ -82,8 +85,7 @@ def observe_serial_counts(
         return _recorded_logp(value, pt.log(expected) - variance / 2, pt.sqrt(variance), limit)
 
     def random(mean: Any, gap: Any, limit: Any, *parameters: Any, rng: Any, size: Any) -> Any:
-        each = noise._make([*parameters, noise.counted])
-        return serial.simulate(each, mean[None], gap, limit, rng)[0]
+        return serial.simulate(noise_of(*parameters), mean[None], gap, limit, rng)[0]
 
     arguments = mean, gap, pm.Data("count_limit", limit), *noise[:3]
     counts = observed(rows, "count", int if noise.counted else float)

@@ -147,7 +147,8 @@ def _state(convergence: Convergence) -> str:
 
 def _alarms(candidate: Candidate, posterior: Posterior) -> list[str]:
     draws = flatten(posterior.dataset)
-    checks = candidate.check_predictions(candidate.family.review(candidate.data, draws), draws)
+    review = candidate.family.review(candidate.data, draws)
+    checks = candidate.check_predictions(review, draws, candidate.rng)
     return checks["check"].values[predictive.is_extreme(checks["p_value"].values)].tolist()
 
 
