@@ -60,12 +60,17 @@ class Likelihood(ABC):
 
     def take(self, draws: np.ndarray) -> Self:
         """Keep, for each row, the draws listed in that column of `draws`."""
+        return self._picked(lambda values: np.take_along_axis(values, draws, 0))
 
-        def pick(values: Any) -> Any:
-            return np.take_along_axis(np.broadcast_to(values, self.mean.shape), draws, 0)
+    def at(self, rows: np.ndarray) -> Self:
+        """That of the rows at these positions, which may repeat."""
+        return self._picked(lambda values: values.take(rows, 1))
 
+    def _picked(self, pick: Callable[[np.ndarray], Any]) -> Self:
         arrays = {each.name: getattr(self, each.name) for each in fields(self)}
-        return replace(self, **{name: pick(v) for name, v in arrays.items() if np.ndim(v) == 2})
+        by_draw = {name: values for name, values in arrays.items() if np.ndim(values) == 2}
+        shape = self.mean.shape
+        return replace(self, **{n: pick(np.broadcast_to(v, shape)) for n, v in by_draw.items()})
 
 
 class Poisson(Likelihood):

@@ -37,19 +37,22 @@ def likelihood(data: Data, rows: pd.DataFrame, draws: Draws) -> Likelihood:
     """A row belongs to a fitted sample, its ``group``, or else states its true ``density``."""
     means = draws["mean_by_sample_id"]
     if "group" in rows:
-        mean, kind = means[:, rows["group"]], data.samples["kind"].to_numpy()[rows["group"]]
+        of_row, samples = pd.factorize(rows["group"].to_numpy())
+        mean, kind = means[:, samples], data.samples["kind"].to_numpy()[samples]
     else:
+        of_row = np.arange(len(rows))
         mean = np.broadcast_to(rows["density"].to_numpy(), (len(means), len(rows)))
         kind = np.maximum(pd.Index(data.species).get_indexer(rows.get("species", [""])), 0)
     law = law_of(data, draws, kind)
     if data.off_law and "group" in rows:
-        law["off_law"] = draws["off_law_by_sample_id"][:, rows["group"]]
+        law["off_law"] = draws["off_law_by_sample_id"][:, samples]
     elif data.off_law:  # a new sample for each draw
         law["off_law"] = off_law(law["scatter"], np.random.default_rng(0))
     if data.observed == "count":
-        return of_count(data.law, law, mean)
+        return of_count(data.law, law, mean).at(of_row)
     total, units = rows["total"].to_numpy(), rows["units"].to_numpy()
-    return of_variance(mean, equations.excess(data.law, law, mean), total, units, law["scatter"])
+    excess = equations.excess(data.law, law, mean)
+    return of_variance(mean[:, of_row], excess[:, of_row], total, units, law["scatter"])
 
 
 def quantities(data: Data, draws: Draws) -> Quantities:
