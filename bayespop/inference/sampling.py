@@ -14,10 +14,12 @@ from bayespop.inference import jumps, nuts
 from bayespop.inference.chains import Chains, Convergence, worst_r_hat
 
 CHAINS = 4
+THOROUGH = 4  # the effort of a refit that is done again
 _WIDEST_JUMP = 30  # coordinates; a wider proposal is almost never accepted
 _RETRIES = 3
 _APART = 1.3  # the R-hat of chains that lie in different modes
 _LEAST_BFMI = 0.45  # it is about 1 for a normal posterior
+_HASTY = {"target_accept": 0.8, "maxdepth": 5}  # a first refit; if it diverges, it is done again
 
 Judge = Callable[[Chains], Convergence]
 
@@ -170,10 +172,14 @@ class Sampler:
         density = self.density.given(keep)
         if self._tuning is None:
             sizes: dict[str, Any] = {"chains": 2, "tune": 150 * effort, "draws": 400 * effort}
-            sizes["adaptation"] = self.adaptation
-            return self._nuts(density, starts, target_accept=self._target_accept, **sizes)
-        starts = self.rng.choice(starts, CHAINS)
-        chains = jumps.run(density, self._tuning, starts, self.rng, 150 * effort)
+            sizes |= {"adaptation": self.adaptation, "target_accept": self._target_accept}
+            return self._nuts(density, starts, **sizes | (_HASTY if effort == 1 else {}))
+        tuning = self._tuning
+        if effort >= THOROUGH:  # the new posterior may lie where the old jumps never land
+            pilots = jumps.run(density, tuning, self.rng.choice(starts, 8), self.rng, 60)
+            tuning, warm_up = jumps.tune(density, pilots, self.blocks, CHAINS, self.rng)
+            starts = warm_up.positions[:, -1]
+        chains = jumps.run(density, tuning, self.rng.choice(starts, CHAINS), self.rng, 150 * effort)
         return replace(chains, positions=chains.positions[:, 25 * effort :])
 
     def _continue_pilots(self, pilot_chains: Chains) -> Chains:

@@ -20,7 +20,7 @@ from bayespop.core.priors import scalar_name
 from bayespop.inference import loo, predictive, quantities, screening
 from bayespop.inference.chains import FAILED_DIVERGENT, Chains, Convergence, mixing, worst_r_hat
 from bayespop.inference.jumps import Blocks
-from bayespop.inference.sampling import Sampler
+from bayespop.inference.sampling import THOROUGH, Sampler
 from bayespop.workflow import verdict
 from bayespop.workflow.groups import observation_groups
 from bayespop.workflow.models import target_of
@@ -177,14 +177,18 @@ class Candidate:
         keep = self.data.weights.copy()
         keep[rows] -= 1
         sampler = replace(self.sampler, rng=self.rng.spawn(1)[0])
-        positions = sampler.refit(keep, posterior.chains.pooled, 2).positions
-        dataset, _, names = self._named(self.density.converted(positions, self.density.given(keep)))
-        stacked = quantities.stack(dataset, names)
+        for effort in (2, THOROUGH):
+            positions = sampler.refit(keep, posterior.chains.pooled, effort).positions
+            positions = self.density.converted(positions, self.density.given(keep))
+            dataset, _, names = self._named(positions)
+            stacked = quantities.stack(dataset, names)
+            if settled := not worst_r_hat(stacked.values) > 1.1:
+                break
         moved, contradicted = (
             [label for label in test(posterior.stacked, stacked) if self._is_headline(label)]
             for test in (quantities.moved, quantities.contradicted)
         )
-        return Refit(place, dataset, moved, contradicted, not worst_r_hat(stacked.values) > 1.1)
+        return Refit(place, dataset, moved, contradicted, settled)
 
     def _is_headline(self, label: str) -> bool:
         return self.family.quantity(label).headline
@@ -229,7 +233,7 @@ class Candidate:
         """The likelihood of `rows` in a fit without `hidden`, and whether its chains agree."""
         keep = self.data.weights.copy()
         keep[hidden] -= 1
-        for effort in (1, 4):
+        for effort in (1, THOROUGH):
             chains = replace(self.sampler, rng=rng).refit(keep, starts, effort)
             likelihood = self._likelihood(rows, self.density.given(keep).draws(chains.pooled))
             scores = likelihood.log_density(self.data.values[rows])

@@ -13,7 +13,7 @@ from bayespop.backend.target import Target
 from bayespop.base.progress import Progress
 from bayespop.inference import jumps
 from bayespop.inference.chains import Chains, Convergence, mixing
-from bayespop.inference.sampling import Sampler
+from bayespop.inference.sampling import THOROUGH, Sampler
 from bayespop.workflow.models import plain_model, target_of
 
 pytestmark = pytest.mark.slow
@@ -72,6 +72,25 @@ def test_a_refit_with_jumps_forgets_the_dropped_row():
     refit = sampler.refit(np.array([1, 0, 1, 1]), chains.pooled, 4).positions
     assert_mean(refit[..., 1], 0)
     assert_mean(refit[..., 2], 1)
+
+
+def test_a_thorough_refit_follows_a_posterior_that_moves_far():
+    """The row that is dropped had held twelve values a hundred times closer than their prior."""
+    with pm.Model(coords={"row": range(2)}) as model:
+        x = pm.Normal("x", shape=12)
+        hold = pm.Data("hold", [1e4, 0.0], dims="row")
+        pm.Potential("held", -hold * (x**2).sum() / 2)
+    density, rng = Density(Target(model)), np.random.default_rng(1)
+    blocks = jumps.Blocks(density.blocks(None))
+    sampler = Sampler(density, blocks, rng, Progress(False), modes="several")
+    chains = sampler.posterior(
+        rng.normal(size=(50, 12)), 500, lambda c: Convergence.of(c, mixing(c.positions))
+    )
+    hasty, thorough = (
+        sampler.refit(np.array([0, 1]), chains.pooled, effort).positions for effort in (1, THOROUGH)
+    )
+    assert (hasty**2).mean() < 0.5
+    assert_mean((thorough**2).mean(-1), 1)
 
 
 @pytest.mark.parametrize(("has_rivals", "kept"), [(True, 200), (False, 400)])
