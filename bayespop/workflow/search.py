@@ -71,7 +71,7 @@ class _Race:
         self._enter(entrants)
 
     def enriched(self) -> "_Race | None":
-        """The race with any further noise that the most promising candidate calls for."""
+        """The race with any further noise that its leader calls for, or else its first entrant."""
         options = [
             option
             for option in self.specification.left_to_data
@@ -80,9 +80,9 @@ class _Race:
         ]
         if not options:
             return None
-        waiting = list(self._waiting.values())
-        scores = cores.side_by_side(lambda each: each.look() @ each.data.weights, waiting)
-        shares = waiting[np.nan_to_num(scores, nan=-np.inf).argmax()].rough_checks()
+        scores, first = self.standings.scores, next(iter(self._waiting))
+        leader = max(scores, key=lambda label: scores[label].elpd, default=first)
+        shares = self._waiting[leader].rough_checks()
         options = [option for option in options if option.is_called_for(shares)]
         if not options:
             return None

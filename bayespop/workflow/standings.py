@@ -126,7 +126,9 @@ class Standings:
         return bool(misfits or self.best.record.may_lack_part)
 
     def on_missing_part(self, option: Option) -> list[Message]:
-        if not (self.best.record.may_lack_part and self._largest_won(option)):
+        record = self.best.record
+        # Where a part is already spare, asking for more would contradict the warning of that.
+        if record.has_spare_part or not (record.may_lack_part and self._largest_won(option)):
             return []
         text = (
             "The counts stay far above or below the curve for long spells, which were taken as "

@@ -70,22 +70,23 @@ def on_outliers(
     data: Prepared, review: Review, far: np.ndarray, refit: Refit, blended: bool
 ) -> Message:
     far = far[data.frame.index[far].argsort()]
+    value, is_, it = ("value", "is", "it") if len(far) == 1 else ("values", "are", "them")
     text = (
-        f"The value in {refit.place} ({some(quoted(data, review, far))}) is far from what the "
-        "rest predict"
+        f"The {value} in {refit.place} ({some(quoted(data, review, far))}) {is_} far from what "
+        "the rest predict"
     )
     if not refit.moved:
-        return Message("note", f"{text}. A refit without it gave much the same answer.")
-    text += f", and a refit without it changed {some(refit.moved)}. "
+        return Message("note", f"{text}. A refit without {it} gave much the same answer.")
+    text += f", and a refit without {it} changed {some(refit.moved)}. "
     if not blended:
-        text += "Check it for a slip; if it is right, report the answer with and without it."
+        text += f"Check {it} for a slip; if there is none, report the answer with and without {it}."
         return Message("warning", text)
     text += "The intervals allow for both, as the answer blends the two fits equally."
     if not refit.contradicted:
-        return Message("note", f"{text} If it is a slip, correcting it will narrow them.")
+        return Message("note", f"{text} If there is a slip, correcting it will narrow them.")
     text += (
         f" But the two disagree about {some(refit.contradicted)}: rely on the interval and not on "
-        "its middle, and check the value for a slip."
+        f"its middle, and check the {value} for a slip."
     )
     return Message("warning", text)
 
