@@ -60,7 +60,7 @@ def test_chambers_off_their_setting_are_as_unsure_as_a_line_through_their_means(
     rates = (1 / table["duration"]).groupby(table["temperature"]).mean()
     error = stats.linregress(rates, rates.index).intercept_stderr
     wide, narrow = (np.ptp(f.summary().loc["threshold", ["lower", "upper"]]) for f in (fit, plain))
-    # Five chambers leave 3 degrees of freedom, and the prior pulls their error towards 0.2 degrees.
+    # Five chambers leave 3 degrees of freedom, and the prior pulls their error towards 0.3 degrees.
     assert narrow < 2 * error < 3 * error < wide < 2 * stats.t(3).ppf(0.975) * error
 
 

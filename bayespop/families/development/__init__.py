@@ -35,7 +35,7 @@ FAMILY = Family(
             "added wherever the data suggest it",
             lambda value: "chamber error",
             former="no",
-            called_for_by=(review.CHAMBERS, 0.3),
+            called_for_by=(review.CHAMBERS, 0.4),
         ),
     ),
     parameters=(

@@ -89,7 +89,7 @@ def _default_priors(
     if options["curve"] == "plateau":
         priors["upper_threshold"] = normal(temperature.max() - 0.1 * span, 0.15 * span)
     if options["chamber_error"] == "yes" and rows["temperature"].duplicated().any():
-        priors["chamber_sd"] = lognormal(0.015 * above, 0.9)
+        priors["chamber_sd"] = lognormal(0.025 * above, 0.9)
     return priors | {"scatter": lognormal(0.04 * above, 1), "cv": lognormal(0.05, 1)}
 
 
