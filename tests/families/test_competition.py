@@ -352,9 +352,10 @@ def test_what_a_design_cannot_identify_is_said(culled, response, design, words):
     assert not says(culled, "identify")
 
 
-def test_a_quota_that_wipes_out_a_population_is_fitted():
+@pytest.mark.parametrize("quota", [130, 250])  # it lingers and then collapses, or falls at once
+def test_a_quota_that_wipes_out_a_population_is_fitted(quota):
     model = bp.Competition(response="quota")
-    table = model.simulate(harvest=[0, 70, 250], initial=[100, 300], k=100, seed=1)
+    table = model.simulate(harvest=[0, 70, quota], initial=[100, 300], k=100, seed=1)
     assert (table[Y].tail(5) == 0).all()
     fit = model.fit(table, seed=1, progress=False)
     assert fit.diagnose().status != "failed"
