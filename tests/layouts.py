@@ -191,6 +191,16 @@ add(
     seasons("wet", "dry"),
 )
 add("migration-power", bp.Migration(curve="power", flocks=1), simulated(time=DAYS, power=5))
+add(
+    "migration-clumped",
+    bp.Migration(curve="normal", flocks=2, clumped="yes", onset="sharp"),
+    simulated(time=DAYS, clumping=3),
+)
+add(
+    "migration-serial-clumped-pooled",
+    bp.Migration(curve="gompertz", flocks=1, clumped="yes", **SERIAL),
+    seasons(1990, 1991),
+)
 
 # Aggregation and occupancy
 
@@ -558,6 +568,11 @@ add(
     "stages-gamma-clumped",
     bp.Stages(durations=[6, 8, 10], wave="gamma", clumped="yes"),
     simulated(clumping=1, time=SURVEYS["time"]),
+)
+add(
+    "stages-gamma",
+    bp.Stages(durations=[6, 8, 10], detection=[0.5, 1, 1], wave="gamma"),
+    simulated(units=[2, 3, 4] * 3, **SURVEYS),
 )
 add(
     "stages-durations-given-hidden-first-stage",

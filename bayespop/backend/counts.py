@@ -11,11 +11,13 @@ import pymc as pm
 import pytensor.tensor as pt
 from scipy.special import gammaln
 
+from bayespop.backend import vector
 from bayespop.backend.kernel import Kernel, scalar
 
 _LOG_FACTORIALS = gammaln(np.arange(1, 1025))
-STIRLING_FROM = 10  # where the series below are exact to about 1e-14
+_STIRLING_FROM = 10  # where the series below are exact to about 1e-14
 _POISSON_FROM = 1e10  # the k above which PyMC, too, takes a negative binomial to be Poisson
+_POISSON_K = 1e25  # stands for any such k
 
 
 def fast_logp(variable: Any, value: Any) -> Any:
@@ -45,19 +47,26 @@ def log1p(x: float) -> float:
 
 
 @scalar
-def log_gamma(x: float) -> tuple[float, float]:
-    """With its derivative, digamma, for x above 0."""
-    product, slope = 1.0, 0.0  # of x (x + 1) ..., which raises x to where the series hold
-    while 0 <= x < STIRLING_FROM:
-        product, slope, x = product * x, slope * x + product, x + 1
-    log, r = math.log(x), 1 / x
+def _stirling(x: float) -> tuple[float, float]:
+    """The ends of Stirling's series: what log gamma adds to its leading terms, and its slope."""
+    r = 1 / x
     s = r * r
     series = r * (1 / 12 - s * (1 / 360 - s * (1 / 1260 - s * (1 / 1680 - s * (1 / 1188)))))
     derived = s * (1 / 12 - s * (1 / 120 - s * (1 / 252 - s * (1 / 240 - s * (1 / 132)))))
+    return series, -derived - 0.5 * r
+
+
+@scalar
+def log_gamma(x: float) -> tuple[float, float]:
+    """With its derivative, digamma, for x above 0."""
+    product, slope = 1.0, 0.0  # of x (x + 1) ..., which raises x to where the series hold
+    while 0 <= x < _STIRLING_FROM:
+        product, slope, x = product * x, slope * x + product, x + 1
+    log, (series, derived) = math.log(x), _stirling(x)
     value = (x - 0.5) * log - x + 0.5 * math.log(2 * math.pi) + series
     if slope:
         value -= math.log(product)
-    return value, log - 0.5 * r - derived - slope / product
+    return value, log + derived - slope / product
 
 
 @scalar
@@ -74,7 +83,7 @@ def log_rising(x: float, n: int, of_x: tuple[float, float]) -> tuple[float, floa
         growth, step = math.log1p(n / x), n / (x * (x + n))
         value = (x + n - 0.5) * growth + n * math.log(x) - n - step / 12
         return value, growth + step / 2 + step * (1 / x + 1 / (x + n)) / 12
-    if n <= STIRLING_FROM:
+    if n <= _STIRLING_FROM:
         product, slope = x, 1.0
         for j in range(1, n):
             product, slope = product * (x + j), slope * (x + j) + product
@@ -92,30 +101,57 @@ def poisson(count: int, mean: float) -> tuple[float, float]:
 
 
 @scalar
-def shared_logs(mean: float, k: float) -> tuple[float, float]:
-    """The two logs that counts with the same mean and k share."""
-    return log1p(mean / k), math.log(mean / (mean + k))
+def _rising(x: float) -> tuple[float, float]:
+    """x (x + 1) ... (x + 9), which raises x to where Stirling's series hold, and its slope."""
+    pair = x * (x + 9)  # and (x + 1) (x + 8) is 8 more, and so on
+    product, slope = pair, 1.0
+    for more in (8.0, 14.0, 18.0, 20.0):
+        product, slope = product * (pair + more), slope * (pair + more) + product
+    return product, slope * (2 * x + 9)
 
 
 @scalar
-def negative_binomial(
-    count: int, mean: float, k: float, of_k: tuple[float, float], logs: tuple[float, float]
-) -> tuple[float, float, float]:
-    """One count's log probability, and its derivatives in the mean and in k.
+def negative_binomial(mean: Any, k: Any, counts: Any) -> Any:
+    """Each count's log probability, and its derivatives in the mean and in k.
 
-    `of_k` comes from `log_gamma`, and `logs` from `shared_logs`.
+    Every count takes the same steps, so that several are worked out at once.
     """
-    if k > _POISSON_FROM:
-        value, by_mean = poisson(count, mean)
-        return value, by_mean, 0.0
-    (widening, log_share), per_total = logs, 1 / (mean + k)
-    value, by_mean = -k * widening, -(count + k) * per_total
-    by_k = (mean - count) * per_total - widening
-    if count:
-        ways, slope = log_rising(k, count, of_k)
-        value += ways - log_factorial(count) + count * log_share
-        by_mean, by_k = by_mean + count / mean, by_k + slope
+    value, by_mean, by_k = np.empty(len(counts)), np.empty(len(counts)), np.empty(len(counts))
+    for i in range(len(counts)):
+        y, m, size = float(counts[i]), mean[i], _POISSON_K if k[i] > _POISSON_FROM else k[i]
+        # The log gammas of k + y, k and y + 1, each from that of a number 10 higher.
+        (both, by_both), (own, by_own) = _rising(size + y), _rising(size)
+        high, whole, per_total = size + 10, y + 11, 1 / (m + size)
+        (end_both, slope_both), (end_own, slope_own) = _stirling(high + y), _stirling(high)
+        growth, widening = vector.log1p(y / high), vector.log1p(m / size)
+        ways = (high + y - 0.5) * growth - (whole - 0.5) * vector.log(whole) + 11
+        ways += vector.log(own / both * _rising(y + 1)[0] * (1 / math.sqrt(2 * math.pi)))
+        ways += end_both - end_own - _stirling(whole)[0]
+        ways += y * vector.log(high * per_total * m)
+        digammas = growth + slope_both - slope_own - by_both / both + by_own / own
+        value[i] = (ways if y > 0 else 0.0) - size * widening
+        by_mean[i] = (y / m if y > 0 else 0.0) - (y + size) * per_total
+        by_k[i] = 0.0 if size == _POISSON_K else digammas - widening + (m - y) * per_total
     return value, by_mean, by_k
+
+
+@scalar
+def clumped(mean: Any, variance: Any, clumping: float, counts: Any) -> Any:
+    """The total log probability under `core.clumps`, where each count's `variance` is its 1 / k.
+
+    Also the derivatives in the first three.
+    """
+    k = np.empty(len(counts))
+    for i in range(len(counts)):
+        k[i] = 1 / (variance[i] + clumping / mean[i])
+    value, by_mean, by_variance = negative_binomial(mean, k, counts)
+    total = by_clumping = 0.0
+    for i in range(len(counts)):
+        by_variance[i] *= -(min(k[i], _POISSON_K) ** 2)
+        per_mean = by_variance[i] / mean[i]
+        total, by_clumping = total + value[i], by_clumping + per_mean
+        by_mean[i] -= per_mean * clumping / mean[i]
+    return total, by_mean, by_variance, by_clumping
 
 
 def _poisson(mean: Any, counts: Any) -> Any:
@@ -126,15 +162,7 @@ def _poisson(mean: Any, counts: Any) -> Any:
 
 
 def _negative_binomial(mean: Any, k: Any, counts: Any) -> Any:
-    n, known, of_k, logs = len(counts), np.nan, (0.0, 0.0), (0.0, 0.0)
-    value, by_mean, by_k = np.empty(n), np.empty(n), np.empty(n)
-    for i in range(n):
-        if counts[i] > STIRLING_FROM and k[i] != known:  # smaller counts do not use it
-            known, of_k = k[i], log_gamma(k[i])
-        if i == 0 or k[i] != k[i - 1] or mean[i] != mean[i - 1]:
-            logs = shared_logs(mean[i], k[i])
-        value[i], by_mean[i], by_k[i] = negative_binomial(counts[i], mean[i], k[i], of_k, logs)
-    return value, by_mean, by_k
+    return negative_binomial(mean.copy(), k.copy(), counts)  # copies lie in a row, unlike views
 
 
 def _beta_binomial(alpha: Any, beta: Any, trials: Any, counts: Any) -> Any:

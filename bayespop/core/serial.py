@@ -12,7 +12,7 @@ is carried along as a `level` and a relative variance, its `doubt`. Over a gap i
 The count is then drawn, and updates both:
 
     expected = mean level,    with relative variance doubt + fresh
-    gain  = doubt / (doubt + fresh + 1 / expected);    a density has no 1 / expected
+    gain  = doubt / (doubt + fresh + (1 + clumping) / expected);    a density has no third term
     level = level (1 + gain (count / expected - 1))
     doubt = doubt (1 - gain)
 
@@ -27,6 +27,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bayespop.core.checks import RUNS
+from bayespop.core.clumps import k_of
 from bayespop.core.family import Option, Quantity
 from bayespop.core.likelihoods import Likelihood, LogNormal, NegativeBinomial
 from bayespop.core.priors import Parameter, Prior, lognormal
@@ -60,16 +61,18 @@ class Serial(NamedTuple):
     variance: Any  # relative, and beyond that of counting
     share: Any
     time: Any
+    clumping: Any  # see core/clumps.py
     counted: bool  # negative binomial counts, or else lognormal values
 
     @classmethod
-    def of(cls, noise: str, spread: Any, share: Any, time: Any) -> "Serial":
+    def of(cls, noise: str, spread: Any, share: Any, time: Any, clumping: Any = 0.0) -> "Serial":
         """`spread` is k or log_sigma, which describe the noise as a whole."""
-        return cls(1 / spread if noise == "negbin" else spread**2, share, time, noise == "negbin")
+        counted = noise == "negbin"
+        return cls(1 / spread if counted else spread**2, share, time, clumping, counted)
 
     def law(self, expected: np.ndarray, variance: np.ndarray, limit: Any) -> Likelihood:
         if self.counted:
-            return NegativeBinomial(expected, 1 / variance)
+            return NegativeBinomial(expected, k_of(expected, 1 / variance, self.clumping))
         return LogNormal(expected, np.sqrt(variance), limit)
 
     @property
@@ -82,7 +85,8 @@ class Serial(NamedTuple):
 
     def updated(self, level: Any, doubt: Any, mean: Any, count: Any) -> tuple[Any, Any]:
         expected = mean * level
-        pull = doubt / ((doubt + self.fresh) * expected + int(self.counted))  # gain / expected
+        counting = 1 + self.clumping if self.counted else 0
+        pull = doubt / ((doubt + self.fresh) * expected + counting)  # gain / expected
         return level * (1 + pull * (count - expected)), doubt * (1 - pull * expected)
 
 

@@ -15,6 +15,7 @@ import pytensor.tensor as pt
 from pytensor import scan
 
 from bayespop.core import serial
+from bayespop.core.clumps import k_of
 from bayespop.core.priors import ARGUMENTS, BOUNDS, Parameter, Prior, scalar_name
 
 # ``prior("k")`` adds a declared parameter, and ``prior("alpha[x,y]")`` one element of it alone.
@@ -68,8 +69,8 @@ def observe_serial_counts(
 ) -> Any:
     """The column ``count``, with noise that carries over each `gap`; see `core.serial`."""
 
-    def noise_of(variance: Any, share: Any, time: Any) -> serial.Serial:
-        return serial.Serial(variance, share, time, noise.counted)
+    def noise_of(variance: Any, share: Any, time: Any, clumping: Any) -> serial.Serial:
+        return serial.Serial(variance, share, time, clumping, noise.counted)
 
     def logp(value: Any, mean: Any, gap: Any, limit: Any, *parameters: Any) -> Any:
         def step(mean: Any, gap: Any, count: Any, level: Any, doubt: Any, *fixed: Any) -> Any:
@@ -80,14 +81,14 @@ def observe_serial_counts(
         start, fixed = [np.array(1.0), np.array(1.0), None, None], [p.squeeze() for p in parameters]
         *_, expected, variance = scan(step, [mean, gap, value], start, fixed, return_updates=False)
         if noise.counted:
-            law = pm.NegativeBinomial.dist(mu=expected, alpha=1 / variance)
-            return pm.logp(law, value, warn_rvs=False)
+            k = k_of(expected, 1 / variance, noise_of(*fixed).clumping)
+            return pm.logp(pm.NegativeBinomial.dist(mu=expected, alpha=k), value, warn_rvs=False)
         return _recorded_logp(value, pt.log(expected) - variance / 2, pt.sqrt(variance), limit)
 
     def random(mean: Any, gap: Any, limit: Any, *parameters: Any, rng: Any, size: Any) -> Any:
         return serial.simulate(noise_of(*parameters), mean[None], gap, limit, rng)[0]
 
-    arguments = mean, gap, pm.Data("count_limit", limit), *noise[:3]
+    arguments = mean, gap, pm.Data("count_limit", limit), *noise[:4]
     counts = observed(rows, "count", int if noise.counted else float)
     kind = "int64" if noise.counted else "float64"
     return pm.CustomDist(

@@ -10,7 +10,7 @@ from clocks import BAYESPOP, Rows, Run, compared, timed
 import bayespop as bp
 
 # As the plain script, JAGS and Stan have it.
-MODEL = bp.Migration(curve="gompertz", flocks=2, serial_noise="no", onset="rounded")
+MODEL = bp.Migration(curve="gompertz", flocks=2, serial_noise="no", clumped="no", onset="rounded")
 
 
 def season(seed: int) -> pd.DataFrame:

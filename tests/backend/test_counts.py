@@ -51,5 +51,19 @@ def test_a_kernel_gives_scipys_probabilities_and_slopes(name):
         np.testing.assert_allclose(slopes, differences, 1e-5, 1e-6)
 
 
+@pytest.mark.parametrize("k", [2e10, np.inf])
+def test_a_boundless_k_gives_poisson_counts(k):
+    mean = Y + 0.5
+    value, by_mean, by_k = counts.negative_binomial(mean, np.full(len(Y), k), Y)
+    np.testing.assert_allclose(value, stats.poisson.logpmf(Y, mean), 1e-9)
+    np.testing.assert_allclose(by_mean, Y / mean - 1, 1e-9)
+    assert not by_k.any()
+
+
+def test_only_a_count_of_0_can_have_a_mean_of_0():
+    value, by_mean, _ = counts.negative_binomial(np.zeros(2), np.full(2, 3.0), np.array([0, 1]))
+    assert (*value, by_mean[0]) == (0, -np.inf, -1)
+
+
 def test_other_distributions_have_no_kernel():
     assert counts.fast_logp(pm.Normal.dist(size=3), pt.zeros(3)) is None

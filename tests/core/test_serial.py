@@ -27,11 +27,12 @@ def test_each_forecast_is_the_best_linear_one_from_the_earlier_values():
         assert forecast.spread[0, i] ** 2 == pytest.approx(joint[i, i] - slopes @ joint[:i, i])
 
 
-def test_simulated_counts_keep_their_mean_and_forget_with_time():
+@pytest.mark.parametrize("clumping", [0, 3])
+def test_simulated_counts_keep_their_mean_and_forget_with_time(clumping):
     runs, mean = 40_000, np.full(len(TIME), 200.0)
-    noise = serial.Serial.of("negbin", 50, 0.7, 2.0)
+    noise = serial.Serial.of("negbin", 50, 0.7, 2.0, clumping)
     counts = serial.simulate(noise, np.tile(mean, (runs, 1)), GAPS, 0.5, np.random.default_rng(1))
-    expected = covariance(1 / 50, 0.7, 2.0) + np.diag(1 / mean)
+    expected = covariance(1 / 50, 0.7, 2.0) + np.diag((1 + clumping) / mean)
     variance = expected[0, 0]
     assert counts.mean(0) / mean == pytest.approx(1, abs=5 * np.sqrt(variance / runs))
     # Five standard errors; the factor's own variance adds a term in the variance squared.

@@ -4,7 +4,7 @@ import arviz as az
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import converged
+from conftest import converged, says
 from internals import result_of
 from scipy import special, stats
 
@@ -30,6 +30,7 @@ def test_the_july_and_august_waves_are_both_found(sidney, year):
     fit = bp.Migration().fit(sidney, **SIDNEY, where={"year": year}, seed=1, progress=False)
     peaks = fit.summary().filter(like="peak_time", axis=0)["median"]
     assert converged(fit)
+    assert not (says(fit, "Try fewer --flocks") and says(fit, "try more --flocks"))
     assert {7, 8} <= set(
         (pd.Timestamp(year - 1, 12, 31) + pd.to_timedelta(peaks, unit="D")).dt.month
     )
@@ -40,6 +41,20 @@ def test_two_flocks_converge_at_roberts_bank(field_data, year):
     path = field_data / "migration/roberts_bank_peep_totals.csv"
     model = bp.Migration(curve="gompertz", flocks=2)
     assert converged(model.fit(path, time="date", where={"year": year}, seed=1, progress=False))
+
+
+def test_the_last_few_birds_of_a_season_do_not_bend_its_wave(field_data):
+    """In 2013, counts of about 100,000 end in counts of 77 and 275."""
+    path = field_data / "migration/roberts_bank_peep_totals.csv"
+    season = {"time": "date", "where": {"year": 2013}, "seed": 1, "progress": False}
+    fit, unclumped = (
+        bp.Migration(curve="power", flocks=1, serial_noise="no", clumped=clumped).fit(
+            path, **season
+        )
+        for clumped in ("yes", "no")
+    )
+    assert says(unclumped, "the two disagree about")
+    assert fit.diagnose().status == "ok"
 
 
 def test_vultures_match_the_published_dates_and_trend(field_data):
@@ -88,7 +103,9 @@ def tempered_particles(time, count, priors, rng, size=1500):
 
 def test_a_posterior_with_several_modes_matches_an_independent_sampler(field_data):
     path = field_data / "migration/roberts_bank_peep_totals.csv"
-    model = bp.Migration(curve="gompertz", flocks=2, serial_noise="no", onset="rounded")
+    model = bp.Migration(
+        curve="gompertz", flocks=2, serial_noise="no", clumped="no", onset="rounded"
+    )
     fit = model.fit(path, time="date", where={"year": 2002}, seed=1, progress=False)
     data, rng = result_of(fit).data, np.random.default_rng(1)
     time, count = data.frame["time"].to_numpy(), data.values

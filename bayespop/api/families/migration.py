@@ -28,6 +28,9 @@ class Migration(Model, family=FAMILY):
         Whether good and bad spells, as of weather, carry over from one survey to the next. It
         applies to "negbin" and "lognormal" noise. Default: with several seasons, and wherever
         the counts suggest it.
+    clumped : {"yes", "no"} or bool, default "yes"
+        Whether small counts may scatter more than k allows, as when birds come in parties. It
+        applies to "negbin" noise.
     onset : {"sharp", "rounded"}, default "sharp"
         Whether a flock starts at once, as in the paper, or over a tenth of its mean stay.
     priors : dict, optional
@@ -60,4 +63,5 @@ class Migration(Model, family=FAMILY):
     transit: int | Sequence[int] | None = None
     noise: str | Sequence[str] | None = None
     serial_noise: bool | str | Sequence[str] | None = None
+    clumped: bool | str | Sequence[str] | None = None
     onset: str | Sequence[str] | None = None

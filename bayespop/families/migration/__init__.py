@@ -1,7 +1,7 @@
 """Flocks passing through a stopover site (Sasaki, Hironaka & Nakata 1991)."""
 
 from bayespop.base.errors import counted
-from bayespop.core import serial
+from bayespop.core import clumps, serial
 from bayespop.core.family import Deferred, Family, Option, Quantity
 from bayespop.core.priors import Parameter
 from bayespop.families.migration import data, equations, posterior, report, review, simulate
@@ -48,6 +48,7 @@ FAMILY = Family(
             "{} noise".format,
         ),
         serial.OPTION,
+        clumps.OPTION,
         Option(
             "onset",
             tuple(equations.ROUNDING),
@@ -69,6 +70,7 @@ FAMILY = Family(
         Parameter("sigma", "positive", "standard deviation of normal noise"),
         Parameter("log_sigma", "positive", "standard deviation of the log of lognormal noise"),
         *serial.PARAMETERS,
+        clumps.PARAMETER,
         Parameter("peak_trend", "real", "change in the flocks' peak dates, in days a year"),
         Parameter("timing_sd", "positive", "spread of peak times between seasons, in days"),
         Parameter("size_sd", "positive", "spread of log flock size between seasons"),
@@ -88,6 +90,7 @@ FAMILY = Family(
         "log_sigma": "sd of the log of lognormal noise",
         "serial_share": "the share of the noise that carries over (default: 0)",
         "serial_time": "the days in which two thirds of that is forgotten (default: 3)",
+        **clumps.SETTING,
     },
     template={
         "time": ["2025-04-18", "2025-04-22", "2025-04-25", "2025-04-29", "2025-05-02"],
@@ -100,6 +103,7 @@ FAMILY = Family(
         Quantity("rise", is_nuisance=True),
         Quantity("lean", is_nuisance=True),
         *serial.QUANTITIES,
+        clumps.QUANTITY,
         Quantity("flock_size", "birds in the flock (U)"),
         Quantity("onset", "day on which the first birds arrive (a)"),
         Quantity("bird_days", "the flock's use of the site: birds times days"),

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from bayespop.base.errors import counted, some
-from bayespop.core import serial
+from bayespop.core import clumps, serial
 from bayespop.core.counting import CountLaw, laws
 from bayespop.core.draws import Draws
 from bayespop.core.likelihoods import detection_limit
@@ -45,6 +45,10 @@ class Data(Prepared):
     @property
     def serial(self) -> bool:
         return bool(self.options["serial_noise"] == "yes")
+
+    @property
+    def clumped(self) -> bool:
+        return bool(self.options["clumped"] == "yes")
 
     @property
     def pooled(self) -> bool:
@@ -201,6 +205,8 @@ def _default_priors(
     priors["background"] = lognormal(min(top / 100, low), 1.5)
     if (noise := NOISES[options["noise"]]).spread:
         priors[noise.spread] = noise.prior(top)
+    if options["clumped"] == "yes":
+        priors |= clumps.default_priors(top)
     if options["serial_noise"] == "yes":
         # Noise that lasted as long as a wave could stand in for a second flock.
         priors |= serial.default_priors(np.nanmin([4 * interval, 0.7 * spread]))

@@ -32,8 +32,9 @@ Flocks add, and a survey sees a known share of the site, its `coverage`:
     count ~ NegativeBinomial(mean, k), Poisson(mean), Normal(mean, sigma), or
             lognormal with that mean and log_sigma; this last is 0 below a detection limit
 
-With serial noise, part of the scatter of negative binomial or lognormal counts carries over from
-one survey of a season to the next, as core/serial.py sets out.
+Birds come in parties, so negative binomial counts have the variance mean (1 + clumping) +
+mean^2 / k (core/clumps.py). With serial noise, part of the scatter of those or of lognormal counts
+carries over from one survey of a season to the next, as core/serial.py sets out.
 
 Several seasons are pooled: each has its own flocks, drawn around the typical ones. Fewer than
 three years have no peak_trend.
@@ -57,6 +58,7 @@ import pandas as pd
 import pymc as pm
 import pytensor.tensor as pt
 
+from bayespop.core.clumps import k_of
 from bayespop.core.serial import Serial, gaps
 from bayespop.core.variables import PriorOf, column, observe_counts, observe_serial_counts
 from bayespop.families.migration.data import Data
@@ -81,12 +83,13 @@ def build(data: Data, rows: pd.DataFrame, prior: PriorOf) -> None:
     birds = present(time[:, None], flocks, shape, pt).sum(-1)
     mean = column(rows, "coverage") * (prior("background") + birds)
     spread = prior(data.noise.spread) if data.noise.spread else None  # k, sigma or log_sigma
+    clumping = prior("clumping") if data.clumped else 0.0
     if data.serial:
-        noise = Serial.of(
-            data.options["noise"], spread, prior("serial_share"), prior("serial_time")
-        )
+        carried = prior("serial_share"), prior("serial_time")
+        noise = Serial.of(data.options["noise"], spread, *carried, clumping)
         observe_serial_counts(rows, noise, mean, gaps(time, season, pt), data.limit)
     else:
+        spread = k_of(mean, spread, clumping) if data.clumped else spread
         observe_counts(rows, data.options["noise"], mean, spread, data.limit)
 
 

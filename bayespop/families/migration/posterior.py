@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from bayespop.base.errors import InputError, suggest
-from bayespop.core import serial
+from bayespop.core import clumps, serial
 from bayespop.core.draws import Draws, Quantities
 from bayespop.core.likelihoods import Likelihood
 from bayespop.core.prediction import Intervals
@@ -48,14 +48,17 @@ def _mean(data: Data, rows: pd.DataFrame, draws: Draws) -> np.ndarray:
 def likelihood(data: Data, rows: pd.DataFrame, draws: Draws) -> Likelihood:
     """With serial noise, a fitted ``survey`` is given the season's earlier counts."""
     spread = draws[data.noise.spread][:, None] if data.noise.spread else None
+    clumping = draws["clumping"][:, None] if data.clumped else 0.0
     if not data.serial or "survey" not in rows:
-        return data.noise.likelihood(_mean(data, rows, draws), spread, data.limit)
+        mean = _mean(data, rows, draws)
+        spread = clumps.k_of(mean, spread, clumping) if data.clumped else spread
+        return data.noise.likelihood(mean, spread, data.limit)
     frame = data.frame
     last = rows.groupby("season")["survey"].max()
     known = frame[frame["survey"] <= frame["season"].map(last)]
     carried = draws["serial_share"][:, None], draws["serial_time"][:, None]
     return serial.given_earlier(
-        serial.Serial.of(data.options["noise"], spread, *carried),
+        serial.Serial.of(data.options["noise"], spread, *carried, clumping),
         _mean(data, known, draws),
         serial.gaps(known["time"].to_numpy(), data.season_of(known)),
         known["count"].to_numpy(float),

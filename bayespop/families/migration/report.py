@@ -211,6 +211,8 @@ def _methods(data: Data) -> str:
         f"curve's corner at onset was rounded over {ROUNDING[options['onset']]:.0%} of the mean "
         f"stay. Counts were {data.noise.words}"
     )
+    if data.clumped:
+        text += " with a further variance in proportion to the mean, for birds that come in parties"
     if (data.frame["coverage"] < 1).any():
         text += ", with the mean scaled by the share of the site surveyed"
     text += ". "

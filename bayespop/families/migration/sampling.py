@@ -38,11 +38,13 @@ def _fused(data: Data, model: pm.Model) -> Any:
     spread = model[data.noise.spread] if data.noise.spread else pt.constant(np.inf)
     surveys = [model[name] for name in ("count_observed", "time", "coverage", "season_index")]
     shape = base.choice, base.peak_at, base.area, base.corner
+    clumping = model["clumping"] if data.clumped else 0.0
     if not data.serial:
-        return _INDEPENDENT.value(*birds, spread, *surveys, *shape)
-    noise = Serial.of(data.options["noise"], spread, model["serial_share"], model["serial_time"])
+        return _INDEPENDENT.value(*birds, 1 / spread, clumping, *surveys, *shape)
+    carried = model["serial_share"], model["serial_time"]
+    noise = Serial.of(data.options["noise"], spread, *carried, clumping)
     limit = pt.constant(0.0) if noise.counted else model["count_limit"]
-    return _SERIAL.value(*birds, *noise[:3], limit, *surveys, *shape)
+    return _SERIAL.value(*birds, pt.stack(noise[:4]), limit, *surveys, *shape)
 
 
 @scalar
@@ -126,32 +128,23 @@ def _by_birds(by_mean: Any, slopes: Any, surveys: Any, seasons: int) -> Any:
 
 
 def _independent(*arguments: Any) -> Any:
-    """The log likelihood of all the counts. An infinite k means Poisson."""
-    birds, k, surveys = arguments[:5], arguments[5].item(), arguments[6:10]
-    mean, slopes = _means(birds, surveys, arguments[10:])
-    count, by_mean = surveys[0], np.empty(len(mean))
-    of_k, total, by_k = counts.log_gamma(k), 0.0, 0.0
-    for i in range(len(mean)):
-        logs = counts.shared_logs(mean[i], k)
-        value, by_mean[i], in_k = counts.negative_binomial(count[i], mean[i], k, of_k, logs)
-        total, by_k = total + value, by_k + in_k
-    return (np.array(total), *_by_birds(by_mean, slopes, surveys, len(birds[0])), np.array(by_k))
+    """The log likelihood of all the counts. Their `variance` is 1 / k, or 0 for Poisson counts."""
+    birds, (variance, clumping), surveys = arguments[:5], arguments[5:7], arguments[7:11]
+    mean, slopes = _means(birds, surveys, arguments[11:])
+    total, by_mean, by_variance, by_clumping = counts.clumped(
+        mean, np.full(len(mean), variance.item()), clumping.item(), surveys[0]
+    )
+    by_noise = np.array(by_variance.sum()), np.array(by_clumping)
+    return (np.array(total), *_by_birds(by_mean, slopes, surveys, len(birds[0])), *by_noise)
 
 
 def _serial(*arguments: Any) -> Any:
     """The same under serial noise."""
-    birds, (variance, share, memory, limit), surveys = (
-        arguments[:5],
-        arguments[5:9],
-        arguments[9:13],
-    )
-    mean, slopes = _means(birds, surveys, arguments[13:])
+    birds, (noise, limit), surveys = arguments[:5], arguments[5:7], arguments[7:11]
+    mean, slopes = _means(birds, surveys, arguments[11:])
     count, time, _, season = surveys
-    total, by_mean, by_variance, by_share, by_memory = serial.log_likelihood(
-        mean, variance.item(), share.item(), memory.item(), count, time, season, limit.item()
-    )
-    by_noise = np.array(by_variance), np.array(by_share), np.array(by_memory)
-    return (np.array(total), *_by_birds(by_mean, slopes, surveys, len(birds[0])), *by_noise)
+    total, by_mean, by_noise = serial.log_likelihood(mean, noise, count, time, season, limit.item())
+    return (np.array(total), *_by_birds(by_mean, slopes, surveys, len(birds[0])), by_noise)
 
 
-_INDEPENDENT, _SERIAL = Kernel(_independent, varying=6, ndim=0), Kernel(_serial, varying=8, ndim=0)
+_INDEPENDENT, _SERIAL = Kernel(_independent, varying=7, ndim=0), Kernel(_serial, varying=6, ndim=0)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bayespop.base.errors import InputError, flag
-from bayespop.core import serial
+from bayespop.core import clumps, serial
 from bayespop.core.settings import Settings
 from bayespop.families.migration import equations
 from bayespop.families.migration.data import NOISES
@@ -46,14 +46,19 @@ def simulate(options: dict[str, Any], settings: Settings, rng: np.random.Generat
     mean = coverage * (value("background", peak_count.max() / 250, 1, zero=True) + present)
     spread = value(law.spread, law.median(peak_count.max()), 1) if law.spread else None
     mean, limit = np.maximum(mean, 1e-300), 1e-6 * peak_count.max()
+    if options["clumped"] == "no":
+        settings.refuse(("clumping",), "without negbin noise and --clumped yes")
+    clumping = settings.one("clumping", 0, zero=True)
     if share := settings.one("serial_share", 0, zero=True, below=1):
         if not serial.OPTION.applies(options) or (np.diff(time) < 0).any():
             raise InputError(
                 "--serial-share needs --noise negbin or lognormal, and --time in order."
             )
-        noise = serial.Serial.of(options["noise"], spread, share, settings.one("serial_time", 3))
+        carried = share, settings.one("serial_time", 3)
+        noise = serial.Serial.of(options["noise"], spread, *carried, clumping)
         [counts] = serial.simulate(noise, mean[None], serial.gaps(time, 0 * time), limit, rng)
     else:
+        spread = clumps.k_of(mean, spread, clumping) if clumping else spread
         counts = law.likelihood(mean, spread, limit).draw(rng)
     frame = pd.DataFrame({"time": time, "count": np.maximum(counts, 0)})
     return frame.assign(coverage=coverage) if "coverage" in settings else frame

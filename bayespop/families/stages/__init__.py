@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from bayespop.core import clumps
 from bayespop.core.family import Deferred, Family, Input, Option, Quantity
 from bayespop.core.priors import Parameter
 from bayespop.core.settings import Settings
@@ -38,14 +39,7 @@ FAMILY = Family(
             "{} waves".format,
             former="logistic",
         ),
-        Option(
-            "clumped",
-            ("no", "yes"),
-            ("yes",),
-            "whether small counts may scatter more than k allows, as with eggs laid in batches",
-            lambda value: "without clumps" if value == "no" else "with clumps",
-            former="no",
-        ),
+        clumps.OPTION,
     ),
     inputs=(
         Input(
@@ -80,7 +74,7 @@ FAMILY = Family(
         Parameter("entry_skew", "share", "above 0.5, the late entries trail on"),
         Parameter("pace_cv", "positive", "how much insects differ in their pace"),
         Parameter("k", "positive", "negative binomial k: smaller is noisier"),
-        Parameter("clumping", "positive", "what clumps add to the variance over the mean"),
+        clumps.PARAMETER,
     ),
     settings={
         "time": "the survey times (default: 20, across the generation)",
@@ -92,7 +86,7 @@ FAMILY = Family(
         "entry_skew": "from 0 to 1; above 0.5, the late entries trail on",
         "pace_cv": "how much insects differ in their pace",
         "k": "negative binomial k",
-        "clumping": "what clumps add to the variance over the mean (default: 0)",
+        **clumps.SETTING,
     },
     template={
         "time": [f"2025-06-{day:02}" for day in range(2, 30, 4)],
@@ -104,7 +98,7 @@ FAMILY = Family(
         Quantity("survival_to", "share of the first counted stage that reached this one"),
         Quantity("death_rate", "deaths per insect and unit of time in the stage"),
         Quantity("mean_entry", "mean time of entering the stage"),
-        Quantity("clumping", is_nuisance=True),
+        clumps.QUANTITY,
     ),
     tidy=data.tidy,
     prepare=data.prepare,
@@ -115,4 +109,5 @@ FAMILY = Family(
     review=review.review,
     describe=report.describe,
     simulate=simulate.simulate,
+    sampling=Deferred(f"{__name__}.sampling", "sampling"),
 )

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bayespop.base.errors import InputError, counted
+from bayespop.core import clumps
 from bayespop.core.observations import Observations
 from bayespop.core.prepared import Prepared
 from bayespop.core.priors import Prior, lognormal, normal
@@ -83,7 +84,7 @@ def prepare(table: Table, options: Mapping[str, Any]) -> Data:
     later = stages[with_counts[0] + 1 :]
     priors = _default_priors(counts, stages, clock)
     if options["clumped"] == "yes":
-        priors["clumping"] = lognormal(counts["count"].max() / 300, 2.0)
+        priors |= clumps.default_priors(counts["count"].max())
     return Data(
         table=table,
         options=options,

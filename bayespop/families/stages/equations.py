@@ -17,6 +17,11 @@ SLICES = 6
 STRAYS = 1e-5  # of the recruits: one insect far out of season must not be impossible
 _BY_STAGE = ("survival", "duration")
 _SINGLE = ("recruits", "entry_time", "entry_spread", "entry_skew", "pace_cv")
+PARAMETERS = (
+    *("recruits", "survival", "last_survival"),
+    *("duration", "entry_time", "entry_spread", "entry_skew", "pace_cv"),
+)
+EASING = 1e-3  # of the gamma wave's start
 _STARTS = np.arange(SLICES) / SLICES
 _SCALE = math.sqrt(3) / math.pi  # of a logistic distribution whose sd is 1
 _MEAN_HYPOT = 1.827111  # of hypot(1, z), for a standard logistic z
@@ -57,7 +62,7 @@ def _gamma(lag: Any, spread: Any, skew: Any, xp: Any = np) -> Any:
     x = lag / spread
     cube = 1 + skew * x
     # Before the gamma begins, the cube would be negative. The root is eased to 0 there.
-    root = xp.exp(xp.log((cube + xp.sqrt(cube**2 + 1e-3)) / 2) / 3)
+    root = xp.exp(xp.log((cube + xp.sqrt(cube**2 + EASING)) / 2) / 3)
     z = 3 * x / (root**2 + root + 1) + skew / 3
     return (special if xp is np else xp).erfc(-z / math.sqrt(2)) / 2
 
@@ -82,12 +87,18 @@ class Wave(NamedTuple):
 WAVES = {"gamma": Wave(_gamma, True), "logistic": Wave(_logistic, False)}
 
 
-def present(time: Any, stage: Any, values: Mapping[str, Any], wave: Wave, xp: Any = np) -> Any:
-    """The number in `stage` at `time`, both given by row.
+class Slices(NamedTuple):
+    """The slices of age, as arrays that broadcast to (..., stage, slice)."""
 
-    ``survival`` and ``duration`` have every stage on their last axis; the other values have a
-    last axis of length 1.
-    """
+    alive: Any  # the number there, if all were of one age
+    start: Any  # the mean time of reaching it
+    width: Any
+    spread: Any
+    skew: Any
+
+
+def slices(values: Mapping[str, Any], wave: Wave, xp: Any = np) -> Slices:
+    """In `values`, the last axis is the stages for survival and duration, and else of length 1."""
     survival, duration = values["survival"], values["duration"]
     single = {name: value[..., None] for name, value in values.items() if name not in _BY_STAGE}
     width = duration[..., None] / SLICES
@@ -95,14 +106,14 @@ def present(time: Any, stage: Any, values: Mapping[str, Any], wave: Wave, xp: An
     deaths = 1e-9 - xp.log(survival)[..., None]
     alive = xp.exp(-deaths * _STARTS) * -xp.expm1(-deaths / SLICES) * SLICES / deaths
     alive = alive * entering(values["recruits"], survival, xp)[..., None]
-    spread, skew = wave.scatter_at(age + width / 2, single, xp)
+    scatter = wave.scatter_at(age + width / 2, single, xp)
+    return Slices(alive, single["entry_time"] + age, width, *scatter)
+
+
+def present(time: Any, stage: Any, values: Mapping[str, Any], wave: Wave, xp: Any = np) -> Any:
+    """The number in `stage` at `time`, both given by row."""
     # Slices go first, so that the innermost loop is the long one, over rows.
-    alive, age, width, spread, skew = (p.mT[..., stage] for p in (alive, age, width, spread, skew))
-    lag = time - single["entry_time"] - age
+    alive, start, width, spread, skew = (each.mT[..., stage] for each in slices(values, wave, xp))
+    lag = time - start
     inside = wave.passed(lag, spread, skew, xp) - wave.passed(lag - width, spread, skew, xp)
     return (alive * inside).sum(-2) + STRAYS * values["recruits"]
-
-
-def k_of(mean: Any, k: Any, clumping: Any) -> Any:
-    """The negative binomial k under which the variance is mean (1 + clumping) + mean^2 / k."""
-    return 1 / (1 / k + clumping / mean)

@@ -22,24 +22,21 @@ N (1 - survival) / theta:
     count ~ NegativeBinomial(mean, variance = mean (1 + clumping) + mean^2 / k)
 
 The effort is the number of units inspected, times the share of that stage which a count finds.
-Clumping loosens the small counts in a wave's tails. Without it they weigh as much as the peak, and
-the areas, and so the survival, are bent to suit the shape of the tails.
+Without clumping (core/clumps.py), the areas, and so the survival, are bent to suit the tails.
 """
 
 import pandas as pd
 import pymc as pm
 import pytensor.tensor as pt
 
+from bayespop.core.clumps import k_of
 from bayespop.core.variables import PriorOf, column, observed
 from bayespop.families.stages.data import Data
-from bayespop.families.stages.equations import arranged, k_of, present
-
-_NUMBERS = ("recruits", "survival", "last_survival")
-_TIMING = ("duration", "entry_time", "entry_spread", "entry_skew", "pace_cv")
+from bayespop.families.stages.equations import PARAMETERS, arranged, present
 
 
 def build(data: Data, rows: pd.DataFrame, prior: PriorOf) -> None:
-    generation = arranged({name: prior(name) for name in (*_NUMBERS, *_TIMING)}, pt)
+    generation = arranged({name: prior(name) for name in PARAMETERS}, pt)
     stage = pm.Data("row_stage", rows["stage"].to_numpy(), dims="row")
     mean = column(rows, "effort") * present(column(rows, "time"), stage, generation, data.wave, pt)
     k = k_of(mean, prior("k"), prior("clumping")) if data.clumped else prior("k")

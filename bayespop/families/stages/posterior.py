@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bayespop.core import clumps
 from bayespop.core.draws import Draws, Quantities
 from bayespop.core.likelihoods import Likelihood, NegativeBinomial
 from bayespop.core.prediction import Intervals
@@ -20,7 +21,7 @@ def likelihood(data: Data, rows: pd.DataFrame, draws: Draws) -> Likelihood:
     mean = effort * equations.present(time, stage, equations.arranged(draws), data.wave)
     k = draws["k"][:, None]
     if data.clumped:
-        k = equations.k_of(mean, k, draws["clumping"][:, None])
+        k = clumps.k_of(mean, k, draws["clumping"][:, None])
     return NegativeBinomial(mean, k)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bayespop.base.errors import InputError
+from bayespop.core import clumps
 from bayespop.core.likelihoods import NegativeBinomial
 from bayespop.core.settings import Settings
 from bayespop.families.stages import equations
@@ -37,7 +38,7 @@ def simulate(options: dict[str, Any], settings: Settings, rng: np.random.Generat
         mean = detection[j] * units * equations.present(time, np.full(len(time), j), values, wave)
         k = settings.one("k", 20)
         if clumping and detection[j]:
-            k = equations.k_of(mean, k, clumping)
+            k = clumps.k_of(mean, k, clumping)
         counts = NegativeBinomial(mean, k).draw(rng)
         frame[f"stages[{j + 1}]"] = counts if detection[j] else np.nan
     return frame.assign(units=units) if "units" in settings else frame
