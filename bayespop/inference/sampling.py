@@ -14,12 +14,12 @@ from bayespop.inference import jumps, nuts
 from bayespop.inference.chains import Chains, Convergence, worst_r_hat
 
 CHAINS = 4
-THOROUGH = 4  # the effort of a refit that is done again
+HASTY, THOROUGH = 0, 4  # efforts of a refit: 1 with longer steps, and the most that is tried
 _WIDEST_JUMP = 30  # coordinates; a wider proposal is almost never accepted
 _RETRIES = 3
 _APART = 1.3  # the R-hat of chains that lie in different modes
 _LEAST_BFMI = 0.45  # it is about 1 for a normal posterior
-_HASTY = {"target_accept": 0.8, "maxdepth": 5}  # a first refit; if it diverges, it is done again
+_LONG_STEPS = {"target_accept": 0.8, "maxdepth": 5}
 
 Judge = Callable[[Chains], Convergence]
 
@@ -110,12 +110,13 @@ class Sampler:
             return self._jump(healthy, draws, judge)
         # Divergences need smaller steps; slow mixing needs a longer run.
         if convergence.divergences:
-            judge(chains := self._run_nuts(healthy, draws, 0.99, 1000))
-            return chains
-        chains = self._run_nuts(healthy, 3 * draws, target, 600).every(3)
+            target, longer = 0.99, 3
+            chains = self._run_nuts(healthy, draws, target, 1000)
+        else:
+            chains, longer = self._run_nuts(healthy, 3 * draws, target, 600).every(3), 8
         convergence = judge(chains)
         if not (convergence.converged or convergence.failed or convergence.divergences):
-            judge(chains := self._run_nuts(chains, 8 * draws, target, 600).every(8))
+            judge(chains := self._run_nuts(chains, longer * draws, target, 600).every(longer))
         return chains
 
     @property
@@ -167,13 +168,20 @@ class Sampler:
 
         return Chains.side_by_side(cores.side_by_side(run, range(len(starts))))
 
+    @property
+    def efforts(self) -> tuple[int, ...]:
+        """To try in turn until a refit settles. Haste pays if the fit's own steps were safe."""
+        hasty = self._tuning is None and 0.8 < self._target_accept < 0.99
+        return (HASTY, 1, THOROUGH) if hasty else (1, THOROUGH)
+
     def refit(self, keep: np.ndarray, starts: np.ndarray, effort: int) -> Chains:
         """A short run without some rows, from draws that are already near its posterior."""
         density = self.density.given(keep)
         if self._tuning is None:
-            sizes: dict[str, Any] = {"chains": 2, "tune": 150 * effort, "draws": 400 * effort}
+            length = max(effort, 1)
+            sizes: dict[str, Any] = {"chains": 2, "tune": 150 * length, "draws": 400 * length}
             sizes |= {"adaptation": self.adaptation, "target_accept": self._target_accept}
-            return self._nuts(density, starts, **sizes | (_HASTY if effort == 1 else {}))
+            return self._nuts(density, starts, **sizes | (_LONG_STEPS if effort == HASTY else {}))
         tuning = self._tuning
         if effort >= THOROUGH:  # the new posterior may lie where the old jumps never land
             pilots = jumps.run(density, tuning, self.rng.choice(starts, 8), self.rng, 60)

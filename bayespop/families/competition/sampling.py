@@ -24,8 +24,11 @@ _TINY = 1e-300
 def sampling(data: Data, model: pm.Model) -> Sampling:
     steps = []
     # The user's priors may have put other variables in the place of these.
-    if {"capacity_log__", "pressure_log__"} <= {value.name for value in model.value_vars}:
+    sampled = {value.name for value in model.value_vars}
+    if {"capacity_log__", "pressure_log__"} <= sampled:
         steps.append(_along_ridge(data.design))
+    if {"process_sd_log__", f"{data.noise.spread}_log__"} <= sampled:
+        steps.append(_shared_noise(data))
     if data.process_noise:
         steps.append(_towards_counts(data, model))
     return Sampling(
@@ -67,6 +70,25 @@ def _along_ridge(design: Design) -> Reparameterisation:
         to_sampler=to_sampler,
         log_jacobian=pt.log(_WIDTH * pt.cosh(pressure)).sum(),
     )
+
+
+def _shared_noise(data: Data) -> Reparameterisation:
+    """Sample the total of the process and counting variances, and their ratio. This keeps volumes.
+
+    The counts fix the total far better than its split, which bends the two into a narrow arc.
+    """
+    name = str(data.noise.spread)
+    shocks, spread = unconstrained("process_sd"), unconstrained(name)
+    power = -1 if name == "k" else 2  # of the spread, in the variance of a log count
+    level = data.frame.groupby(data.design.which(data.frame))["count"].mean().to_numpy()
+    per_interval = data.design.interval * (level**2 if name == "sigma" else np.ones(2))
+    offset = pm.Data("noise_log_ratio", np.log(per_interval) / 2)
+
+    half_log_ratio = shocks + offset - power / 2 * spread
+    to_sampler = {shocks: half_log_ratio, spread: spread + pt.softplus(2 * half_log_ratio) / power}
+    own = spread - pt.softplus(2 * shocks) / power
+    to_model = {shocks: shocks - offset + power / 2 * own, spread: own}
+    return Reparameterisation(to_model=to_model, to_sampler=to_sampler)
 
 
 class _Update(NamedTuple):
