@@ -14,12 +14,11 @@ from bayespop.inference import jumps, nuts
 from bayespop.inference.chains import Chains, Convergence, worst_r_hat
 
 CHAINS = 4
-HASTY, THOROUGH = 0, 4  # efforts of a refit: 1 with longer steps, and the most that is tried
+THOROUGH = 4  # the effort of a refit that is done again
 _WIDEST_JUMP = 30  # coordinates; a wider proposal is almost never accepted
 _RETRIES = 3
 _APART = 1.3  # the R-hat of chains that lie in different modes
 _LEAST_BFMI = 0.45  # it is about 1 for a normal posterior
-_LONG_STEPS = {"target_accept": 0.8, "maxdepth": 5}
 
 Judge = Callable[[Chains], Convergence]
 
@@ -110,7 +109,7 @@ class Sampler:
             return self._jump(healthy, draws, judge)
         # Divergences need smaller steps; slow mixing needs a longer run.
         if convergence.divergences:
-            target, longer = 0.99, 3
+            target, longer = 1 - (1 - target) / 5, 3
             chains = self._run_nuts(healthy, draws, target, 1000)
         else:
             chains, longer = self._run_nuts(healthy, 3 * draws, target, 600).every(3), 8
@@ -168,20 +167,15 @@ class Sampler:
 
         return Chains.side_by_side(cores.side_by_side(run, range(len(starts))))
 
-    @property
-    def efforts(self) -> tuple[int, ...]:
-        """To try in turn until a refit settles. Haste pays if the fit's own steps were safe."""
-        hasty = self._tuning is None and 0.8 < self._target_accept < 0.99
-        return (HASTY, 1, THOROUGH) if hasty else (1, THOROUGH)
-
     def refit(self, keep: np.ndarray, starts: np.ndarray, effort: int) -> Chains:
         """A short run without some rows, from draws that are already near its posterior."""
         density = self.density.given(keep)
         if self._tuning is None:
-            length = max(effort, 1)
-            sizes: dict[str, Any] = {"chains": 2, "tune": 150 * length, "draws": 400 * length}
+            sizes: dict[str, Any] = {"chains": 2, "tune": 150 * effort, "draws": 400 * effort}
             sizes |= {"adaptation": self.adaptation, "target_accept": self._target_accept}
-            return self._nuts(density, starts, **sizes | (_LONG_STEPS if effort == HASTY else {}))
+            if effort == 1:  # a score bears a rare divergence, so it can take longer steps
+                sizes |= {"target_accept": min(self._target_accept, 0.9), "maxdepth": 5}
+            return self._nuts(density, starts, **sizes)
         tuning = self._tuning
         if effort >= THOROUGH:  # the new posterior may lie where the old jumps never land
             pilots = jumps.run(density, tuning, self.rng.choice(starts, 8), self.rng, 60)

@@ -233,7 +233,7 @@ class Candidate:
         """The likelihood of `rows` in a fit without `hidden`, and whether its chains agree."""
         keep = self.data.weights.copy()
         keep[hidden] -= 1
-        for effort in self.sampler.efforts:
+        for effort in (1, THOROUGH):
             chains = replace(self.sampler, rng=rng).refit(keep, starts, effort)
             likelihood = self._likelihood(rows, self.density.given(keep).draws(chains.pooled))
             scores = likelihood.log_density(self.data.values[rows])
