@@ -64,7 +64,7 @@ def test_an_influential_row_is_refitted_and_named():
     assert pointwise["fold"][-1] > 0
     assert not fit.loo().warning
     assert fit.diagnose().status == "warning"
-    assert says(fit, "36.3) is far from what the rest predict")
+    assert says(fit, "36.3) are far from what the rest predict")
     assert says(fit, "scatter more")
     # Importance sampling flatters such a row. A refit's draws seldom reach 16 sds, so it errs
     # low, and by Markov's inequality exceeds the exact score by 2 with probability under e^-2.
