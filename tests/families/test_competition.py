@@ -311,7 +311,7 @@ def test_the_whole_safe_range_is_safe_with_the_stated_probability(culled):
     for harvest in (low, high):  # each species must grow when rare beside the other
         net = r_y - draws["g1"] * harvest / (1 + harvest)
         kept &= (net > on_y * k_x) & (r_x > on_x * k_y * net / r_y)
-    assert kept.mean() == pytest.approx(0.9, abs=0.015)  # the search's steps are 2.3% apart
+    assert kept.mean() == pytest.approx(0.9, abs=0.003)  # its last steps are 0.1% apart
 
 
 def test_predictions_and_forecasts_agree(culled):

@@ -89,6 +89,17 @@ def settled(c: Coefficients) -> np.ndarray:
     return np.where(points.both.stable, points.both[:2], alone)
 
 
+def _surest(reached: np.ndarray, assurance: float) -> tuple[np.ndarray, float]:
+    """The levels that are all safe together in this share of draws, and what each must reach."""
+    failed = reached != COEXIST
+    probability = _shares(reached)[:, COEXIST]
+    # For each draw, the probability that a level must exceed for that draw to be safe.
+    bar = np.max(probability * failed, axis=1)
+    least = np.nextafter(np.quantile(bar, assurance, method="inverted_cdf"), 2)
+    least = max(assurance, min(least, probability.max()))
+    return probability >= least, float(least)
+
+
 def _shares(reached: np.ndarray) -> np.ndarray:
     return np.column_stack([(reached == each).mean(0) for each in range(4)])
 
@@ -164,12 +175,14 @@ class Community:
 
         A range can fail at either end, so each level in it must be surer than the whole.
         """
-        (levels, probabilities), failed = self.search, self._searched[1] != COEXIST
-        # For each draw, the probability that a level must exceed for that draw to be safe.
-        bar = np.max(probabilities[:, COEXIST] * failed, axis=1)
-        least = np.nextafter(np.quantile(bar, assurance, method="inverted_cdf"), 2)
-        assurance = max(assurance, min(least, probabilities[:, COEXIST].max()))
-        good = probabilities[:, COEXIST] >= assurance
+        levels, reached = self._searched
+        # Draws that fail between two levels would go uncounted, so look closely near the edges.
+        near = np.flatnonzero(np.diff(_surest(reached, assurance)[0]))[:, None] + [-2, 2]
+        if len(near):
+            finer = np.linspace(*levels[near.clip(0, len(levels) - 1)].T, 100).ravel()
+            levels, order = np.unique(np.append(levels, finer), return_index=True)
+            reached = np.hstack([reached, self._reached(finer)])[:, order]
+        good, assurance = _surest(reached, assurance)
         changes = np.flatnonzero(np.diff(good))
         edges = [0.0] * int(good[0])
         if len(changes):
