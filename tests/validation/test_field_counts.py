@@ -53,7 +53,9 @@ def test_the_last_few_birds_of_a_season_do_not_bend_its_wave(field_data):
         )
         for clumped in ("yes", "no")
     )
-    assert says(unclumped, "the two disagree about")
+    assert says(unclumped, "far from what the rest predict, and a refit without")
+    assert not says(fit, "far from what the rest predict")
+    assert fit.loo().elpd > unclumped.loo().elpd + 4  # more than a tie
     assert fit.diagnose().status == "ok"
 
 
