@@ -68,10 +68,8 @@ def test_large_counts_do_not_overstate_the_survival_of_eggs():
 def test_an_individual_based_generation_is_recovered(fit, insects):
     assert converged(fit)
     assert_recovers(fit.summary(), insects[1])
-    vagueness = fit.summary().filter(like="entering", axis=0).eval("sd / mean")
-    assert (vagueness.drop("entering[egg]") < 0.2).all()
-    # The eggs laid rest on the eggs' survival as well, which the counts hardly fix.
-    assert vagueness["entering[egg]"] < 0.25
+    # Covering the truth must be no mere vagueness.
+    assert (fit.summary().filter(like="entering", axis=0).eval("sd / mean") < 0.2).all()
     assert not says(fit, "times as many")
     assert not says(fit, "extrapolated")
 
