@@ -46,7 +46,6 @@ CASES = {
     "counts": (counts, {}),
     "mixture": (lambda: volume().query("series == 'Mixture'"), {"noise": "normal"}),
     "yellowstone": (yellowstone, {}),
-    "yellowstone-process": (yellowstone, {"process_noise": True}),
 }
 
 if __name__ == "__main__":

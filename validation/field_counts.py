@@ -52,8 +52,10 @@ def fit(name: str, model: bp.Migration, rows: pd.DataFrame) -> tuple[bp.Fit, boo
 
 
 def each_season(model: bp.Migration) -> None:
-    converged = [fit(name, model, rows)[1] for name, rows in seasons()]
-    print(f"{model}: {sum(converged)} of {len(converged)} converged", flush=True)
+    fits = (fit(name, model, rows) for name, rows in seasons())
+    grades = [(converged, each.diagnose().status == "ok") for each, converged in fits]
+    converged, ok = map(sum, zip(*grades, strict=True))
+    print(f"{model}: of {len(grades)}, {converged} converged and {ok} are ok", flush=True)
 
 
 def vultures() -> None:
