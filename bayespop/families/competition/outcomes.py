@@ -179,7 +179,8 @@ class Community:
         # Draws that fail between two levels would go uncounted, so look closely near the edges.
         near = np.flatnonzero(np.diff(_surest(reached, assurance)[0]))[:, None] + [-2, 2]
         if len(near):
-            finer = np.linspace(*levels[near.clip(0, len(levels) - 1)].T, 100).ravel()
+            low, high = levels[near.clip(0, len(levels) - 1)].T
+            finer = np.linspace(low, high, 100).ravel()
             levels, order = np.unique(np.append(levels, finer), return_index=True)
             reached = np.hstack([reached, self._reached(finer)])[:, order]
         good, assurance = _surest(reached, assurance)
