@@ -177,9 +177,11 @@ def test_the_samplers_density_is_the_plain_state_space_model():
         )
         total = np.linalg.slogdet((logs[1:] - logs[0]) / 1e-6)[1]
         keys = [key for name in names for key in data.priors if key.startswith(f"{name}[")]
-        total += stats.norm.logpdf(
-            logs[0, :12], *np.transpose([data.priors[k].args for k in keys])
-        ).sum()
+        for key, log in zip(keys, logs[0, :12], strict=True):
+            if key.startswith("pressure"):
+                total += stats.halfnorm.logpdf(np.exp(log), scale=1.5) + log
+            else:
+                total += stats.norm.logpdf(log, *data.priors[key].args)
 
         def rates(t, n):
             return r * n * (1 - n / capacity - pressure * (n / capacity)[::-1])

@@ -23,8 +23,9 @@ from bayespop.tables.table import Table, rows_named
 NOISES = laws(
     k=(lambda top: 30.0, 1.5), sigma=(lambda top: top / 15, 1.0), log_sigma=(lambda top: 0.15, 1.0)
 )
-# Each species can invade the other with probability 0.7, so both can about half the time.
-_PRESSURE = lognormal(0.5, 1.3)
+# A pressure is as likely above 1 as below, so the four outcomes are equally likely. It is flat near
+# 0: a prior that favours weak competition stretches the safe range of harvests at both ends.
+_PRESSURE = Prior("halfnormal", (1.5,))
 _LEAST_MEAN = 1e-3  # of the detection limit
 _MOST_REFITS = 10
 _FEWEST = 5  # times at which each species is counted

@@ -19,7 +19,7 @@ in which the user sets both constants:
 
 The paper's factors g2, g3 and g4 on A, B and R would only rescale them, so they are 1. The priors
 are on g1, r, capacity = r / beta, and either alpha or pressure_xy = alpha_xy capacity_y / r_x, the
-share of x's growth that y takes at its capacity. By default all are lognormal, scaled in data.py.
+share of x's growth that y takes at its capacity. The defaults are scaled in data.py.
 
 At a series' first survey each species has its own `initial` population, or 0 if it is never seen
 there. One that reaches 0 stays there. With process noise, each survey multiplies it by
