@@ -52,6 +52,8 @@ def run(analysis: FilePath, *, seed: int | None = None, progress: bool = True) -
         if seed is not None:
             settings["seed"] = seed
         table = path.parent / Path(data.pop("file")).expanduser()
+        if isinstance(data.get("visits"), str):
+            data["visits"] = path.parent / Path(data["visits"]).expanduser()
         return model.fit(table, progress=progress, **settings, **data, **columns)
     except InputError as error:
         raise InputError(f"{analysis}: {error}") from None

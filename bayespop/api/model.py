@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 import pandas as pd
 
+from bayespop.api.offers import offering_command
 from bayespop.api.registry import MODELS
 from bayespop.base.errors import InputError, flag
 from bayespop.base.files import FilePath
@@ -120,8 +121,10 @@ class Model:
             Whether to show progress and the verdict on stderr.
         **columns
             Which column plays which part, such as ``time="date"``. Also how to read the file:
-            ``sheet="1991"``, ``where={"site": "Ozu"}``, ``blanks="zero"``, ``across="species"``,
-            ``values="birds"``, ``date_order="dmy"``, ``decimal="comma"``, ``encoding="cp932"``.
+            ``sheet="1991"`` or ``"all"``, ``range="A4:T92"``, ``where={"site": "Ozu"}`` or
+            ``{"site!=": "Ozu"}``, ``sum_by="date"``, ``visits="visits.csv"``, ``blanks="zero"``,
+            ``across="species"``, ``values="birds"``, ``date_order="dmy"``, ``decimal="comma"``,
+            ``encoding="cp932"``.
 
         Examples
         --------
@@ -191,7 +194,8 @@ class Model:
         workers = cpu_count() if workers is None else whole("workers", workers, 1, 1000)
         run = _run(seed, draws, blend, title, description)
         names, reading = self._reading(columns)
-        tables = split_table(data, self._family.columns, names, by, **reading)
+        with offering_command(self._family.name, data, columns):
+            tables = split_table(data, self._family.columns, names, by, **reading)
         with Progress(progress) as shown:
             column, folder = ",".join(map(str, items(by))), Path(out).expanduser()
             batch = Batch(self._specification, column, tables, folder, shown)
@@ -285,7 +289,8 @@ class Model:
 
     def _read(self, data: Source, given: Mapping[str, Any]) -> Table:
         names, reading = self._reading(given)
-        return self._family.tidy(read_table(data, self._family.columns, names, **reading))
+        with offering_command(self._family.name, data, given):
+            return self._family.tidy(read_table(data, self._family.columns, names, **reading))
 
     def _reading(self, given: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
         """Divide the keywords into the columns' names and how to read the file."""

@@ -5,6 +5,7 @@ import warnings
 from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
+from textwrap import shorten
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -16,10 +17,13 @@ from bayespop.api.registry import MODELS, family_named
 from bayespop.base.errors import InputError, counted
 from bayespop.base.files import check_folder, write_text
 from bayespop.tables.options import READING
+from bayespop.tables.rows import LeftOut
 from bayespop.tables.write import to_csv
 
 if TYPE_CHECKING:
     from bayespop.api.fit import Fit
+
+_LONGEST_LIST = 500  # characters
 
 
 def demo(args: Namespace) -> int:
@@ -56,6 +60,12 @@ def check(args: Namespace) -> int:
     frame = _model(args).check(args.file, **_reading(args))
     for note in [f"Read {counted(len(frame), 'row')}.", *frame.attrs["notes"]]:
         print(note, file=sys.stderr)
+        if isinstance(note, LeftOut) and not note.names_all:
+            rows = note.account()["rows"]
+            rest = "... (result.json of a fit lists them all)"
+            print(
+                " ", shorten(f"Left out: {rows}", _LONGEST_LIST, placeholder=rest), file=sys.stderr
+            )
     sys.stdout.write(to_csv(frame))
     return 0
 
@@ -137,7 +147,9 @@ def read_pairs(flag: str, form: str, given: list[str]) -> dict[str, str]:
         name, equals, value = (part.strip() for part in text.partition("="))
         if not name or not equals:
             raise InputError(f"{flag} {text!r} must be written {form}.")
-        if name in pairs:
+        if name in pairs and name.endswith("!"):  # each leaves out more
+            value = f"{pairs[name]},{value}"
+        elif name in pairs:
             raise InputError(f"{flag} names {name!r} twice. Give it once.")
         pairs[name] = value
     return pairs

@@ -93,8 +93,13 @@ def _table(parser: ArgumentParser, family: Family) -> None:
     for column in family.columns:
         add(flag(column.name), metavar="COL,.." if column.many else "COL", help=column.help)
     add = parser.add_argument_group("reading").add_argument
-    add("--sheet", metavar="NAME", help="the workbook's sheet, or its number (default: the first)")
-    add("--where", action="append", default=[], metavar="COL=VALUE", help="keep only these rows")
+    text = "the workbook's sheet, or its number; 'all' joins them (default: the first)"
+    add("--sheet", metavar="NAME", help=text)
+    add("--range", metavar="A4:T92", help="the table's cells, header included (default: found)")
+    text = "keep only these rows; COL!=VALUE leaves them out; COL may be year, month or season"
+    add("--where", action="append", default=[], metavar="COL=VALUE", help=text)
+    add("--sum-by", metavar="COL,..", help="add up the rows that share these columns")
+    add("--visits", metavar="FILE", help="every visit made: those with no record count as 0")
     text = "for a wide sheet, what its headers are, as in --count Q1..Q10 --across quadrat"
     add("--across", metavar="NAME", help=text)
     if any(column.many for column in family.columns):

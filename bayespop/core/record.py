@@ -28,6 +28,8 @@ class Record:
     runs: int
     folds: str  # how a family's own folds were made; empty for leave-one-out
     messages: list[Message]
+    # For each reason that rows were left out: their "count", "unit" and "rows", and the "reason".
+    left_out: list[dict[str, Any]] = field(default_factory=list)
     unnamed: list[str] = field(default_factory=list)  # options that models' names leave out
     left_to_data: list[str] = field(default_factory=list)  # kinds of noise that were not given
     has_spare_part: bool = False
@@ -74,6 +76,7 @@ class Record:
             "priors": self.priors,
             "blend": self.shares,
             "rows_used": rows_used,
+            "left_out": self.left_out,
             **numbers,
             "seed": self.seed,
             "versions": self.versions,

@@ -16,6 +16,7 @@ _MISSING = {
     *("", "na", "n/a", "#n/a", "n.a.", "<na>", "nan", "null", "nd", "n.d.", "n.d", ".", "?"),
     *("-", "--", "---", *"\u2010\u2013\u2014\u2015\u2212\u30fc", "欠", "欠測", "未調査"),
 }
+_ERROR = re.compile(r"(?i)#(n/[ad]|nv|[^\W\d]{3,}(/0)?[!?]|¡\w+(/0)?!)|err:\d{3}")
 _WIDTHS = re.compile("[\uff10-\uff19\uff21-\uff3a\uff41-\uff5a\uff61-\uff9f]+")
 _UNSEEN = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff\ud800-\udfff\ufffe\uffff]")
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f]")
@@ -87,7 +88,18 @@ def key(name: object) -> str:
 
 
 def is_missing(cell: Cell) -> bool:
-    return isinstance(cell, str) and len(cell) < 5 and folded(cell) in _MISSING
+    return isinstance(cell, str) and (
+        (len(cell) < 5 and folded(cell) in _MISSING) or is_error(cell)
+    )
+
+
+def is_ditto(cell: Cell) -> bool:
+    return cell in ("〃", "同上", "ditto", "\u2033")
+
+
+def is_error(cell: Cell) -> bool:
+    """Whether the cell shows that a spreadsheet's formula failed."""
+    return isinstance(cell, str) and bool(_ERROR.fullmatch(cell))
 
 
 def signed(cell: Cell) -> str:

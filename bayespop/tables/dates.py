@@ -1,5 +1,6 @@
 """Read one date, in the many ways that dates are written."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -119,7 +120,17 @@ def is_value(cell: Cell) -> bool:
     """Whether the cell seems meant as a number or a date, well written or not."""
     if not isinstance(cell, str):
         return True
-    return bool(re.match(r"[-+<>(\[]?[.,]?\d", cell) or (re.search(r"\d", cell) and is_date(cell)))
+    if re.match(r"[-+<>(\[]?[.,]?\d", cell):
+        return True
+    return bool(re.search(r"\d", cell)) and (is_date(cell) or is_day_of_month(cell))
+
+
+def is_day_of_month(cell: Cell) -> bool:
+    """Whether the cell is a date but for its year: 22-Apr, May 1, 4/22."""
+    written = _bare(cell)
+    if not _NO_YEAR.fullmatch(written) or not math.isnan(cells.number_or_nan(cell)):
+        return False
+    return is_date(joined(["2000", written]))
 
 
 def lacks_years(column: Sequence[Cell]) -> bool:
@@ -159,7 +170,7 @@ def _plain(written: str) -> Read | None:
             raise ValueError
         return first._replace(day=day)
     for form in _PLAIN_FORMS:
-        if (match := form.fullmatch(written)) and (month := _month(match["m"])):
+        if (match := form.fullmatch(written)) and (month := month_number(match["m"])):
             year = match["y"]
             if era := match.groupdict().get("era"):
                 year = str(_ERAS[era] + int(year.replace("元", "1")))
@@ -209,7 +220,7 @@ def _date(written: str, month: int, day: int) -> Read:
     return Read(date(year, month, day), assumed)
 
 
-def _month(name: str) -> int | None:
+def month_number(name: str) -> int | None:
     if name.isdecimal():
         return int(name)
     if name in _ROMAN:

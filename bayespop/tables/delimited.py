@@ -1,4 +1,4 @@
-"""Split CSV text into cells, whatever its separator and line ends."""
+"""Split CSV text into cells, whatever its separator, line ends and quoting."""
 
 import csv
 import io
@@ -9,7 +9,6 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
-from bayespop.base.errors import InputError
 from bayespop.tables.grid import Grid, grid_of
 from bayespop.tables.limits import check_size
 
@@ -23,30 +22,64 @@ def read(name: str, text: str) -> Grid:
     else:
         delimiter = _delimiter(text[:_SAMPLE])
     check_size(name, cells=text.count(delimiter))
-    notes: list[str] = []
-    grid = grid_of(name, _rows(name, text, delimiter, notes))
-    return replace(grid, delimiter=delimiter, notes=tuple(notes))
+    rows = _Rows(text, delimiter)
+    grid = grid_of(name, rows)
+    return replace(grid, delimiter=delimiter, misquoted=tuple(rows.misquoted), notes=rows.notes)
 
 
-def _rows(name: str, text: str, delimiter: str, notes: list[str]) -> Iterator[list[str]]:
-    lines = io.StringIO(text, newline="")
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != " ", strict=True)
-    number = read = 0
-    try:
-        for number, row in enumerate(reader, 1):
-            spanned, read = reader.line_num - read, reader.line_num
-            # Two stray quotation marks make one cell of all the rows between them.
-            if spanned > 1 and not notes and "".join(row).count(delimiter) >= len(row) - 1:
-                notes.append(
-                    f"A quoted cell in row {number} runs over {spanned} lines. If those are rows "
-                    "of their own, remove the stray quotation marks."
-                )
-            yield row
-    except csv.Error as error:
-        raise InputError(
-            f"{name}, row {number + 1}: the row cannot be read ({error}). "
-            "Look for a stray quotation mark."
-        ) from None
+class _Rows:
+    """Numbered rows. A stray quotation mark spoils its own cell, and no other."""
+
+    def __init__(self, text: str, delimiter: str) -> None:
+        self.lines, self.delimiter = io.StringIO(text, newline=""), delimiter
+        self.misquoted: list[int] = []
+        self.notes: tuple[str, ...] = ()
+
+    def __iter__(self) -> Iterator[tuple[int, list[str]]]:
+        reader, number, read = self._reader(self.lines), 0, 0
+        while True:
+            start, number = self.lines.tell(), number + 1
+            try:
+                if (row := next(reader, None)) is None:
+                    return
+            except csv.Error:
+                row = None
+            spanned, read = reader.line_num - read, reader.line_num  # type: ignore[attr-defined]
+            if row is None or (spanned > 1 and self._swallowed(start, spanned, number, row)):
+                self.lines.seek(start)
+                row = self._alone(self.lines.readline(), number)
+            yield number, row
+
+    def _reader(self, lines: Iterator[str]) -> Iterator[list[str]]:
+        spaced = self.delimiter != " "
+        return csv.reader(lines, delimiter=self.delimiter, skipinitialspace=spaced, strict=True)
+
+    def _swallowed(self, start: int, spanned: int, number: int, row: list[str]) -> bool:
+        """Whether two stray quotation marks made one cell of all the rows between them."""
+        if "".join(row).count(self.delimiter) < max(len(row) - 1, 1):
+            return False
+        self.lines.seek(start)
+        lines = list(islice(self.lines, spanned))
+        shapes = {
+            tuple(cell.strip()[:1].isdecimal() for cell in line.split(self.delimiter)[: len(row)])
+            for line in lines
+        }
+        whole = all(len(shape) == len(row) for shape in shapes)
+        are_rows = whole and any(map(all, zip(*shapes, strict=True)))
+        advice = "If those are rows of their own, remove the stray quotation marks."
+        self.notes = self.notes or (
+            f"A quoted cell in row {number} runs over {spanned} lines. "
+            + ("Each has every column, so they were read as rows." if are_rows else advice),
+        )
+        return are_rows
+
+    def _alone(self, line: str, number: int) -> list[str]:
+        with suppress(csv.Error):  # as R and some databases write a quotation mark
+            return next(self._reader(iter([line.replace('\\"', '""')])))
+        self.misquoted.append(number)
+        mark = re.escape(self.delimiter)
+        cell = rf'(?:^|(?<={mark}))(?: *"((?:[^"]|"")*)"(?={mark}|$)|([^{mark}]*))'
+        return [a.replace('""', '"') or b for a, b in re.findall(cell, line.rstrip("\r\n"))]
 
 
 def _delimiter(sample: str) -> str:

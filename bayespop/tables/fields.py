@@ -1,6 +1,6 @@
 """The user's columns, found by their headers."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -13,8 +13,16 @@ from bayespop.tables import cells, dates
 from bayespop.tables.cells import Cell, key
 from bayespop.tables.grid import Codebook, encode
 from bayespop.tables.options import parts
+from bayespop.tables.rows import VISITS, column_letters, part_of, rows_named
 from bayespop.tables.summaries import is_total
-from bayespop.tables.table import rows_named
+
+_WORKED_OUT = 10  # leaves room for the places that stacking gives
+
+
+class NoColumn(InputError):
+    """The sheet lacks a column that is needed. Other flags may read it."""
+
+    flags: dict[str, Any] | None = None  # keywords that do, once some have been found
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,18 +33,36 @@ class Field:
     book: Codebook
     codes: np.ndarray
     shared: np.ndarray  # the same, with a merged cell repeated in each of its rows
-    place: int  # among the sheet's columns; below 0 if it was made by stacking them
+    place: int  # among the sheet's columns; below 0 if it was made from them
     levels: tuple[str, ...] = ()  # its cell in each row of the header
     origins: tuple[str, ...] = ()  # if it stacks several columns, their names in rotation
+    titles: bool = False  # whether its cells were headers or sheets' names, such as "Age 3"
+
+    @classmethod
+    def of(cls, name: str, column: Iterable[Cell], place: int) -> "Field":
+        book, codes = encode(column)
+        return cls(name, book, codes, codes, place)
+
+    def holds_dates(self) -> bool:
+        """Whether it mostly holds dates. Numbers such as 33350 count only under "date"."""
+        written = self._sample()
+        if "date" not in key(self.name):
+            written = [c if np.isnan(cells.number_or_nan(c)) else "" for c in written]
+        return 2 * sum(map(dates.is_date, written)) > len(written)
+
+    def holds_days_of_months(self) -> bool:
+        return 2 * sum(map(dates.is_day_of_month, written := self._sample())) > len(written)
 
     def distinct(self) -> list[Cell]:
         return self.book.distinct(self.codes)
 
     def is_numeric(self) -> bool:
         """Whether it mostly holds numbers or dates."""
+        return 2 * sum(map(dates.is_value, written := self._sample())) >= len(written) > 0
+
+    def _sample(self) -> list[Cell]:
         written = self.book.distinct(self.codes[self.codes > 0][:500])
-        written = [cell for cell in written if not cells.is_missing(cell)]
-        return 2 * sum(map(dates.is_value, written)) >= len(written) > 0
+        return [cell for cell in written if not cells.is_missing(cell)]
 
 
 @dataclass(frozen=True)
@@ -47,6 +73,7 @@ class Sheet:
     delimiter: str
     elsewhere: str  # where else to look for a column that is not here
     notes: tuple[str, ...]
+    sources: tuple[tuple[int, str], ...] = ()  # of the rows from each part, if there are several
 
     @cached_property
     def _by_key(self) -> dict[str, list[Field]]:
@@ -65,13 +92,15 @@ class Sheet:
         matches = self._by_key.get(key(name), [])
         matches = [field for field in matches if field.name == cells.text(name)] or matches
         if not matches:
-            raise self.error(
+            raise self.lacks(
                 f"there is no column {name!r}. Name the right one with {option}. {self.hint(name)}"
             )
         if len({field.place for field in matches}) > 1:
             places = {field.place for field in matches}
             full = dict.fromkeys(repr(f.name) for f in self.fields if f.place in places)
-            fix = f"Name one of {some(full)}" if len(full) > 1 else "Rename all but one"
+            letters = some(column_letters(place) for place in sorted(places))
+            choose = f"Choose among {letters} with --range, or rename all but one"
+            fix = f"Name one of {some(full)}" if len(full) > 1 else choose
             raise self.error(f"{len(places)} columns are named {name!r}. {fix}.")
         return matches[0]
 
@@ -101,8 +130,24 @@ class Sheet:
             return fields[0], notes
         join = dates.joined if as_date else " / ".join
         rows = zip(*(f.book.each(cells.text, f.shared, object) for f in fields), strict=True)
-        book, codes = encode(join(row) if all(row) else "" for row in rows)
-        return Field(",".join(f.name for f in fields), book, codes, codes, fields[0].place), notes
+        column = (join(row) if all(row) else "" for row in rows)
+        return Field.of(",".join(f.name for f in fields), column, fields[0].place), notes
+
+    def among(self, *flags: Any) -> list[Field]:
+        """Every column that these flags may mean. Names that are not here are passed over."""
+        places: set[int] = set()
+        for given in flags:
+            for part in [given] if given is not None and self.has(given) else parts(given):
+                ends = [part] if self.has(part) else part.split("..", 1)
+                matches = [f.place for end in ends for f in self._by_key.get(key(end), []) if end]
+                spans = len(ends) > 1 and matches
+                places.update(range(min(matches), max(matches) + 1) if spans else matches)
+        return [field for field in self.fields if field.place in places]
+
+    def adding(self, field: Field) -> "Sheet":
+        """With a column that was worked out, and so has no place of its own."""
+        place = min(0, *(each.place for each in self.fields)) - _WORKED_OUT
+        return replace(self, fields=(*self.fields, replace(field, place=place)))
 
     def holding(self, labels: Collection[str]) -> list[Field]:
         """The columns in which any of `labels` is a cell."""
@@ -112,6 +157,10 @@ class Sheet:
     def named(self, at: np.ndarray) -> str:
         """The rows at these positions, as a message names them."""
         return rows_named(self.rows[at].tolist())
+
+    def in_file(self, at: np.ndarray) -> np.ndarray:
+        """The numbers of the rows at these positions, but for those that --visits added."""
+        return np.asarray(self.rows[at][part_of(self.rows[at]) < VISITS])
 
     def noting(self, *notes: str) -> "Sheet":
         return replace(self, notes=(*self.notes, *notes))
@@ -124,6 +173,9 @@ class Sheet:
             + (" If each column is a date, year or quadrat, say so with --across." if wide else "")
             + self.elsewhere
         )
+
+    def lacks(self, problem: str) -> NoColumn:
+        return NoColumn(f"{self.source}: {problem}")
 
     def error(self, problem: str) -> InputError:
         return InputError(f"{self.source}: {problem}")

@@ -6,14 +6,19 @@ Long tables repeat a few values, so a cell is held as a code, and each distinct 
 from array import array
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import islice
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from bayespop.tables.cells import Cell, tidy
+from bayespop.tables.cells import Cell, is_missing, tidy
+from bayespop.tables.dates import is_value
 from bayespop.tables.limits import check_size
-from bayespop.tables.table import rows_named
+from bayespop.tables.rows import LeftOut, column_letters
+
+BLANK, MISSING, VALUE, WORD = range(4)
 
 
 @dataclass(frozen=True)
@@ -27,6 +32,12 @@ class Codebook:
         inverse, distinct = pd.factorize(codes.ravel())
         results = np.array([read(self.cells[code]) for code in distinct.tolist()], kind)
         return results[inverse].reshape(codes.shape)
+
+    @cached_property
+    def sorts(self) -> np.ndarray:
+        """For each code, whether it is BLANK, MISSING (such as NA), a VALUE or a WORD."""
+        sorts = (MISSING if is_missing(c) else VALUE if is_value(c) else WORD for c in self.cells)
+        return np.array([BLANK, *islice(sorts, 1, None)], np.int8)
 
     def distinct(self, codes: np.ndarray) -> list[Cell]:
         """The filled cells among `codes`, in order of first appearance."""
@@ -44,8 +55,20 @@ class Grid:
     widths: np.ndarray  # how many cells each row was written with
     delimiter: str = ""
     merged: tuple[tuple[range, range], ...] = ()  # row numbers and columns
+    misquoted: tuple[int, ...] = ()  # the rows with a stray quotation mark
     elsewhere: str = ""  # where else to look for a column that is not here
     notes: tuple[str, ...] = ()
+
+    def only(self, rows: Any = True, columns: Any = True) -> "Grid":
+        """With the cells outside these masks blank, so that the others keep their addresses."""
+        codes = self.codes * columns
+        kept = codes.any(axis=1) & rows
+        return replace(self, codes=codes[kept], rows=self.rows[kept], widths=self.widths[kept])
+
+    def extent(self, at: Any = slice(None)) -> str:
+        """The rectangle that these rows fill, as in A4:T92."""
+        rows, columns = self.rows[at], np.flatnonzero(self.codes[at].any(axis=0))
+        return f"{column_letters(columns[0])}{rows[0]}:{column_letters(columns[-1])}{rows[-1]}"
 
 
 @dataclass(frozen=True)
@@ -63,23 +86,25 @@ class Block:
     def skipping(self, unwanted: np.ndarray, reason: str) -> "Block":
         if not unwanted.any():
             return self
-        skipped = rows_named(list(self.grid.rows[self.at[unwanted]]))
-        return replace(self, at=self.at[~unwanted]).noting(f"Skipped {skipped}: {reason}.")
+        note = LeftOut("Skipped", self.grid.rows[self.at[unwanted]], f": {reason}.")
+        return replace(self, at=self.at[~unwanted]).noting(note)
 
 
-def grid_of(name: str, rows: Iterable[Sequence[Cell]], first: int = 1) -> Grid:
-    coder, flat, lengths = _Coder(), array("i"), array("i")
+def grid_of(name: str, rows: Iterable[tuple[int, Sequence[Cell]]]) -> Grid:
+    """From rows and their numbers."""
+    coder, flat, lengths, numbers = _Coder(), array("i"), array("i"), array("q")
     code = coder.__getitem__
-    for row in rows:
-        flat.extend(map(code, row))
-        lengths.append(len(row))
+    for number, row in rows:
+        if row.count("") < len(row):
+            flat.extend(map(code, row))
+            lengths.append(len(row))
+            numbers.append(number)
     widths = np.asarray(lengths)
     width = int(widths.max(initial=0))
     check_size(name, len(widths), width)
     codes = np.zeros((len(widths), width), np.int32)
     codes[np.arange(width) < widths[:, None]] = flat
-    filled = np.flatnonzero(codes.any(axis=1))
-    return Grid(name, coder.book(), codes[filled], filled + first, widths[filled])
+    return Grid(name, coder.book(), codes, np.asarray(numbers), widths).only()
 
 
 def encode(column: Iterable[Cell]) -> tuple[Codebook, np.ndarray]:

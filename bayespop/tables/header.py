@@ -6,49 +6,72 @@ from dataclasses import dataclass
 import numpy as np
 
 from bayespop.base.errors import InputError
-from bayespop.tables import cells
 from bayespop.tables.cells import key
 from bayespop.tables.dates import is_value
-from bayespop.tables.grid import Block, Grid
+from bayespop.tables.grid import MISSING, VALUE, WORD, Block, Grid
 from bayespop.tables.request import Request
-from bayespop.tables.table import rows_named
+from bayespop.tables.rows import LeftOut, rows_named
 
 _SEARCHED, _TALLEST = 60, 6  # rows
 
 
-def find_header(grid: Grid, request: Request) -> Block:
-    """The header, and every row below it."""
+def likeliest_header(grid: Grid, request: Request) -> int:
+    """The position of the row that holds most of the names asked for."""
     if len(grid.codes) < 2:
         raise InputError(
             f"{grid.source}: the table is empty. It needs a header and rows below it."
             + grid.elsewhere
         )
-    top = _Top.of(grid, {key(name) for name in request.headers | request.measures} - {""})
+    wanted = _wanted(request)
     # A measure's name beside numbers may label a row of a sheet turned on its side.
     sure = {key(name) for name in (*request.headers, *filter(is_value, request.measures))} - {""}
+    words = np.flatnonzero(grid.book.sorts == WORD)
+    named = words[grid.book.each(lambda cell: key(cell) in wanted, words)]
+    lower = np.flatnonzero(np.isin(grid.codes[:-1], named).any(axis=1))[:_SEARCHED]
+    rows = np.union1d(np.arange(min(len(grid.codes), _SEARCHED) - 1), lower)
+    top = _Top.of(grid, wanted, rows)
     filled = top.filled.sum(axis=1)
+    width = max(filled.max(), (grid.codes[rows[-1] + 1] > 0).sum())
 
-    def likeness(row: int) -> tuple[int, bool]:
-        wanted = sure if top.valued[row].any() else top.wanted
-        return len(wanted.intersection(top.keys[row])), filled[row] > 0.6 * filled.max()
+    def likeness(i: int) -> tuple[int, bool]:
+        names = wanted.intersection(top.keys[i])
+        if top.valued[i].any() and not _over_numbers(grid, rows[i], top.keys[i], names - sure):
+            names &= sure
+        return len(names), filled[i] > 0.6 * width
 
-    start = max(range(len(filled) - 1), key=likeness)
+    return int(rows[max(range(len(rows)), key=likeness)])
+
+
+def _wanted(request: Request) -> set[str]:
+    return {key(name) for name in request.headers | request.measures} - {""}
+
+
+def _over_numbers(grid: Grid, row: int, keys: np.ndarray, names: set[str]) -> bool:
+    below = grid.book.sorts[grid.codes[row + 1 : row + 1 + _TALLEST, np.isin(keys, list(names))]]
+    return bool((below == VALUE).sum() > (below == WORD).sum())
+
+
+def header_at(grid: Grid, position: int, request: Request) -> Block:
+    """The header that includes this row, and every row below it."""
+    first = max(position - _TALLEST, 0)
+    rows = np.arange(first, min(position + _SEARCHED, len(grid.codes)))
+    top, numbers, start = _Top.of(grid, _wanted(request), rows), grid.rows[rows], position - first
     stop = start + 1
-    while stop < len(filled) - 1 and stop - start < _TALLEST and top.continues(start, stop):
+    while stop < len(rows) - 1 and stop - start < _TALLEST and top.continues(start, stop):
         stop += 1
-    while start and grid.rows[start - 1] + 1 == grid.rows[start] and top.heads(start, stop):
+    while start and numbers[start - 1] + 1 == numbers[start] and top.heads(start, stop):
         start -= 1
-    notes = grid.notes
-    if start:
-        notes += (f"Skipped {rows_named(list(grid.rows[:start]))} above the header.",)
-    if stop - start > 1:
-        notes += (f"Read {rows_named(list(grid.rows[start:stop]))} as the header.",)
-    return Block(grid, range(start, stop), np.arange(stop, len(grid.codes)), notes)
+    header, notes = range(first + start, first + stop), grid.notes
+    if header.start:
+        notes += (LeftOut("Skipped", grid.rows[: header.start], " above the header."),)
+    if len(header) > 1:
+        notes += (f"Read {rows_named(list(grid.rows[header]))} as the header.",)
+    return Block(grid, header, np.arange(header.stop, len(grid.codes)), notes)
 
 
 @dataclass(frozen=True)
 class _Top:
-    """The first rows of a grid, each array by (row, column)."""
+    """Some rows of a grid, each array by (row, column)."""
 
     wanted: set[str]
     keys: np.ndarray
@@ -56,10 +79,10 @@ class _Top:
     valued: np.ndarray
 
     @classmethod
-    def of(cls, grid: Grid, wanted: set[str]) -> "_Top":
-        codes = grid.codes[:_SEARCHED]
-        valued = grid.book.each(lambda cell: is_value(cell) or cells.is_missing(cell), codes)
-        return cls(wanted, grid.book.each(key, codes, object), codes > 0, valued & (codes > 0))
+    def of(cls, grid: Grid, wanted: set[str], rows: np.ndarray) -> "_Top":
+        codes = grid.codes[rows]
+        valued = np.isin(grid.book.sorts[codes], (VALUE, MISSING))
+        return cls(wanted, grid.book.each(key, codes, object), codes > 0, valued)
 
     def continues(self, start: int, row: int) -> bool:
         """Whether `row` belongs to the header above it. In doubt it is data, and so is checked."""
@@ -68,7 +91,9 @@ class _Top:
         indented = later[first] and not filled[first]
         if self.valued[row].any():  # such as quadrats 1, 2, 3 under one heading
             nameless = (~named | self._repeated(start, row)) & self.valued[row]
-            return bool(indented and nameless[first + 1 :].any())
+            # The corner of a row of years may name the dates below it.
+            corner = filled & ~named & ~self.valued[row] & self.valued[row + 1]
+            return bool((indented or corner[:first].any()) and nameless[first + 1 :].any())
         over_numbers = filled & (2 * self.valued[row + 1 :].sum(axis=0) > later)
         words = [word for word in self.keys[row, over_numbers] if not re.search(r"\d", word)]
         return bool(over_numbers.any()) and bool(

@@ -34,14 +34,14 @@ def labels_of(sheet: Sheet, column: Column, request: Request) -> Field | None:
 def plan(sheet: Sheet, in_rows: Role, others: Sequence[Role], request: Request) -> Spread:
     """Find the numbers that go with the labels `in_rows`, among the columns with no other part."""
     column, labels, reading = in_rows.column, in_rows.field, request.reading
-    flags = (*request.names.values(), *request.where, request.by)
+    flags = (*request.names.values(), *request.choosing)
     used = {role.field.place for role in (in_rows, *others)}
     used |= {sheet.find(p, "").place for given in flags for p in parts(given) if sheet.has(p)}
     spare = [field for field in sheet.fields if field.place not in used]
     numeric = [field for field in spare if field.is_numeric()]
     numeric = [field for field in numeric if cells.key(field.name) == "count"] or numeric
     if reading.values is None and len(numeric) != 1:
-        raise sheet.error(
+        raise sheet.lacks(
             f"{labels.name!r} holds names, so each row seems to be one of the {column.name}. "
             f"Name the column of their numbers with --values. {sheet.hint('')}"
         )

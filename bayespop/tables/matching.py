@@ -58,7 +58,7 @@ def _one_form(sheet: Sheet, request: Request) -> list[Column]:
     best = max(needs, key=lambda form: sum(map(sheet.has, needs[form])) / len(needs[form]))
     if not any(map(sheet.has, needs[best])):
         flags = request.flags_by_form()
-        raise sheet.error(f"name the columns to fit, with {flags}. {sheet.hint('')}")
+        raise sheet.lacks(f"name the columns to fit, with {flags}. {sheet.hint('')}")
     return [column for column in asked if column.form in ("", best)]
 
 

@@ -2,16 +2,12 @@
 
 import numpy as np
 
-from bayespop.base.errors import InputError
 from bayespop.tables import cells
 from bayespop.tables.fields import Field, Sheet
 from bayespop.tables.grid import Block, Codebook, Grid
 
-_DITTO = {"〃", "同上", "ditto", "\u2033"}
-
 
 def name_fields(block: Block) -> Sheet:
-    _check_widths(block)
     grid = block.grid
     rows, codes = grid.rows[block.at], _without_dittos(grid.book, grid.codes[block.at])
     shared = codes.copy() if grid.merged else codes
@@ -47,21 +43,8 @@ def _levels(grid: Grid, header: range) -> np.ndarray:
     return levels
 
 
-def _check_widths(block: Block) -> None:
-    """A value split at its comma shifts the rest of its row, which must not pass unseen."""
-    grid, at = block.grid, block.at
-    width, widths = grid.widths[block.header].max(), grid.widths[at]
-    usual = max(width, np.bincount(widths, minlength=1).argmax())
-    if (over := (widths > usual) | grid.codes[at, width:].any(axis=1)).any():
-        raise InputError(
-            f"{grid.source}, row {grid.rows[at[over.argmax()]]}: the row has more cells than the "
-            f"header. Put quotation marks around any value that contains {grid.delimiter!r}, or "
-            "give every column a header."
-        )
-
-
 def _without_dittos(book: Codebook, codes: np.ndarray) -> np.ndarray:
-    marks = [code for code, cell in enumerate(book.cells) if cell in _DITTO]
+    marks = [code for code, cell in enumerate(book.cells) if cells.is_ditto(cell)]
     if not marks:
         return codes
     source = np.where(np.isin(codes, marks), 0, np.arange(len(codes))[:, None])

@@ -12,7 +12,10 @@ from bayespop.tables import bins, cells
 from bayespop.tables.cells import Cell
 from bayespop.tables.readers import Parsed, Reader
 
+PLUS = "plus_group"  # the column that marks its rows
 _LARGEST = 1e12
+_TITLED = re.compile(r"\D*?((?:(?<![\w])-)?\d+(?:[.,]\d+)?)\D*")  # 18C, Plot 3
+_AGE = re.compile(r"(?:age|alter|âge|edad)?[-_ .]*(\d+) ?(?:y(?:rs?|ears?)?|歳)? ?(\+|plus|以上)?")
 _NINES = re.compile(r"-9{2,}(\.9+)?|9{3,}(\.9+)?")
 
 
@@ -22,8 +25,7 @@ class Numbers(Reader):
         if self._edges:
             edges, inverse = self.parsed(at, self._edges, (math.nan, math.nan))
             return dict(zip((name, self.column.upper), np.array(edges)[inverse].T, strict=True)), []
-        parse = {"amount": self.amount, "count": self.count, "length": self.length}
-        results, inverse = self.parsed(at, (parse | {"share": self.share}).get(kind, self.number))
+        results, inverse = self.parsed(at, getattr(self, kind, self.number))
         values = np.array(results, float)[inverse]
         notes = []
         if self.zeros and (blanks := int((self.codes[at] == 0).sum())):
@@ -38,6 +40,8 @@ class Numbers(Reader):
         return {name: values}, notes + self._odd_nines(at, values)
 
     def number(self, cell: Cell) -> float:
+        if self.field.titles and (within := _TITLED.fullmatch(cells.signed(cell))):
+            cell = within[1]
         value = 0.0 if cell == "" and self.zeros else cells.number(cell, self._decimal)
         if abs(value) > _LARGEST:
             raise ValueError(f"{cells.text(cell)} is impossibly large. Correct it.")
@@ -114,3 +118,26 @@ class Numbers(Reader):
                 "number. If it is a code for a missing value, leave the cell blank."
             ]
         return []
+
+
+class Ages(Numbers):
+    """Ages such as 3, "Age 3" and "4+". A plus on the oldest alone takes in all older ones."""
+
+    def read(self, at: np.ndarray) -> Parsed:
+        columns, notes = super().read(at)
+        ages = columns[self.column.name]
+        plus = self.book.each(_has_plus, self.codes[at])
+        # Fisheries write 0+ and 1+ for fish in their first and second years.
+        if len(grouped := np.unique(ages[plus])) == 1 and grouped[0] == np.nanmax(ages) > 0:
+            columns[PLUS] = plus
+            notes.append(f"Age {grouped[0]:.0f}+ was read as a plus group: that age and all older.")
+        return columns, notes
+
+    def age(self, cell: Cell) -> float:
+        return (
+            float(match[1]) if (match := _AGE.fullmatch(cells.folded(cell))) else self.count(cell)
+        )
+
+
+def _has_plus(cell: Cell) -> bool:
+    return cells.folded(cell).endswith(("+", "plus", "以上"))

@@ -18,10 +18,13 @@ class Reading:
     """Each field is a keyword, a flag and a key of an analysis file."""
 
     sheet: Any = None
+    range: str | None = None
     where: Mapping[str, Any] | None = None
     blanks: str | None = None
     across: Any = None
     values: str | None = None
+    sum_by: Any = None
+    visits: Any = None
     date_order: str | None = None
     decimal: str | None = None
     encoding: str | None = None

@@ -16,6 +16,7 @@ from bayespop.tables import cells
 from bayespop.tables.cells import Cell
 from bayespop.tables.layout import Layout, Role
 from bayespop.tables.options import Reading
+from bayespop.tables.rows import VISITS, own_row, part_of
 from bayespop.tables.table import cell_error
 
 type Parsed = tuple[dict[str, np.ndarray], list[str]]  # the table's columns by name, and notes
@@ -51,8 +52,12 @@ class Reader(ABC):
 
     def error(self, at: np.ndarray, problem: str) -> InputError:
         origins = self.field.origins or (self.field.name,)
-        rows = self.sheet.rows[at].tolist()
-        return cell_error(self.sheet.source, origins[at[0] % len(origins)], rows, problem)
+        rows, source = self.sheet.rows[at], self.sheet.source
+        if own := dict(self.sheet.sources).get(min(part_of(rows[0]), VISITS)):
+            rows, source = own_row(rows[part_of(rows) == part_of(rows[0])]), own
+        elif 0 < at[0] == len(self.codes) - len(at) and self.column.is_key:
+            problem += f" If the table ends above this, add --range 1:{int(rows[0]) - 1}."
+        return cell_error(source, origins[at[0] % len(origins)], rows.tolist(), problem)
 
     def is_missed(self, cell: Cell) -> bool:
         return cells.is_missing(cell) and not (self.zeros and cell == "")
@@ -83,5 +88,10 @@ class Labels(Reader):
             notes.append(
                 f"In {self.field.name!r}, {some(alike, 3)} were read as different names. If they "
                 "are the same, spell them alike."
+            )
+        if (failed := self.book.each(cells.is_error, self.codes[at])).any():
+            notes.append(
+                f"{self.field.name!r} shows a formula's error in {self.sheet.named(at[failed])}, "
+                "which was read as a name. Correct the formula."
             )
         return {self.column.name: np.array(labels, object)[inverse]}, notes

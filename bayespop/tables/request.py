@@ -1,11 +1,13 @@
 """What the user asks of a file."""
 
+import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 from bayespop.base.errors import InputError, flag
+from bayespop.tables.cells import key
 from bayespop.tables.options import Reading, parts
 from bayespop.tables.table import Column
 
@@ -22,9 +24,24 @@ class Request:
         return self.reading.where or {}
 
     @cached_property
+    def choosing(self) -> list[Any]:
+        """What was given to the flags that choose, divide or add up rows."""
+        columns = [negated(name) or name for name in self.where]
+        return [*columns, self.by, self.reading.sum_by]
+
+    @cached_property
     def headers(self) -> set[str]:
         """The words expected in the header."""
-        return _words(*self.where, self.by, self.reading.values, *self._named(measured=False))
+        return _words(*self.choosing, self.reading.values, *self._named(measured=False))
+
+    def mentions(self, name: str) -> bool:
+        """Whether any flag names this column."""
+        return name in map(key, _words(*self.choosing, *self.names.values()))
+
+    def with_(self, names: Mapping[str, Any], **reading: Any) -> "Request":
+        return replace(
+            self, names={**self.names, **names}, reading=replace(self.reading, **reading)
+        )
 
     @cached_property
     def measures(self) -> set[str]:
@@ -34,7 +51,8 @@ class Request:
     @cached_property
     def labels(self) -> set[str]:
         """The words that may label rows which the user wants."""
-        return _words(*self.where.values()) | self.measures
+        wanted = (given for name, given in self.where.items() if not negated(name))
+        return _words(*wanted) | self.measures
 
     def asked_columns(self) -> list[Column]:
         """The columns of the form that the flags ask for; all, if they ask for none."""
@@ -50,6 +68,12 @@ class Request:
     def _named(self, measured: bool) -> list[Any]:
         used = [c for c in self.columns if c.required or c.name in self.names]
         return [self.names.get(c.name, c.name) for c in used if (c.response or c.many) == measured]
+
+
+def negated(name: Any) -> str:
+    """The column, if this key of `where` leaves rows out, as "site!" does; else blank."""
+    match = re.fullmatch(r"(.+?) *!=?", name) if isinstance(name, str) else None
+    return match[1] if match else ""
 
 
 def forms(columns: Sequence[Column]) -> dict[str, list[str]]:

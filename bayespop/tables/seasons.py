@@ -31,7 +31,7 @@ def with_seasons(table: Table) -> Table:
             year = year.groupby(frame["season"]).transform("min")
         else:
             crosses = (year != dates.dt.year).any()
-            frame["season"] = [f"{y}/{(y + 1) % 100:02}" if crosses else str(y) for y in year]
+            frame["season"] = season_names(dates)
             if len(names := sorted(set(frame["season"]))) > 1:
                 table = table.noting(
                     f"The dates were split into {len(names)} seasons ({some(names, 3)}) "
@@ -51,6 +51,13 @@ def with_seasons(table: Table) -> Table:
     order = {name: i for i, name in enumerate(_in_order(frame))}
     rows = np.lexsort((frame["time"], frame["season"].map(order)))
     return replace(table, frame=frame.iloc[rows]).noting_disorder("time", "season")
+
+
+def season_names(dates: pd.Series) -> list[str]:
+    """Each date's season, such as "2019", or "2019/20" if the seasons cross New Year."""
+    year = _starting_year(dates)
+    crosses = (year != dates.dt.year).any()
+    return [f"{y}/{(y + 1) % 100:02}" if crosses else str(y) for y in year]
 
 
 def _starting_year(dates: pd.Series) -> pd.Series:

@@ -11,8 +11,9 @@ from bayespop.base.errors import flag, some
 from bayespop.tables import cells, limits
 from bayespop.tables.layout import LABEL, Spread
 from bayespop.tables.request import Request
+from bayespop.tables.rows import LeftOut
 from bayespop.tables.selection import Checked, Selection
-from bayespop.tables.table import Column, Table, cell_error, rows_named
+from bayespop.tables.table import Column, Table, cell_error
 
 
 def drop_unlisted(selection: Selection) -> Selection:
@@ -24,11 +25,11 @@ def drop_unlisted(selection: Selection) -> Selection:
     other = book.each(lambda cell: cell != "" and cells.folded(cell) not in spread.chosen, codes)
     if not other.any():
         return selection
-    return selection.keeping(
-        at[~other],
-        f"Left out {selection.sheet.named(at[other])}, where {spread.labels.name} "
-        f"is {some(map(cells.text, book.distinct(codes[other])))}.",
-    )
+    names = some(map(cells.text, book.distinct(codes[other])))
+    if not len(rows := selection.sheet.in_file(at[other])):
+        return selection.keeping(at[~other])
+    note = LeftOut("Left out", rows, f", where {spread.labels.name} is {names}.")
+    return selection.keeping(at[~other], note)
 
 
 def spread_long(checked: Checked, request: Request) -> Table:
@@ -45,7 +46,7 @@ def spread_long(checked: Checked, request: Request) -> Table:
     gaps = [column.name for column in request.columns if column.gaps]
     rest = frame.drop(columns=[LABEL, name])
     keys = [each for each in rest if each.partition("[")[0] not in gaps]
-    survey = _numbered([rest[each] for each in keys], len(rest))
+    survey = numbered([rest[each] for each in keys], len(rest))
     headers = [table.headers[each] for each in keys]
     if _repeats(survey, level).any():
         survey, extra = _tell_apart(checked, spread, survey, level, request.columns)
@@ -83,7 +84,7 @@ def _tell_apart(
 ) -> tuple[np.ndarray, str]:
     """Divide surveys that hold a label twice by a spare column, such as the quadrat."""
     table, at = checked.table, checked.at
-    options = [(_numbered([survey, f.shared[at]], len(at)), f.name) for f in spread.spare]
+    options = [(numbered([survey, f.shared[at]], len(at)), f.name) for f in spread.spare]
     options = [(each, name) for each, name in options if not _repeats(each, level).any()]
     best = min(options, key=lambda option: option[0].max(), default=None)
     labels = [column for column in columns if column.kind == "label" and not column.many]
@@ -91,7 +92,8 @@ def _tell_apart(
     if best and not free and best[0].max() + 1 < len(at):
         return best
     again = _repeats(survey, level)
-    fix = "Add them up, or add a column that tells them apart."
+    surveys = ",".join(table.headers[c.name] for c in columns if c.is_key and c.name in table.frame)
+    fix = f"Add them up with --sum-by {surveys or 'COL'}, or add a column that tells them apart."
     if best:
         ways = [f"{flag(column.name)} {best[1]}" for column in free[:1]]
         ways.append(f"--where {best[1]}=VALUE")
@@ -108,16 +110,15 @@ def _complete(table: Table, column: Column, added: list[str]) -> Table:
             problem = "this survey has no number for it. Add one, or give --blanks zero."
             table.refuse(lacking, name, problem)
         elif lacking.any():
-            table = replace(table, frame=table.frame[~lacking]).noting(
-                f"Skipped the survey in {rows_named(list(lacking.index[lacking]))}, which has "
-                f"no number for {table.headers[name]!r}."
-            )
+            reason = f", which has no number for {table.headers[name]!r}."
+            note = LeftOut("Skipped the survey in", lacking.index[lacking], reason)
+            table = replace(table, frame=table.frame[~lacking]).noting(note)
     if table.frame.empty:
         raise table.error("no survey has every number. Add them, or give --blanks zero.")
     return table
 
 
-def _numbered(keys: Sequence[Any], size: int) -> np.ndarray:
+def numbered(keys: Sequence[Any], size: int) -> np.ndarray:
     """Number the distinct combinations of `keys` in order of first appearance."""
     number = np.zeros(size, int)
     for each in keys:

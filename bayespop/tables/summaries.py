@@ -13,9 +13,13 @@ _SUMMARIES = {
         r"|(.*[\d 年月])?計|総数|итого|всего|รวม|gesamt"
     ),
     LIKELY: re.compile(
-        r"(.* )?totals?|totals? .*|sum|summe|somme|suma|totale|mean|average|avg|.*平均値?|평균"
+        r"(.* )?(totals?|sum|mean|average|avg)|(totals?|mean|average) .*|summe|somme|suma|totale"
+        r"|mittel(wert)?|moyenne|promedio|.*平均値?|평균"
     ),
-    POSSIBLE: re.compile(r"all|n|s\.?[de]|stdev|var|variance|median|max|min|標準[偏誤]差|分散"),
+    POSSIBLE: re.compile(
+        r"all( .*)?|overall|n|s\.?[de]|std?\.? ?dev|var|variance|median|(max|min)(imum)?"
+        r"|標準[偏誤]差|分散"
+    ),
 }
 
 

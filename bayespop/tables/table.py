@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from numbers import Real
-from typing import Any, Literal
+from typing import Literal
 
 import pandas as pd
 
-from bayespop.base.errors import InputError, counted
-
-_PER_ROW = 100_000  # more than a sheet has columns
+from bayespop.base.errors import InputError
+from bayespop.tables.rows import LeftOut, address, part_of, rows_named
 
 
 @dataclass(frozen=True)
@@ -18,18 +17,35 @@ class Column:
 
     A ``number`` has any sign, an ``amount`` is 0 or more, a ``count`` is a whole amount, and a
     ``length`` is an amount or ``inf``. A ``share`` is above 0 and at most 1; a ``time`` is all
-    dates or all numbers. A ``label`` may join several of the user's columns.
+    dates or all numbers. An ``age`` is a count that may be written "Age 3" or "4+". A ``label``
+    may join several of the user's columns.
     """
 
     name: str
-    kind: Literal["time", "number", "amount", "count", "length", "share", "label"]
+    kind: Literal["time", "number", "amount", "count", "age", "length", "share", "label"]
     help: str
     required: bool = True
     response: bool = False  # a row is skipped, with a note, when this is blank
+    predictor: bool = False  # the same, but a blank never means 0
     gaps: bool = False  # a blank number is kept, as NaN
     many: bool = False  # the flag lists several headers, read as ``name[header]``
     form: str = ""  # of a family's alternative layouts, the only one that has this column
     upper: str = ""  # lengths may be ranges such as 10-15, whose upper edges take this name
+    out_of: str = ""  # the column that this is a part of, so that it may be a percentage
+    adds: bool | None = None  # whether --sum-by adds it up; by default, if it is `counted`
+    mean_over: str = ""  # for a mean that --sum-by averages, the column of its weights, if given
+    within: str = ""  # the label inside which the `many` species affect each other
+
+    @property
+    def summed(self) -> bool:
+        return self.counted if self.adds is None else self.adds
+
+    @property
+    def is_key(self) -> bool:
+        """Whether it says which observation a row is, and not what was found."""
+        if self.kind in ("time", "label", "age"):
+            return True
+        return self.kind == "count" and not (self.summed or self.gaps or self.predictor)
 
     @property
     def counted(self) -> bool:
@@ -67,10 +83,18 @@ class Table:
     def noting(self, note: str) -> "Table":
         return replace(self, notes=(*self.notes, note))
 
+    def skipping(self, unwanted: pd.Series, reason: str) -> "Table":
+        """Leave out the rows marked, with a note that ends in `reason`."""
+        if not unwanted.any():
+            return self
+        marked = unwanted.to_numpy()
+        note = LeftOut("Skipped", self.frame.index[marked].unique().sort_values(), reason)
+        return replace(self, frame=self.frame[~marked]).noting(note)
+
     def noting_disorder(self, time: str, group: str) -> "Table":
         """Mention the rows whose `time` is before that of the row above in their `group`."""
         frame = self.frame.sort_index(kind="stable")
-        early = frame.index[frame.groupby(group)[time].diff() < 0]
+        early = frame.index[frame.groupby([group, part_of(frame.index)])[time].diff() < 0]
         if not len(early):
             return self
         return self.noting(
@@ -87,26 +111,5 @@ def cell_error(source: str, header: str, rows: Sequence[float], problem: str) ->
     """Report the first bad cell of a column, and where the others are."""
     others = f" The same goes for {rows_named(rows[1:])}." if rows[1:] else ""
     cell = f" ({rows_named(rows[:1])})" if rows[0] % 1 else ""
-    return InputError(f"{source}, row {int(rows[0])}, column {header!r}{cell}: {problem}{others}")
-
-
-def cell_number(row: Any, column: Any) -> Any:
-    """A row's number, with a column (from 0) as its fraction."""
-    return row + (column + 1) / _PER_ROW
-
-
-def rows_named(rows: Sequence[float]) -> str:
-    """Write "rows 5, 7", or for the cells of a wide sheet "cells B5, D5"."""
-    noun = "cell" if len(rows) and rows[0] % 1 else "row"
-    shown = ", ".join(map(_address, rows[:6]))
-    if len(rows) > 6:
-        return f"{counted(len(rows), noun)} ({shown} and {len(rows) - 6} more)"
-    return f"{noun}{'s' * (len(rows) > 1)} {shown}"
-
-
-def _address(row: float) -> str:
-    letters, column = "", round(row % 1 * _PER_ROW)
-    while column:
-        column, letter = divmod(column - 1, 26)
-        letters = chr(ord("A") + letter) + letters
-    return f"{letters}{int(row)}"
+    row = address(int(rows[0]))
+    return InputError(f"{source}, row {row}, column {header!r}{cell}: {problem}{others}")

@@ -1,149 +1,129 @@
-"""Tell observations from the other rows below a header: totals, footnotes, the header again."""
+"""Skip the rows that sum up other rows, whether or not a word says so."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 
 import numpy as np
+import pandas as pd
 
-from bayespop.base.errors import InputError, some
+from bayespop.base.errors import some
 from bayespop.tables import cells
-from bayespop.tables.dates import is_value
-from bayespop.tables.grid import Block, Grid
-from bayespop.tables.request import Request
+from bayespop.tables.adding_up import DIFFERS, EMPTY, STRONG, WEAK, Sums
+from bayespop.tables.grid import BLANK, VALUE, WORD
+from bayespop.tables.rows import rows_named
 from bayespop.tables.summaries import LIKELY, SURE, summary_word
-from bayespop.tables.table import rows_named
+from bayespop.tables.usage import Body
 
-_FOOTNOTE = re.compile(r"# |[*※†]|(notes?|sources?|注\d*|備考|出典) ?[:.)]")
-_SAMPLED = 500  # rows that show what a column holds
-
-
-def keep_observations(block: Block, request: Request) -> Block:
-    block = _without_repeated_header(block)
-    sample = block.grid.codes[block.at[:_SAMPLED]]
-    numeric = 2 * block.grid.book.each(is_value, sample).sum(axis=0) > (sample > 0).sum(axis=0)
-    block = _without_footnotes(block, numeric)
-    block = _without_summaries(block, numeric, request.labels)
-    return _without_bare_total(block, numeric)
+_MOST_KINDS = 12  # of odd rows that are tried as totals
 
 
-def _without_repeated_header(block: Block) -> Block:
-    grid, at = block.grid, block.at
-    repeats, codes = np.zeros(len(at), bool), grid.codes[at]
-    for row in grid.codes[block.header]:
-        valued = grid.book.each(is_value, row)
-        if (words := (row > 0) & ~valued).any():
-            same = codes == row
-            repeats |= same.all(axis=1)
-            # Its years would otherwise pass for counts.
-            if valued.any() and (other := same[:, words].all(axis=1) & ~repeats).any():
-                raise InputError(
-                    f"{grid.source}, row {grid.rows[at[other.argmax()]]}: a second table with "
-                    "other headers starts here. Put it beside the first, or on a sheet of its own."
-                )
-    return block.skipping(repeats, "the header again")
-
-
-def _without_footnotes(block: Block, numeric: np.ndarray) -> Block:
-    grid, at = block.grid, block.at
-    footnotes = np.zeros(len(at), bool)
-    for i in range(len(at) - 1, max(len(at) - 50, 0), -1):
-        row = grid.codes[at[i]]
-        written = grid.book.distinct(row)
-        if any(np.isfinite(cells.number_or_nan(cell)) for cell in written):
-            break
-        alone = len(written) == 1 < (grid.codes[at[0]] > 0).sum()
-        out_of_place = numeric[(row > 0).argmax()] or grid.rows[at[i]] > grid.rows[at[i - 1]] + 1
-        wordy = alone and not is_value(written[0]) and not cells.is_missing(written[0])
-        if _FOOTNOTE.match(cells.folded(written[0])) or (wordy and out_of_place):
-            footnotes[i:] = True
-        elif not wordy:
-            break
-    return block.skipping(footnotes, "notes below the table")
-
-
-def _without_summaries(block: Block, numeric: np.ndarray, asked: Collection[str]) -> Block:
+def without_summaries(body: Body, asked: Collection[str]) -> Body:
     """Skip the rows labelled as summaries, unless the user `asked` for that label."""
-    grid, at = block.grid, block.at
-    book, codes = grid.book, grid.codes[at]
+    book, codes, usage = body.block.grid.book, body.codes, body.usage
     ranks = np.array([0 if cell in asked else summary_word(cell) for cell in book.cells], np.int8)
     marks = ranks[codes] > 0
-    marks &= 2 * marks.sum(axis=0) <= len(at)  # else the word is what the column records
+    marks &= 2 * marks.sum(axis=0) <= len(body)  # else the word is what the column records
     rows = np.flatnonzero(marks.any(axis=1))
     column = marks[rows].argmax(axis=1)
-    # A label comes before its numbers; a remark comes after.
+    # A label comes before its numbers; a remark, or the label of a table beside, comes after.
     ahead = np.arange(codes.shape[1]) > column[:, None]
-    labelled = (book.each(is_value, codes[rows]) & ahead).any(axis=1)
-    labelled |= (codes[rows] > 0).sum(axis=1) == 1
+    labelled = ((body.sorts[rows] == VALUE) & ahead & usage.measures).any(axis=1)
+    labelled |= usage.keys[column] | ((codes[rows] > 0).sum(axis=1) == 1)
     rows, column = rows[labelled], column[labelled]
     if not len(rows):
-        return block
-    word, data = codes[rows, column], np.ones(len(at), bool)
+        return body
+    word, data = codes[rows, column], np.ones(len(body), bool)
     data[rows] = False
     rank, (_, same, times) = ranks[word], np.unique(word, return_inverse=True, return_counts=True)
-    incomplete = ((codes[rows] == 0) & (codes[data] > 0).all(axis=0)).any(axis=1)
+    always = (codes[data] > 0).all(axis=0)
+    incomplete = ((codes[rows] == 0) & always).any(axis=1)
     last = (rows > np.flatnonzero(data).max(initial=-1)) & (times[same] == 1)
-    evident = (rank == SURE) | (incomplete & last)
-    evident |= (rank == LIKELY) & (numeric[column] | incomplete)
-    if (doubtful := ~evident & (rank == LIKELY)).any():
-        evident |= doubtful & (last | _add_up(grid, codes[:, numeric], rows, data))
+    adds_up = Sums(body).evidence(rows, data & ~body.undated) >= WEAK
+    evident = (rank == SURE) | (
+        last & (incomplete | (body.sorts[data] == VALUE).all(axis=0)[column])
+    )
+    evident |= (rank == LIKELY) & (usage.numeric[column] | incomplete | last | adds_up)
+    # In a column that no flag uses, the word may belong to a table beside this one.
+    surveyed = (codes[rows][:, usage.keys] > 0).all(axis=1) & ~body.undated[rows]
+    foreign = ~usage.used[column] & ~adds_up & surveyed
+    evident &= ~(foreign & np.where(usage.keys.any(), times[same] == 1, False))
+    evident &= ~(foreign & ~last & ((codes[data] > 0).mean(axis=0)[column] < 0.9))
     for i in np.flatnonzero(np.diff(rows) == 1):  # as SD follows Mean
         evident[i + 1] |= evident[i] and word[i] != word[i + 1]
     evident = (2 * np.bincount(same, evident) > times)[same]
-    if (kept := ~evident & (rank == LIKELY)).any():
-        block = block.noting(
-            f"{book.cells[word[kept][0]]!r} was read as a name in "
-            f"{rows_named(list(grid.rows[at[rows[kept]]]))}. If it marks totals, delete those rows."
-        )
-    summaries = np.zeros(len(at), bool)
+    if (kept := ~evident & (rank >= LIKELY)).any():
+        row, place = rows[kept][0], column[kept][0]
+        header = cells.text(book.cells[body.block.grid.codes[body.block.header][-1, place]])
+        name, where = body.text(row, place), rows_named(list(body.rows[rows[kept]]))
+        remedy = f' If it marks totals, add --where "{header}!={name}".' if header else ""
+        body = body.noting(f"{name!r} was read as a name in {where}.{remedy}")
+    summaries = np.zeros(len(body), bool)
     summaries[rows[evident]] = True
     words = some(map(repr, book.distinct(word[evident])), 3)
-    return block.skipping(summaries, f"a summary of other rows ({words})")
+    return body.skipping(summaries, f"a summary of other rows ({words})")
 
 
-def _add_up(grid: Grid, codes: np.ndarray, rows: np.ndarray, data: np.ndarray) -> np.ndarray:
-    """Whether each of `rows` holds a sum, or only means, of the run of data rows above it."""
+def without_sums(body: Body) -> Body:
+    """Skip the rows that differ from the others in one way, and add up the rows above them."""
+    if len(body) < 3 or not body.usage.measures.any():
+        return body
+    sums, totals = Sums(body), np.zeros(len(body), bool)
+    for odd, needed in _odd_rows(body):
+        rows = np.flatnonzero(odd & ~totals)
+        data = ~odd & ~totals & ~body.undated
+        if not len(rows) or len(rows) > data.sum() // 2 + body.undated[rows].all() * len(rows):
+            continue
+        evidence = sums.evidence(rows, data)
+        strong, weak, differing = ((evidence == each).sum() for each in (STRONG, WEAK, DIFFERS))
+        if needed:
+            at_end = needed == 2 and rows[0] > np.flatnonzero(data).max(initial=0)
+            totals[rows] = not differing and strong >= needed - at_end
+        elif (strong or weak > 1) and strong + weak > differing:
+            worded = (body.sorts[rows] == WORD).any(axis=1)
+            totals[rows] = worded | (evidence >= EMPTY)
+    if not totals.any():
+        return _doubting_last(body, sums)
+    words = body.block.grid.book.distinct(body.codes[totals][body.sorts[totals] == WORD])
+    whose = "their" if totals.sum() > 1 else "its"
+    named = f" ({some(map(repr, words), 2)})" if words else ""
+    return body.skipping(totals, f"{whose} numbers are the totals or means of other rows{named}")
 
-    def over_run(values: np.ndarray) -> np.ndarray:
-        return np.diff(np.cumsum(np.where(data, values, 0))[rows], prepend=0)
 
-    summed, averaged, differs = np.zeros((3, len(rows)), bool)
-    for column in codes.T:
-        values = _numbers(grid, column)
-        own, total, size = (
-            values[rows],
-            over_run(np.nan_to_num(values)),
-            over_run(~np.isnan(values)),
-        )
-        summed |= (total != 0) & np.isclose(own, total, rtol=1e-9)
-        is_mean = (size > 1) & np.isclose(own, total / size.clip(1), rtol=0.005, atol=0.051)
-        averaged |= is_mean
-        differs |= ~is_mean & ~np.isnan(own)
-    return np.asarray(summed | (averaged & ~differs))
+def _odd_rows(body: Body) -> Iterator[tuple[np.ndarray, int]]:
+    """Each kind of row that stands out, and how many must plainly add up for it to be totals.
+
+    That is 0 for rows that could not be read as surveys anyway.
+    """
+    usage, sorts = body.usage, body.sorts
+    naming = np.flatnonzero(~usage.measures & (2 * (sorts != BLANK).sum(axis=0) > len(body)))[:20]
+    blank = sorts[:, naming] == BLANK
+    stray = (sorts[:, naming] == WORD) & usage.numeric[naming]
+    # "Week 22" and "Week 23" are of one kind.
+    label = (body.codes[:, naming] * stray).max(axis=1, initial=0)
+    shape = body.block.grid.book.each(lambda cell: re.sub(r"[\W\d]", "", str(cell)), label, object)
+    kind = (blank @ 2 ** np.arange(len(naming))) * (len(body) + 1) + pd.factorize(shape)[0]
+    odd = (blank | stray).any(axis=1) & body.has_numbers
+    unreadable = body.undated | blank[:, usage.keys[naming]].any(axis=1)
+    kinds = pd.Series(unreadable[odd]).groupby(kind[odd]).agg(["all", "size"])
+    for each, is_unreadable in kinds.sort_values(["all", "size"])["all"][::-1][
+        :_MOST_KINDS
+    ].items():
+        yield odd & (kind == each), 0 if is_unreadable else 2
+    yield odd & body.undated, 0  # such as totals labelled May, June and July
+    for column in naming[:3]:
+        codes = body.codes[:, column]
+        once = np.bincount(codes)[codes] == 1
+        if 3 * once.sum() <= len(body):
+            yield once & (sorts[:, column] == WORD), 2
+            yield np.r_[codes[1:] != codes[:-1], True], 3  # the last row of each plot
 
 
-def _numbers(grid: Grid, codes: np.ndarray) -> np.ndarray:
-    return grid.book.each(cells.number_or_nan, codes, float).clip(-1e15, 1e15)
-
-
-def _without_bare_total(block: Block, numeric: np.ndarray) -> Block:
-    """Skip the last row, if it is a row of totals without a label."""
-    grid, at = block.grid, block.at
-    if len(at) < 4:
-        return block
-    last, above = grid.codes[at[-1]], grid.codes[at[:-1]]
-    columns = np.flatnonzero((last > 0) & (numeric | grid.book.each(is_value, last)))
-    terms = 0
-    for column in columns:
-        values = _numbers(grid, grid.codes[at, column])
-        if not np.isclose(values[-1], np.nansum(values[:-1]), rtol=1e-9):
-            return block
-        terms = max(terms, int((values[:-1] > 0).sum()))
-    unlabelled = len(columns) == (last > 0).sum() and ((last == 0) & (above > 0).all(axis=0)).any()
-    if unlabelled and terms > 1:
-        return block.skipping(at == at[-1], "its numbers are the totals of the rows above")
-    if terms > 3:
-        return block.noting(
-            f"Row {grid.rows[at[-1]]} equals the sum of the rows above. If it is their total, "
-            "delete it."
-        )
-    return block
+def _doubting_last(body: Body, sums: Sums) -> Body:
+    last, above = sums.values[-1], sums.values[:-1]
+    equal = np.isclose(last, np.nansum(above, axis=0), rtol=1e-9) | np.isnan(last)
+    if not equal.all() or (above[:, ~np.isnan(last)] > 0).sum(axis=0).max(initial=0) < 4:
+        return body
+    return body.noting(
+        f"Row {body.rows[-1]} equals the sum of the rows above. If it is their total, add "
+        f"--range 1:{body.rows[-2]}."
+    )

@@ -5,21 +5,26 @@ import pandas as pd
 
 from bayespop.tables import cells
 from bayespop.tables.layout import Layout
-from bayespop.tables.numbers import Numbers
+from bayespop.tables.numbers import Ages, Numbers
+from bayespop.tables.percentages import Parts
 from bayespop.tables.readers import Labels, Reader
 from bayespop.tables.request import Request
+from bayespop.tables.rows import LeftOut
 from bayespop.tables.selection import Checked, Selection
 from bayespop.tables.table import Table
 from bayespop.tables.times import Times
 
-_READERS: dict[str, type[Reader]] = {"label": Labels, "time": Times}  # other kinds are numbers
+_READERS: dict[str, type[Reader]] = {"label": Labels, "time": Times, "age": Ages}
 
 
 def choose_readers(layout: Layout, request: Request) -> Selection:
     """Every row, with readers that all later choices of rows share."""
     sheet, reading, notes = layout.sheet, request.reading, layout.notes
     readers = tuple(
-        _READERS.get(role.column.kind, Numbers)(layout, role, reading) for role in layout.roles
+        _READERS.get(role.column.kind, Parts if role.column.summed else Numbers)(
+            layout, role, reading
+        )
+        for role in layout.roles
     )
     if reading.blanks == "zero" and not any(reader.zeros for reader in readers):
         notes += ("--blanks zero applies to none of these columns.",)
@@ -27,9 +32,9 @@ def choose_readers(layout: Layout, request: Request) -> Selection:
 
 
 def drop_missed(selection: Selection) -> Selection:
-    """Leave out the rows in which a response was not recorded."""
-    for reader in selection.readers:
-        if reader.column.response:
+    """Leave out the rows in which a response or a predictor was not recorded."""
+    for reader in sorted(selection.readers, key=lambda reader: reader.column.predictor):
+        if reader.column.response or reader.column.predictor:
             at = selection.at
             missed = reader.book.each(reader.is_missed, reader.codes[at])
             if missed.any():
@@ -64,4 +69,5 @@ def _missed_note(reader: Reader, at: np.ndarray) -> str:
     if reader.column.counted:
         or_flag = ", or add --blanks zero" if "" in marks else ""
         meaning += f", not a zero. Write 0 where there were none{or_flag}"
-    return f"Skipped {reader.sheet.named(at)}: {shown} in {reader.field.name!r} is {meaning}."
+    reason = f": {shown} in {reader.field.name!r} is {meaning}."
+    return LeftOut("Skipped", reader.sheet.rows[at], reason)

@@ -14,8 +14,9 @@ from bayespop.tables.grid import encode
 from bayespop.tables.limits import check_size
 from bayespop.tables.options import parts
 from bayespop.tables.request import Request
+from bayespop.tables.rows import cell_number
 from bayespop.tables.summaries import is_total
-from bayespop.tables.table import Column, cell_number
+from bayespop.tables.table import Column
 
 
 def stack_wide(sheet: Sheet, request: Request) -> tuple[Sheet, Request]:
@@ -26,7 +27,9 @@ def stack_wide(sheet: Sheet, request: Request) -> tuple[Sheet, Request]:
         raise InputError(
             f"{' and '.join(flag(c.name) for c in listed)} each name several columns. Only one can."
         )
-    return _stack_listed(sheet, request, listed[0]) if listed else _stack_unlisted(sheet, request)
+    if listed:
+        return _stack_listed(sheet, request, listed[0])
+    return _stack_unlisted(sheet, request)
 
 
 def _stack_listed(sheet: Sheet, request: Request, column: Column) -> tuple[Sheet, Request]:
@@ -35,11 +38,12 @@ def _stack_listed(sheet: Sheet, request: Request, column: Column) -> tuple[Sheet
     fields, notes = sheet.listed(given, flag(column.name))
     if len({field.place for field in fields}) < len(fields):
         raise InputError(f"{flag(column.name)} names a column twice. Name each once.")
-    if not (across := _across(sheet, request, fields)):
+    request = _with_years(sheet, request, fields)
+    if not (across := _across(sheet, request, fields) or ["column"] * bool(request.reading.sum_by)):
         raise InputError(
             f"{flag(column.name)} names several columns. To read each cell as an observation, "
             "say what their headers are with --across, as in --across quadrat or "
-            "--across species. To fit their sum, add a column for it."
+            "--across species. To fit their sum, name what tells the rows apart with --sum-by."
         )
     name = ",".join(parts(given))
     long = _stacked(sheet.noting(*notes), fields, across, name)
@@ -48,12 +52,13 @@ def _stack_listed(sheet: Sheet, request: Request, column: Column) -> tuple[Sheet
 
 def _stack_unlisted(sheet: Sheet, request: Request) -> tuple[Sheet, Request]:
     """Stack the columns headed by numbers or dates, if they hold what the sheet seems to lack."""
-    columns, names, reading = request.asked_columns(), request.names, request.reading
     fields = [
         field
         for field in sheet.fields
         if any(map(dates.is_value, field.levels)) and not any(map(is_total, field.levels))
     ]
+    request = _with_years(sheet, request, fields)
+    columns, names, reading = request.asked_columns(), request.names, request.reading
     across = _across(sheet, request, fields)
     lacking = [
         c
@@ -66,7 +71,7 @@ def _stack_unlisted(sheet: Sheet, request: Request) -> tuple[Sheet, Request]:
         if reading.across is None:
             return sheet, request
         option = flag(next(iter(lacking or [c for c in columns if c.response] or columns)).name)
-        raise sheet.error(
+        raise sheet.lacks(
             f"--across needs to know which columns hold the observations. List them, as in "
             f"{option} A,B,C or {option} FIRST..LAST. {sheet.hint('')}"
         )
@@ -82,11 +87,31 @@ def _stack_unlisted(sheet: Sheet, request: Request) -> tuple[Sheet, Request]:
         spelt = [c for c in holding[0].distinct() if key(c) == key(name)]
         reading = replace(reading, where={**request.where, holding[0].name: spelt})
     elif column.name in names:
-        raise sheet.error(
+        raise sheet.lacks(
             f"no column or row is named {name!r}. Name the right one with {flag(column.name)}, "
             "or leave it out to read every row."
         )
     return long, replace(request, names={**names, column.name: name}, reading=reading)
+
+
+def _with_years(sheet: Sheet, request: Request, fields: list[Field]) -> Request:
+    """If the headers are years, take them for the year that the family or the dates lack."""
+    years = [any(1800 <= cells.number_or_nan(h) < 2200 for h in f.levels) for f in fields]
+    across = parts(request.reading.across) or ["year"]
+    if len(years) < 2 or not all(years) or len(across) > 1 or sheet.has(across[0]):
+        return request
+    for column in request.asked_columns():
+        given = request.names.get(column.name, column.name)
+        if column.kind == "time":
+            named = sheet.among(given) or [
+                f for f in sheet.fields if column.name not in request.names
+            ]
+            days = [field.name for field in named if field.holds_days_of_months()]
+            if len(days) == 1 and key(across[0]) not in map(key, parts(given)):
+                return request.with_({column.name: [across[0], days[0]]}, across=across[0])
+        elif column.name == "year" and column.kind == "count" and not sheet.has(given):
+            return request.with_({}, across=request.reading.across or given)
+    return request
 
 
 def _lists_several(sheet: Sheet, column: Column, given: Any) -> bool:
@@ -143,7 +168,9 @@ def _stacked(sheet: Sheet, fields: list[Field], across: list[str], name: str) ->
     # The columns of one grid share its codebook.
     added.append((fields[0].book, np.column_stack([field.codes for field in fields]).ravel()))
     for i, (title, (book, codes)) in enumerate(zip([*across, name], added, strict=True)):
-        long.append(Field(title, book, codes, codes, place=-1 - i, origins=origins))
+        long.append(
+            Field(title, book, codes, codes, -1 - i, origins=origins, titles=i < len(across))
+        )
     rows = cell_number(sheet.rows[:, None], np.array([field.place for field in fields]))
     return replace(sheet, rows=rows.ravel(), fields=tuple(long)).noting(note)
 

@@ -1,30 +1,57 @@
-"""Open one sheet of an xlsx, xls or ods workbook."""
+"""Open the sheets of an xlsx, xls or ods workbook as grids."""
 
 import io
 import zipfile
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import Any
 
-from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from bayespop.base.errors import InputError, some, suggest
-from bayespop.tables import cells, limits
+from bayespop.base.errors import InputError
+from bayespop.tables import cells, limits, ods, xlsx
+from bayespop.tables.cells import Cell
 from bayespop.tables.grid import Grid, grid_of
+from bayespop.tables.rows import LeftOut
 
 _ZIP = b"PK\x03\x04"
 MARKS = (_ZIP, b"\xd0\xcf\x11\xe0")
 
 
-def read(name: str, content: bytes, given: Any) -> Grid:
+@dataclass(frozen=True)
+class Tab:
+    """One of a workbook's sheets, which is read when its grid is first wanted."""
+
+    file: str
+    name: str
+    shown: bool
+    _read: Callable[[], Grid]
+
+    @cached_property
+    def grid(self) -> Grid:
+        with _explaining_damage(self.file):
+            return self._read()
+
+
+def tabs_of(name: str, content: bytes) -> list[Tab]:
+    with _explaining_damage(name):
+        if not content.startswith(_ZIP):
+            tabs = _xls(name, content)
+        elif "content.xml" in _members(name, content):
+            tabs = _ods(name, content)
+        else:
+            tabs = _xlsx(name, content)
+        if not tabs:
+            raise ValueError("it has no sheets")
+        return tabs
+
+
+@contextmanager
+def _explaining_damage(name: str) -> Iterator[None]:
     try:
-        if content.startswith(_ZIP):
-            _check_unpacked(name, content)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        sheet = _first(book) if given is None else book.get_sheet_by_name(_named(name, book, given))
-        names = book.sheet_names
-        last_row, last_column = sheet.end or (0, 0)
-        limits.check_size(name, last_row + 1, last_column + 1)
-        rows, merged = sheet.to_python(skip_empty_area=False), sheet.merged_cell_ranges or []
+        yield
     except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
         raise
     except BaseException as error:  # damage shows in many ways, and Rust's panics are no Exception
@@ -34,20 +61,10 @@ def read(name: str, content: bytes, given: Any) -> Grid:
             f"{name}: the workbook cannot be opened ({error}). Save it again as xlsx or CSV, "
             "without a password."
         ) from None
-    grid = grid_of(name, (list(map(cells.plain, row)) for row in rows))
-    spans = tuple((range(a[0] + 1, b[0] + 2), range(a[1], b[1] + 1)) for a, b in merged)
-    source = f"{name} (sheet {sheet.name})" if len(names) > 1 else name
-    grid = replace(grid, source=source, merged=spans)
-    if len(names) < 2 or given is not None:
-        return grid
-    return replace(
-        grid,
-        elsewhere=f" --sheet picks another sheet: {some(names, 30)}.",
-        notes=(f"Read {sheet.name!r}, one of {len(names)} sheets; --sheet picks another.",),
-    )
 
 
-def _check_unpacked(name: str, content: bytes) -> None:
+def _members(name: str, content: bytes) -> list[str]:
+    """The files in an archive that is small enough to unpack."""
     room = limits.UNPACKED_MB * 10**6
     refusal = limits.too_large(name, f"the workbook unpacks to over {limits.UNPACKED_MB} MB")
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
@@ -59,23 +76,61 @@ def _check_unpacked(name: str, content: bytes) -> None:
                 while chunk := file.read(2**20):
                     if (room := room - len(chunk)) < 0:
                         raise refusal
+        return archive.namelist()
 
 
-def _first(book: CalamineWorkbook) -> CalamineSheet:
-    """The first sheet in which the user would see a table."""
-    for each in book.sheets_metadata:
-        shown = each.visible == SheetVisibleEnum.Visible and each.typ == SheetTypeEnum.WorkSheet
-        if shown and (sheet := book.get_sheet_by_name(each.name)).height > 1:
-            return sheet
-    return book.get_sheet_by_index(0)
+def _xlsx(name: str, content: bytes) -> list[Tab]:
+    def read(title: str) -> Grid:
+        mended = xlsx.mended(name, content, title)
+        sheet = CalamineWorkbook.from_filelike(io.BytesIO(mended.content)).get_sheet_by_name(title)
+        last_row, last_column = sheet.end or (0, 0)
+        limits.check_size(name, last_row + 1, last_column + 1)
+        rows = (list(map(cells.plain, row)) for row in sheet.to_python(skip_empty_area=False))
+        merged = sheet.merged_cell_ranges or []
+        spans = tuple((range(a[0] + 1, b[0] + 2), range(a[1], b[1] + 1)) for a, b in merged)
+        strays = LeftOut("Left out", mended.strays, ", far from the table.")
+        notes = (strays,) if len(mended.strays) else ()
+        return replace(grid_of(name, enumerate(rows, 1)), merged=spans, notes=notes)
+
+    return [
+        Tab(name, each.name, each.visible == SheetVisibleEnum.Visible, partial(read, each.name))
+        if each.typ == SheetTypeEnum.WorkSheet
+        else Tab(name, each.name, False, partial(grid_of, name, []))
+        for each in CalamineWorkbook.from_filelike(io.BytesIO(content)).sheets_metadata
+    ]
 
 
-def _named(name: str, book: CalamineWorkbook, given: Any) -> str:
-    names = book.sheet_names
-    if given in names:
-        return str(given)
-    known = {str(place): each for place, each in enumerate(names, 1)}
-    known |= {cells.folded(each): each for each in names}
-    if cells.folded(given) not in known:
-        raise InputError(f"{name}: no sheet is named {given!r}. {suggest(given, names, 'sheets')}")
-    return known[cells.folded(given)]
+def _ods(name: str, content: bytes) -> list[Tab]:
+    def read(page: ods.Page) -> Grid:
+        rows = ((number, row) for numbers, row in page.rows for number in numbers)
+        return replace(grid_of(name, rows), merged=tuple(page.merged))
+
+    return [Tab(name, p.name, p.shown, partial(read, p)) for p in ods.pages(name, content)]
+
+
+def _xls(name: str, content: bytes) -> list[Tab]:
+    """By xlrd, as calamine would read a cell that shows an error as a blank."""
+    import xlrd
+
+    if b"E\0n\0c\0r\0y\0p\0t\0e\0d\0P\0a\0c\0k" in content:  # how a locked xlsx file looks
+        raise ValueError("it has a password")
+    options = {"formatting_info": True, "ragged_rows": True, "logfile": io.StringIO()}
+    book = xlrd.open_workbook(file_contents=content, **options)
+
+    def plain(kind: int, value: Any) -> Cell:
+        if kind == xlrd.XL_CELL_ERROR:
+            return str(xlrd.error_text_from_code.get(value, "#N/A"))
+        if kind == xlrd.XL_CELL_DATE and 0 <= value < 10**6:
+            moment = xlrd.xldate_as_datetime(value, book.datemode)
+            return cells.plain(moment if value >= 1 else moment.time())
+        return cells.plain(bool(value) if kind == xlrd.XL_CELL_BOOLEAN else value)
+
+    def read(sheet: Any) -> Grid:
+        def row(i: int) -> Iterable[Cell]:
+            return map(plain, sheet.row_types(i), sheet.row_values(i))
+
+        grid = grid_of(name, ((i + 1, list(row(i))) for i in range(sheet.nrows)))
+        spans = tuple((range(a + 1, b + 1), range(c, d)) for a, b, c, d in sheet.merged_cells)
+        return replace(grid, merged=tuple(span for span in spans if all(span)))
+
+    return [Tab(name, s.name, not s.visibility, partial(read, s)) for s in book.sheets()]

@@ -21,6 +21,7 @@ from bayespop.core.record import Record
 from bayespop.core.result import Result
 from bayespop.inference import loo, screening
 from bayespop.inference.ranking import on_ranking
+from bayespop.tables.rows import LeftOut
 from bayespop.tables.table import Table
 from bayespop.workflow.candidate import Candidate, Hopeless, Outrun, fit_candidate
 from bayespop.workflow.comparison import compare
@@ -177,7 +178,9 @@ class _Race:
             description=run.description,
             seed=run.seed,
             versions=dict(_versions()),
-            messages=outcome.messages + [Message("note", n) for n in self.notes if n not in said],
+            messages=outcome.messages
+            + [Message("note", str(n)) for n in self.notes if n not in said],
+            left_out=[note.account() for note in self.notes if isinstance(note, LeftOut)],
             **outcome.facts,
         )
         return Result(family, data, xr.DataTree.from_dict(outcome.groups), record), outcome.refit

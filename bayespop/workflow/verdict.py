@@ -13,7 +13,7 @@ from bayespop.core.prepared import Prepared
 from bayespop.inference import predictive
 from bayespop.inference.chains import MAX_R_HAT, MIN_ESS, Convergence
 from bayespop.inference.quantities import informed_by
-from bayespop.tables.table import rows_named
+from bayespop.tables.rows import rows_named
 
 
 class Refit(NamedTuple):

@@ -5,7 +5,8 @@ import pandas as pd
 
 from bayespop.core.observations import Observations
 from bayespop.core.priors import Parameter, lognormal, normal
-from bayespop.tables.table import Column, Table, rows_named
+from bayespop.tables.rows import rows_named
+from bayespop.tables.table import Column, Table
 
 MOST_UNITS = 10_000_000
 SAMPLE = Column(
@@ -25,8 +26,12 @@ COUNTS = (
         form="counts",
     ),
 )
-MEAN = Column("mean", "amount", "a sample's mean per unit", response=True, form="summaries")
-UNITS = Column("units", "count", "the number of units in the sample", form="summaries")
+MEAN = Column(
+    "mean", "amount", "a sample's mean per unit", response=True, form="summaries", adds=False
+)
+UNITS = Column(
+    "units", "count", "the number of units in the sample", predictor=True, form="summaries"
+)
 
 TAYLOR = (
     Parameter("a", "positive", "Taylor's a: the variance at a mean of 1"),

@@ -1,7 +1,7 @@
 """From pairs of measurements to the allometry model's rows and default priors."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,8 @@ import pandas as pd
 from bayespop.core.observations import Observations
 from bayespop.core.prepared import Prepared
 from bayespop.core.priors import Prior, gamma, normal
-from bayespop.tables.table import Table, rows_named
+from bayespop.tables.rows import rows_named
+from bayespop.tables.table import Table
 
 FEWEST = 5  # rows: a line has as many parameters
 
@@ -36,10 +37,7 @@ def tidy(table: Table) -> Table:
     blank = table.frame[["x", "y"]].isna().any(axis=1)
     if blank.all():
         raise table.error("no row has both measurements. Fill in the table first.")
-    if blank.any():
-        table = replace(table, frame=table.frame[~blank]).noting(
-            f"Skipped {rows_named(list(blank.index[blank]))}: a measurement is missing."
-        )
+    table = table.skipping(blank, ": a measurement is missing.")
     for name in ("x", "y"):
         table.refuse(
             table.frame[name] <= 0,

@@ -11,7 +11,7 @@ FAMILY = Family(
     question="Does a plant pile up its leaves or spread them, and which covers more ground?",
     columns=(
         Column("plant", "label", "the plant that this 10 cm quadrat belongs to"),
-        Column("leaves", "count", "the leaves in the quadrat"),
+        Column("leaves", "count", "the leaves in the quadrat", predictor=True),
         Column("cover", "amount", "the percentage that they cover", required=False, gaps=True),
         *(
             Column(

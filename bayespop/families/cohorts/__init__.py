@@ -13,7 +13,7 @@ FAMILY = Family(
         Column("length", "length", "a fish's length, or a bin's", response=True, upper="upper"),
         Column("frequency", "count", "the fish in that bin", required=False, response=True),
         Column("upper", "length", "a bin's upper edge, if length is its lower", required=False),
-        Column("age", "count", "the age; blank if not aged", required=False, gaps=True),
+        Column("age", "age", "the age; blank if not aged", required=False, gaps=True),
         Column(
             "aged",
             "count",

@@ -20,6 +20,7 @@ FAMILY = Family(
             "two columns of counts or densities, the harvested species second; blank if missed",
             gaps=True,
             many=True,
+            within="series",
         ),
         Column("series", "label", "the area or culture of each row", required=False),
         Column(

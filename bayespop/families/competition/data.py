@@ -17,7 +17,8 @@ from bayespop.core.prepared import Folds, Prepared
 from bayespop.core.priors import Prior, lognormal
 from bayespop.families.competition.design import Design, count_columns, pairs
 from bayespop.families.competition.equations import RESPONSES, Response, effects
-from bayespop.tables.table import Table, rows_named
+from bayespop.tables.rows import rows_named
+from bayespop.tables.table import Table
 
 # The choices of --noise.
 NOISES = laws(
@@ -111,12 +112,8 @@ def _from_first_count(table: Table) -> Table:
             )
     first = frame["time"].where(counts.notna().any(axis=1)).groupby(series).transform("min")
     keep = (frame["time"] >= first) & (counts > 0).any(axis=1).groupby(series).transform("any")
-    if not keep.all():
-        table = table.noting(
-            f"Skipped {rows_named(sorted(frame.index[~keep]))}: before the first count of a "
-            "series, or in a series where neither species was seen."
-        )
-    return replace(table, frame=frame[keep])
+    reason = ": before the first count of a series, or in a series where neither species was seen."
+    return table.skipping(~keep, reason)
 
 
 def _with_harvest(table: Table) -> Table:

@@ -9,7 +9,7 @@ FAMILY = Family(
     name="development",
     question="What is the threshold of development, and how many degree-days is each stage?",
     columns=(
-        Column("temperature", "number", "the constant temperature of rearing"),
+        Column("temperature", "number", "the constant temperature of rearing", predictor=True),
         Column("duration", "amount", "the days taken, by one insect or on average", gaps=True),
         Column("stage", "label", "the stage, such as egg; earliest first", required=False),
     ),

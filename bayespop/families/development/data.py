@@ -11,7 +11,7 @@ from bayespop.base.errors import InputError
 from bayespop.core.observations import Observations
 from bayespop.core.prepared import Prepared
 from bayespop.core.priors import Prior, lognormal, normal
-from bayespop.tables.table import Table, rows_named
+from bayespop.tables.table import Table
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -54,12 +54,12 @@ def tidy(table: Table) -> Table:
     )
     if (blank := frame["duration"].isna()).all():
         raise table.error("every duration is blank. Fill in the table first.", "duration")
-    if blank.any():
-        table = table.noting(
-            f"Skipped {rows_named(list(frame.index[blank]))}, with no duration. If the insects "
-            "died or did not develop there, the fit does not apply at those temperatures."
-        )
-    frame = frame[~blank]
+    table = table.skipping(
+        blank,
+        ", with no duration. If the insects died or did not develop there, the fit does not apply "
+        "at those temperatures.",
+    )
+    frame = table.frame
     return replace(table, frame=frame if "stage" in frame else frame.assign(stage="all"))
 
 

@@ -7,7 +7,7 @@ from bayespop.core import checks
 from bayespop.core.description import Review
 from bayespop.core.draws import Draws
 from bayespop.families.development.data import Data
-from bayespop.tables.table import rows_named
+from bayespop.tables.rows import rows_named
 
 CHAMBERS = "Temperatures off the curve"
 

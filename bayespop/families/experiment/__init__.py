@@ -9,16 +9,27 @@ FAMILY = Family(
     name="experiment",
     question="By how much did each treatment change the response, and what does density do?",
     columns=(
-        Column("response", "amount", "a count or a raw measurement", response=True),
+        Column(
+            "response", "amount", "a count or a raw measurement", response=True, out_of="trials"
+        ),
         Column("treatment", "label", "the treatment; optional with --density", required=False),
         Column("block", "label", "the block, or a square's row,col", required=False, many=True),
         Column("season", "label", "the season, year or site of a repeat", required=False),
         Column("plot", "label", "the plot, if it has several rows", required=False),
-        Column("density", "amount", "planting density, or an earlier count", required=False),
-        Column("trials", "count", "the number that the response is out of", required=False),
-        Column("females", "count", "egg layers followed", required=False, gaps=True),
-        Column("bends", "count", "their attempts to lay", required=False, gaps=True),
-        Column("laid", "count", "the attempts that left an egg", required=False, gaps=True),
+        Column("density", "amount", "planting density, or an earlier count", False, predictor=True),
+        Column(
+            "trials",
+            "count",
+            "the number that the response is out of",
+            False,
+            predictor=True,
+            adds=True,
+        ),
+        Column("females", "count", "egg layers followed", required=False, gaps=True, adds=True),
+        Column("bends", "count", "their attempts to lay", required=False, gaps=True, adds=True),
+        Column(
+            "laid", "count", "the attempts that left an egg", required=False, gaps=True, adds=True
+        ),
     ),
     options=(
         Option(

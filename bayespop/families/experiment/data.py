@@ -198,8 +198,8 @@ def _require_counts(table: Table, layout: Layout) -> None:
         )
     if layout.sampled:
         raise table.error(
-            f"a counted density needs one row per plot. Add up each plot's rows, or leave the "
-            f"column out if the rows are independent. {planted}",
+            f"a counted density needs one row per plot. Add up each plot's rows with --sum-by, or "
+            f"leave the column out if the rows are independent. {planted}",
             "plot",
         )
     if layout.density_fit.freedom < 3 or np.isclose(layout.density_fit.squares, 0):

@@ -13,7 +13,7 @@ from bayespop.core.description import Review
 from bayespop.core.draws import Draws
 from bayespop.families.experiment.data import Data
 from bayespop.families.experiment.layout import Layout
-from bayespop.tables.table import rows_named
+from bayespop.tables.rows import rows_named
 
 
 def review(data: Data, draws: Draws) -> Review:

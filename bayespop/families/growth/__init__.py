@@ -4,17 +4,24 @@ from bayespop.core.family import Deferred, Family, Input, Option, Quantity
 from bayespop.core.priors import Parameter
 from bayespop.core.settings import one_positive
 from bayespop.families.cohorts import binning
-from bayespop.families.cohorts.data import CV, MEAN_LENGTH, tidy
-from bayespop.families.growth import data, posterior, report, review, simulate
+from bayespop.families.cohorts.data import CV, MEAN_LENGTH
+from bayespop.families.growth import census, data, posterior, report, review, simulate
 from bayespop.tables.table import Column
 
 FAMILY = Family(
     name="growth",
     question="How fast can the population grow, and what rate is safe to plan on?",
     columns=(
-        Column("age", "count", "the age in years", required=False, gaps=True),
-        Column("count", "count", "the number caught at it", response=True, form="ages"),
-        Column("fecundity", "amount", "eggs per female at it", gaps=True, form="ages"),
+        Column("age", "age", "the age in years", required=False, gaps=True),
+        Column("count", "amount", "the number caught at it", response=True, form="ages"),
+        Column(
+            "fecundity",
+            "amount",
+            "eggs per female at it; or give --fecundities",
+            False,
+            gaps=True,
+            form="ages",
+        ),
         Column(
             "length",
             "length",
@@ -37,9 +44,7 @@ FAMILY = Family(
         ),
     ),
     inputs=(
-        Input(
-            "fecundities", "with lengths: eggs per female at ages 1, 2, ..", data.parse_fecundities
-        ),
+        Input("fecundities", "eggs per female at ages 1, 2, ..", data.parse_fecundities),
         Input("split", "with lengths: divide the ages here, not between modes", data.parse_split),
         *(
             Input(name, text, one_positive(name, most), "X")
@@ -107,7 +112,7 @@ FAMILY = Family(
             uses_data=True,
         ),
     ),
-    tidy=tidy,
+    tidy=census.tidy,
     prepare=data.prepare,
     build=Deferred(f"{__name__}.model", "build"),
     likelihood=posterior.likelihood,

@@ -12,10 +12,12 @@ from bayespop.base.messages import Message
 from bayespop.core import special
 from bayespop.core.observations import Observations
 from bayespop.families.cohorts import binning
-from bayespop.families.cohorts.data import require_lengths, rough_classes
-from bayespop.tables.table import Table, rows_named
+from bayespop.families.cohorts import data as cohorts
+from bayespop.tables.numbers import PLUS
+from bayespop.tables.rows import LeftOut
+from bayespop.tables.table import Table
 
-OLDEST, _MOST_YEARS = 40, 100
+OLDEST, _MOST_YEARS, _MOST_FROM_LENGTHS = 40, 100, 8
 _FEMALE_SHARE = _HATCHING = 0.5
 
 
@@ -40,6 +42,26 @@ def daughters_of(eggs: np.ndarray, options: Mapping[str, Any]) -> np.ndarray:
     return eggs * (options["female_share"] or _FEMALE_SHARE) * (options["hatching"] or _HATCHING)
 
 
+def tidy(table: Table) -> Table:
+    table = cohorts.tidy(table)
+    if "count" not in table.frame or "age" not in table.frame:
+        return table
+    reasons = (
+        ": the plus group. The life table ends before it, which makes r too low.",
+        ": age 0, which the fecundities give.",
+    )
+    for unused, reason in zip(_unused(table.frame), reasons, strict=True):
+        if unused.any():
+            table = table.noting(LeftOut("The fit leaves out", table.frame.index[unused], reason))
+    return table
+
+
+def _unused(frame: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
+    """The rows of a plus group, and those of age 0 if there are several years."""
+    several = "year" in frame and frame["year"].nunique() > 1
+    return frame.get(PLUS, frame["age"] < 0), (frame["age"] == 0) & several
+
+
 def census_of(table: Table, options: Mapping[str, Any]) -> Census:
     """Raises InputError for a table that cannot be a life table."""
     frame = table.frame
@@ -60,7 +82,7 @@ def census_of(table: Table, options: Mapping[str, Any]) -> Census:
             seen = Observations(_split(table, group, options["split"]), "count")
         else:
             seen = binning.fish_of(table, binned, group)
-            require_lengths(table, seen.tally, len(eggs))
+            cohorts.require_lengths(table, seen.tally, len(eggs))
             bins, messages = binned, [Message("note", binned.note)]
     else:
         rows, eggs, messages = _aged(table, options, group)
@@ -80,6 +102,10 @@ def _stated_fecundities(table: Table, options: Mapping[str, Any]) -> np.ndarray:
     if not eggs:
         raise table.error(
             "lengths need --fecundities: the eggs per female at ages 1, 2 and so on, as in 400,900."
+        )
+    if len(eggs) > _MOST_FROM_LENGTHS:
+        raise table.error(
+            f"lengths can tell {_MOST_FROM_LENGTHS} ages apart at most. Shorten --fecundities."
         )
     if split and len(split) != len(eggs) - 1:
         raise table.error(
@@ -115,16 +141,23 @@ def _split(table: Table, group: pd.Series, split: tuple[float, ...]) -> pd.DataF
 def _aged(
     table: Table, options: Mapping[str, Any], group: pd.Series
 ) -> tuple[pd.DataFrame, np.ndarray, list[Message]]:
-    frame, notes = table.frame, []
-    if options["fecundities"] or options["split"] or options["bins"] or options["bin_width"]:
-        raise table.error("--fecundities, --split and the bins go with --length, not --count.")
+    frame = table.frame
+    notes: list[str] = []
+    if options["split"] or options["bins"] or options["bin_width"]:
+        raise table.error("--split and the bins go with --length, not --count.")
     if "age" not in frame:
         raise table.error("there is no column 'age'. Name the right one with --age.")
     table.refuse(frame["age"].isna(), "age", "the cell is empty. Fill it in, or delete the row.")
     table.refuse(
         frame["age"] > OLDEST, "age", f"{{}} is over the {OLDEST} years that can be fitted."
     )
-    rows = frame.assign(group=group).astype({"age": int})
+    table.refuse(
+        (frame["count"] - frame["count"].round()).abs() > 1e-9,
+        "count",
+        "{} is not a whole number. Give the numbers of animals that were aged.",
+    )
+    rows = frame.assign(group=group, fecundity=_fecundities(table, options)).astype({"age": int})
+    rows = rows[~_unused(frame)[0]]
     table.refuse(
         rows.duplicated(["group", "age"]),
         "age",
@@ -133,15 +166,12 @@ def _aged(
     table.refuse(
         (rows["age"] == 0) & (rows["fecundity"] > 0), "fecundity", "age 0 cannot lay eggs."
     )
-    if len(at_0 := rows.index[rows["age"] == 0]):
-        if group.any():
-            rows = rows.drop(at_0)
-            notes.append(f"Age 0 ({rows_named(list(at_0))}) was not used: the fecundities give it.")
-        else:
-            notes.append(
-                "The count at age 0 was read as the number hatched. If it is young fish caught "
-                "later, delete that row."
-            )
+    rows = rows.drop(frame.index[_unused(frame)[1]])
+    if (rows["age"] == 0).any():
+        notes.append(
+            "The count at age 0 was read as the number hatched. If it is young fish caught "
+            f'later, add --where "{table.headers["age"]}!=0".'
+        )
     adults = rows[rows["age"] > 0]
     if len(rows) < 2 or adults["age"].max() < 2 or not adults["count"].any():
         raise table.error("a life table needs counts at two or more ages, reaching age 2.")
@@ -163,6 +193,26 @@ def _aged(
         eggs.to_numpy(),
         [Message("note", text) for text in notes],
     )
+
+
+def _fecundities(table: Table, options: Mapping[str, Any]) -> pd.Series:
+    """Each row's eggs per female, from the flag or else from the column."""
+    frame, eggs = table.frame, options["fecundities"]
+    if not eggs and "fecundity" not in frame:
+        raise table.error(
+            "a growth rate needs the eggs or young per female at each age. Name their column with "
+            "--fecundity, or list them from age 1, as in --fecundities 0,900,2000."
+        )
+    if not eggs:
+        return frame["fecundity"]
+    if "fecundity" in frame:
+        raise table.error("--fecundities and this column say the same. Drop one.", "fecundity")
+    if len(eggs) != (oldest := int(frame["age"].max())):
+        raise table.error(
+            f"the oldest age is {oldest}, so --fecundities needs {counted(oldest, 'number')}: one "
+            "for each age from 1."
+        )
+    return frame["age"].map(dict(enumerate((0.0, *eggs))))
 
 
 def _rises(table: Table, rows: pd.DataFrame) -> list[Message]:
@@ -190,7 +240,7 @@ def _rises(table: Table, rows: pd.DataFrame) -> list[Message]:
 
 def _rough(rows: pd.DataFrame, years: int, ages: int) -> np.ndarray:
     if "count" not in rows:
-        centres = rough_classes(rows, ages)
+        centres = cohorts.rough_classes(rows, ages)
         nearest = np.abs(rows["length"].to_numpy()[:, None] - centres).argmin(1) + 1
         rows = rows.assign(age=nearest, count=rows["weight"])
     counts = rows.pivot_table("count", "group", "age", "sum")

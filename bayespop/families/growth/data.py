@@ -11,7 +11,7 @@ from bayespop.core.prepared import Folds, Prepared
 from bayespop.core.priors import Prior, beta, lognormal
 from bayespop.core.settings import Settings, numbers
 from bayespop.families.cohorts.data import rough_classes
-from bayespop.families.growth.census import Census, census_of
+from bayespop.families.growth.census import OLDEST, Census, census_of
 from bayespop.tables.table import Table
 
 _FORECASTS = 3  # years left out in turn
@@ -50,8 +50,10 @@ class Data(Prepared):
 
 def parse_fecundities(given: Any) -> tuple[float, ...]:
     eggs = numbers("fecundities", given)
-    if not 2 <= len(eggs) <= 8 or (eggs < 0).any():
-        raise InputError("--fecundities needs 2 to 8 numbers of 0 or more: one per age, from 1.")
+    if not 2 <= len(eggs) <= OLDEST or (eggs < 0).any():
+        raise InputError(
+            f"--fecundities needs 2 to {OLDEST} numbers of 0 or more: one per age, from 1."
+        )
     return tuple(eggs.tolist())
 
 

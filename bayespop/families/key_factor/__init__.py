@@ -17,7 +17,14 @@ FAMILY = Family(
             many=True,
         ),
         Column("factors", "label", "groups, such as block or treatment", required=False, many=True),
-        Column("covariates", "number", "measurements, such as rainfall", required=False, many=True),
+        Column(
+            "covariates",
+            "number",
+            "measurements, such as rainfall",
+            False,
+            predictor=True,
+            many=True,
+        ),
     ),
     options=(),
     parameters=(

@@ -1,7 +1,7 @@
 """From life tables to the key-factor model's rows and default priors."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,8 @@ from bayespop.core.observations import Observations
 from bayespop.core.prepared import Prepared
 from bayespop.core.priors import Prior, lognormal, normal
 from bayespop.families.key_factor.design import RESIDUAL, Design, k_values
-from bayespop.tables.table import Table, rows_named
+from bayespop.tables.rows import rows_named
+from bayespop.tables.table import Table
 
 _FLOOR = 0.01  # of the rough residual sd: keeps a stage that the factors fit exactly finite
 
@@ -38,18 +39,15 @@ def tidy(table: Table) -> Table:
     frame = table.frame
     if (blank := frame[columns].isna().any(axis=1)).all():
         raise table.error("no row has a number for every stage. Leave a stage out of --stages.")
-    if blank.any():
-        table = replace(table, frame=frame[~blank]).noting(
-            f"Skipped {rows_named(list(frame.index[blank]))}: a stage is blank, so the life table "
-            "is incomplete."
-        )
+    table = table.skipping(blank, ": a stage is blank, so the life table is incomplete.")
+    pooled = ",".join(table.labels("factors")) or "COL"
     for column in columns:
         table.refuse(
             table.frame[column] == 0,
             column,
-            "mortality is measured on a log scale, where 0 has no place. Pool this life table with "
-            "a replicate, end --stages at an earlier stage, or write 0.5 if one insect could have "
-            "been found.",
+            "mortality is measured on a log scale, where 0 has no place. Pool the life tables that "
+            f"share a column with --sum-by {pooled}, end --stages at an earlier stage, or write "
+            "0.5 if one insect could have been found.",
         )
     for name in table.labels("factors"):
         levels = table.frame[f"factors[{name}]"]

@@ -17,8 +17,9 @@ from bayespop.core.observations import Observations
 from bayespop.core.prepared import Prepared
 from bayespop.core.priors import Prior, gamma, lognormal, normal
 from bayespop.families.migration.equations import ROUNDING, Shape, shape_of
+from bayespop.tables.rows import rows_named
 from bayespop.tables.seasons import season_years, with_seasons
-from bayespop.tables.table import Table, cell_error, rows_named
+from bayespop.tables.table import Table, cell_error
 
 # The choices of --noise, with priors that suit counts of wild flocks.
 NOISES = laws(
@@ -78,8 +79,8 @@ def tidy(table: Table) -> Table:
     if (repeated := frame.duplicated(["season", "time"])).any():
         table = table.noting(
             f"A time is repeated in {rows_named(sorted(frame.index[repeated]))}. Each row "
-            "counts as a separate survey of the whole site: add up parts of a site first, or pick "
-            "one with --where."
+            "counts as a separate survey of the whole site: add up its parts or hours with "
+            f"--sum-by {table.headers['time']}, or pick one with --where."
         )
     seasons = frame.groupby("season", sort=False)
     thin = (seasons.size() < 3) | (seasons["count"].max() == 0)

@@ -10,7 +10,13 @@ FAMILY = Family(
     name="reproduction",
     question="Is competition a scramble or a contest, and does aggregation steady numbers?",
     columns=(
-        Column("density", "amount", "the parents, or the number that started, in a patch"),
+        Column(
+            "density",
+            "amount",
+            "the parents, or the number that started, in a patch",
+            predictor=True,
+            adds=True,
+        ),
         Column(
             "offspring",
             "amount",
@@ -18,8 +24,22 @@ FAMILY = Family(
             response=True,
             form="offspring",
         ),
-        Column("survivors", "count", "how many survived", response=True, form="survivors"),
-        Column("competitor", "amount", "the density of a second species", required=False),
+        Column(
+            "survivors",
+            "count",
+            "how many survived",
+            response=True,
+            form="survivors",
+            out_of="density",
+        ),
+        Column(
+            "competitor",
+            "amount",
+            "the density of a second species",
+            False,
+            predictor=True,
+            adds=True,
+        ),
     ),
     options=(
         Option(

@@ -14,7 +14,8 @@ from bayespop.core.prepared import Prepared
 from bayespop.core.priors import Prior, lognormal
 from bayespop.core.settings import Settings
 from bayespop.families.aggregation.dispersion import Dispersion
-from bayespop.tables.table import Table, rows_named
+from bayespop.tables.rows import rows_named
+from bayespop.tables.table import Table
 
 _WEIGHED = 50  # above this, rounding an estimated count changes it by under 1%
 
@@ -74,11 +75,7 @@ def tidy(table: Table) -> Table:
     )
     if empty.all():
         raise table.error("every density is 0. Check the column and any --where.", "density")
-    if empty.any():
-        table = replace(table, frame=frame[~empty]).noting(
-            f"Skipped {rows_named(list(frame.index[empty]))}: a density of 0 says nothing about "
-            "reproduction."
-        )
+    table = table.skipping(empty, ": a density of 0 says nothing about reproduction.")
     values = table.frame[name]
     small, fractional = values < _WEIGHED, values % 1 > 0
     if fractional.any() and (small & (values > 0)).sum() >= 5 and not (small & fractional).any():

@@ -28,7 +28,14 @@ FAMILY = Family(
     columns=(
         Column("time", "time", "the date, day number or degree-days of each survey"),
         Column("stages", "amount", "each stage's count, earliest first", gaps=True, many=True),
-        Column("units", "amount", "plants or sweeps that a row totals", required=False),
+        Column(
+            "units",
+            "amount",
+            "plants or sweeps that a row totals",
+            False,
+            predictor=True,
+            adds=True,
+        ),
     ),
     options=(
         Option(

@@ -14,12 +14,37 @@ FAMILY = Family(
     columns=(
         Column("region", "label", "an area within which the vectors mix", required=False),
         Column("year", "count", "the year"),
-        Column("vectors", "amount", "mean number of vectors per survey unit", gaps=True),
-        Column("units", "count", "survey units behind that mean", required=False, gaps=True),
-        Column("tested", "count", "vectors tested; needed with infective", False, gaps=True),
-        Column("infective", "label", "how many of those carried the virus", gaps=True),
-        Column("plants", "count", "plants inspected", required=False, gaps=True),
-        Column("diseased", "label", "how many of those were diseased", False, gaps=True),
+        Column(
+            "vectors",
+            "amount",
+            "mean number of vectors per survey unit",
+            gaps=True,
+            mean_over="units",
+        ),
+        Column(
+            "units", "count", "survey units behind that mean", required=False, gaps=True, adds=True
+        ),
+        Column(
+            "tested", "count", "vectors tested; needed with infective", False, gaps=True, adds=True
+        ),
+        Column(
+            "infective",
+            "count",
+            "how many of those carried the virus, or the percentage",
+            gaps=True,
+            out_of="tested",
+            adds=True,
+        ),
+        Column("plants", "count", "plants inspected", required=False, gaps=True, adds=True),
+        Column(
+            "diseased",
+            "count",
+            "how many of those were diseased, or the percentage",
+            False,
+            gaps=True,
+            out_of="plants",
+            adds=True,
+        ),
     ),
     options=(
         Option(

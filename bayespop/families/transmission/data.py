@@ -16,8 +16,8 @@ from bayespop.core.observations import Observations
 from bayespop.core.prepared import Folds, Prepared
 from bayespop.core.priors import Prior, beta, lognormal, normal
 from bayespop.families.transmission.vectors import VarianceLaw
-from bayespop.tables.cells import folded, number
-from bayespop.tables.table import Table, rows_named
+from bayespop.tables.rows import rows_named
+from bayespop.tables.table import Table
 
 TRIALS = {"infective": "tested", "diseased": "plants"}
 WHOLE_AREA = "all"  # the region of a table that names none
@@ -65,7 +65,7 @@ def tidy(table: Table) -> Table:
         frame.insert(0, "region", WHOLE_AREA)
     for count in TRIALS:
         if count in frame:
-            _read_counts(table, count)
+            _check_counts(table, count)
     if "units" in frame:
         _check_units(table)
     _check_years(table)
@@ -88,24 +88,8 @@ def _require_sizes(table: Table) -> None:
         )
 
 
-def _read_counts(table: Table, count: str) -> None:
-    def number_or_nan(cell: Any) -> float:
-        try:
-            return number(cell)
-        except ValueError:
-            return np.nan
-
-    frame, trials = table.frame, TRIALS[count]
-    written = frame[count].map(folded)
-    values = written.map(number_or_nan).astype(float)
-    fix = f"Give the number of the {_SIZES[trials]} that were {count}"
-    table.refuse(written.str.endswith("%"), count, f"{{}} is a percentage. {fix}.")
-    table.refuse(
-        values.isna() & (written != ""), count, f"{{}} is not a number. {fix}, or leave it blank."
-    )
-    frame[count] = values
-    table.refuse(values < 0, count, "{} is negative. Correct it, or leave it blank if missed.")
-    table.refuse(values % 1 > 0, count, f"{{}} is not a whole number. {fix}, not a percentage.")
+def _check_counts(table: Table, count: str) -> None:
+    frame, trials, values = table.frame, TRIALS[count], table.frame[count]
     if trials in frame:
         table.refuse(
             values.notna() & frame[trials].isna(),
@@ -142,12 +126,13 @@ def _check_years(table: Table) -> None:
         again = frame[repeated].iloc[0]
         first = frame.index[(frame["region"] == again["region"]) & (frame["year"] == again["year"])]
         named = "region" in table.headers
+        keys = [table.headers[name] for name in ("region", "year") if name in table.headers]
         table.refuse(
             repeated,
             "year",
             f"{again['year']:.0f} is already in {rows_named(list(first[:1]))}"
             + (f" for region {again['region']!r}. " if named else ". ")
-            + "Pool the two into one row, "
+            + f"Pool them with --sum-by {','.join(keys)}, "
             + ("or correct the year." if named else "or name the regions with --region."),
         )
     gaps = frame.sort_values("year").groupby("region")["year"].diff().reindex(frame.index)

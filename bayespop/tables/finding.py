@@ -1,0 +1,29 @@
+"""Find the table in a sheet: the block of cells that holds the named columns."""
+
+from bayespop.tables import ending, extent, totals
+from bayespop.tables.grid import Block, Grid
+from bayespop.tables.header import header_at, likeliest_header
+from bayespop.tables.overflow import unshifted
+from bayespop.tables.request import Request
+from bayespop.tables.usage import Body, Usage
+
+
+def find_table(grid: Grid, request: Request) -> Block:
+    """Its header, and the rows that are observations."""
+    marked_out = request.reading.range is not None
+    grid = extent.within_range(grid, request.reading.range)
+    header = likeliest_header(grid, request)
+    columns = extent.table_columns(grid, header, request) | marked_out
+
+    def below_header(grid: Grid) -> Body:
+        block = header_at(*extent.without_side_tables(grid, header, columns), request)
+        return ending.without_later_tables(Body(block, Usage.of(block, request)), marked_out)
+
+    body = below_header(grid)
+    if (mended := unshifted(grid, ending.without_footnotes(body).block, body.usage)) is not grid:
+        body = below_header(mended)
+    body = ending.without_footnotes(body)
+    body = totals.without_summaries(body, request.labels)
+    body = totals.without_sums(body)
+    body = ending.without_footer(body)
+    return ending.without_remarks(body).block
