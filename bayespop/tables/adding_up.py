@@ -23,15 +23,17 @@ class Sums:
         terms = (np.nan_to_num(values), ~np.isnan(values), values > 0, values % 1 > 0)
         running = [np.cumsum(term, axis=0) for term in terms]
         # Rows that follow each other, as a mean follows a total, share their run.
-        seen = np.cumsum(data)[rows]
-        ends, run = np.unique(seen, return_index=True, return_inverse=True)[1:]
-        above = [np.diff(each[rows[ends]], axis=0, prepend=0)[run] for each in running]
-        whole = [each[-1:] for each in running]
-        own = self.values[rows]
-        outer = (seen == 0) | (seen == data.sum())
-        return np.maximum(
-            _agreement(own, *above), np.where(outer, _agreement(own, *whole), DIFFERS)
-        )
+        seen = np.cumsum(data)
+
+        def since(bounds: np.ndarray) -> list[np.ndarray]:
+            ends = bounds[np.unique(seen[bounds], return_index=True)[1]]
+            run = np.searchsorted(seen[ends], seen[rows])
+            return [np.diff(each[ends], axis=0, prepend=0)[run] for each in running]
+
+        own, outer = self.values[rows], np.isin(seen[rows], (0, seen[-1]))
+        of_all = np.where(outer, _agreement(own, *(each[-1:] for each in running)), DIFFERS)
+        of_runs = [_agreement(own, *since(bounds)) for bounds in (rows, np.flatnonzero(~data))]
+        return np.asarray(np.max([of_all, *of_runs], axis=0))
 
 
 def _agreement(

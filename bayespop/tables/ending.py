@@ -19,9 +19,9 @@ def without_later_tables(body: Body, whole: bool) -> Body:
 
     If the user marked the table out as `whole`, nothing is cut off.
     """
-    again, other = _headers(body)
     titles = ((body.sorts != BLANK).sum(axis=1) == 1) & (body.sorts == WORD).any(axis=1)
     titles &= (body.sorts != BLANK).sum() > 1.5 * len(body)
+    again, other = _headers(body, body.after_gap | np.r_[False, titles][:-1])
     starts = np.flatnonzero((again | other) & ~np.r_[False, again[:-1]])
     for row, end in zip(starts.tolist(), np.r_[starts[1:], len(body)].tolist(), strict=False):
         first = row
@@ -49,7 +49,7 @@ def _extent(body: Body, start: int, stop: int) -> str:
     return body.block.grid.extent(np.r_[body.block.header, body.block.at[start:stop]])
 
 
-def _headers(body: Body) -> tuple[np.ndarray, np.ndarray]:
+def _headers(body: Body, set_apart: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Mark the rows that repeat the header, and those that head other columns."""
     usage, grid = body.usage, body.block.grid
     again, other = np.zeros((2, len(body)), bool)
@@ -67,12 +67,13 @@ def _headers(body: Body) -> tuple[np.ndarray, np.ndarray]:
     over_numbers = body.sorts[:, usage.numeric]
     used = body.sorts[:, usage.numeric & usage.used]
     wordy = (used == WORD).any(axis=1) & ~(used == VALUE).any(axis=1)
+    wordy |= set_apart & (over_numbers == WORD).any(axis=1) & ~(body.sorts == VALUE).any(axis=1)
     wordy &= (body.sorts == WORD).sum(axis=1) > 1
     wordy &= np.r_[(body.sorts[1:] == VALUE).any(axis=1), False]
     for row in np.flatnonzero(wordy & ~again & ((over_numbers == WORD).sum(axis=1) < 2))[:100]:
         # One word among numbers may be a slip, in a row with a name that the others have too.
         keys = body.codes[:, usage.keys]
-        wordy[row] = body.after_gap[row] and not ((keys == keys[row]).sum(axis=0) > 1).any()
+        wordy[row] = set_apart[row] and not ((keys == keys[row]).sum(axis=0) > 1).any()
     return again, (other | wordy) & ~again
 
 
@@ -91,7 +92,15 @@ def _starts_over(body: Body, first: int, row: int, end: int) -> bool:
         and not np.isin(body.codes[first:row], np.r_[0, titles.ravel()]).all()
     ):
         return True
-    naming = body.codes[:, (usage.keys | ~usage.numeric) & ~usage.measures]
+    values = _numbers(body, body.codes[:end, usage.measures][:, :20])
+    fractional = (values % 1 > 0).any(axis=1)
+    if fractional[:first].mean() < 0.3 and fractional[row + 1 :].mean() > 0.5:
+        return True  # shares or means, below counts
+    always = (body.sorts[:first][body.has_numbers[:first]] != BLANK).mean(axis=0) > 0.8
+    labels = np.flatnonzero(always & ~usage.measures)
+    telling = usage.keys | (always & ~usage.numeric & ~usage.measures)
+    telling[labels[:1]] |= not usage.keys.any()
+    naming = body.codes[:, telling]
     below = naming[row + 1 : end][body.has_numbers[row + 1 : end]][:100]
     if not naming.any() or not len(below):
         return False

@@ -59,9 +59,12 @@ def table_columns(grid: Grid, header: int, request: Request) -> np.ndarray:
     body = grid.codes[header + 1 : header + 1 + _COMPARED] > 0
     measures = {key(name) for name in request.measures}
 
-    def claim(band: slice) -> tuple[int, int, int]:
+    valued = grid.book.sorts[grid.codes[header]] == VALUE
+
+    def claim(band: slice) -> tuple[int, int, bool, int]:
         names = set(keys[band][named[band]])
-        return len(names), len(names & measures), 0 if names else int(body[:, band].sum())
+        wide = request.reading.across is not None and valued[band].sum() > 1
+        return len(names), len(names & measures), wide, 0 if names else int(body[:, band].sum())
 
     first = last = bands.index(max(bands, key=claim))
     for i in sorted(range(len(bands)), key=lambda i: abs(i - first)):
@@ -75,7 +78,7 @@ def table_columns(grid: Grid, header: int, request: Request) -> np.ndarray:
         if set(names) & set(keys[table]):
             return False
         ours, theirs = body[:, table].any(axis=1), body[:, band].any(axis=1)
-        dated = (grid.book.sorts[grid.codes[header, band]] == VALUE).all()
+        dated = valued[band].all()
         lone = band.stop - band.start == 1 and bool(names)
         return bool(dated or lone or (ours != theirs).sum() <= 0.1 * ours.sum())
 

@@ -17,7 +17,8 @@ def find_table(grid: Grid, request: Request) -> Block:
 
     def below_header(grid: Grid) -> Body:
         block = header_at(*extent.without_side_tables(grid, header, columns), request)
-        return ending.without_later_tables(Body(block, Usage.of(block, request)), marked_out)
+        block = ending.without_later_tables(Body(block, Usage.of(block, request)), marked_out).block
+        return Body(block, Usage.of(block, request))  # now from this table's rows alone
 
     body = below_header(grid)
     if (mended := unshifted(grid, ending.without_footnotes(body).block, body.usage)) is not grid:

@@ -33,11 +33,13 @@ def likeliest_header(grid: Grid, request: Request) -> int:
     filled = top.filled.sum(axis=1)
     width = max(filled.max(), (grid.codes[rows[-1] + 1] > 0).sum())
 
-    def likeness(i: int) -> tuple[int, bool]:
+    def likeness(i: int) -> tuple[int, int, bool]:
         names = wanted.intersection(top.keys[i])
         if top.valued[i].any() and not _over_numbers(grid, rows[i], top.keys[i], names - sure):
             names &= sure
-        return len(names), filled[i] > 0.6 * width
+        heads = len(names) > 1 or _over_numbers(grid, rows[i], top.keys[i], names)
+        wide = heads and request.reading.across is not None and top.valued[i].sum() > 1
+        return len(names), 2 if heads else int(filled[i] > 0.6 * width), bool(wide)
 
     return int(rows[max(range(len(rows)), key=likeness)])
 
@@ -48,7 +50,8 @@ def _wanted(request: Request) -> set[str]:
 
 def _over_numbers(grid: Grid, row: int, keys: np.ndarray, names: set[str]) -> bool:
     below = grid.book.sorts[grid.codes[row + 1 : row + 1 + _TALLEST, np.isin(keys, list(names))]]
-    return bool((below == VALUE).sum() > (below == WORD).sum())
+    mostly = (below == VALUE).sum(axis=0) > (below == WORD).sum(axis=0)
+    return bool((mostly & (below[0] != WORD)).any())
 
 
 def header_at(grid: Grid, position: int, request: Request) -> Block:

@@ -27,9 +27,9 @@ def unshifted(grid: Grid, block: Block, usage: Usage) -> Grid:
     if width == grid.codes.shape[1]:
         return grid
     usual = max(width, np.bincount(widths, minlength=1).argmax())
-    spilt = grid.codes[at, width] > 0
-    beside = ~spilt & grid.codes[at, width:].any(axis=1)  # beyond an empty column
-    over = at[spilt | ((widths > usual) & ~beside)]
+    edge = np.flatnonzero(block.grid.codes[block.header].any(axis=0))[-1] + 1
+    beside = (grid.codes[at, edge] == 0) & grid.codes[at, edge:].any(axis=1)  # past an empty column
+    over = at[((grid.codes[at, width] > 0) | (widths > usual)) & ~beside]
     if len(over) == len(at) and _numbered(grid, at):
         over, width = at[:1], 0  # R writes row numbers, and no header for them
     codes, joined, rows = grid.codes.copy(), list(grid.book.cells), []

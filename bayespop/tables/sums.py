@@ -55,6 +55,11 @@ def sum_rows(checked: Checked, selection: Selection, request: Request) -> Checke
         f"Added up {counted(len(frame), unit)} into {len(sums):,}, by {by}, with {each} in each. "
         f"Messages name a sum by its first {unit}."
     )
+    for name, reader in readers.items():
+        if reader.column.many and reader.column.kind == "label" and sums[name].is_unique:
+            table = replace(table, frame=table.frame.drop(columns=name)).noting(
+                f"Each {reader.field.name} is now one row, so it is not fitted as a group."
+            )
     if averaged:
         table = table.noting(f"{some(map(repr, averaged))} was averaged over each sum's rows.")
     if len(short := _short(checked, selection, fields, group)):

@@ -83,7 +83,8 @@ def without_sums(body: Body) -> Body:
             totals[rows] = worded | (evidence >= EMPTY)
     if not totals.any():
         return _doubting_last(body, sums)
-    words = body.block.grid.book.distinct(body.codes[totals][body.sorts[totals] == WORD])
+    labels = (body.sorts[totals] == WORD) & (body.usage.keys | body.usage.numeric)
+    words = body.block.grid.book.distinct(body.codes[totals][labels])
     whose = "their" if totals.sum() > 1 else "its"
     named = f" ({some(map(repr, words), 2)})" if words else ""
     return body.skipping(totals, f"{whose} numbers are the totals or means of other rows{named}")
@@ -95,7 +96,9 @@ def _odd_rows(body: Body) -> Iterator[tuple[np.ndarray, int]]:
     That is 0 for rows that could not be read as surveys anyway.
     """
     usage, sorts = body.usage, body.sorts
-    naming = np.flatnonzero(~usage.measures & (2 * (sorts != BLANK).sum(axis=0) > len(body)))[:20]
+    usual = 2 * (sorts != BLANK).sum(axis=0) > len(body)
+    firsts = np.arange(len(usual)) < usage.measures.argmax()  # labels come first, remarks last
+    naming = np.flatnonzero(~usage.measures & usual & (usage.keys | usage.numeric | firsts))[:20]
     blank = sorts[:, naming] == BLANK
     stray = (sorts[:, naming] == WORD) & usage.numeric[naming]
     # "Week 22" and "Week 23" are of one kind.
@@ -109,7 +112,8 @@ def _odd_rows(body: Body) -> Iterator[tuple[np.ndarray, int]]:
         :_MOST_KINDS
     ].items():
         yield odd & (kind == each), 0 if is_unreadable else 2
-    yield odd & body.undated, 0  # such as totals labelled May, June and July
+    yield odd & unreadable, 0  # such as totals labelled May, June and July
+    yield odd & stray.any(axis=1), 2
     for column in naming[:3]:
         codes = body.codes[:, column]
         once = np.bincount(codes)[codes] == 1
