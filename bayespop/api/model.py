@@ -19,9 +19,9 @@ from bayespop.base.progress import Progress
 from bayespop.core import priors as prior_specs
 from bayespop.core.family import Family, Input
 from bayespop.core.settings import Settings, items, keywords, seed_or_random, whole, yes_or_no
+from bayespop.tables.opening import Source
 from bayespop.tables.options import READING
 from bayespop.tables.read import read_table, split_table
-from bayespop.tables.sheets import Source
 from bayespop.tables.table import Table
 from bayespop.workflow.fitting import fit_table
 from bayespop.workflow.specification import DRAWS, Run, Specification

@@ -1,13 +1,11 @@
-"""Write files whole or not at all, under names that are safe."""
+"""Write files whole or not at all."""
 
-import hashlib
 import os
-import re
 import shutil
-import unicodedata
-from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 from uuid import uuid4
 
@@ -15,40 +13,35 @@ from bayespop.base.errors import InputError
 
 FilePath = str | os.PathLike[str]
 
-_LONGEST = 64  # bytes of a label that a folder's name keeps
-_RESERVED = re.compile(
-    r"(con|prn|aux|nul|com\d|lpt\d) *(\..*)?"  # Windows' devices
-    r"|.*\.(csv|json|nc|html?|png|svg|pdf|toml)"  # could stand in an output file's way
-    r"|[-. ].*|.*[. ]|"
-)
+
+class NotReplaced(OSError):
+    """One of several files could not be replaced, so none was."""
 
 
 @contextmanager
-def replacing_in(path: FilePath) -> Iterator[Path]:
-    """Yield a scratch folder, whose files all move into `path` once the last is fully written."""
-    check_folder(path)
+def replacing_in(path: FilePath, outdated: Iterable[str] = ()) -> Iterator[Path]:
+    """Yield a scratch folder, whose files all move into `path` once the last is fully written.
+
+    The `outdated` files go at the same time. If one cannot be replaced, none is: the new ones
+    are kept in a folder of their own, which the OSError names.
+    """
     folder = Path(path).expanduser()
-    scratch = folder / f".{uuid4().hex[:12]}.part"
-    scratch.mkdir(parents=True)
-
-    def move_all() -> None:
-        for file in list(scratch.iterdir()):
-            file.replace(folder / file.name)
-
-    try:
+    with _scratch_in(path) as scratch, _scratch_in(path) as backup:
         yield scratch
-        for file in scratch.iterdir():
-            if (folder / file.name).is_dir():
-                raise InputError(f"{folder / file.name}: this is a folder. Give another name.")
-            with file.open("rb+") as written:
-                os.fsync(written.fileno())
+        new = _finished(scratch)
+        if taken := [name for name in new if (folder / name).is_dir()]:
+            raise InputError(f"{folder / taken[0]}: this is a folder. Give another name.")
+        gone = [name for name in outdated if name not in new and (folder / name).is_file()]
+        swap = _Swap(folder, scratch, backup, [*new, *gone])
         try:
-            move_all()
-        except KeyboardInterrupt:  # stopping now would mix old results with new
-            move_all()
-            raise
-    finally:
-        shutil.rmtree(scratch, ignore_errors=True)
+            _despite_ctrl_c(swap.forward)
+        except OSError as error:
+            _despite_ctrl_c(swap.back)
+            kept = scratch.rename(next(_unused(folder, "new-results")))
+            raise NotReplaced(
+                f"{_in_use(folder / swap.blocked, error)} The earlier files are unchanged, and "
+                f"the new ones are in {kept}: move them up once it is closed."
+            ) from error
 
 
 @contextmanager
@@ -57,8 +50,13 @@ def replacing(path: FilePath) -> Iterator[Path]:
     target = Path(path).expanduser()
     if target.is_dir():
         raise InputError(f"{path}: this is a folder. Give a file name.")
-    with replacing_in(target.parent) as scratch:
+    with _scratch_in(target.parent) as scratch:
         yield scratch / target.name
+        _finished(scratch)
+        try:
+            (scratch / target.name).replace(target)
+        except PermissionError as error:
+            raise PermissionError(_in_use(target, error)) from error
 
 
 def write_text(path: FilePath, text: str) -> None:
@@ -67,49 +65,95 @@ def write_text(path: FilePath, text: str) -> None:
         scratch.write_text(text, encoding="utf-8", errors="replace", newline="\n")
 
 
-def check_folder(path: FilePath) -> None:
-    """Refuse a folder that cannot be written to, without creating it."""
+def check_folder(path: FilePath, names: Iterable[str] = ()) -> None:
+    """Refuse a folder that cannot be written to, or whose files `names` cannot be replaced."""
     folder = Path(path).expanduser().absolute()
     existing = next(parent for parent in (folder, *folder.parents) if parent.exists())
     if not existing.is_dir() or not os.access(existing, os.W_OK):
         raise InputError(f"{path}: {existing} is not a folder you can write to. Choose another.")
+    for file in (Path(path).expanduser() / name for name in names):
+        if file.is_dir():
+            raise InputError(f"{file}: this is a folder. Give another name.")
+        try:
+            if file.exists():
+                file.rename(file)  # changes nothing, but Windows refuses it for an open file
+        except OSError as error:
+            raise InputError(_in_use(file, error)) from error
 
 
-def folder_names(labels: Iterable[str]) -> dict[str, str]:
-    """A folder name for each label: the label itself if that is safe on every system.
+@contextmanager
+def _scratch_in(path: FilePath) -> Iterator[Path]:
+    check_folder(path)
+    scratch = Path(path).expanduser() / f".{uuid4().hex[:12]}.part"
+    scratch.mkdir(parents=True)
+    try:
+        yield scratch
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
 
-    Any other label is tidied and given a short hash. Only labels that a disk would confuse, such
-    as Ozu and OZU, affect each other's names: both get the hash.
 
-    >>> list(folder_names(["尾津", "North / 2"]).values())
-    ['尾津', 'North_2-98c70e']
-    """
-    names = {label: label if _is_safe(label) else _hashed(label, 6) for label in labels}
-    for digits in (6, 16, 64):
-        uses = Counter(map(_as_disks_compare, names.values()))
-        for label, name in names.items():
-            if uses[_as_disks_compare(name)] > 1:
-                names[label] = _hashed(label, digits)
+def _finished(scratch: Path) -> list[str]:
+    """The names of the files in `scratch`, once they are safely on the disk."""
+    names = sorted(file.name for file in scratch.iterdir())
+    for name in names:
+        with (scratch / name).open("rb+") as written:
+            os.fsync(written.fileno())
     return names
 
 
-def _is_safe(label: str) -> bool:
+@dataclass
+class _Swap:
+    """Puts new files in the place of old ones, and back. Either can be run again after a stop."""
+
+    folder: Path
+    scratch: Path
+    backup: Path
+    names: list[str]
+    blocked: str = ""  # the name in hand
+
+    def __post_init__(self) -> None:
+        self._new = {name for name in self.names if (self.scratch / name).exists()}
+
+    def forward(self) -> None:
+        for name in self.names:
+            self.blocked, target = name, self.folder / name
+            if name not in self._new and target.exists():
+                target.replace(self.backup / name)
+            elif (self.scratch / name).exists():
+                if target.is_file() and not (self.backup / name).exists():
+                    _duplicate(target, self.backup / name)
+                (self.scratch / name).replace(target)
+
+    def back(self) -> None:
+        for name in self.names[: self.names.index(self.blocked)]:
+            if name in self._new and not (self.scratch / name).exists():
+                (self.folder / name).replace(self.scratch / name)
+            if (self.backup / name).exists():
+                (self.backup / name).replace(self.folder / name)
+
+
+def _duplicate(file: Path, copy: Path) -> None:
+    try:
+        copy.hardlink_to(file)
+    except OSError:  # as on a memory stick
+        shutil.copy2(file, copy)
+
+
+def _despite_ctrl_c(moves: Callable[[], None]) -> None:
+    try:
+        moves()
+    except KeyboardInterrupt:  # stopping now would mix old results with new
+        moves()
+        raise
+
+
+def _unused(folder: Path, name: str) -> Iterator[Path]:
+    paths = (folder / (name + f"-{n}" * (n > 1)) for n in count(1))
+    return (path for path in paths if not path.exists())
+
+
+def _in_use(file: Path, error: OSError) -> str:
     return (
-        all(_is_letter(character) or character in " -_.,+()" for character in label)
-        and len(label.encode()) <= _LONGEST
-        and not _RESERVED.fullmatch(_as_disks_compare(label))
+        f"{file} cannot be replaced ({error.strerror or error}). If it is open, in Excel for "
+        "example, close it."
     )
-
-
-def _is_letter(character: str) -> bool:
-    return unicodedata.category(character)[0] in "LMN"
-
-
-def _hashed(label: str, digits: int) -> str:
-    words = "".join(c if _is_letter(c) or c == "-" else " " for c in label).split()
-    stem = "_".join(words).encode()[:_LONGEST].decode(errors="ignore").strip("-_") or "group"
-    return f"{stem}-{hashlib.sha256(label.encode(errors='surrogatepass')).hexdigest()[:digits]}"
-
-
-def _as_disks_compare(name: str) -> str:
-    return unicodedata.normalize("NFKC", unicodedata.normalize("NFKD", name).upper().casefold())

@@ -9,9 +9,12 @@ from typing import Any
 import pandas as pd
 
 from bayespop.base.errors import InputError, counted, some
-from bayespop.base.files import check_folder, folder_names, replacing_in, write_text
+from bayespop.base.files import NotReplaced, check_folder, replacing_in, write_text
 from bayespop.base.progress import Progress
 from bayespop.batch import groups, pool
+from bayespop.batch.names import folder_names
+from bayespop.report.mark import own_files, replaced_by_fit, workbook_name
+from bayespop.report.xlsx import to_xlsx
 from bayespop.tables.table import Table
 from bayespop.tables.write import to_csv
 from bayespop.workflow.specification import Run, Specification
@@ -30,7 +33,7 @@ class Batch:
     outcomes: dict[str, dict[str, Any]] = field(default_factory=dict)  # rows of groups.csv
 
     def __post_init__(self) -> None:
-        check_folder(self.out)
+        check_folder(self.out, ["summary.csv", "groups.csv", workbook_name(self.out)])
         if (self.out / "fit.nc").exists():
             raise InputError(f"{self.out}: this holds a single fit. Choose another --out.")
         self._folders = {
@@ -56,19 +59,28 @@ class Batch:
                 except InputError as error:
                     self._note(label, error)
                     continue
-                if groups.is_current(self._folders[label], job):
+                if groups.is_current(folder := self._folders[label], job):
                     self._note(label, remark=" (unchanged)")
-                else:
-                    running[label] = job
-                    yield label, job
+                    continue
+                try:
+                    check_folder(folder, replaced_by_fit(folder, report))
+                except InputError as error:
+                    self._note(label, OSError(error))
+                    continue
+                running[label] = job
+                yield label, job
 
         workers = min(workers, len(self.tables))
         for label, files in pool.run_each(jobs(), workers, scheduler, self.progress.say):
             job = running.pop(label)
             if isinstance(files, BaseException):
                 self._note(label, files)
-            else:
+                continue
+            try:
                 groups.store(self._folders[label], job, files)
+            except NotReplaced as error:
+                self._note(label, error)
+            else:
                 self._note(label)
         return self._finish()
 
@@ -105,13 +117,15 @@ class Batch:
         if not summaries:
             raise ChildProcessError(f"No group was fitted. {outcomes['messages'].iloc[0]}")
         summary = pd.concat(summaries, names=[self.by, "quantity"])
-        with replacing_in(self.out) as scratch:
-            for name, table in {
-                "summary": summary,
-                "groups": outcomes.rename_axis(self.by),
-            }.items():
-                text = to_csv(table.reset_index(allow_duplicates=True), 8)
-                write_text(scratch / f"{name}.csv", text)
+        tables = {
+            name: table.reset_index(allow_duplicates=True)
+            for name, table in {"summary": summary, "groups": outcomes.rename_axis(self.by)}.items()
+        }
+        workbooks = [name for name in own_files(self.out) if name != "report.html"]
+        with replacing_in(self.out, workbooks) as scratch:
+            for name, table in tables.items():
+                write_text(scratch / f"{name}.csv", to_csv(table, 8))
+            (scratch / workbook_name(self.out)).write_bytes(to_xlsx(tables))
         tally = ", ".join(
             f"{n} {status}" for status, n in outcomes["status"].value_counts().items()
         )

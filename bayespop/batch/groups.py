@@ -13,7 +13,7 @@ import pandas as pd
 from bayespop.backend import cache
 from bayespop.base.files import replacing_in
 from bayespop.base.progress import Progress
-from bayespop.report.mark import remove_report
+from bayespop.report.mark import WORKBOOKS, own_files, workbook_name
 from bayespop.tables.table import Table
 from bayespop.workflow.fitting import fit_table
 from bayespop.workflow.specification import Run, Specification
@@ -49,19 +49,21 @@ class GroupFit:
 
 
 def store(folder: Path, job: GroupFit, files: dict[str, bytes]) -> None:
+    workbook = workbook_name(folder)
+    files = {workbook if name in WORKBOOKS else name: content for name, content in files.items()}
     digests = {name: _digest(content) for name, content in files.items()}
     stamp = json.dumps({"key": job.key, "seed": job.run.seed, "files": digests})
-    with replacing_in(folder) as scratch:
+    with replacing_in(folder, own_files(folder)) as scratch:
         for name, content in {**files, _STAMP: stamp.encode()}.items():
             (scratch / Path(name).name).write_bytes(content)
-    if "report.html" not in files:
-        remove_report(folder)
 
 
 def is_current(folder: Path, job: GroupFit) -> bool:
     if (stamp := _stamp(folder)).get("key") != job.key:
         return False
-    return _intact(folder) >= {*stamp["files"], *["report.html"] * job.report}
+    # Excel rewrites a workbook in which a column was merely widened.
+    there = {name for name in WORKBOOKS if (folder / name).is_file()}
+    return _intact(folder) | there >= {*stamp["files"], *["report.html"] * job.report}
 
 
 def earlier_seed(folder: Path) -> int | None:

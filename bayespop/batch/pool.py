@@ -61,6 +61,24 @@ def _finished(
             yield *running.pop(future), future
 
 
+def _sparing_bystanders(
+    jobs: Iterator[tuple[str, Job]],
+    submit: Callable[..., Future[Any]],
+    ahead: Callable[[], int],
+    remedy: str,
+) -> Results:
+    """One crash takes down every job in hand. Run alone, only the culprit crashes again."""
+    suspects = []
+    for name, job, future in _finished(jobs, submit, ahead):
+        if future.exception():
+            suspects.append((name, job))
+        else:
+            yield name, future.result()
+    for name, _, future in _finished(iter(suspects), submit, lambda: 1):
+        crash = RuntimeError(f"its process died, perhaps out of memory. {remedy}")
+        yield name, crash if future.exception() else future.result()
+
+
 def _on_cores(jobs: Iterator[tuple[str, Job]], workers: int) -> Results:
     # Unlike multiprocessing, loky does not run the user's script again in each worker.
     from loky import BrokenProcessPool, ProcessPoolExecutor
@@ -79,16 +97,7 @@ def _on_cores(jobs: Iterator[tuple[str, Job]], workers: int) -> Results:
             return pool.submit(*call)
 
     try:
-        suspects = []
-        for name, job, future in _finished(jobs, submit, lambda: 2 * workers):
-            if future.exception():
-                suspects.append((name, job))
-            else:
-                yield name, future.result()
-        # One crash takes down every job in hand. Run alone, only the culprit crashes again.
-        for name, _, future in _finished(iter(suspects), submit, lambda: 1):
-            crash = RuntimeError("its process died, perhaps out of memory. Try fewer --workers.")
-            yield name, crash if future.exception() else future.result()
+        yield from _sparing_bystanders(jobs, submit, lambda: 2 * workers, "Try fewer --workers.")
     finally:
         pool.shutdown(kill_workers=True)
 
@@ -125,10 +134,12 @@ def _on_cluster(
             say(f"Waiting for a worker. Start one with: dask worker {address}")
         submit = client.get_executor(pure=False).submit
         try:
-            for name, _, future in _finished(
-                jobs, submit, lambda: 2 * max(1, sum(client.nthreads().values()))
-            ):
-                yield name, future.exception() or future.result()
+            yield from _sparing_bystanders(
+                jobs,
+                submit,
+                lambda: 2 * max(1, sum(client.nthreads().values())),
+                "See the log of the Dask worker.",
+            )
         except (CancelledError, OSError) as error:
             raise ConnectionError(
                 f"The Dask scheduler at {address} was lost. The same command will go on from here."

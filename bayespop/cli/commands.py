@@ -16,6 +16,7 @@ from bayespop.api.model import Model, UnusableGroups
 from bayespop.api.registry import MODELS, family_named
 from bayespop.base.errors import InputError, counted
 from bayespop.base.files import check_folder, write_text
+from bayespop.report.mark import replaced_by_fit
 from bayespop.tables.options import READING
 from bayespop.tables.rows import LeftOut
 from bayespop.tables.write import to_csv
@@ -43,12 +44,11 @@ def run(args: Namespace) -> int:
 def fit(args: Namespace) -> int:
     names = "seed", "draws", "blend", "title", "description"
     settings = {name: getattr(args, name) for name in names}
-    table = Path(args.file).expanduser().resolve()
-    written = (
-        args.out.expanduser() / name for name in ("summary.csv", "comparison.csv", "groups.csv")
-    )
-    if table in map(Path.resolve, written):
-        raise InputError(f"{args.file}: the results would replace this file. Choose another --out.")
+    names_written = [*replaced_by_fit(args.out, report=False), "groups.csv"]
+    written = {(args.out.expanduser() / name).resolve() for name in names_written}
+    for file in filter(None, (args.file, args.visits)):
+        if Path(file).expanduser().resolve() in written:
+            raise InputError(f"{file}: the results would replace this file. Choose another --out.")
     if args.by is not None:
         return _fit_by(args, settings)
     if args.workers is not None or args.scheduler is not None:
@@ -94,15 +94,17 @@ def report(args: Namespace) -> int:
 
 
 def _fit_and_write(args: Namespace, fitting: Callable[[], "Fit"]) -> int:
-    check_folder(args.out)
+    check_folder(args.out, replaced_by_fit(args.out, not args.no_report))
     fitted = fitting()
     from bayespop.api.fit import result_of
     from bayespop.report.folder import write_folder
 
     result = result_of(fitted)
     print(f"Writing to {args.out}", file=sys.stderr)
-    write_folder(result, args.out, report=not args.no_report)
-    print(f"Model: {result.label}", *result.answer, sep="\n")
+    try:
+        write_folder(result, args.out, report=not args.no_report)
+    finally:
+        print(f"Model: {result.label}", *result.answer, sep="\n")
     if result.answer:
         print("Ranges in brackets are 95% intervals.", file=sys.stderr)
     if not args.no_report:

@@ -14,6 +14,7 @@ from bayespop.tables.write import to_csv
 
 _OPTIONS = ("response", "exponent", "half_harvest", "ordering")
 _FORECAST = ("schedule", "until", "series", "initial")
+_TABLES = ("safe", "outcomes", "equilibria", "forecast")
 _KEYWORDS = ("assurance", "levels", "species", "seed", *_FORECAST, *STATED)
 
 
@@ -54,7 +55,7 @@ def declare(parser: ArgumentParser, command: str) -> None:
 
 def _run(args: Namespace) -> int:
     if args.out:
-        check_folder(args.out)
+        check_folder(args.out, [f"{name}.csv" for name in _TABLES[:-1]])
     options = {name: getattr(args, name) for name in _OPTIONS}
     model = Competition(**options, priors=read_pairs("--prior", "NAME=SPEC", args.prior))
     harvest = model.harvest(args.fit, **{name: getattr(args, name) for name in _KEYWORDS})
@@ -65,7 +66,7 @@ def _run(args: Namespace) -> int:
         return 0
     print(f"Writing to {args.out}", file=sys.stderr)
     with replacing_in(args.out) as scratch:
-        for name in ("safe", "outcomes", "equilibria", "forecast"):
+        for name in _TABLES:
             if (table := getattr(harvest, name)) is not None:
                 write_text(scratch / f"{name}.csv", to_csv(table, 8))
         for kind in ["harvest", "phase"] + ["forecast"] * (harvest.forecast is not None):

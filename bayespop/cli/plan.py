@@ -37,18 +37,15 @@ def declare(parser: ArgumentParser, command: str) -> None:
 
 def _run(args: Namespace) -> int:
     folder = args.out or args.fit.parent
-    check_folder(folder)
+    check_folder(folder, ["plan.html", *(f"plan_{name}.csv" for name in _TABLES)])
     given = {name: value for name in _FLAGS if (value := getattr(args, name)) is not None}
     plan = bayespop.plan(args.fit, **given)
     tables = {f"plan_{name}.csv": getattr(plan, name) for name in _TABLES}
-    with replacing_in(folder) as scratch:
+    with replacing_in(folder, outdated=tables) as scratch:
         plan.report(scratch / "plan.html")
         for name, table in tables.items():
             if table is not None:
                 write_text(scratch / name, to_csv(table, 8))
-    for name, table in tables.items():
-        if table is None:
-            (folder / name).unlink(missing_ok=True)  # it belongs to the plan that was just replaced
     print(plan)
     print(f"Plan: {folder / 'plan.html'}", file=sys.stderr)
     return 0

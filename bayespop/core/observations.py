@@ -23,14 +23,15 @@ class Observations:
     rows: pd.DataFrame
     name: str
     alike: tuple[str, ...] = ()
+    links: tuple[str, ...] = ()  # columns that tie a row to earlier ones; a new row has none
 
     @cached_property
     def tally(self) -> pd.DataFrame:
         """The first of each set of alike rows, with their ``weight``; in order of `alike`."""
         if not self.alike:
             return self.rows
-        firsts = np.unique(self._tallied_as, return_index=True)[1]
-        weights = np.bincount(self._tallied_as, _weights(self.rows)).astype(int)
+        firsts = np.unique(self.tallied_as, return_index=True)[1]
+        weights = np.bincount(self.tallied_as, _weights(self.rows)).astype(int)
         return self.rows.iloc[firsts].assign(weight=weights)
 
     @cached_property
@@ -40,7 +41,7 @@ class Observations:
     @cached_property
     def places(self) -> np.ndarray:
         """The position in `tally` of each of `singles`."""
-        return np.repeat(self._tallied_as, _weights(self.rows))
+        return np.repeat(self.tallied_as, _weights(self.rows))
 
     @cached_property
     def singles(self) -> pd.DataFrame:
@@ -60,7 +61,8 @@ class Observations:
         return _repeated(self.tally, counts)
 
     @cached_property
-    def _tallied_as(self) -> np.ndarray:
+    def tallied_as(self) -> np.ndarray:
+        """The position in `tally` of each of `rows`."""
         if not self.alike:
             return np.arange(len(self.rows))
         return np.asarray(self.rows.groupby(list(self.alike), dropna=False).ngroup())

@@ -1,12 +1,38 @@
-"""The mark by which bayespop knows a page as its own."""
+"""The marks by which bayespop knows a file as its own, so that it never replaces the user's."""
 
+from contextlib import suppress
 from pathlib import Path
+from zipfile import BadZipFile, ZipFile
 
 MARK = '<meta name="generator" content="bayespop">'
+AUTHOR = "bayespop"
+WORKBOOKS = ("results.xlsx", "bayespop-results.xlsx")
 
 
-def remove_report(folder: Path) -> None:
-    """Remove the report of a fit that was just replaced, but never a page of the user's."""
+def replaced_by_fit(folder: Path, report: bool) -> list[str]:
+    """The names that a fit will write or remove there."""
+    always = ["fit.nc", "summary.csv", "comparison.csv", "result.json", workbook_name(folder)]
+    return always + ["report.html"] * report + own_files(folder)
+
+
+def own_files(folder: Path) -> list[str]:
+    """The report and workbooks of an earlier fit, which a new one outdates."""
     html = folder.expanduser() / "report.html"
-    if html.is_file() and MARK.encode() in html.read_bytes()[:500]:
-        html.unlink()
+    report = html.is_file() and MARK.encode() in html.read_bytes()[:500]
+    return [html.name] * report + [n for n in WORKBOOKS if _is_own(folder.expanduser() / n)]
+
+
+def workbook_name(folder: Path) -> str:
+    """The second name serves if the user has a workbook of the first."""
+    first = folder.expanduser() / WORKBOOKS[0]
+    return WORKBOOKS[first.exists() and not _is_own(first)]
+
+
+def _is_own(workbook: Path) -> bool:
+    with (
+        suppress(OSError, BadZipFile, KeyError, RuntimeError),
+        ZipFile(workbook) as archive,
+        archive.open("docProps/core.xml") as properties,
+    ):
+        return f">{AUTHOR}</dc:creator>".encode() in properties.read(5000)
+    return False

@@ -8,6 +8,7 @@ from typing import Any
 import jinja2
 import pandas as pd
 
+from bayespop.base.errors import counted
 from bayespop.base.messages import percent
 from bayespop.core.description import Plot
 from bayespop.core.priors import Prior
@@ -58,6 +59,7 @@ def report(result: Result) -> str:
             figures=drawn,
             own_figures=[name for name in drawn if name not in _SHARED_PLOTS],
             tables=_rivals(result) | dict(result.description.tables),
+            left_out=_left_out(result),
             comparison=_comparison(result),
             cross_validation=methods.cross_validation(result),
             checks=_checks(result),
@@ -149,6 +151,17 @@ def _rivals(result: Result) -> dict[str, pd.DataFrame]:
                 rows.append((model, name, median, f"{low} to {high}"))
     columns = ["Model", "Quantity", "Estimate", "95% interval"]
     return {family.rivals_caption: pd.DataFrame(rows, columns=columns)} if rows else {}
+
+
+def _left_out(result: Result) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "Left out": counted(each["count"], each["unit"]),
+            "Why": each["reason"],
+            "Where": each["rows"],
+        }
+        for each in result.record.left_out
+    )
 
 
 def _comparison(result: Result) -> pd.DataFrame:

@@ -14,10 +14,10 @@ from bayespop.tables.cells import key
 from bayespop.tables.fields import Field, NoColumn, Sheet
 from bayespop.tables.grid import WORD, Codebook, encode
 from bayespop.tables.limits import check_size
+from bayespop.tables.opening import SHEET, Opened, Part
 from bayespop.tables.options import parts
 from bayespop.tables.request import Request, negated
 from bayespop.tables.rows import LeftOut, in_part
-from bayespop.tables.sheets import SHEET, Opened, Part
 from bayespop.tables.summaries import is_total
 
 type Read = Callable[[Part, Request], tuple[Sheet, Request]]
@@ -37,7 +37,8 @@ def join_sheets(opened: Opened, request: Request, read: Read) -> tuple[Sheet, Re
     """`read` each sheet that has the named columns, and put them one below the other."""
     opened, request = _under_shared_headers(opened, request)
     sheets: dict[int, Sheet] = {}
-    names, lacking, stacked = {p.number: p.name for p in opened.parts}, [], request
+    lacking: list[tuple[str, InputError | None]] = []
+    names, stacked = {p.number: p.name for p in opened.parts}, request
     for part in opened.parts:
         if len(part.grid.rows) < 2:
             lacking.append((part.name, None))

@@ -21,11 +21,11 @@ from bayespop.tables.guessing import Proposal, proposals
 from bayespop.tables.joining import join_sheets, with_sheet_name
 from bayespop.tables.matching import match_columns
 from bayespop.tables.naming import name_fields
+from bayespop.tables.opening import SHEET, Opened, Part, Source, open_source
 from bayespop.tables.options import Reading
 from bayespop.tables.request import Request
 from bayespop.tables.rivals import drop_rivals
 from bayespop.tables.selection import Selection
-from bayespop.tables.sheets import SHEET, Opened, Part, Source, open_source
 from bayespop.tables.spreading import drop_unlisted, spread_long
 from bayespop.tables.sums import sum_rows
 from bayespop.tables.table import Column, Table

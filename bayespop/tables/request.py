@@ -66,7 +66,7 @@ class Request:
         return ", or ".join(" ".join(map(flag, needs)) for needs in forms(self.columns).values())
 
     def _named(self, measured: bool) -> list[Any]:
-        used = [c for c in self.columns if c.required or c.name in self.names]
+        used = [c for c in self.asked_columns() if c.required or c.name in self.names]
         return [self.names.get(c.name, c.name) for c in used if (c.response or c.many) == measured]
 
 

@@ -8,7 +8,7 @@ from stored_fits import load
 
 import bayespop as bp
 from bayespop.base.messages import Message
-from bayespop.report.mark import remove_report
+from bayespop.report.folder import write_folder
 
 
 def saying(family, level):
@@ -52,8 +52,8 @@ def test_a_misspelt_keyword_of_predict_gets_a_suggestion():
 
 def test_only_our_own_report_is_removed(tmp_path):
     (html := tmp_path / "report.html").write_text("<p>My notes</p>")
-    remove_report(tmp_path)
+    write_folder(result_of(load("occupancy")), tmp_path, report=False)
     assert html.exists()
     load("occupancy").report(html)
-    remove_report(tmp_path)
+    write_folder(result_of(load("occupancy")), tmp_path, report=False)
     assert not html.exists()

@@ -17,7 +17,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bayespop as bp
-from bayespop.base.files import folder_names, replacing_in
+from bayespop.base.files import replacing_in
+from bayespop.batch.names import folder_names
 from bayespop.tables import limits
 from bayespop.tables.write import to_csv
 

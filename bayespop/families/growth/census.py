@@ -131,7 +131,8 @@ def _split(table: Table, group: pd.Series, split: tuple[float, ...]) -> pd.DataF
         [np.unique(group), range(1, len(split) + 2)], names=["group", "age"]
     )
     rows = fish.reset_index().groupby(["group", "age"]).agg({"count": "sum", "row": "first"})
-    rows = rows.reindex(every).fillna({"count": 0, "row": frame.index[0]})
+    rows = rows.reindex(every).fillna({"count": 0})
+    rows["row"] = rows["row"].fillna(rows.groupby("group")["row"].transform("min"))
     rows = rows.astype({"row": frame.index.dtype})
     if rows["count"].groupby("age").sum().min() == 0:
         raise table.error("--split leaves an age with no fish. Check it against the lengths.")

@@ -123,7 +123,9 @@ def prepare(table: Table, options: Mapping[str, Any]) -> Data:
     return Data(
         table=table,
         options=options,
-        observations=Observations(frame.assign(survey=range(len(frame))), "count"),
+        observations=Observations(
+            frame.assign(survey=range(len(frame))), "count", links=("survey",)
+        ),
         priors=_default_priors(frame, options, shape, years),
         coords=coords,
         grouping="season" if len(seasons) > 1 else None,

@@ -11,9 +11,9 @@ import numpy as np
 
 from bayespop.base.errors import InputError
 from bayespop.tables import cells
+from bayespop.tables.finding.usage import Usage
 from bayespop.tables.grid import BLANK, VALUE, WORD, Block, Codebook, Grid
 from bayespop.tables.rows import rows_named
-from bayespop.tables.usage import Usage
 
 
 def unshifted(grid: Grid, block: Block, usage: Usage) -> Grid:

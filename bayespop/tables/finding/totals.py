@@ -8,11 +8,11 @@ import pandas as pd
 
 from bayespop.base.errors import some
 from bayespop.tables import cells
-from bayespop.tables.adding_up import DIFFERS, EMPTY, STRONG, WEAK, Sums
+from bayespop.tables.finding.adding_up import DIFFERS, EMPTY, STRONG, WEAK, Sums
+from bayespop.tables.finding.usage import Body
 from bayespop.tables.grid import BLANK, VALUE, WORD
 from bayespop.tables.rows import rows_named
 from bayespop.tables.summaries import LIKELY, SURE, summary_word
-from bayespop.tables.usage import Body
 
 _MOST_KINDS = 12  # of odd rows that are tried as totals
 
@@ -34,7 +34,8 @@ def without_summaries(body: Body, asked: Collection[str]) -> Body:
         return body
     word, data = codes[rows, column], np.ones(len(body), bool)
     data[rows] = False
-    rank, (_, same, times) = ranks[word], np.unique(word, return_inverse=True, return_counts=True)
+    rank, kind = ranks[word], word.astype(int) * codes.shape[1] + column
+    _, same, times = np.unique(kind, return_inverse=True, return_counts=True)
     always = (codes[data] > 0).all(axis=0)
     incomplete = ((codes[rows] == 0) & always).any(axis=1)
     last = (rows > np.flatnonzero(data).max(initial=-1)) & (times[same] == 1)
@@ -47,7 +48,7 @@ def without_summaries(body: Body, asked: Collection[str]) -> Body:
     surveyed = (codes[rows][:, usage.keys] > 0).all(axis=1) & ~body.undated[rows]
     foreign = ~usage.used[column] & ~adds_up & surveyed
     evident &= ~(foreign & np.where(usage.keys.any(), times[same] == 1, False))
-    evident &= ~(foreign & ~last & ((codes[data] > 0).mean(axis=0)[column] < 0.9))
+    evident &= ~(foreign & ~last & ((codes[data] > 0).sum(axis=0)[column] < 0.9 * data.sum()))
     for i in np.flatnonzero(np.diff(rows) == 1):  # as SD follows Mean
         evident[i + 1] |= evident[i] and word[i] != word[i + 1]
     evident = (2 * np.bincount(same, evident) > times)[same]
@@ -77,7 +78,9 @@ def without_sums(body: Body) -> Body:
         strong, weak, differing = ((evidence == each).sum() for each in (STRONG, WEAK, DIFFERS))
         if needed:
             at_end = needed == 2 and rows[0] > np.flatnonzero(data).max(initial=0)
-            totals[rows] = not differing and strong >= needed - at_end
+            totals[rows] = not differing and strong >= needed - (
+                at_end or (needed == 2 and weak > 0)
+            )
         elif (strong or weak > 1) and strong + weak > differing:
             worded = (body.sorts[rows] == WORD).any(axis=1)
             totals[rows] = worded | (evidence >= EMPTY)

@@ -9,12 +9,13 @@ from typing import Any
 import pandas as pd
 
 from bayespop.base.errors import InputError, some, suggest
-from bayespop.tables import cells, delimited, encodings, limits, workbooks
+from bayespop.tables import cells, limits
 from bayespop.tables.grid import Grid, grid_of
+from bayespop.tables.opening import delimited, encodings, workbooks
+from bayespop.tables.opening.workbooks import Tab
 from bayespop.tables.options import parts
 from bayespop.tables.request import Request
 from bayespop.tables.rows import VISITS
-from bayespop.tables.workbooks import Tab
 
 type Source = str | os.PathLike[str] | pd.DataFrame
 

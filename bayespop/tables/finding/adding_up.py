@@ -3,7 +3,7 @@
 import numpy as np
 
 from bayespop.tables import cells
-from bayespop.tables.usage import Body
+from bayespop.tables.finding.usage import Body
 
 # A sum of one term, or a whole mean, comes about by chance; a sum of zeros tells nothing.
 DIFFERS, EMPTY, WEAK, STRONG = range(-1, 3)

@@ -11,9 +11,10 @@ from typing import Any
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from bayespop.base.errors import InputError
-from bayespop.tables import cells, limits, ods, xlsx
+from bayespop.tables import cells, limits
 from bayespop.tables.cells import Cell
 from bayespop.tables.grid import Grid, grid_of
+from bayespop.tables.opening import ods, xlsx
 from bayespop.tables.rows import LeftOut
 
 _ZIP = b"PK\x03\x04"

@@ -1,11 +1,11 @@
 """Find the table in a sheet: the block of cells that holds the named columns."""
 
-from bayespop.tables import ending, extent, totals
+from bayespop.tables.finding import ending, extent, totals
+from bayespop.tables.finding.header import header_at, likeliest_header
+from bayespop.tables.finding.overflow import unshifted
+from bayespop.tables.finding.usage import Body, Usage
 from bayespop.tables.grid import Block, Grid
-from bayespop.tables.header import header_at, likeliest_header
-from bayespop.tables.overflow import unshifted
 from bayespop.tables.request import Request
-from bayespop.tables.usage import Body, Usage
 
 
 def find_table(grid: Grid, request: Request) -> Block:

@@ -6,9 +6,9 @@ import numpy as np
 
 from bayespop.base.errors import InputError, some
 from bayespop.tables import cells
+from bayespop.tables.finding.usage import Body
 from bayespop.tables.grid import BLANK, VALUE, WORD
 from bayespop.tables.summaries import is_total, summary_word
-from bayespop.tables.usage import Body
 
 _FOOTNOTE = re.compile(r"# |[*※†]|(notes?|sources?|注\d*|備考|出典) ?[:.)]")
 _LONGEST_FOOTER = 10  # rows, where no column of dates shows the end
