@@ -79,6 +79,7 @@ def test_fit_writes_the_promised_files(cli, tmp_path):
         "summary.csv",
         "comparison.csv",
         "result.json",
+        "results.xlsx",
         "mine.txt",
     }
 
