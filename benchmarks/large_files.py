@@ -28,6 +28,18 @@ def quadrats(rows: int, path: Path) -> None:
         file.writelines(f"s{i // 50 % 1000},{i * i % 23}\n" for i in range(rows))
 
 
+def cluttered(rows: int, path: Path) -> None:
+    """A title, an unlabelled subtotal after every 50 rows, a table beside, and a footnote."""
+    with path.open("w") as file:
+        file.write("Aphids\nplot,point,aphids,,observer,hours\n")
+        for plot in range(rows // 50):
+            counts = [(i * i + plot) % 23 for i in range(50)]
+            for i, count in enumerate(counts):
+                file.write(f"p{plot},{i + 1},{count},,{'A,3' if plot == 0 else ','}\n")
+            file.write(f",,{sum(counts)},,,\n")
+        file.write("Source: simulated\n")
+
+
 def sites(groups: int, path: Path) -> None:
     with path.open("w") as file:
         file.write("site,time,count\n")
@@ -80,9 +92,11 @@ def trial(title: str, write: Callable[[Path], None], command: list[str]) -> None
 
 if __name__ == "__main__":
     check = ["-m", "bayespop", "check", "aggregation"]
+    named = [*check, "--sample", "plot", "--count", "aphids"]
     trials = {
-        **{f"{n:,} rows": (partial(quadrats, n), check) for n in (100, 500_000, 1_999_000, 10**7)},
-        "xlsx of 1,000,000 rows": (partial(workbook, 10**6), check),
+        **{f"{n:,} rows": (partial(quadrats, n), check) for n in (100, 199_900, 1_999_000, 10**7)},
+        **{f"{n:,} cluttered rows": (partial(cluttered, n), named) for n in (50_000, 500_000)},
+        **{f"xlsx of {n:,} rows": (partial(workbook, n), check) for n in (10**5, 10**6)},
         "xlsx that unpacks to 1 GB": (partial(workbook, 9, padding_mb=1000), check),
         **{
             f"xlsx with a stray cell at {cell}": (partial(workbook, 9, corner=cell), check)

@@ -7,6 +7,8 @@ from difflib import get_close_matches
 from itertools import islice, product
 from typing import Any
 
+import numpy as np
+
 from bayespop.base.errors import flag
 from bayespop.tables import cells, dates
 from bayespop.tables.cells import key
@@ -115,7 +117,7 @@ def _candidates(column: Column, spare: list[Field], request: Request) -> tuple[l
         names, only = names or [f.name for f in numeric], len(names) == 1
     else:
         likely = [f for f in numeric if not _NO_COUNTS.fullmatch(key(f.name)) and f not in timed]
-        likely = [f for f in likely if column.predictor or not f.titles]
+        likely = [f for f in likely if column.predictor or not (f.titles or _counts_up(f))]
         names = [f.name for f in sorted(likely or numeric, key=lambda f: not f.titles)]
         if column.many:
             stages = [name for name in names if not is_total(name)]
@@ -129,6 +131,12 @@ def _candidates(column: Column, spare: list[Field], request: Request) -> tuple[l
     )
     close = [known[name] for name in get_close_matches(wanted, known)]
     return list(dict.fromkeys([*close, *names])), only
+
+
+def _counts_up(field: Field) -> bool:
+    """Whether it numbers the rows: 1, 2, 3 and so on."""
+    steps = np.diff(field.book.each(cells.number_or_nan, field.codes[field.codes > 0][:200], float))
+    return len(steps) > 5 and bool((steps == 1).mean() > 0.9)
 
 
 def _is_time(field: Field) -> bool:

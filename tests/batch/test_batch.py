@@ -125,3 +125,22 @@ def test_a_batch_that_cannot_start_writes_nothing(counts, cli, tmp_path, flags, 
     status, _, notes = cli(*FLAGS, *flags)
     assert (status, message in notes) == (2, True), notes
     assert os.listdir(tmp_path) == ["counts.csv"]
+
+
+def test_a_job_that_kills_its_dask_worker_does_not_stop_the_others():
+    distributed = pytest.importorskip("distributed")
+    import dask
+
+    def crash():
+        time.sleep(1)  # until the others wait on the same worker
+        os._exit(1)
+
+    settings = {"host": "127.0.0.1", "dashboard_address": None, "protocol": "tcp"}
+    jobs = [("crash", crash), *((n, partial(time.sleep, 2)) for n in "ab")]
+    with (
+        dask.config.set({"distributed.scheduler.allowed-failures": 0}),
+        distributed.LocalCluster(n_workers=1, threads_per_worker=2, **settings) as cluster,
+    ):
+        found = dict(pool.run_each(jobs, 1, cluster.scheduler_address))
+    assert (found["a"], found["b"]) == (None, None)
+    assert "process died" in str(found["crash"])

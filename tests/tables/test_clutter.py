@@ -15,6 +15,10 @@ import bayespop as bp
 SCALE = int(os.environ.get("BAYESPOP_FUZZ", "1"))  # for a longer search
 
 
+def read(clean, source):
+    return clean.model._read(source, dict(clean.flags))
+
+
 def save(rows, path, rng):
     width = max(map(len, rows))
     if path.suffix == ".csv":
@@ -39,19 +43,17 @@ def test_a_buried_table_is_read_or_refused(tmp_path, make, suffix, times):
     for seed in range(times * SCALE):
         rng = random.Random(f"{make.__name__} {suffix} {seed}")
         clean = make(rng)
-        expected = clean.model.check(
-            pd.DataFrame(clean.rows[1:], columns=clean.header), **clean.flags
-        )
+        expected = read(clean, pd.DataFrame(clean.rows[1:], columns=clean.header)).frame
         assert len(expected) in (len(clean.rows) - 1, (len(clean.rows) - 1) * len(clean.sums))
         rows, kinds = cluttered(rng, clean)
         save(rows, path, rng)
         try:
-            found = clean.model.check(path, **clean.flags)
+            found = read(clean, path)
         except bp.InputError as error:
             refused.append((seed, kinds, str(error)))
             continue
-        if found.values.tolist() != expected.values.tolist():
-            misread.append((seed, kinds, found.attrs["notes"]))
+        if found.frame.values.tolist() != expected.values.tolist():
+            misread.append((seed, kinds, found.notes))
     assert not misread
     assert all(re.search(r"row \d+|--range", message) for *_, message in refused), refused
     assert len(refused) <= 0.05 * times * SCALE + 1, refused

@@ -97,11 +97,15 @@ def _workbook(name: str, tabs: list[Tab], request: Request) -> Opened:
         return Opened(name, (chosen_part,), unread=(*names[:first], *names[first + 1 :]))
     known = {str(i + 1): i for i in range(len(tabs))}
     known |= {cells.folded(each): i for i, each in enumerate(names)}
-    if not pd.api.types.is_list_like(given) and cells.folded(given) in known:
-        return Opened(
-            name, (part(names.index(given) if given in names else known[cells.folded(given)]),)
-        )
     listed, notes = [cells.folded(each) for each in parts(given)], ()
+    # A sheet may itself be named All.
+    joins = listed == ["all"] and request.mentions(SHEET)
+    if not pd.api.types.is_list_like(given) and cells.folded(given) in known and not joins:
+        i = names.index(given) if given in names else known[cells.folded(given)]
+        others = ",".join(str(n + 1) for n in range(len(tabs)) if n != i)
+        alone = f"Read only the sheet named {names[i]!r}; --sheet {others} reads the others."
+        doubt = [alone] * (listed == ["all"] and len(tabs) > 1)
+        return Opened(name, (part(i, notes=(*doubt, *tabs[i].grid.notes)),))
     if listed == ["all"]:
         chosen = [i for i, tab in enumerate(tabs) if tab.shown]
         if hidden := [repr(tab.name) for tab in tabs if not tab.shown]:
