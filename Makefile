@@ -1,6 +1,6 @@
 UV := $(shell command -v uv 2>/dev/null || echo .tools/bin/uv)
 
-.PHONY: demo test test-slow lint bench calibrate stress wheel-demo
+.PHONY: demo test test-slow lint bench calibrate stress wheel-demo lower-bounds
 
 demo: | $(UV)
 	$(UV) run bayespop demo
@@ -38,6 +38,13 @@ wheel-demo: | $(UV)
 	$(UV) pip install --quiet --python "$$dir/env" "$$dir"/*.whl; \
 	cd "$$dir"; env/bin/bayespop examples; test -s models/dunlin.toml; \
 	env/bin/bayespop demo; test -s bayespop-demo/report.html
+
+# Runs the demo with the oldest version of each library that pyproject.toml allows.
+lower-bounds: | $(UV)
+	set -e; dir=$$(mktemp -d); trap 'rm -rf "$$dir"' EXIT; \
+	$(UV) venv --quiet "$$dir/env"; \
+	$(UV) pip install --quiet --python "$$dir/env" --resolution lowest-direct ".[dask]"; \
+	cd "$$dir"; env/bin/bayespop demo; test -s bayespop-demo/report.html
 
 # From /, because pyenv would obey .python-version here and may not have that Python.
 .tools/bin/uv:

@@ -23,6 +23,9 @@ def keep_where(selection: Selection, request: Request) -> Selection:
         groups = Groups.of(selection, unwanted or name, "--where")
         labels = groups.meant(given)
         selection = groups.drop(labels) if unwanted else groups.keep(labels)
+        if request.reading.visits is not None and not unwanted and groups.respelt(labels):
+            zeros = "--visits may have put a 0 in place of the records that are spelt otherwise."
+            selection = selection.keeping(selection.at, zeros)
     return selection
 
 
@@ -65,7 +68,8 @@ class Groups:
 
         The other rows count as left out, unless they are fitted `apart`.
         """
-        notes = [f"Left out rows where {spelt}." for spelt in self._near(chosen)]
+        both = "" if apart else " To keep them, list both spellings in --where."
+        notes = [f"Left out rows where {spelt}.{both}" for spelt in self._near(chosen)]
         if "" in self.rows and "" not in chosen:
             notes.append(self._unlabelled)
         at = np.sort(np.concatenate([self.rows[label] for label in chosen]))
@@ -89,8 +93,12 @@ class Groups:
             return text
         return LeftOut("Left out", others, f": {self.header} {gone} {listed}.", text)
 
+    def respelt(self, labels: list[str]) -> list[str]:
+        """The other labels that differ from these only in case or spacing."""
+        return [v for c in labels for v in self._spellings[cells.folded(c)] if v not in labels]
+
     def _near(self, labels: list[str]) -> list[str]:
-        near = [v for c in labels for v in self._spellings[cells.folded(c)] if v not in labels]
+        near = self.respelt(labels)
         return [f"{self.header} is spelt {some(map(repr, near))}"] if near else []
 
     @cached_property

@@ -115,10 +115,8 @@ def _under_shared_headers(opened: Opened, request: Request) -> tuple[Opened, Req
             else given
         )
 
-    example = min(renamed)
-    note = (
-        f"Headers that end in their sheet's name were joined: {example!r} is {renamed[example]!r}."
-    )
+    example = min(renamed, key=lambda word: (len(word), word))
+    note = f"Each sheet's name was cut from its headings: {example!r} is {renamed[example]!r}."
     opened = replace(opened, parts=tuple(map(rename, opened.parts)), notes=(*opened.notes, note))
     return opened, request.with_({name: reword(given) for name, given in request.names.items()})
 

@@ -13,8 +13,8 @@ _SUMMARIES = {
         r"|(.*[\d 年月])?計|総数|итого|всего|รวม|gesamt"
     ),
     LIKELY: re.compile(
-        r"(.* )?(totals?|sum|mean|average|avg)|(totals?|mean|average) .*|summe|somme|suma|totale"
-        r"|mittel(wert)?|moyenne|promedio|.*平均値?|평균"
+        r"(.* )?(totals?|sum|mean|average|avg)|(totals?|mean|average|avg)[ /].*|x̄"
+        r"|summe|somme|suma|totale|mittel(wert)?|moyenne|promedio|.*平均値?|평균"
     ),
     POSSIBLE: re.compile(
         r"all( .*)?|overall|n|s\.?[de]|std?\.? ?dev|var|variance|median|(max|min)(imum)?"

@@ -21,14 +21,15 @@ def sum_rows(checked: Checked, selection: Selection, request: Request) -> Checke
     """`selection` still has the rows that were skipped for a missed count."""
     if request.reading.sum_by is None:
         return checked
-    table, frame = checked.table, checked.table.frame
     fields, _ = selection.sheet.listed(request.reading.sum_by, "--sum-by")
     readers = {reader.column.name: reader for reader in selection.readers}
     summed = [name for name, reader in readers.items() if reader.column.summed]
     if not summed:
-        raise table.error("--sum-by adds up counts, and none of these columns is one. Drop it.")
-    keys = [_key(checked, selection, field) for field in fields]
-    group = numbered([*keys, frame.get(LABEL, np.zeros(len(frame)))], len(frame))
+        raise checked.table.error(
+            "--sum-by adds up counts, and none of these columns is one. Drop it."
+        )
+    checked = _without_gaps(checked, _groups(checked, selection, fields), summed)
+    table, frame, group = checked.table, checked.table.frame, _groups(checked, selection, fields)
     first = np.unique(group, return_index=True)[1]
     sums, rows, averaged = frame.iloc[first].copy(), frame.groupby(group), []
     by = ",".join(field.name for field in fields)
@@ -68,6 +69,20 @@ def sum_rows(checked: Checked, selection: Selection, request: Request) -> Checke
             "so they may be too low. Fill it in, or leave them out with --where."
         )
     return replace(checked, table=table, at=checked.at[first])
+
+
+def _groups(checked: Checked, selection: Selection, fields: list[Field]) -> np.ndarray:
+    frame, keys = checked.table.frame, [_key(checked, selection, field) for field in fields]
+    return numbered([*keys, frame.get(LABEL, np.zeros(len(frame)))], len(frame))
+
+
+def _without_gaps(checked: Checked, group: np.ndarray, summed: list[str]) -> Checked:
+    """Skip a row that lacks a count which the others of its sum have, so that ratios hold."""
+    gaps = checked.table.frame.filter(summed).isna()
+    lacking = (gaps & ~gaps.groupby(group).transform("all")).any(axis=1)
+    lacking &= ~lacking.groupby(group).transform("all")
+    table = checked.table.skipping(lacking, ": a count is missing, so the row cannot be added.")
+    return replace(checked, table=table, at=checked.at[~lacking.to_numpy()])
 
 
 def _key(checked: Checked, selection: Selection, field: Field) -> np.ndarray:

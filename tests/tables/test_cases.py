@@ -265,3 +265,49 @@ def test_python_takes_the_same_keywords():
     frame = pd.DataFrame({"site": list("aab"), "time": [1, 1, 2], "count": [3, 4, 9]})
     table = bp.Migration().check(frame, where={"site!=": "b"}, sum_by="time")
     assert list(table["count"]) == [7]
+
+
+def test_a_row_of_units_belongs_to_the_header(check):
+    write("t.csv", "time,count,depth|,-,cm|1,4,20|2,9,22|3,5,21")
+    assert list(check("migration", "t.csv")[0]["count"]) == [4, 9, 5]
+
+
+def test_a_subtotal_is_known_though_one_of_its_counts_is_missing(check):
+    write("t.csv", (CASES / "week_subtotals.csv").read_text().replace("1-Jun-21,2", "1-Jun-21,NA"))
+    table, _ = check("migration", "t.csv", "--time Date --count Catch")
+    assert list(table["count"]) == [5, 9, 14, 6, 1]
+
+
+def test_a_last_quadrat_that_happens_to_equal_the_others_is_kept(check):
+    plots = {"A": [1, 2, 1, 4], "B": [0, 3, 3, 6], "C": [2, 2, 1, 5]}
+    rows = [f"{p},{i},{n}" for p, counts in plots.items() for i, n in enumerate(counts, 1)]
+    write("t.csv", "|".join(["sample,quadrat,count", *rows]))
+    assert len(check("aggregation", "t.csv")[0]) == 12
+
+
+def test_one_slip_does_not_hide_a_series_of_subtotals_and_range_keeps_them(check):
+    days = [(10, 14, 24), (40, 31, 71), (120, 85, 215), (77, 60, 137), (20, 13, 33)]
+    areas = ["North", "South", "Whole bay"]
+    rows = [f"{t},{a},{n}" for t, day in enumerate(days) for a, n in zip(areas, day, strict=True)]
+    write("t.csv", "|".join(["time,area,count", *rows]))
+    table, notes = check("migration", "t.csv", "--sum-by time")
+    assert (list(table["count"]), "--range 1:16" in notes) == ([24, 71, 205, 137, 33], True)
+    table, notes = check("migration", "t.csv", "--range 1:16")
+    assert (len(table), "look like the totals" in notes) == (15, True)
+
+
+def test_an_unlabelled_mean_and_sd_are_not_fish(check):
+    fish = "1,52,1.6|2,61,2.5|3,75,4.9|4,88,7.7|5,94,9.1|6,103,12.6|7,119,19.0|8,131,26.2"
+    write("t.csv", f"fish,x,y|{fish}|,90.4,10.5|,27.2,8.4")
+    assert len(check("allometry", "t.csv")[0]) == 8
+
+
+def test_a_block_that_quotes_the_peak_is_no_survey(check):
+    write("t.csv", "time,count|2023-04-01,4|2023-04-08,55|2023-04-15,9|,|Peak,|2023-04-08,55")
+    assert list(check("migration", "t.csv")[0]["count"]) == [4, 55, 9]
+
+
+def test_a_nest_with_a_missing_stage_does_not_cost_its_year(check):
+    write("t.csv", "year,eggs,chicks,young|1,5,4,3|1,6,,1|1,4,4,2|2,5,5,5|2,6,3,1|3,4,2,2")
+    table, notes = check("key-factor", "t.csv", "--stages eggs..young --sum-by year")
+    assert (table.values.tolist(), "row 3" in notes) == ([[9, 8, 5], [11, 8, 6], [4, 2, 2]], True)

@@ -51,10 +51,11 @@ def test_butterfly_records_get_a_row_for_every_visit(field_data):
     assert (len(table), table["count"].sum()) == (12_140, pd.read_csv(records)["COUNT"].sum())
 
 
-def test_twelve_monthly_sheets_equal_the_authors_own_summary(field_data):
-    file, flags = field_data / "as-saved/gm_swing.xls", {"count": "BPH", "blanks": "zero"}
+@pytest.mark.parametrize(("species", "column"), [("BPH", 21), ("แมงมุม", 9)])
+def test_twelve_monthly_sheets_equal_the_authors_own_summary(field_data, species, column):
+    file, flags = field_data / "as-saved/gm_swing.xls", {"count": species, "blanks": "zero"}
     table = bp.Aggregation().check(file, sheet="all", sample="sheet,var", **flags)
-    summary = pd.read_excel(file, "สรุป", header=None, engine="calamine").iloc[5:, 21]
+    summary = pd.read_excel(file, "สรุป", header=None, engine="calamine").iloc[5:, column]
     assert (len(table), table["count"].sum()) == (280, summary.sum())
 
 

@@ -25,6 +25,6 @@ def find_table(grid: Grid, request: Request) -> Block:
         body = below_header(mended)
     body = ending.without_footnotes(body)
     body = totals.without_summaries(body, request.labels)
-    body = totals.without_sums(body)
+    body = totals.without_sums(body, marked_out)
     body = ending.without_footer(body)
     return ending.without_remarks(body).block

@@ -136,12 +136,22 @@ def without_footer(body: Body) -> Body:
         # A word with a digit in it may be a date that was mistyped.
         labels[labels] = ~body.block.grid.book.each(_has_digit, body.codes[labels])
         starts = np.flatnonzero(labels.any(axis=1) | body.after_gap)
-        start = starts[starts >= start].min(initial=len(body))
+        start = min(starts[starts >= start].min(initial=len(body)), _quoting_footer(body))
     else:
         start = _named_footer(body)
     footer = np.arange(len(body)) >= start
     words = body.block.grid.book.distinct(body.codes[footer][body.sorts[footer] == WORD])
     return body.skipping(footer, "a footer" + f" ({some(map(repr, words), 3)})" * bool(words))
+
+
+def _quoting_footer(body: Body) -> int:
+    """Where a last, titled block starts that only quotes rows above, as "Peak count" does."""
+    start = int(np.flatnonzero(body.after_gap).max(initial=0))
+    if start and body.undated[start] and len(body) - start <= _LONGEST_FOOTER:
+        used, dated = body.codes[:, body.usage.used], ~body.undated
+        if all((used[:start] == row).all(axis=1).any() for row in used[start:][dated[start:]]):
+            return start if dated[start:].any() else len(body)
+    return len(body)
 
 
 def _has_digit(cell: cells.Cell) -> bool:

@@ -80,24 +80,26 @@ class _Top:
     keys: np.ndarray
     filled: np.ndarray
     valued: np.ndarray
+    dashes: np.ndarray  # and other marks of a missing value
 
     @classmethod
     def of(cls, grid: Grid, wanted: set[str], rows: np.ndarray) -> "_Top":
         codes = grid.codes[rows]
-        valued = np.isin(grid.book.sorts[codes], (VALUE, MISSING))
-        return cls(wanted, grid.book.each(key, codes, object), codes > 0, valued)
+        sorts, keys = grid.book.sorts[codes], grid.book.each(key, codes, object)
+        return cls(wanted, keys, codes > 0, np.isin(sorts, (VALUE, MISSING)), sorts == MISSING)
 
     def continues(self, start: int, row: int) -> bool:
         """Whether `row` belongs to the header above it. In doubt it is data, and so is checked."""
         named, filled = self.filled[start:row].any(axis=0), self.filled[row]
         first, later = named.argmax(), self.filled[row + 1 :].sum(axis=0)
         indented = later[first] and not filled[first]
-        if self.valued[row].any():  # such as quadrats 1, 2, 3 under one heading
+        units = indented and (self.valued[row] == self.dashes[row]).all()  # as in: -, cm, %
+        if self.valued[row].any() and not units:  # such as quadrats 1, 2, 3 under one heading
             nameless = (~named | self._repeated(start, row)) & self.valued[row]
             # The corner of a row of years may name the dates below it.
             corner = filled & ~named & ~self.valued[row] & self.valued[row + 1]
             return bool((indented or corner[:first].any()) and nameless[first + 1 :].any())
-        over_numbers = filled & (2 * self.valued[row + 1 :].sum(axis=0) > later)
+        over_numbers = filled & ~self.valued[row] & (2 * self.valued[row + 1 :].sum(axis=0) > later)
         words = [word for word in self.keys[row, over_numbers] if not re.search(r"\d", word)]
         return bool(over_numbers.any()) and bool(
             indented

@@ -64,33 +64,59 @@ def without_summaries(body: Body, asked: Collection[str]) -> Body:
     return body.skipping(summaries, f"a summary of other rows ({words})")
 
 
-def without_sums(body: Body) -> Body:
-    """Skip the rows that differ from the others in one way, and add up the rows above them."""
+def without_sums(body: Body, whole: bool) -> Body:
+    """Skip the rows that differ from the others in one way, and add up the rows above them.
+
+    If the user marked the table out as `whole`, those that could be surveys are only mentioned.
+    """
     if len(body) < 3 or not body.usage.measures.any():
         return body
-    sums, totals = Sums(body), np.zeros(len(body), bool)
+    sums, numbered = Sums(body), _numbered_on(body)
+    totals, inferred = np.zeros((2, len(body)), bool)
     for odd, needed in _odd_rows(body):
         rows = np.flatnonzero(odd & ~totals)
         data = ~odd & ~totals & ~body.undated
-        if not len(rows) or len(rows) > data.sum() // 2 + body.undated[rows].all() * len(rows):
+        if not len(rows) or len(rows) > _most_totals(data, body.undated[rows].all()):
             continue
         evidence = sums.evidence(rows, data)
         strong, weak, differing = ((evidence == each).sum() for each in (STRONG, WEAK, DIFFERS))
         if needed:
             at_end = needed == 2 and rows[0] > np.flatnonzero(data).max(initial=0)
-            totals[rows] = not differing and strong >= needed - (
-                at_end or (needed == 2 and weak > 0)
-            )
+            enough = strong >= needed - (at_end or (needed == 2 and weak > 0))
+            adds_up = enough and strong >= 4 * differing and not numbered[rows].any()
+            totals[rows] = inferred[rows] = adds_up
         elif (strong or weak > 1) and strong + weak > differing:
             worded = (body.sorts[rows] == WORD).any(axis=1)
             totals[rows] = worded | (evidence >= EMPTY)
+    if whole and inferred.any():
+        totals &= ~inferred
+        body = body.noting(
+            f"The numbers in {rows_named(list(body.rows[inferred]))} look like the totals or means "
+            "of other rows. They were kept, as --range includes them; --where can leave them out."
+        )
     if not totals.any():
-        return _doubting_last(body, sums)
+        return body if whole else _doubting_last(body, sums)
     labels = (body.sorts[totals] == WORD) & (body.usage.keys | body.usage.numeric)
+    labels &= ~np.isin(body.codes[totals], body.codes[~totals])
     words = body.block.grid.book.distinct(body.codes[totals][labels])
     whose = "their" if totals.sum() > 1 else "its"
     named = f" ({some(map(repr, words), 2)})" if words else ""
-    return body.skipping(totals, f"{whose} numbers are the totals or means of other rows{named}")
+    keep = f". If that is chance, add --range 1:{body.rows[-1]}" * bool((inferred & totals).any())
+    reason = f"{whose} numbers are the totals or means of other rows{named}{keep}"
+    return body.skipping(totals, reason)
+
+
+def _most_totals(data: np.ndarray, unreadable: bool) -> float:
+    return np.inf if unreadable else max(data.sum() // 2, min(data.sum() - 1, 6))
+
+
+def _numbered_on(body: Body) -> np.ndarray:
+    """The rows that go on with a numbering, as the fifth quadrat of a plot does."""
+    columns = np.flatnonzero(body.usage.numeric & ~body.usage.measures)[:20]
+    values = body.block.grid.book.each(cells.number_or_nan, body.codes[:, columns], float)
+    steps = np.diff(values.clip(-1e15, 1e15), axis=0, prepend=np.nan)
+    restarting = (2 * (steps == 1).sum(axis=0) > len(body)) & (steps < 0).any(axis=0)
+    return np.asarray((steps[:, restarting] == 1).any(axis=1))
 
 
 def _odd_rows(body: Body) -> Iterator[tuple[np.ndarray, int]]:
@@ -111,10 +137,13 @@ def _odd_rows(body: Body) -> Iterator[tuple[np.ndarray, int]]:
     odd = (blank | stray).any(axis=1) & body.has_numbers
     unreadable = body.undated | blank[:, usage.keys[naming]].any(axis=1)
     kinds = pd.Series(unreadable[odd]).groupby(kind[odd]).agg(["all", "size"])
-    for each, is_unreadable in kinds.sort_values(["all", "size"])["all"][::-1][
-        :_MOST_KINDS
-    ].items():
-        yield odd & (kind == each), 0 if is_unreadable else 2
+    likeliest = kinds.sort_values(["all", "size"], ascending=False)["all"][:_MOST_KINDS]
+    for each, is_unreadable in likeliest.items():
+        rows = odd & (kind == each)
+        # Blanks that are scattered over other species' counts mark nothing.
+        own = 2 * blank[rows].sum(axis=0) > blank[odd].sum(axis=0)
+        if is_unreadable or stray[rows].any() or own.any():
+            yield rows, 0 if is_unreadable else 2
     yield odd & unreadable, 0  # such as totals labelled May, June and July
     yield odd & stray.any(axis=1), 2
     for column in naming[:3]:
