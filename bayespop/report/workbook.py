@@ -78,7 +78,7 @@ def _naming(result: Result, rows: pd.DataFrame) -> dict[str, np.ndarray]:
 def _addressed(frame: pd.DataFrame) -> pd.DataFrame:
     """With each row's place in the user's file in front."""
     places = [int(a) if (a := address(row)).isdigit() else a for row in frame.index.tolist()]
-    return frame.set_axis(pd.Index(places, object, name="row")).reset_index()
+    return frame.set_axis(pd.Index(places, name="row")).reset_index()
 
 
 def _answer(result: Result) -> pd.DataFrame:
