@@ -1,7 +1,7 @@
 """Which of the user's columns plays which part."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -60,6 +60,7 @@ class Layout:
     roles: tuple[Role, ...]
     spread: Spread | None
     notes: tuple[str, ...]
+    declared: Sequence[Column] = ()  # all that the family could have read
 
     @cached_property
     def marks(self) -> Counter[str]:

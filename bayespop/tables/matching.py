@@ -47,7 +47,7 @@ def match_columns(sheet: Sheet, request: Request) -> Layout:
             "--values is for a sheet with one row per species or stage, and this was not read "
             "as one. Drop it, or name the column that holds their names."
         )
-    return Layout(sheet, tuple(roles), None, notes)
+    return Layout(sheet, tuple(roles), None, notes, request.columns)
 
 
 def _one_form(sheet: Sheet, request: Request) -> list[Column]:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from bayespop.base.errors import flag
+from bayespop.base.errors import InputError, flag
 from bayespop.tables import cells
 from bayespop.tables.cells import Cell
 from bayespop.tables.numbers import Numbers
@@ -16,18 +16,19 @@ _PERCENT = re.compile(r"%|per ?cent|(?<![a-z])(pct|perc)(?![a-z])|prozent|pource
 
 class Parts(Numbers):
     def read(self, at: np.ndarray) -> Parsed:
-        if not self._is_percentage:
-            return super().read(at)
         header, out_of = self.field.name, self.column.out_of
         whole = next((role for role in self.layout.roles if role.column.name == out_of), None)
+        if whole is None and out_of and self.column.kind == "count" and self._has_parts:
+            raise self._without_sizes()
+        if not self._is_percentage:
+            return super().read(at)
         if whole is None and self.column.kind != "count":  # a measurement may be a percentage
             columns, notes = super().read(at)
             return columns, [*notes, f"{header!r} seems to hold percentages, which are not counts."]
         if whole is None:
-            how = f", or name what they are out of with {flag(out_of)}" if out_of else ""
             raise self.sheet.error(
                 f"{header!r} holds percentages, and a percentage alone does not say how precise it "
-                f"is. Give {flag(self.column.name)} a column of counts{how}."
+                f"is. Give {flag(self.column.name)} a column of counts."
             )
         results, inverse = self.parsed(at, self._percent)
         percent = np.array(results, float)[inverse]
@@ -38,6 +39,32 @@ class Parts(Numbers):
         read = "percentages" if scale == 100 else "shares, with 1 for 100%,"
         note = f"{header!r} was read as {read} of {whole.field.name!r}, and turned into counts."
         return {self.column.name: np.round(percent / scale * sizes)}, [note]
+
+    def count(self, cell: Cell) -> float:
+        if cells.signed(cell).endswith("%"):
+            text = cells.text(cell)
+            raise ValueError(f"{text!r} is a percentage, but the others are not. Give the count.")
+        return super().count(cell)
+
+    @property
+    def _has_parts(self) -> bool:
+        """Whether it cannot be counts."""
+        values = self.book.each(cells.number_or_nan, self.codes, float).clip(0, 1e15)
+        return self._is_percentage or bool((values % 1 > 0).any())
+
+    def _without_sizes(self) -> InputError:
+        given = [role.column for role in self.layout.roles]
+        lacking = {column.out_of for column in given} - {column.name for column in given}
+        wanted = " and ".join(
+            f"{column.help.partition(';')[0]} ({flag(column.name)})"
+            for column in self.layout.declared
+            if column.name in lacking
+        )
+        return self.sheet.error(
+            f"{self.field.name!r} seems to hold percentages, and a percentage alone does not say "
+            f"how precise it is. Add the number of {wanted} in each row, roughly if need be, and "
+            "put a % in the header of each column of percentages."
+        )
 
     @cached_property
     def _is_percentage(self) -> bool:

@@ -84,7 +84,7 @@ def _require_sizes(table: Table) -> None:
         raise table.error(
             "the sample sizes are missing, and a percentage alone does not say how precise it is. "
             f"Add the number of {wanted} in each row, roughly if need be, and give {headers} as "
-            "counts out of those."
+            "counts out of those, or put a % in the header."
         )
 
 

@@ -76,7 +76,7 @@ def without_sums(body: Body, whole: bool) -> Body:
     for odd, needed in _odd_rows(body):
         rows = np.flatnonzero(odd & ~totals)
         data = ~odd & ~totals & ~body.undated
-        if not len(rows) or len(rows) > _most_totals(data, body.undated[rows].all()):
+        if not len(rows) or len(rows) > _most_totals(data, bool(body.undated[rows].all())):
             continue
         evidence = sums.evidence(rows, data)
         strong, weak, differing = ((evidence == each).sum() for each in (STRONG, WEAK, DIFFERS))
