@@ -52,9 +52,10 @@ def test_a_workbook_that_unpacks_too_far_is_refused(tmp_path, monkeypatch, hones
         bp.Migration().check(tmp_path / "t.xlsx")
 
 
-def test_a_stray_cell_in_the_far_corner_is_refused(tmp_path):
+def test_a_sheet_that_is_scattered_to_the_far_corner_is_refused(tmp_path):
     book = openpyxl.Workbook()
-    book.active["A1"] = book.active["XFD1048576"] = 1
+    for step in range(1, 1500):
+        book.active.cell(600 * step, 10 * step, 1)
     book.save(tmp_path / "t.xlsx")
     with pytest.raises(bp.InputError, match="over 20,000,000 cells"):
         bp.Migration().check(tmp_path / "t.xlsx")

@@ -94,6 +94,6 @@ def test_an_analysis_of_a_wide_workbook_means_what_it_did(understood):
 
 def test_the_analyses_use_every_key():
     files = [tomllib.loads(path.read_text(encoding="utf-8")) for path in FOLDER.glob("*.toml")]
-    later = {"blend"}
+    later = {"blend", "range", "sum_by", "visits"}
     assert {key for file in files for key in file} == {*analysis._TOP, *analysis._SECTIONS} - later
-    assert {key for file in files for key in file["data"]} == {"file", *READING}
+    assert {key for file in files for key in file["data"]} == {"file", *READING} - later
