@@ -311,3 +311,17 @@ def test_a_nest_with_a_missing_stage_does_not_cost_its_year(check):
     write("t.csv", "year,eggs,chicks,young|1,5,4,3|1,6,,1|1,4,4,2|2,5,5,5|2,6,3,1|3,4,2,2")
     table, notes = check("key-factor", "t.csv", "--stages eggs..young --sum-by year")
     assert (table.values.tolist(), "row 3" in notes) == ([[9, 8, 5], [11, 8, 6], [4, 2, 2]], True)
+
+
+def test_an_analysis_file_takes_the_reshaping_keys(tmp_path, monkeypatch):
+    def stop(specification, table, *rest):
+        raise StopIteration(list(table.frame["count"]))
+
+    write(tmp_path / "t.csv", "time,area,count|1,a,3|1,b,4|3,a,9|3,b,1|4,c,50")
+    write(tmp_path / "v.csv", "time,area|1,a|1,b|2,a|3,a|3,b")
+    keys = 'file = "t.csv"|range = "A1:C5"|visits = "v.csv"|sum_by = "time"'
+    write(tmp_path / "a.toml", f'family = "migration"|[data]|{keys}')
+    monkeypatch.setattr("bayespop.api.model.fit_table", stop)
+    with pytest.raises(StopIteration) as read:
+        bp.run(tmp_path / "a.toml", progress=False)
+    assert read.value.value == [7, 0, 10]

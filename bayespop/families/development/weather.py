@@ -41,7 +41,7 @@ def parse_temperatures(given: Any) -> tuple[str, ...]:
 
 def _read(source: Any) -> tuple[str, ...]:
     try:
-        table = read_table(source, _COLUMNS, {})
+        table = read_table(source, _COLUMNS, {"date": "date"})  # named, so that none is guessed
     except InputError as error:
         # This second file has no flags of its own, so advice to use them would mislead.
         reason = _FLAG_ADVICE.sub("", str(error))
