@@ -13,7 +13,7 @@ from bayespop.base.files import NotReplaced, check_folder, replacing_in, write_t
 from bayespop.base.progress import Progress
 from bayespop.batch import groups, pool
 from bayespop.batch.names import folder_names
-from bayespop.report.mark import own_files, replaced_by_fit, workbook_name
+from bayespop.report.mark import own_workbooks, replaced_by_fit, workbook_name
 from bayespop.report.xlsx import to_xlsx
 from bayespop.tables.table import Table
 from bayespop.tables.write import to_csv
@@ -121,8 +121,7 @@ class Batch:
             name: table.reset_index(allow_duplicates=True)
             for name, table in {"summary": summary, "groups": outcomes.rename_axis(self.by)}.items()
         }
-        workbooks = [name for name in own_files(self.out) if name != "report.html"]
-        with replacing_in(self.out, workbooks) as scratch:
+        with replacing_in(self.out, own_workbooks(self.out)) as scratch:
             for name, table in tables.items():
                 write_text(scratch / f"{name}.csv", to_csv(table, 8))
             (scratch / workbook_name(self.out)).write_bytes(to_xlsx(tables))

@@ -19,7 +19,11 @@ def own_files(folder: Path) -> list[str]:
     """The report and workbooks of an earlier fit, which a new one outdates."""
     html = folder.expanduser() / "report.html"
     report = html.is_file() and MARK.encode() in html.read_bytes()[:500]
-    return [html.name] * report + [n for n in WORKBOOKS if _is_own(folder.expanduser() / n)]
+    return [html.name] * report + own_workbooks(folder)
+
+
+def own_workbooks(folder: Path) -> list[str]:
+    return [name for name in WORKBOOKS if _is_own(folder.expanduser() / name)]
 
 
 def workbook_name(folder: Path) -> str:

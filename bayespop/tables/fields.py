@@ -144,6 +144,14 @@ class Sheet:
                 places.update(range(min(matches), max(matches) + 1) if spans else matches)
         return [field for field in self.fields if field.place in places]
 
+    def headed_by_values(self) -> list[Field]:
+        """The columns whose headers are numbers or dates, as in a wide sheet, but not totals."""
+        return [
+            field
+            for field in self.fields
+            if any(map(dates.is_value, field.levels)) and not any(map(is_total, field.levels))
+        ]
+
     def adding(self, field: Field) -> "Sheet":
         """With a column that was worked out, and so has no place of its own."""
         place = min(0, *(each.place for each in self.fields)) - _WORKED_OUT

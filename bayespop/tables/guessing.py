@@ -69,7 +69,7 @@ def _for(columns: list[Column], sheet: Sheet, request: Request) -> Iterator[Prop
     counts = next((column for column in columns if column.response), None)
     stem, series = _numbered_headers(spare)
     by_name = stem in {key(request.reading.across or ""), *(c.name for c in request.columns)}
-    if counts and series and (by_name or stem):
+    if counts and series:
         wide = {counts.name: f"{series[0].name}..{series[-1].name}"}
         if by_name:  # as age1, age2 and age3
             fixed, reading = wide, {"across": request.reading.across or stem}

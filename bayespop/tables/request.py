@@ -34,6 +34,11 @@ class Request:
         """The words expected in the header."""
         return _words(*self.choosing, self.reading.values, *self._named(measured=False))
 
+    @cached_property
+    def wanted(self) -> set[str]:
+        """The keys of the `headers` and `measures`, by which the table is found."""
+        return {key(name) for name in self.headers | self.measures} - {""}
+
     def mentions(self, name: str) -> bool:
         """Whether any flag names this column."""
         return name in map(key, _words(*self.choosing, *self.names.values()))

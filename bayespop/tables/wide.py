@@ -15,7 +15,6 @@ from bayespop.tables.limits import check_size
 from bayespop.tables.options import parts
 from bayespop.tables.request import Request
 from bayespop.tables.rows import cell_number
-from bayespop.tables.summaries import is_total
 from bayespop.tables.table import Column
 
 
@@ -52,11 +51,7 @@ def _stack_listed(sheet: Sheet, request: Request, column: Column) -> tuple[Sheet
 
 def _stack_unlisted(sheet: Sheet, request: Request) -> tuple[Sheet, Request]:
     """Stack the columns headed by numbers or dates, if they hold what the sheet seems to lack."""
-    fields = [
-        field
-        for field in sheet.fields
-        if any(map(dates.is_value, field.levels)) and not any(map(is_total, field.levels))
-    ]
+    fields = sheet.headed_by_values()
     request = _with_years(sheet, request, fields)
     columns, names, reading = request.asked_columns(), request.names, request.reading
     across = _across(sheet, request, fields)

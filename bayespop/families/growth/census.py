@@ -158,7 +158,8 @@ def _aged(
         "{} is not a whole number. Give the numbers of animals that were aged.",
     )
     rows = frame.assign(group=group, fecundity=_fecundities(table, options)).astype({"age": int})
-    rows = rows[~_unused(frame)[0]]
+    plus_group, given_by_eggs = _unused(frame)
+    rows = rows[~plus_group]
     table.refuse(
         rows.duplicated(["group", "age"]),
         "age",
@@ -167,7 +168,7 @@ def _aged(
     table.refuse(
         (rows["age"] == 0) & (rows["fecundity"] > 0), "fecundity", "age 0 cannot lay eggs."
     )
-    rows = rows.drop(frame.index[_unused(frame)[1]])
+    rows = rows.drop(frame.index[given_by_eggs])
     if (rows["age"] == 0).any():
         notes.append(
             "The count at age 0 was read as the number hatched. If it is young fish caught "

@@ -18,12 +18,12 @@ def find_table(grid: Grid, request: Request) -> Block:
     def below_header(grid: Grid) -> Body:
         block = header_at(*extent.without_side_tables(grid, header, columns), request)
         block = ending.without_later_tables(Body(block, Usage.of(block, request)), marked_out).block
-        return Body(block, Usage.of(block, request))  # now from this table's rows alone
+        usage = Usage.of(block, request)  # now from this table's rows alone
+        return ending.without_footnotes(Body(block, usage))
 
     body = below_header(grid)
-    if (mended := unshifted(grid, ending.without_footnotes(body).block, body.usage)) is not grid:
+    if (mended := unshifted(grid, body.block, body.usage)) is not grid:
         body = below_header(mended)
-    body = ending.without_footnotes(body)
     body = totals.without_summaries(body, request.labels)
     body = totals.without_sums(body, marked_out)
     body = ending.without_footer(body)

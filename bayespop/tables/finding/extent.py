@@ -48,7 +48,7 @@ def table_columns(grid: Grid, header: int, request: Request) -> np.ndarray:
     columns, and on over any next to them whose rows line up with theirs.
     """
     keys = grid.book.each(key, grid.codes[header], object)
-    wanted = {key(name) for name in request.headers | request.measures} - {""}
+    wanted = request.wanted
     named = np.isin(keys, list(wanted))
     near = grid.codes[max(header - _NEAR, 0) : header + _NEAR]
     on_other_levels = np.isin(grid.book.each(key, near, object), list(wanted - set(keys)))

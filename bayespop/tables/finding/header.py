@@ -22,7 +22,7 @@ def likeliest_header(grid: Grid, request: Request) -> int:
             f"{grid.source}: the table is empty. It needs a header and rows below it."
             + grid.elsewhere
         )
-    wanted = _wanted(request)
+    wanted = request.wanted
     # A measure's name beside numbers may label a row of a sheet turned on its side.
     sure = {key(name) for name in (*request.headers, *filter(is_value, request.measures))} - {""}
     words = np.flatnonzero(grid.book.sorts == WORD)
@@ -44,10 +44,6 @@ def likeliest_header(grid: Grid, request: Request) -> int:
     return int(rows[max(range(len(rows)), key=likeness)])
 
 
-def _wanted(request: Request) -> set[str]:
-    return {key(name) for name in request.headers | request.measures} - {""}
-
-
 def _over_numbers(grid: Grid, row: int, keys: np.ndarray, names: set[str]) -> bool:
     below = grid.book.sorts[grid.codes[row + 1 : row + 1 + _TALLEST, np.isin(keys, list(names))]]
     mostly = (below == VALUE).sum(axis=0) > (below == WORD).sum(axis=0)
@@ -58,7 +54,7 @@ def header_at(grid: Grid, position: int, request: Request) -> Block:
     """The header that includes this row, and every row below it."""
     first = max(position - _TALLEST, 0)
     rows = np.arange(first, min(position + _SEARCHED, len(grid.codes)))
-    top, numbers, start = _Top.of(grid, _wanted(request), rows), grid.rows[rows], position - first
+    top, numbers, start = _Top.of(grid, request.wanted, rows), grid.rows[rows], position - first
     stop = start + 1
     while stop < len(rows) - 1 and stop - start < _TALLEST and top.continues(start, stop):
         stop += 1

@@ -6,12 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from bayespop.tables import cells
-from bayespop.tables.dates import is_value
 from bayespop.tables.fields import Field
 from bayespop.tables.grid import BLANK, VALUE, WORD, Block
 from bayespop.tables.naming import name_fields
 from bayespop.tables.request import Request
-from bayespop.tables.summaries import is_total
 
 _SAMPLED = 500  # rows that show what a column holds
 
@@ -49,11 +47,7 @@ class Usage:
         keys |= chosen & ~measures
         measures |= mask(sheet.among(request.reading.values))
         if not (measures & ~mask(sheet.among("age", "fecundity"))).any():
-            headed = [
-                field
-                for field in sheet.fields
-                if any(map(is_value, field.levels)) and not any(map(is_total, field.levels))
-            ]
+            headed = sheet.headed_by_values()
             if wide := len(headed) > 1:
                 measures = mask(headed) & ~keys
             if not measures.any():
