@@ -49,6 +49,18 @@ def partly_centred(name: str, share: np.ndarray, offset: Any = 0.0) -> Reparamet
     return standardised(name, centre - scale * share * (centre + offset), scale)
 
 
-def centring(spread: float, error: Any) -> Any:
+def centring(spread: Any, error: Any) -> Any:
     """A group's `share`, from guesses at the spread between groups and its own standard error."""
-    return spread**2 / (spread**2 + np.square(error))
+    return spread**2 / (spread**2 + error**2)
+
+
+def near_estimate(name: str, estimate: Any, error: Any) -> Reparameterisation:
+    """As `partly_centred`, for groups whose share depends on other variables of the model.
+
+    Given those, the data put each group at about `estimate`, give or take `error`. The sampler
+    gets the group's distance from the posterior that this would give, in its sds.
+    """
+    node = pm.modelcontext(None)[name].owner
+    centre, spread = node.op.dist_params(node)
+    share = centring(spread, error)
+    return standardised(name, centre + share * (estimate - centre), error * pt.sqrt(share))
