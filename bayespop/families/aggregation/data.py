@@ -142,7 +142,8 @@ def _default_priors(
     if not raw:
         priors["scatter"] = Prior("halfnormal", (0.5,))
     elif options["scatter"] == "yes" and samples["usable"].sum() > max(species, 2):
-        priors["scatter"] = lognormal(0.25, 0.6)
+        # Nearly flat: any pull towards 0 makes planned samples too small where fields differ much.
+        priors["scatter"] = Prior("halfnormal", (0.75,))
     return priors
 
 

@@ -13,7 +13,13 @@ import pytensor.tensor as pt
 
 from bayespop.backend import counts
 from bayespop.core.draws import Draws
-from bayespop.core.reparameterisation import centring, partly_centred, standardised, unconstrained
+from bayespop.core.reparameterisation import (
+    centring,
+    near_estimate,
+    partly_centred,
+    standardised,
+    unconstrained,
+)
 from bayespop.core.sampling import Reparameterisation, Sampling
 from bayespop.families.aggregation import equations
 from bayespop.families.aggregation.data import Data, log_means
@@ -27,7 +33,7 @@ def sampling(data: Data, model: pm.Model) -> Sampling:
     if data.varied:
         steps.append(partly_centred("mean_by_sample_id", _sample_centring(samples)))
     if data.off_law:
-        steps.append(partly_centred("off_law_by_sample_id", _off_law_centring(samples)))
+        steps.append(_off_law(data, model))
 
     def starts(prior: Draws, rng: np.random.Generator) -> Draws:
         near = rng.lognormal(log_means(samples), 0.3, (len(prior["mean_sd"]), len(samples)))
@@ -91,19 +97,34 @@ def _sample_centring(samples: pd.DataFrame) -> np.ndarray:
     return np.asarray(centring(np.fmax(within, 0.1), error))
 
 
-def _off_law_centring(samples: pd.DataFrame) -> np.ndarray:
-    filled = np.minimum(samples["total"], samples["units"]).to_numpy()
-    # Many samples make a deep funnel if the scatter may be small, so err towards not centring.
-    return np.asarray(centring(0.15, np.sqrt(4 / (filled + 0.1))))
+def _off_law(data: Data, model: pm.Model) -> Reparameterisation:
+    """Each sample's factor lies near its own variance over the law's, if it has many insects."""
+    samples, usable = data.samples, data.samples["usable"]
+    filled = np.minimum(samples["total"], samples["units"]) * usable
+    own = {
+        "mean": np.exp(log_means(samples)),
+        "dispersion": (samples["variance"] / samples["mean"]).where(usable, 1).clip(lower=1),
+        "error": np.sqrt(4 / (filled + 0.1)),
+    }
+    mean, dispersion, error = (
+        pm.Data(f"own_{name}", np.asarray(values), dims="sample_id") for name, values in own.items()
+    )
+    by_law = 1 + equations.excess(data.law, _law(data, model), mean, pt)
+    return near_estimate("off_law_by_sample_id", pt.log(dispersion / by_law), error)
+
+
+def _law(data: Data, model: pm.Model) -> dict[str, Any]:
+    """Each sample's values of the law's parameters."""
+    return {
+        name: model[f"{name}_by_species"][model["species_index"]] if data.species else model[name]
+        for name in data.parameters
+    }
 
 
 def _fused(data: Data, model: pm.Model) -> Any:
     """Each count's log probability with free zeros."""
     count, sample, mean = model["count_observed"], model["group"], model["mean_by_sample_id"]
-    law = {
-        name: model[f"{name}_by_species"][model["species_index"]] if data.species else model[name]
-        for name in data.parameters
-    }
+    law = _law(data, model)
     law |= {"off_law": model["off_law_by_sample_id"]} if data.off_law else {}
     rate, beyond, k = equations.hurdle(data.law, law, mean, pt)
     others = beyond[sample], k[sample], pt.maximum(count - 1, 0)
