@@ -14,7 +14,8 @@ __all__ = ["NUMPY", "candidates", "drawn_from_the_prior", "function", "prepared"
 
 def candidates(model, table, **columns):
     """The prepared data of each candidate."""
-    return model._specification.candidates(model._read(table, columns))[0]
+    named = [c.name for c in model._family.columns if c.only_if_named and c.name in table]
+    return model._specification.candidates(model._read(table, {n: n for n in named} | columns))[0]
 
 
 def prepared(model, table, **columns):

@@ -201,6 +201,33 @@ add(
     bp.Migration(curve="gompertz", flocks=1, clumped="yes", **SERIAL),
     seasons(1990, 1991),
 )
+PASSING = {"counted": "passing", "onset": "sharp", "clumped": "yes"}
+add(
+    "migration-passing-span-effort",
+    bp.Migration(curve="normal", flocks=2, **PASSING),
+    simulated(skipping(4), time=DAYS, span=[3, 2] * 7, effort=[1, 1, 0.5, 0.5] * 3 + [1, 1]),
+)
+
+
+def watched(model):
+    """Four years of two watches a day, of which the last year is unfinished."""
+    rng, years = np.random.default_rng(1), []
+    for year, spring in enumerate([7.5, 9, 6, 8]):
+        time = np.repeat(DAYS[: 6 if year == 3 else 12], 2)
+        table = model.simulate(seed=year, time=time, effort=rng.integers(1, 5, len(time)) / 8)
+        columns = {"covariates[wind]": rng.choice(["N", "S", "W"], len(time))}
+        columns |= {"covariates[tide]": rng.normal(size=len(time))}
+        years.append(
+            table.assign(season=2001 + year, **columns, **{"timing_covariates[t]": spring})
+        )
+    return pd.concat(years)
+
+
+add(
+    "migration-passing-covariates-forecast",
+    bp.Migration(curve="power", flocks=1, serial_noise="yes", abundance_trend="yes", **PASSING),
+    watched,
+)
 
 # Aggregation and occupancy
 

@@ -102,7 +102,7 @@ def _table(parser: ArgumentParser, family: Family) -> None:
     add("--visits", metavar="FILE", help="every visit made: those with no record count as 0")
     text = "for a wide sheet, what its headers are, as in --count Q1..Q10 --across quadrat"
     add("--across", metavar="NAME", help=text)
-    if any(column.many for column in family.columns):
+    if any(column.many and not column.mixed for column in family.columns):
         text = "the column of numbers, if the sheet has a row per species or stage"
         add("--values", metavar="COL", help=text)
     for name, text in _CHOSEN.items():

@@ -66,3 +66,4 @@ class Description:
     axis: tuple[str, np.ndarray] | None = None
     # Writes a value of the quantity with this label, as a date or a percentage for example.
     write: Callable[[str, float], str] = lambda label, value: rounded(value)
+    reword: Callable[[str], str] = str  # puts a quantity's meaning into the user's words

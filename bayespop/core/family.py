@@ -20,6 +20,8 @@ from bayespop.core.sampling import Sampling
 from bayespop.core.settings import Settings, items
 from bayespop.tables.table import Column, Table
 
+Shortlist = Mapping[str, tuple[Any, ...]]
+
 
 @dataclass(frozen=True)
 class Option:
@@ -151,8 +153,8 @@ class Family:
     sampling: Callable[[Any, Any], Sampling] = lambda data, model: Sampling()
     # Checks and completes a table once, as it is read, whatever the options.
     tidy: Callable[[Table], Table] = lambda table: table
-    # The options' usual values for a table on which the full search would take too long.
-    shortlist: Callable[[pd.DataFrame], Mapping[str, tuple[Any, ...]]] = lambda frame: {}
+    # (frame, options as given): usual values that suit this table, or keep its search short.
+    shortlist: Callable[[pd.DataFrame, Mapping[str, Any]], Shortlist] = lambda frame, given: {}
     # (options): a candidate's odds in the blend before its score is known.
     odds: Callable[[Mapping[str, Any]], float] = lambda options: 1.0
 

@@ -40,6 +40,7 @@ class Prepared:
     # narrow them; and labels of those that the user gave as known.
     unidentified: tuple[str, ...] = ()
     supplied: tuple[str, ...] = ()
+    uses_data: tuple[str, ...] = ()  # quantities that do so here, as `Quantity.uses_data` says
 
     @property
     def frame(self) -> pd.DataFrame:

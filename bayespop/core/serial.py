@@ -122,6 +122,48 @@ def simulate(
     return y.astype(int) if serial.counted else y
 
 
+def factors(
+    serial: Serial,
+    mean: np.ndarray,
+    time: np.ndarray,
+    y: np.ndarray,
+    wanted: np.ndarray,
+    rng: np.random.Generator,
+) -> np.ndarray:
+    """Draws of one series' passing factor at the `wanted` times, given all of its counts.
+
+    What the filter knows at each count is taken to be lognormal, and the log is then drawn from
+    the last time back to the first (Carter & Kohn 1994). The result is (draw, wanted).
+    """
+    times = np.r_[time, wanted]
+    order, lasting = np.argsort(times, kind="stable"), np.log1p(serial.share * serial.variance)
+    kept = np.exp(-np.diff(times[order], prepend=-NEVER)[:, None, None] / serial.time)
+    gap, level, doubt = gaps(time, 0 * time), 1.0, 0.0
+
+    def carried(centre: Any, variance: Any, kept: Any) -> tuple[Any, Any]:
+        return kept * centre - (1 - kept) * lasting / 2, lasting + kept**2 * (variance - lasting)
+
+    known = [(0.0, lasting)]
+    for i, share in zip(order, kept, strict=True):
+        if i >= len(time):
+            known.append(carried(*known[-1], share))
+            continue
+        level, doubt = serial.updated(*serial.carried(level, doubt, gap[i]), mean[:, [i]], y[i])
+        variance = np.log1p(doubt)
+        known.append((np.log(np.maximum(level, 1e-12)) - variance / 2, variance))
+
+    logs = np.empty((len(times), len(mean), 1))
+    for step in reversed(range(len(times))):
+        centre, variance = known[step + 1]
+        if step + 1 < len(times):
+            expected, spread = carried(centre, variance, kept[step + 1])
+            pull = kept[step + 1] * variance / (spread + 1e-300)
+            centre = centre + pull * (logs[order[step + 1]] - expected)
+            variance = np.maximum(variance * (1 - pull * kept[step + 1]), 0)
+        logs[order[step]] = centre + np.sqrt(variance) * rng.standard_normal((len(mean), 1))
+    return np.asarray(np.exp(logs[len(time) :, :, 0].T))
+
+
 def _forecasts(
     serial: Serial, mean: np.ndarray, gap: np.ndarray, count_of: Callable[..., np.ndarray]
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

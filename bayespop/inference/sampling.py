@@ -120,7 +120,9 @@ class Sampler:
 
     @property
     def _can_jump(self) -> bool:
-        return max(map(len, self.blocks.coordinates)) <= _WIDEST_JUMP
+        # What groups share moves by trajectories, so only the groups' own blocks need be narrow.
+        shared, *groups = self.blocks.coordinates
+        return max(map(len, groups or [shared])) <= _WIDEST_JUMP
 
     def _search(self, starts: np.ndarray) -> Chains:
         if self._pilot_chains is None:

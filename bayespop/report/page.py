@@ -103,7 +103,7 @@ def _quantities(result: Result) -> pd.DataFrame:
     rows = []
     for (name, row), chance in zip(summary(result).iterrows(), exists, strict=True):
         declared = result.family.quantity(name)
-        meaning = declared.meaning
+        meaning = result.description.reword(declared.meaning)
         if declared.is_probability:
             cells = (percent(row["mean"]), "", "")
         elif math.isnan(row["median"]):

@@ -23,7 +23,8 @@ _FITTED = (
 def sheets(
     result: Result, summary: pd.DataFrame, comparison: pd.DataFrame
 ) -> dict[str, pd.DataFrame]:
-    meanings = [result.family.quantity(name).meaning for name in summary["quantity"]]
+    reword = result.description.reword
+    meanings = [reword(result.family.quantity(name).meaning) for name in summary["quantity"]]
     return {
         "answer": _answer(result),
         "summary": summary.assign(meaning=meanings),

@@ -24,6 +24,10 @@ def match_columns(sheet: Sheet, request: Request) -> Layout:
         unasked = given is None and not column.required and not own
         if unasked and (not sheet.has(column.name) or key(column.name) in taken):
             continue
+        if unasked and column.only_if_named:
+            header = sheet.among(column.name)[0].name
+            notes += (f"Column {header!r} was not used. {flag(column.name)} would use it.",)
+            continue
         may_be_long = column.many and not in_rows and not own
         if may_be_long and (labels := long.labels_of(sheet, column, request)):
             in_rows = Role(column, labels)

@@ -40,7 +40,8 @@ def sum_rows(checked: Checked, selection: Selection, request: Request) -> Checke
         agreed = rows[name].transform("first")
         differs = frame[name].notna() & (frame[name] != agreed)
         column = readers[name].column if name in readers else None
-        if column and (column.mean_over or (column.kind == "number" and column.many)):
+        measured = column and (column.kind == "number" or column.mixed) and column.many
+        if column and (column.mean_over or (measured and frame[name].dtype.kind == "f")):
             averaged += [table.headers[name]] * int(differs.any())
             weight = frame[name].notna() * frame.get(column.mean_over, 1)
             agreed = (frame[name] * weight / weight.groupby(group).transform("sum")).groupby(group)
@@ -57,7 +58,8 @@ def sum_rows(checked: Checked, selection: Selection, request: Request) -> Checke
         f"Messages name a sum by its first {unit}."
     )
     for name, reader in readers.items():
-        if reader.column.many and reader.column.kind == "label" and sums[name].is_unique:
+        is_group = reader.column.many and reader.column.kind == "label" and not reader.column.mixed
+        if is_group and sums[name].is_unique:
             table = replace(table, frame=table.frame.drop(columns=name)).noting(
                 f"Each {reader.field.name} is now one row, so it is not fitted as a group."
             )

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from bayespop.tables import cells
+from bayespop.tables.covariates import NumbersOrLabels
 from bayespop.tables.layout import Layout
 from bayespop.tables.numbers import Ages, Numbers
 from bayespop.tables.percentages import Parts
@@ -11,7 +12,7 @@ from bayespop.tables.readers import Labels, Reader
 from bayespop.tables.request import Request
 from bayespop.tables.rows import LeftOut
 from bayespop.tables.selection import Checked, Selection
-from bayespop.tables.table import Table
+from bayespop.tables.table import Column, Table
 from bayespop.tables.times import Times
 
 _READERS: dict[str, type[Reader]] = {"label": Labels, "time": Times, "age": Ages}
@@ -20,15 +21,16 @@ _READERS: dict[str, type[Reader]] = {"label": Labels, "time": Times, "age": Ages
 def choose_readers(layout: Layout, request: Request) -> Selection:
     """Every row, with readers that all later choices of rows share."""
     sheet, reading, notes = layout.sheet, request.reading, layout.notes
-    readers = tuple(
-        _READERS.get(role.column.kind, Parts if role.column.summed else Numbers)(
-            layout, role, reading
-        )
-        for role in layout.roles
-    )
+    readers = tuple(_reader(role.column)(layout, role, reading) for role in layout.roles)
     if reading.blanks == "zero" and not any(reader.zeros for reader in readers):
         notes += ("--blanks zero applies to none of these columns.",)
     return Selection(sheet, readers, layout.spread, np.arange(len(sheet.rows)), notes)
+
+
+def _reader(column: Column) -> type[Reader]:
+    if column.mixed:
+        return NumbersOrLabels
+    return _READERS.get(column.kind, Parts if column.summed else Numbers)
 
 
 def drop_missed(selection: Selection) -> Selection:

@@ -306,10 +306,11 @@ def _diagnostics(
     labels = stacked["quantity"].values
     declared = [family.quantity(label) for label in labels]
     spanned = quantities.prior_spanned(stacked, quantities.stack(prior, posterior.names))
+    uses_data = [each.uses_data or each.name in data.uses_data for each in declared]
     columns = dict(zip(("r_hat", "ess_bulk", "ess_tail"), posterior.mixed, strict=True)) | {
         "prior_sensitivity": quantities.sensitivity(stacked, of_prior),
         "likelihood_sensitivity": quantities.sensitivity(stacked, of_data),
-        "prior_spanned": np.where([each.uses_data for each in declared], 0, spanned),
+        "prior_spanned": np.where(uses_data, 0, spanned),
         quantities.UNIDENTIFIED: np.isin(labels, data.unidentified)
         | np.isin([each.name for each in declared], data.unidentified),
     }

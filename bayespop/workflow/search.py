@@ -103,7 +103,7 @@ class _Race:
     def finish(self) -> Standings:
         self._fit_contenders()
         table, standings = self.entrants[0].table, self.standings
-        fixed = self.family.shortlist(table.frame)
+        fixed = self.family.shortlist(table.frame, self.specification.given)
         for option in self.family.options:
             searched = len({data.options[option.name] for data in self.entrants}) > 1
             if self.specification.given[option.name] is not None or option.name in fixed:

@@ -89,13 +89,13 @@ class Specification:
             reason = refusal.removeprefix(f"{table.source}: ").replace(table.source, "the table")
             notes.append(f"Some models were not tried: {reason}")
         for name, given in self.given.items():
-            if isinstance(given, str) and all(options[name] != given for options in tried):
+            if isinstance(given, str | int) and all(options[name] != given for options in tried):
                 notes.append(f"{flag(name)} {given} does not apply with the other options.")
         self._require_priors_used(candidates)
         return candidates, notes
 
     def _values(self, table: Table) -> tuple[dict[str, Any], list[str]]:
-        shortlist, values, notes = self.family.shortlist(table.frame), {}, []
+        shortlist, values, notes = self.family.shortlist(table.frame, self.given), {}, []
         for option in self.family.options:
             name, given = option.name, self.given[option.name]
             usual = tuple(value for value in option.usual if option.suits(value, table.frame))

@@ -42,3 +42,22 @@ def test_simulated_counts_keep_their_mean_and_forget_with_time(clumping):
 
 def test_no_rows_have_no_gaps():
     assert serial.gaps(TIME[:0], SERIES[:0]).shape == (0,)
+
+
+def test_the_factor_between_exact_counts_is_a_lognormal_bridge():
+    """With no fresh noise, huge counts fix the factor, and a Gaussian process gives the rest."""
+    noise, draws = serial.Serial(0.3, 1 - 1e-9, 4.0, 0.0, True), 20_000
+    time, known, wanted = np.array([0.0, 5]), np.array([1.8, 0.7]), np.array([-3.0, 1, 3, 7])
+    mean, rng = np.full((draws, 2), 1e9), np.random.default_rng(1)
+    logs = np.log(serial.factors(noise, mean, time, 1e9 * known, wanted, rng))
+
+    def covariance(a, b):
+        return np.log(1.3) * np.exp(-np.abs(a[:, None] - b) / 4)
+
+    pull, centre = (
+        covariance(wanted, time) @ np.linalg.inv(covariance(time, time)),
+        -np.log(1.3) / 2,
+    )
+    assert logs.mean(0) == pytest.approx(centre + pull @ (np.log(known) - centre), abs=0.015)
+    spread = covariance(wanted, wanted) - pull @ covariance(time, wanted)
+    assert np.cov(logs.T) == pytest.approx(spread, abs=0.01)  # each about 4 standard errors

@@ -53,7 +53,7 @@ def test_arviz_opens_the_file(fit, saved):
 
 
 def test_a_saved_fit_keeps_its_priors_when_the_defaults_change(fit, saved, monkeypatch):
-    monkeypatch.setattr("bayespop.families.migration.data._default_priors", lambda *_: {})
+    monkeypatch.setattr("bayespop.families.migration.data.default_priors", lambda *_: {})
     assert result_of(bp.load(saved)).data.priors == result_of(fit).data.priors
 
 

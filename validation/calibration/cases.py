@@ -40,7 +40,8 @@ class Case:
 
     def prepared(self, frame: pd.DataFrame, priors_of: Prepared | None = None) -> Any:
         """A table with its default priors, or with those of another."""
-        table, options = self.model._read(frame, {}), self.model._specification.single()
+        named = {c.name: c.name for c in self.family.columns if c.only_if_named and c.name in frame}
+        table, options = self.model._read(frame, named), self.model._specification.single()
         stored = {name: str(p) for name, p in priors_of.priors.items()} if priors_of else None
         return self.family.bind(table, options, {}, stored)
 

@@ -33,6 +33,15 @@ class Migration(Model, family=FAMILY):
         applies to "negbin" noise.
     onset : {"sharp", "rounded"}, default "sharp"
         Whether a flock starts at once, as in the paper, or over a tenth of its mean stay.
+    counted : {"present", "passing"}, optional
+        Whether a count is of the animals at the site, or of those that went by, as at a weir, a
+        hawk watch or a trap. Default: "present", or "passing" if there is a ``span``.
+    abundance_trend : {"yes", "no"} or bool, default "yes"
+        Whether numbers may rise or fall over three or more years.
+    noun, time_unit : str, optional
+        The answer's words, such as "moths" and "week". Default: from the headers where they tell.
+    full_effort : float, optional
+        The ``effort`` of a whole day's counting. Default: what one day in twenty exceeds.
     priors : dict, optional
         By name, a plausible range such as ``(110, 125)`` or text such as ``"normal(118, 4)"``.
 
@@ -44,6 +53,10 @@ class Migration(Model, family=FAMILY):
     - ``count``: the number seen; blank if the survey was missed.
     - ``season``, optional: by default from the dates. Seasons are partly pooled.
     - ``coverage``, optional: the share of the site surveyed.
+    - ``effort``, if named: what the count is proportional to, such as the minutes watched.
+    - ``span``, if named: the time over which a trap gathered its catch, up to ``time``.
+    - ``covariates``, if named: numbers or categories that act on the count, such as wind.
+    - ``timing_covariates``, if named: those that act on a season's timing, such as warmth.
 
     `Fit.predict` takes ``time`` and ``season``.
 
@@ -65,3 +78,8 @@ class Migration(Model, family=FAMILY):
     serial_noise: bool | str | Sequence[str] | None = None
     clumped: bool | str | Sequence[str] | None = None
     onset: str | Sequence[str] | None = None
+    counted: str | Sequence[str] | None = None
+    abundance_trend: bool | str | Sequence[str] | None = None
+    noun: str | None = None
+    time_unit: str | None = None
+    full_effort: float | None = None

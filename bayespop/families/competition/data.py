@@ -172,7 +172,7 @@ def _with_notes(table: Table) -> Table:
     return table
 
 
-def shortlist(frame: pd.DataFrame) -> dict[str, tuple[Any, ...]]:
+def shortlist(frame: pd.DataFrame, given: Mapping[str, Any]) -> dict[str, tuple[Any, ...]]:
     design = Design.of(frame)
     by_rate = tuple(name for name, response in RESPONSES.items() if response.removes == "rate")
     responses = by_rate if len(design.tested) >= 3 else by_rate[:1]

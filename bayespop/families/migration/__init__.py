@@ -1,10 +1,20 @@
 """Flocks passing through a stopover site (Sasaki, Hironaka & Nakata 1991)."""
 
 from bayespop.base.errors import counted
-from bayespop.core import clumps, serial
-from bayespop.core.family import Deferred, Family, Option, Quantity
+from bayespop.core import clumps, covariates, effort, serial, words
+from bayespop.core.family import Deferred, Family, Input, Option, Quantity
 from bayespop.core.priors import Parameter
-from bayespop.families.migration import data, equations, posterior, report, review, simulate
+from bayespop.core.settings import one_positive
+from bayespop.families.migration import (
+    candidates,
+    data,
+    equations,
+    posterior,
+    quantities,
+    report,
+    review,
+    simulate,
+)
 from bayespop.tables.table import Column
 
 FAMILY = Family(
@@ -15,14 +25,18 @@ FAMILY = Family(
         Column("count", "amount", "the number seen; blank if missed", response=True),
         Column("season", "label", "the season (default: from the dates)", required=False),
         Column("coverage", "share", "the share of the site surveyed", required=False),
+        effort.EFFORT,
+        effort.SPAN,
+        covariates.column("covariates", "what acts on a count, such as wind or the observer"),
+        covariates.column("timing_covariates", "what acts on a season's timing, such as warmth"),
     ),
     options=(
         Option(
             "curve",
             tuple(equations.CURVES),
             ("gompertz", "normal", "exponential", "power"),
-            "the shape of a wave; power can trail on either side, and is tried with one flock",
-            goes_with=lambda options: options["curve"] != "power" or options["flocks"] == 1,
+            "the shape of a wave; power can trail on either side",
+            goes_with=candidates.curve_goes_with,
         ),
         Option(
             "flocks",
@@ -38,6 +52,8 @@ FAMILY = Family(
             (1,),
             "the site's place in the chain of stopovers",
             "transit {}".format,
+            former=1,
+            applies=lambda options: options.get("counted") != "passing",
             blends=False,
         ),
         Option(
@@ -57,11 +73,38 @@ FAMILY = Family(
             "{} onset".format,
             former="rounded",
         ),
+        Option(
+            "counted",
+            ("present", "passing"),
+            ("present",),
+            "whether a count is of those at the site, or of those that went by, as at a weir or "
+            "a trap; passing with --span",
+            former="present",
+            blends=False,
+        ),
+        Option(
+            "abundance_trend",
+            ("no", "yes"),
+            ("yes",),
+            "whether numbers may rise or fall over three or more years",
+            lambda value: f"{'with' if value == 'yes' else 'without'} a trend in numbers",
+            former="no",
+        ),
+    ),
+    inputs=(
+        *words.INPUTS,
+        Input(
+            "full_effort",
+            "the --effort of a whole day's counting (default: what 1 day in 20 exceeds)",
+            one_positive("full_effort"),
+            "X",
+        ),
     ),
     parameters=(
         Parameter("peak_time", "real", "day on which a flock peaks", "flock"),
         Parameter("peak_count", "positive", "birds of a flock present at its peak", "flock"),
         Parameter("mean_stay", "positive", "days a bird stays", "flock"),
+        Parameter("width", "positive", "about the sd of a flock's dates, in days", "flock"),
         Parameter("power", "positive", "how the wave ends: 1 is slowly, over 4 abruptly"),
         Parameter("rise", "positive", "how the wave starts: 1 is abruptly, over 4 slowly"),
         Parameter("lean", "real", "how much longer the wave takes to fall, and less to rise"),
@@ -72,15 +115,34 @@ FAMILY = Family(
         *serial.PARAMETERS,
         clumps.PARAMETER,
         Parameter("peak_trend", "real", "change in the flocks' peak dates, in days a year"),
+        Parameter("size_trend", "real", "change in the log of the flocks' peak counts, per year"),
         Parameter("timing_sd", "positive", "spread of peak times between seasons, in days"),
         Parameter("size_sd", "positive", "spread of log flock size between seasons"),
         Parameter("stay_sd", "positive", "spread of log mean stay between seasons"),
+        Parameter("width_sd", "positive", "spread of log width between seasons"),
+        Parameter(
+            "effect",
+            "positive",
+            "ratio of counts: for 1 more of a number, or in a category against the average",
+            "term",
+            variable="sampled_effect",
+        ),
+        Parameter(
+            "timing_effect",
+            "real",
+            "days later: for 1 more of a number, or in a category against the average",
+            "timing_term",
+            variable="sampled_timing_effect",
+        ),
     ),
     settings={
         "time": "the survey days (default: throughout the passage)",
         "peak_time": "each flock's peak day",
         "peak_count": "each flock's peak count",
         "mean_stay": "each flock's mean stay",
+        "width": "under --counted passing, each flock's width in place of its stay",
+        "effort": "the effort, where 1 is a whole day's, once or for each survey",
+        "span": "the time over which each catch was gathered, once or for each",
         "power": "how abruptly the power curve ends (default: 3)",
         "rise": "how slowly it starts (default: 3)",
         "background": "birds present outside any flock",
@@ -108,15 +170,24 @@ FAMILY = Family(
         Quantity("onset", "day on which the first birds arrive (a)"),
         Quantity("bird_days", "the flock's use of the site: birds times days"),
         Quantity("total_bird_days", "bird-days of all flocks", headline=True),
+        Quantity("total_passed", "birds that passed, counted or not", headline=True),
+        Quantity("share_counted", "the share of those that were counted"),
+        Quantity(
+            "share_passed", "the share of the season's passage that is over by its last count"
+        ),
         Quantity("passage_05", "day by which 5% of bird-days have passed"),
         Quantity("passage_50", "median passage day", headline=True),
         Quantity("passage_95", "day by which 95% of bird-days have passed"),
         Quantity(
             "trend", "change in median passage, in days a year; positive is later", headline=True
         ),
+        Quantity("abundance_trend", "change in the total, in percent a year", headline=True),
+        Quantity("size_trend", is_nuisance=True),
         Quantity("passage_50_change", "days later than in the season before"),
         Quantity("peak_time_change", "days later than in the season before"),
         Quantity("total_bird_days_ratio", "ratio to the season before"),
+        Quantity("total_passed_ratio", "ratio to the season before"),
+        Quantity("width_ratio", "ratio to the season before"),
         Quantity("flock_size_ratio", "ratio to the season before"),
         Quantity("mean_stay_ratio", "ratio to the season before"),
     ),
@@ -124,12 +195,12 @@ FAMILY = Family(
     prepare=data.prepare,
     build=Deferred(f"{__name__}.model", "build"),
     likelihood=posterior.likelihood,
-    quantities=posterior.quantities,
+    quantities=quantities.quantities,
     predict=posterior.predict,
     review=review.review,
     describe=report.describe,
     simulate=simulate.simulate,
     sampling=Deferred(f"{__name__}.sampling", "sampling"),
-    shortlist=data.shortlist,
-    odds=data.odds,
+    shortlist=candidates.shortlist,
+    odds=candidates.odds,
 )

@@ -1,31 +1,42 @@
-"""From a table of surveys to the migration model's rows and default priors."""
+"""From a table of surveys to the migration model's rows."""
 
-import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from bayespop.base.errors import counted, some
-from bayespop.core import clumps, serial
-from bayespop.core.counting import CountLaw, laws
+from bayespop.base.errors import InputError, counted, some
+from bayespop.core import effort as efforts
+from bayespop.core.counting import CountLaw
+from bayespop.core.covariates import Covariates
 from bayespop.core.draws import Draws
+from bayespop.core.effort import Effort
 from bayespop.core.likelihoods import detection_limit
 from bayespop.core.observations import Observations
 from bayespop.core.prepared import Prepared
-from bayespop.core.priors import Prior, gamma, lognormal, normal
-from bayespop.families.migration.equations import ROUNDING, Shape, shape_of
+from bayespop.core.words import Words
+from bayespop.families.migration.equations import ROUNDING, Flocks, Shape, shape_of
+from bayespop.families.migration.priors import (
+    LENGTHS,
+    NOISES,
+    Scales,
+    default_priors,
+    effect_priors,
+    rates,
+)
+from bayespop.tables.covariates import UNRECORDED
 from bayespop.tables.rows import rows_named
 from bayespop.tables.seasons import season_years, with_seasons
 from bayespop.tables.table import Table, cell_error
 
-# The choices of --noise, with priors that suit counts of wild flocks.
-NOISES = laws(
-    k=(lambda top: 8.0, 1.5), sigma=(lambda top: top / 10, 1.5), log_sigma=(lambda top: 0.4, 0.8)
+# Of animals that pass, these are the counts themselves with the gaps filled.
+_COUNTED = (
+    *("total_passed", "total_passed_ratio", "share_counted", "share_passed"),
+    *("passage_05", "passage_50", "passage_95", "passage_50_change", "trend", "abundance_trend"),
 )
-_LARGE = 200  # rows
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -34,6 +45,46 @@ class Data(Prepared):
     seasons: list[str]
     years: np.ndarray | None  # of each season, where dates or its name give one
     limit: float  # under lognormal noise, a count below this is recorded as 0
+    effort: Effort
+    on_counts: Covariates
+    on_timing: Covariates
+    words: Words
+
+    @property
+    def passing(self) -> bool:
+        return bool(self.options["counted"] == "passing")
+
+    @property
+    def names(self) -> Flocks:
+        """Of a flock's parameters. Animals that pass have a width in place of a stay."""
+        return Flocks("peak_time", "peak_count", LENGTHS[self.options["counted"]][0])
+
+    @property
+    def total(self) -> str:
+        """The name of the quantity that measures a season's size."""
+        return "total_passed" if self.passing else "total_bird_days"
+
+    @property
+    def wave(self) -> str:
+        return "flock" if self.words.animals == "birds" and not self.passing else "wave"
+
+    @property
+    def amount(self) -> str:
+        """What `total` counts."""
+        return self.words.animals if self.passing else self.words.use
+
+    @cached_property
+    def counted(self) -> np.ndarray:
+        """The sum of each season's counts."""
+        return np.asarray(self.frame.groupby("season", sort=False)["count"].sum())
+
+    @cached_property
+    def timing_design(self) -> np.ndarray:
+        return self.on_timing.design(_by_season(self.table))
+
+    @property
+    def unfinished(self) -> bool:
+        return "current_season" in self.coords
 
     @property
     def flocks(self) -> range:
@@ -71,69 +122,114 @@ class Data(Prepared):
 
 
 def tidy(table: Table) -> Table:
-    table = with_seasons(table)
+    table = with_seasons(efforts.tidy(table, "count"))
     frame = table.frame
     frame["coverage"] = frame.get("coverage", 1.0)
-    frame = frame[[c for c in ("season", "date", "time", "count", "coverage") if c in frame]]
-    table = Table(frame, table.source, table.headers, table.notes)
-    if (repeated := frame.duplicated(["season", "time"])).any():
+    first = [c for c in ("season", "date", "time", "count", "coverage") if c in frame]
+    table = replace(table, frame=frame[first + [c for c in frame if c not in first]])
+    if "effort" not in frame and (repeated := frame.duplicated(["season", "time"])).any():
         table = table.noting(
             f"A time is repeated in {rows_named(sorted(frame.index[repeated]))}. Each row "
-            "counts as a separate survey of the whole site: add up its parts or hours with "
+            "counts as a separate survey of the whole site, or with --counted passing as an "
+            "equal part of that day's count: add up its parts or hours with "
             f"--sum-by {table.headers['time']}, or pick one with --where."
         )
     seasons = frame.groupby("season", sort=False)
     thin = (seasons.size() < 3) | (seasons["count"].max() == 0)
     if len(thin) > 1 and thin.any():
         table = table.noting(
-            f"There are fewer than three surveys, or no birds, in {some(thin.index[thin])}. "
+            f"There are fewer than three surveys, or only zeros, in {some(thin.index[thin])}. "
             "Check for a mistyped date: estimates there come mostly from the other seasons."
         )
     return table
 
 
-def shortlist(frame: pd.DataFrame) -> dict[str, tuple[Any, ...]]:
-    if frame["season"].nunique() == 1:
-        return {}
-    # Several seasons show how much noise carries over, so allowing for it costs little precision.
-    pooled = {"serial_noise": ("yes",)}
-    return pooled | {"curve": ("gompertz",), "flocks": (1, 2)} if len(frame) > _LARGE else pooled
-
-
-def odds(options: Mapping[str, Any]) -> float:
-    """A freer curve or a further flock nearly always ties, and would widen every answer.
-
-    So each starts at long odds, unless the counts are already seen to stray from the curve.
-    """
-    free = options["curve"] == "power"
-    if options["serial_noise"] == "yes":
-        return 0.5 if free else 1.0
-    return float(50.0 ** -(free + options["flocks"] - 1))
-
-
 def prepare(table: Table, options: Mapping[str, Any]) -> Data:
     _require_counts(table, options)
-    frame = table.frame
+    passing = options["counted"] == "passing"
+    rows, effort = _with_effort(table, options)
+    scales = Scales.of(rows, effort, options["flocks"])
+    if effort.is_flow:
+        effort = replace(effort, nodes=efforts.nodes_for(rows, scales.spread))
     shape = shape_of(options["curve"], options["transit"], ROUNDING[options["onset"]])
-    seasons, named_years = list(frame["season"].unique()), season_years(frame)
+    seasons, named_years = list(rows["season"].unique()), season_years(rows)
     years = None if named_years is None else named_years.to_numpy()
-    coords: dict[str, list[Any]] = {"flock": list(range(1, options["flocks"] + 1))}
-    if len(seasons) > 1:
-        coords |= {"season": seasons, "later_season": seasons[1:]}
+    on_counts, on_timing = Covariates.of(table, "covariates", rows), _on_timing(table)
+    coords: dict[str, list[Any]] = {
+        "flock": list(range(1, options["flocks"] + 1)),
+        "season": seasons * (len(seasons) > 1),
+        "later_season": seasons[1:],
+        "current_season": seasons[-1:] * _is_unfinished(rows, effort),
+        "node": list(range(effort.nodes)) * effort.is_flow,
+        "term": on_counts.labels,
+        "timing_term": on_timing.labels,
+    }
+    distinct_years = 0 if years is None else len(set(years))
     return Data(
         table=table,
         options=options,
-        observations=Observations(
-            frame.assign(survey=range(len(frame))), "count", links=("survey",)
-        ),
-        priors=_default_priors(frame, options, shape, years),
-        coords=coords,
+        observations=Observations(rows.assign(survey=range(len(rows))), "count", links=("survey",)),
+        priors=default_priors(scales, options, shape, len(seasons), distinct_years)
+        | effect_priors(scales, on_counts, on_timing),
+        coords={dim: labels for dim, labels in coords.items() if labels},
         grouping="season" if len(seasons) > 1 else None,
+        uses_data=_COUNTED * passing,
         shape=shape,
         seasons=seasons,
         years=years,
-        limit=detection_limit(frame["count"].to_numpy(float)),
+        limit=detection_limit(rows["count"].to_numpy(float)),
+        effort=effort,
+        on_counts=on_counts,
+        on_timing=on_timing,
+        words=Words.of(table, options, "animals" if passing else "birds"),
     )
+
+
+def _with_effort(table: Table, options: Mapping[str, Any]) -> tuple[pd.DataFrame, Effort]:
+    rows, passing = table.frame, options["counted"] == "passing"
+    days, effort = rows.groupby(["season", "time"]), Effort(is_flow=passing or "span" in rows)
+    if "effort" in rows:
+        usual = efforts.fullest(days["effort"].sum() if passing else rows["effort"])
+        return rows, replace(effort, whole=options.get("full_effort") or usual)
+    if options.get("full_effort"):
+        raise InputError("--full-effort needs the column of each count's effort. Add --effort.")
+    if passing and days.ngroups < len(rows):  # a day's rows share its passage
+        rows = rows.assign(effort=1 / days["coverage"].transform("sum").clip(lower=1))
+    return rows, effort
+
+
+def _by_season(table: Table) -> pd.DataFrame:
+    """Each season's timing covariates: a number's mean, or its one category."""
+    frame, values = table.frame, {}
+    for name in (f"timing_covariates[{header}]" for header in table.labels("timing_covariates")):
+        if frame[name].dtype.kind == "f":
+            values[name] = frame[name].groupby(frame["season"], sort=False).mean()
+            continue
+        known = frame[name].mask(frame[name] == UNRECORDED)
+        seasons = known.groupby(frame["season"], sort=False)
+        problem = "{} differs from an earlier row of its season. Make them agree."
+        table.refuse(known.notna() & (known != seasons.transform("first")), name, problem)
+        values[name] = seasons.first().fillna(UNRECORDED)
+    return pd.DataFrame(values, frame["season"].unique())
+
+
+def _on_timing(table: Table) -> Covariates:
+    seasons = _by_season(table)
+    if len(seasons) < (needed := seasons.shape[1] + 3) and seasons.shape[1]:
+        raise table.error(
+            f"--timing-covariates compares seasons, and needs {needed} here, not {len(seasons)}. "
+            "Add seasons, or use --covariates for what changes from day to day."
+        )
+    return Covariates.of(table, "timing_covariates", seasons, "season")
+
+
+def _is_unfinished(rows: pd.DataFrame, effort: Effort) -> bool:
+    """Whether the last season's counts end sooner than usual, with passage still to come."""
+    ends, seen = rows.groupby("season", sort=False)["time"].max(), rates(rows, effort)
+    earlier = seen[seen["season"] != ends.index[-1]]
+    amount = earlier["rate"] * earlier["length"]
+    to_come = amount[earlier["time"] > ends.iloc[-1]].sum()
+    return bool(to_come > 0.02 * amount.sum() and ends.iloc[-1] < ends.iloc[:-1].quantile(0.25))
 
 
 def _require_one_passage(table: Table) -> None:
@@ -170,56 +266,3 @@ def _require_counts(table: Table, options: Mapping[str, Any]) -> None:
             f"different times, and there are {times}. "
             + ("Ask for fewer flocks, or add surveys." if flocks > 1 else "Add surveys or seasons.")
         )
-
-
-def _cut_at(time: pd.Series, counts: pd.Series) -> float | None:
-    """The first or last time, if the counts there are near their highest and not at the other."""
-    smooth = counts.groupby(time).mean().rolling(max(2, time.nunique() // 8)).mean().dropna()
-    early, late = smooth.iloc[[0, -1]] > 0.8 * smooth.max()
-    return None if early == late else float(time.min() if early else time.max())
-
-
-def _default_priors(
-    frame: pd.DataFrame, options: Mapping[str, Any], shape: Shape, years: np.ndarray | None
-) -> dict[str, Prior]:
-    time, seasons = frame["time"], frame["season"]
-    whole_site = frame["count"] / frame["coverage"]
-    interval = time.groupby(seasons).diff().pipe(lambda gaps: gaps[gaps > 0].median())
-    centre = np.average(time, weights=whole_site)
-    if (cut := _cut_at(time, whole_site)) is not None and options["flocks"] == 1:
-        centre = cut  # half of a wave would otherwise pass for a whole one, earlier and narrower
-    spread = math.sqrt(np.average((time - centre) ** 2, weights=whole_site))
-    spread = float(np.nanmax([spread, interval, np.diff(np.unique(time)).min()]))
-    top = whole_site.groupby(seasons).max().pipe(lambda tops: tops[tops > 0].median())
-    low = max(whole_site.quantile(0.1), whole_site[whole_site > 0].min() / 2)
-
-    n = options["flocks"]
-    # A flock narrower than the survey interval could hide between surveys.
-    width = np.nanmax([spread / n**0.7, min(interval, spread)])
-    # The counts set the centre, so the prior must be wide enough not to count them twice.
-    doubt = float(np.clip(np.ptp(time) / 4, spread, 3 * spread))
-    priors = {}
-    for i in range(1, n + 1):
-        priors[f"peak_time[{i}]"] = normal(centre + 1.2 * spread * (2 * i - 1 - n) / n, doubt)
-        priors[f"peak_count[{i}]"] = lognormal(top / 2, 1.0)
-        priors[f"mean_stay[{i}]"] = lognormal(width * shape.stay_per_width, 0.6)
-    if options["curve"] == "power":
-        priors |= {"power": lognormal(3, 1.0), "rise": lognormal(3, 1.0), "lean": normal(0, 0.3)}
-    priors["background"] = lognormal(min(top / 100, low), 1.5)
-    if (noise := NOISES[options["noise"]]).spread:
-        priors[noise.spread] = noise.prior(top)
-    if options["clumped"] == "yes":
-        priors |= clumps.default_priors(top)
-    if options["serial_noise"] == "yes":
-        # Noise that lasted as long as a wave could stand in for a second flock.
-        priors |= serial.default_priors(np.nanmin([4 * interval, 0.7 * spread]))
-    if seasons.nunique() > 1:
-        if years is not None and len(set(years)) >= 3:
-            priors["peak_trend"] = normal(0, doubt / 10)
-        # These keep away from 0, where pooled seasons would form a funnel. The gammas' light
-        # upper tails keep "flock 1" the same wave in every season, not a spike found anywhere.
-        # A lone flock has no other to swap with, so its timing may vary widely.
-        priors["timing_sd"] = gamma(0.4 * width, 6) if n > 1 else lognormal(0.4 * width, 0.6)
-        priors["size_sd"] = lognormal(0.5, 0.5)
-        priors["stay_sd"] = gamma(0.2, 6)
-    return priors

@@ -1,4 +1,4 @@
-"""Write the times of a migration fit, as dates where the table has dates."""
+"""Write the numbers of a migration fit, with times as dates where the table has dates."""
 
 from collections.abc import Callable
 
@@ -22,10 +22,34 @@ def day_writer(data: Data, season: int | None = None) -> Writer:
     return lambda day: day_name(day, year)
 
 
+def day_in_prose(data: Data, season: int | None) -> Writer:
+    write = day_writer(data, season)
+    return write if data.dated else lambda time: f"{data.words.unit} {write(time)}"
+
+
+def signed(value: float, places: int = 1) -> str:
+    return f"{value:+.{places}f}"
+
+
+def ratio(value: float) -> str:
+    return f"{value:.2f}" if 0.1 <= value < 10 else rounded(value, 2)
+
+
+def _in_full(total: float) -> str:
+    return f"{total:,.0f}" if total >= 100 or total % 1 == 0 else rounded(total)
+
+
+def total_writer(data: Data, totals: np.ndarray) -> Writer:
+    """Where a count makes up most of the total, rounding could put the total below it."""
+    least, low, high = np.quantile(totals, [0, 0.025, 0.975])
+    return _in_full if data.passing and (high < 1.1 * low or low < 1.01 * least) else rounded
+
+
 def write_quantity(data: Data, quantity: str, value: float) -> str:
     name, _, index = quantity.partition("[")
     if name not in _TIMES:
-        return rounded(value)
+        digits = 5 if name == "effect" and abs(value - 1) < 0.02 else 3
+        return _in_full(value) if name == "total_passed" else rounded(value, digits)
     season = index[:-1] if name.startswith("passage") else index.rpartition(",")[0]
     known = data.pooled and season in data.seasons
     return day_writer(data, data.seasons.index(season) if known else None)(value)

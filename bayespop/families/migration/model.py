@@ -32,21 +32,27 @@ Flocks add, and a survey sees a known share of the site, its `coverage`:
     count ~ NegativeBinomial(mean, k), Poisson(mean), Normal(mean, sigma), or
             lognormal with that mean and log_sigma; this last is 0 below a detection limit
 
+Of animals that pass, the same curve at transit 1 is the number that go by in a unit of time, and
+its mean_stay is called `width`. A count of those, or of a trap's catch, takes the curve's integral
+over the time counted (core/effort.py). Effort and covariates (core/covariates.py) multiply it:
+
+    mean = coverage (effort / whole) exp(covariates . log effect) integral of (background + flocks)
+
 Birds come in parties, so negative binomial counts have the variance mean (1 + clumping) +
 mean^2 / k (core/clumps.py). With serial noise, part of the scatter of those or of lognormal counts
 carries over from one survey of a season to the next, as core/serial.py sets out.
 
 Several seasons are pooled: each has its own flocks, drawn around the typical ones. Fewer than
-three years have no peak_trend.
+three years have no trends. With y = year - mean year:
 
-    shift[season] ~ Normal(peak_trend (year - mean year), timing_sd / sqrt(2))
+    shift[season] ~ Normal(peak_trend y + timing covariates . timing_effect, timing_sd / sqrt(2))
     peak_time[season, flock] ~ Normal(peak_time[flock] + shift[season], timing_sd / sqrt(2))
-    peak_count[season, flock] ~ LogNormal(log peak_count[flock], size_sd)
+    peak_count[season, flock] ~ LogNormal(log peak_count[flock] + size_trend y, size_sd)
     mean_stay[season, flock] ~ LogNormal(log mean_stay[flock], stay_sd)
 
 With several flocks, the soft wall `_apart` multiplies the prior of the typical flocks and of each
-season's. If seasons are pooled, so does `_in_view`, for the typical peaks. By default peak_time and
-peak_trend have normal priors, and the rest lognormal or gamma ones, which data.py scales.
+season's. If seasons are pooled, so does `_in_view`, for the typical peaks. The default priors
+are in priors.py.
 """
 
 import math
@@ -63,13 +69,14 @@ from bayespop.core.serial import Serial, gaps
 from bayespop.core.variables import PriorOf, column, observe_counts, observe_serial_counts
 from bayespop.families.migration.data import Data
 from bayespop.families.migration.equations import Flocks, Shape, present
+from bayespop.families.migration.priors import LENGTHS
 
 
 def build(data: Data, rows: pd.DataFrame, prior: PriorOf) -> None:
     shape = Shape(**{name: pm.Data(f"curve_{name}", x) for name, x in asdict(data.shape).items()})
     if data.options["curve"] == "power":
         shape = shape.to_the(prior("power"), prior("rise"), prior("lean"), pt)
-    flocks = Flocks(prior("peak_time"), prior("peak_count"), prior("mean_stay"))
+    flocks = Flocks(*map(prior, data.names))
     pm.Potential("flocks_apart", _apart(flocks, shape))
 
     season = pm.Data("season_index", data.season_of(rows), dims="row")
@@ -77,11 +84,12 @@ def build(data: Data, rows: pd.DataFrame, prior: PriorOf) -> None:
         pm.Potential("flocks_in_view", _in_view(data, flocks.peak_time))
         by_season = _by_season(data, flocks, prior)
         pm.Potential("flocks_apart_by_season", _apart(by_season, shape))
-        flocks = Flocks(*(values[season] for values in by_season))
+        flocks = Flocks(*(values[season, None] for values in by_season))
 
     time = column(rows, "time")
-    birds = present(time[:, None], flocks, shape, pt).sum(-1)
-    mean = column(rows, "coverage") * (prior("background") + birds)
+    times, weights = _nodes(data, rows, time)
+    birds = (present(times[..., None], flocks, shape, pt).sum(-1) * weights).sum(-1)
+    mean = _exposure(data, rows, prior) * (prior("background") + birds)
     spread = prior(data.noise.spread) if data.noise.spread else None  # k, sigma or log_sigma
     clumping = prior("clumping") if data.clumped else 0.0
     if data.serial:
@@ -93,19 +101,43 @@ def build(data: Data, rows: pd.DataFrame, prior: PriorOf) -> None:
         observe_counts(rows, data.options["noise"], mean, spread, data.limit)
 
 
+def _nodes(data: Data, rows: pd.DataFrame, time: Any) -> tuple[Any, Any]:
+    """The (row, node) times at which each count meets the curve, and their weights."""
+    if not data.effort.is_flow:
+        return time[:, None], 1.0
+    offsets = data.effort.times(rows) - rows[["time"]].to_numpy()
+    times = time[:, None] + pm.Data("node_offsets", offsets, dims=("row", "node"))
+    return times, pm.Data("node_weights", data.effort.weights, dims="node")
+
+
+def _exposure(data: Data, rows: pd.DataFrame, prior: PriorOf) -> Any:
+    exposure = column(rows, "coverage")
+    if "effort" in rows or "span" in rows:
+        exposure *= pm.Data("watched", data.effort.exposure(rows), dims="row")
+    if data.on_counts:
+        design = pm.Data("covariates", data.on_counts.design(rows), dims=("row", "term"))
+        exposure *= pt.exp(design @ pt.log(prior("effect")))
+    return exposure
+
+
 def _by_season(data: Data, typical: Flocks, prior: PriorOf) -> Flocks:
     # Half of the variance in timing moves a season's flocks together, as its weather does.
     half = prior("timing_sd") * math.sqrt(0.5)
     shift = half * pm.Normal("season_shift", 0, 1, dims="season")
+    log_count, log_stay = pt.log(typical.peak_count), pt.log(typical.mean_stay)
     if "peak_trend" in data.priors and data.years is not None:  # given three years or more
         year = pm.Data("years_from_middle", data.years - data.years.mean(), dims="season")
         shift += prior("peak_trend") * year
-    log_count, log_stay = pt.log(typical.peak_count), pt.log(typical.mean_stay)
-    dims = ("season", "flock")
+        if "size_trend" in data.priors:
+            log_count += prior("size_trend") * year[:, None]
+    if data.on_timing:
+        design = pm.Data("timing_covariates", data.timing_design, dims=("season", "timing_term"))
+        shift += design @ prior("timing_effect")
+    dims, (stay, stay_sd) = ("season", "flock"), LENGTHS[data.options["counted"]]
     return Flocks(
         pm.Normal("peak_time_by_season", typical.peak_time + shift[:, None], half, dims=dims),
         pm.LogNormal("peak_count_by_season", log_count, prior("size_sd"), dims=dims),
-        pm.LogNormal("mean_stay_by_season", log_stay, prior("stay_sd"), dims=dims),
+        pm.LogNormal(f"{stay}_by_season", log_stay, prior(stay_sd), dims=dims),
     )
 
 

@@ -13,7 +13,9 @@ from bayespop.core.draws import Draws, thinned
 from bayespop.families.migration import posterior
 from bayespop.families.migration.data import Data
 from bayespop.families.migration.days import day_writer
+from bayespop.families.migration.priors import rates
 from bayespop.families.migration.review import partly_surveyed
+from bayespop.families.migration.runs import run_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -21,6 +23,13 @@ if TYPE_CHECKING:
 
 def plots(data: Data, draws: Draws) -> dict[str, Plot]:
     caption = "The counts and the fitted passage. About 95% of counts should lie in the pale band."
+    if {"effort", "span"} & set(data.frame):
+        caption = (
+            f"The counts per {data.words.unit} at full effort, and the fitted passage. The pale "
+            "band is for counts of that size, so smaller ones can lie outside it."
+        )
+    if data.on_counts:
+        caption += " The curve is for average covariates, which real counts stray from."
     if (data.frame["coverage"] < 1).any():
         caption += " Open circles are partial surveys, scaled up to the whole site."
     if data.pooled:
@@ -32,7 +41,53 @@ def plots(data: Data, draws: Draws) -> dict[str, Plot]:
             "seasons whose surveys missed a peak or much of the passage."
         )
         figures["seasons"] = Plot(caption, partial(_seasons, data, draws))
+    if data.unfinished:
+        caption = (
+            f"The running total of {data.amount} in {data.seasons[-1]}, with 50% and 95% "
+            "intervals. Grey lines are the earlier seasons."
+        )
+        figures = {"forecast": Plot(caption, partial(_forecast, data, draws))} | figures
+    if data.on_counts:
+        caption = "Effects on the count, with 95% intervals. A category is against the average."
+        figures["effects"] = Plot(caption, partial(_effects, data, draws))
+    if data.on_timing:
+        caption = "Effects on timing, with 95% intervals. A category is against the average."
+        figures["timing_effects"] = Plot(caption, partial(_timing_effects, data, draws))
     return figures
+
+
+def _effects(data: Data, draws: Draws, figure: "Figure") -> None:
+    data.on_counts.plot(np.log(draws["effect"]), np.exp, figure)
+    style.log_axis(figure.axes[0], "x")
+    figure.axes[0].set_xlabel("Ratio of counts")
+
+
+def _timing_effects(data: Data, draws: Draws, figure: "Figure") -> None:
+    data.on_timing.plot(draws["timing_effect"], np.asarray, figure)
+    figure.axes[0].set_xlabel(f"{data.words.units.capitalize()} later")
+
+
+def _forecast(data: Data, draws: Draws, figure: "Figure") -> None:
+    figure.set_size_inches(9, 4.5)
+    axes, last, few = figure.add_subplot(), len(data.seasons) - 1, thinned(draws, 50)
+    for season in range(last):
+        edges, passed = run_of(data, few, season)
+        axes.plot(edges, np.median(passed, axis=0), color=style.GREY, linewidth=0.7, alpha=0.7)
+    edges, passed = run_of(data, draws, last)
+    colour, now = style.SERIES[0], data.effort.ends(data.frame)[1][-1]
+    style.band(axes, edges, passed, colour, "95% interval", alpha=0.18)
+    middle = np.quantile(passed, [0.25, 0.75], axis=0)
+    axes.fill_between(edges, *middle, color=colour, alpha=0.3, linewidth=0, label="50% interval")
+    median, past = np.median(passed, axis=0), edges <= now + 1e-6
+    axes.plot(edges[past], median[past], color=style.INK, linewidth=2, label="So far")
+    axes.plot(edges, median, color=style.INK, linewidth=1.4, linestyle="--", label="Forecast")
+    axes.axvline(now, color=style.DATA, linewidth=1, label="Last count")
+    time = data.frame["time"]
+    axes.set(xlim=(time.min(), time.max()), ylim=(0, None), ylabel=data.amount.capitalize())
+    axes.set_xlabel("" if data.dated else data.table.headers["time"])
+    _time_axis(data, axes.xaxis, last, 10)
+    style.plain_numbers(axes.yaxis)
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=5)
 
 
 def _time_axis(data: Data, axis: Any, season: int | None, most: int) -> None:
@@ -56,7 +111,7 @@ def _fit(data: Data, draws: Draws, figure: "Figure") -> None:
     columns = 1 if n <= 2 else 2 if n <= 8 else 3
     rows = math.ceil(n / columns)
     figure.set_size_inches(9, 0.7 + rows * (3.8 if n == 1 else 3.0 - 0.45 * columns))
-    frame, draws = data.frame, thinned(draws, 2000)
+    frame, draws = rates(data.frame, data.effort), thinned(draws, 2000 if n <= 8 else 500)
     margin = 0.04 * np.ptp(frame["time"])
     time = np.linspace(frame["time"].min() - margin, frame["time"].max() + margin, 300 // columns)
     for s, name in enumerate(data.seasons):
@@ -66,7 +121,7 @@ def _fit(data: Data, draws: Draws, figure: "Figure") -> None:
         _time_axis(data, axes.xaxis, s, 10 if columns == 1 else 5)
         if data.pooled or data.dated:
             axes.set_title(name, loc="left")
-    figure.supylabel(data.table.headers["count"])
+    figure.supylabel(data.table.headers["count"] + f" per {data.words.unit}" * data.effort.is_flow)
     if not data.dated:
         figure.supxlabel(data.table.headers["time"])
     handles = figure.axes[0].get_legend_handles_labels()
@@ -83,8 +138,8 @@ def _season(data: Data, draws: Draws, axes: Any, grid: pd.DataFrame, seen: pd.Da
     if len(data.flocks) > 1:
         for i, flock in enumerate(np.median(posterior.present(data, grid, draws), axis=0).T):
             line = {"color": style.SERIES[i], "linewidth": 1.4, "linestyle": "--"}
-            axes.plot(time, flock, label=f"Flock {i + 1}", **line)
-    counts, full = seen["count"] / seen["coverage"], seen["coverage"] == 1
+            axes.plot(time, flock, label=f"{data.wave.title()} {i + 1}", **line)
+    counts, full = seen["rate"], seen["coverage"] == 1
     dots = {
         "color": style.INK,
         "markersize": 4.5 if len(data.seasons) <= 2 else 2.5,
@@ -124,12 +179,17 @@ def _seasons(data: Data, draws: Draws, figure: "Figure") -> None:
             style.band(timing, x, line, style.SERIES[i], alpha=0.15)
             label = None if i else "Trend in peak date"
             timing.plot(x, np.median(line, axis=0), color=style.SERIES[i], linewidth=1, label=label)
-        label = f"Peak of flock {i + 1}" if several else "Peak"
+        label = f"Peak of {data.wave} {i + 1}" if several else "Peak"
         points(timing, draws["peak_time_by_season"][..., i], style.SERIES[i], label, -0.12)
     points(timing, draws["passage_50_by_season"], style.INK, "Median passage", 0.12)
     _time_axis(data, timing.yaxis, None, 8)
-    points(size, draws["total_bird_days_by_season"], style.INK, "Bird-days")
-    size.set(ylabel="Bird-days", ylim=(0, None))
+    totals = draws[f"{data.total}_by_season"]
+    points(size, totals, style.INK, data.amount)
+    if "abundance_trend" in draws and by_year:
+        level = np.log(np.maximum(totals, data.limit)).mean(1, keepdims=True)
+        growth = np.log1p(draws["abundance_trend"][:, None] / 100)
+        style.curve(size, x, np.exp(level + growth * (x - x.mean())), style.GREY)
+    size.set(ylabel=data.amount.capitalize(), ylim=(0, None))
     style.plain_numbers(size.yaxis)
     step = 1 + len(x) // 14
     size.set_xticks(x[::step], data.seasons[::step])

@@ -1,238 +1,190 @@
-"""A migration fit in words: the answer, the season tables and the methods."""
+"""A migration fit in words: the answer, and what it assumes."""
 
+import re
 from functools import partial
 
 import numpy as np
-import pandas as pd
 
 from bayespop.base.errors import counted
-from bayespop.base.messages import estimate, percent, rounded
+from bayespop.base.messages import estimate, percent, rounded, share
 from bayespop.core.blend import Blend
 from bayespop.core.description import Description
-from bayespop.core.draws import Draws, thinned
+from bayespop.core.draws import Draws
+from bayespop.families.migration import seasons
 from bayespop.families.migration.data import Data
-from bayespop.families.migration.days import day_writer, write_quantity
-from bayespop.families.migration.equations import ROUNDING
+from bayespop.families.migration.days import (
+    day_in_prose,
+    ratio,
+    signed,
+    total_writer,
+    write_quantity,
+)
+from bayespop.families.migration.methods import methods
 from bayespop.families.migration.plots import plots
-from bayespop.families.migration.review import partly_surveyed, trend_in_doubt, well_timed
-
-_RATES = {
-    "exponential": "a constant rate (type A)",
-    "normal": "a rate that grows in proportion to time (type B, the normal curve)",
-    "gompertz": "a rate that grows exponentially (type C, the Gompertz curve)",
-    "power": "a rate that gives a generalised gamma wave (which extends their types A and B)",
-}
 
 
 def describe(data: Data, draws: Draws, blend: Blend) -> Description:
+    unit = "Time" if data.words.unit == "day" else data.words.unit.capitalize()
     return Description(
         answer=_answer(data, blend),
-        methods=_methods(data),
+        methods=methods(data),
         plots=plots(data, draws),
-        tables=_season_tables(data, blend) if data.pooled else {},
-        axis=("Day of the year" if data.dated else "Time", data.frame["time"].to_numpy()),
+        tables=seasons.tables(data, blend) if data.pooled else {},
+        axis=("Day of the year" if data.dated else unit, data.frame["time"].to_numpy()),
         write=partial(write_quantity, data),
+        reword=partial(_reworded, data),
     )
 
 
-def _signed(days: float, places: int = 1) -> str:
-    return f"{days:+.{places}f}"
-
-
-def _per_year(days: float) -> str:
-    return _signed(days, 2)
-
-
-def _ratio(ratio: float) -> str:
-    return f"{ratio:.2f}" if 0.1 <= ratio < 10 else rounded(ratio, 2)
-
-
-def _passage(data: Data, draws: Draws, season: int | None, lead: str) -> list[str]:
-    """Describe one season, or with `season` None the only or the typical one."""
-    write = day_writer(data, season)
-    day = write if data.dated else lambda time: f"day {write(time)}"
-
-    def of(name: str) -> np.ndarray:
-        return draws[name] if season is None else draws[f"{name}_by_season"][:, season]
-
-    sentences = [
-        f"{lead} of the passage was over by {estimate(of('passage_50'), day)}, and 90% of it "
-        f"fell between {estimate(of('passage_05'), day)} and {estimate(of('passage_95'), day)}. "
-        f"Passing birds spent {estimate(of('total_bird_days'), unit=' bird-days')} at the site."
-    ]
-    for i in data.flocks:
-        time, count, size, stay = (
-            of(name)[:, i - 1] for name in ("peak_time", "peak_count", "flock_size", "mean_stay")
-        )
-        sentences.append(
-            f"{f'Flock {i}' if len(data.flocks) > 1 else 'The flock'} peaked on "
-            f"{estimate(time, day)} with {estimate(count, unit=' birds')} present. In all it "
-            f"held {estimate(size, unit=' birds')}, which stayed "
-            f"{estimate(stay, lambda days: rounded(days, 2), ' days')} on average."
-        )
-    return sentences
+def _reworded(data: Data, meaning: str) -> str:
+    words = data.words
+    own = {"bird-days": data.amount, "birds": words.animals, "flock": data.wave, "day": words.unit}
+    own |= {"a bird": "a bird" if words.animals == "birds" else "one"}
+    if data.passing:
+        own |= {"present": f"passing per {words.unit}", " (U)": ""}
+    return re.sub("|".join(map(re.escape, own)), lambda match: own[match[0]], meaning)
 
 
 def _answer(data: Data, blend: Blend) -> list[str]:
-    draws = blend.draws
+    draws, sentences = blend.draws, []
+    if data.unfinished:
+        sentences.append(_forecast(data, draws))
     if len(data.seasons) == 2:
-        sentences = [
-            " ".join(_passage(data, draws, s, f"In {name}, half"))
-            for s, name in enumerate(data.seasons)
-        ]
+        for season in range(2 - data.unfinished):
+            sentences.append(" ".join(_passage(data, draws, season)))
+        sentences.append(seasons.of_two(data, draws))
     else:
-        typical = f"In a typical season of the {len(data.seasons)}, half"
-        sentences = _passage(data, draws, None, typical if data.pooled else "Half")
-    if len(data.seasons) == 2:
-        sentences.append(_two_seasons(data, draws))
-    elif data.pooled:
-        sentences += _many_seasons(data, blend)
-    sentences += _other_flocks(data, blend)
-    sentences.append(
-        "Flock size and mean stay assume that the site is stopover number "
-        f"{data.options['transit']} on the route (--transit). Counts cannot confirm that, so "
-        "compare these two between flocks and seasons rather than reading them as absolute. "
-        "Peak dates, passage dates and bird-days depend on it much less."
+        sentences += _passage(data, draws, None)
+        sentences += seasons.of_many(data, blend) if data.pooled else []
+    return [*sentences, *_effects(data, draws), *_other_flocks(data, blend), _assumed(data)]
+
+
+def _of(draws: Draws, season: int | None, name: str) -> np.ndarray:
+    return draws[name] if season is None else draws[f"{name}_by_season"][:, season]
+
+
+def _passage(data: Data, draws: Draws, season: int | None) -> list[str]:
+    """Describe one season, or with `season` None the only or the typical one."""
+    of, day, words = partial(_of, draws, season), day_in_prose(data, season), data.words
+    when = (
+        f"a typical season of the {len(data.seasons)}" if season is None else data.seasons[season]
     )
+    dates = (
+        f"of the passage was over by {estimate(of('passage_50'), day)}, and 90% of it "
+        f"fell between {estimate(of('passage_05'), day)} and {estimate(of('passage_95'), day)}."
+    )
+    total = estimate(of(data.total), total_writer(data, of(data.total)), f" {data.amount}")
+    if data.passing:
+        lead = f"In {when}," if data.pooled else "In all,"
+        sentences = [f"{lead} {total} passed. {_seen(data, draws, season)} Half {dates}"]
+    else:
+        lead = f"In {when}, half" if data.pooled else "Half"
+        sentences = [f"{lead} {dates} Passing {words.animals} spent {total} at the site."]
+    for i in range(len(data.flocks)):
+        name = f"{data.wave.title()} {i + 1}" if len(data.flocks) > 1 else f"The {data.wave}"
+        peak = f"{'on' if words.unit == 'day' else 'in'} {estimate(of('peak_time')[:, i], day)}"
+        count, size = (
+            estimate(of(each)[:, i], unit=f" {words.animals}")
+            for each in ("peak_count", "flock_size")
+        )
+        if data.passing:
+            held = f", and held about {size}" * (len(data.flocks) > 1)
+            sentences.append(
+                f"{name}, smoothed over good and bad {words.units}, peaked {peak} at {count} per "
+                f"{words.unit}{held}."
+            )
+            continue
+        stay = estimate(of("mean_stay")[:, i], lambda time: rounded(time, 2), f" {words.units}")
+        sentences.append(
+            f"{name} peaked {peak} with {count} present. In all it held {size}, which stayed "
+            f"{stay} on average."
+        )
     return sentences
 
 
-def _partly(data: Data, blend: Blend) -> np.ndarray:
-    return partly_surveyed(data, thinned(blend.parts[0].draws, 500))
+def _counted(data: Data, season: int) -> str:
+    return f"{data.counted[season]:,.10g}"
+
+
+def _seen(data: Data, draws: Draws, season: int | None) -> str:
+    rest = "the rest are predicted, for the time that was not counted"
+    if data.pooled and season is None:
+        shares = np.median(draws["share_counted_by_season"], axis=0)
+        shares = shares[: len(shares) - data.unfinished]
+        low, usual, high = map(_share, np.quantile(shares, [0, 0.5, 1]))
+        return f"Usually {usual} were counted (by season, {low} to {high}); {rest}."
+    seen = estimate(_of(draws, season, "share_counted"), _share)
+    return f"The {_counted(data, season or 0)} that were counted are {seen} of them; {rest}."
+
+
+def _share(value: float) -> str:
+    return f"{np.floor(1000 * value) / 10:g}%" if value > 0.99 else share(value)
+
+
+def _forecast(data: Data, draws: Draws) -> str:
+    last = len(data.seasons) - 1
+    of, day = partial(_of, draws, last), day_in_prose(data, last)
+    total = estimate(of(data.total), total_writer(data, of(data.total)), f" {data.amount}")
+    so_far = f", with {_counted(data, last)} counted so far" * data.passing
+    return (
+        f"The counts of {data.seasons[last]} end early, at {day(data.frame['time'].iloc[-1])}, so "
+        f"the earlier seasons help to forecast it. It should end with {total}{so_far}. About "
+        f"{estimate(draws['share_passed'][:, 0], _share)} of the passage was over by the last "
+        f"count. Its halfway date is {estimate(of('passage_50'), day)}, and 95% should have passed "
+        f"by {estimate(of('passage_95'), day)}."
+    )
+
+
+def _effects(data: Data, draws: Draws) -> list[str]:
+    def sure(shift: np.ndarray, more: str) -> str:
+        return f"the probability that this is {more} is {percent(float((shift > 0).mean()))}"
+
+    sentences = []
+    for words, shift in data.on_counts.contrasts(np.log(draws.get("effect", np.ones(1)))):
+        times = estimate(np.exp(shift), ratio, " times")
+        sentences.append(f"Counts are {times} as high {words}; {sure(shift, 'a rise')}.")
+    for words, shift in data.on_timing.contrasts(draws.get("timing_effect", np.ones(1))):
+        later = estimate(shift, signed, f" {data.words.units}")
+        sentences.append(f"A season's timing moves by {later} {words}; {sure(shift, 'later')}.")
+    return sentences
 
 
 def _other_flocks(data: Data, blend: Blend) -> list[str]:
-    weights = blend.weight_of("flocks")
+    weights, wave = blend.weight_of("flocks"), data.wave
     others = {n: weight for n, weight in sorted(weights.items()) if n != len(data.flocks)}
     if sum(others.values()) < 0.1:
         return []
     return [
-        f"The number of flocks is not settled: models with {' or '.join(map(str, others))} have "
-        f"{sum(others.values()):.0%} of the weight. The passage dates and bird-days allow for "
-        f"that, but a flock's own figures assume {counted(len(data.flocks), 'flock')}."
+        f"The number of {wave}s is not settled: models with {' or '.join(map(str, others))} have "
+        f"{sum(others.values()):.0%} of the weight. The passage dates and "
+        f"{'totals' if data.passing else data.amount} allow for that, but a {wave}'s own figures "
+        f"assume {counted(len(data.flocks), wave)}."
     ]
 
 
-def _many_seasons(data: Data, blend: Blend) -> list[str]:
-    draws, timed = blend.draws, well_timed(data, _partly(data, blend))
-    if "trend" not in draws:
-        return _records(data, draws, timed)
-    later = float((draws["trend"] > 0).mean())
-    moved = (
-        f"median passage moved by {estimate(draws['trend'], _per_year, ' days a year')}, "
-        f"and the probability that it is getting later is {percent(later)}."
-    )
-    if trend_in_doubt(data, timed):
-        # No records either: a false trend pulls every season's date with it.
-        return [f"These surveys cannot establish a trend in timing. As fitted, {moved}"]
-    lead = (
-        f"Passage has become {'later' if later > 0.5 else 'earlier'}"
-        if max(later, 1 - later) > 0.975
-        else "There is no clear trend in timing"
-    )
-    return [f"{lead}: {moved}", *_records(data, draws, timed)]
-
-
-def _records(data: Data, draws: Draws, timed: np.ndarray) -> list[str]:
-    median = np.median(draws["passage_50_by_season"], axis=0)
-    seen = np.flatnonzero(timed)  # a season whose surveys missed a wave cannot claim a record
-    if len(seen) < 2:
-        return []
-    ends = seen[np.argsort(median[seen])][[0, -1]]
-    first, last = draws["passage_50_by_season"][:, ends].T
-    if (first < last).mean() <= 0.975:
-        return []
-    early, late = (f"{data.seasons[s]} ({day_writer(data, s)(median[s])})" for s in ends)
-    among = "Among well-covered seasons, median" if len(seen) < len(median) else "Median"
-    return [f"{among} passage was earliest in {early} and latest in {late}."]
-
-
-def _two_seasons(data: Data, draws: Draws) -> str:
-    first, second = data.seasons
-    ratio = draws["total_bird_days_ratio"][:, 0]
-    shifts = "; ".join(
-        f"flock {i} by {estimate(draws['peak_time_change'][:, 0, i - 1], _signed, ' days')}"
-        for i in data.flocks
-    )
-    return (
-        f"Compared with {first}, {second} had {estimate(ratio, _ratio, ' times')} "
-        f"the bird-days (probability of a fall: {percent(float((ratio < 1).mean()))}). "
-        f"Peak dates moved, with + meaning later: {shifts}."
-    )
-
-
-def _season_tables(data: Data, blend: Blend) -> dict[str, pd.DataFrame]:
-    draws, partial = blend.draws, _partly(data, blend)
-    surveys = data.frame["season"].value_counts()
-    each, changes = [], []
-    for s, name in enumerate(data.seasons):
-        day = day_writer(data, s)
-        label = name + (" \u2020" if partial[s] else "")
-        each.append(
-            {
-                "Season": label,
-                "Surveys": str(surveys[name]),
-                "Median passage": estimate(draws["passage_50_by_season"][:, s], day),
-                "Bird-days": estimate(draws["total_bird_days_by_season"][:, s]),
-            }
-            | {
-                f"Peak of flock {i}": estimate(draws["peak_time_by_season"][:, s, i - 1], day)
-                for i in data.flocks
-            }
+def _assumed(data: Data) -> str:
+    animals, unit, table = data.words.animals, data.words.unit, data.table
+    if data.passing:
+        time = f"in that {unit} alone (--span gives a trap's time)"
+        time = f"over its {table.headers['span']!r}" if "span" in table.frame else time
+        text = (
+            f"Each count was taken as the {animals} that passed {time}, none counted twice; "
+            f"for {animals} that stay, use --counted present."
         )
-        if s:
-            shift, ratio = (
-                draws[q][:, s - 1] for q in ("passage_50_change", "total_bird_days_ratio")
-            )
-            changes.append(
-                {
-                    "Season": label,
-                    "Against": data.seasons[s - 1],
-                    "Median passage, days later": estimate(shift, _signed),
-                    "Bird-days, ratio": estimate(ratio, _ratio),
-                    "Probability of fewer": percent(float((ratio < 1).mean())),
-                }
-            )
-    mark = " (\u2020: surveys missed a peak or much of the passage)" if partial.any() else ""
-    return {
-        f"Season by season{mark}": pd.DataFrame(each),
-        "Change from the season before": pd.DataFrame(changes),
-    }
-
-
-def _methods(data: Data) -> str:
-    options = data.options
-    text = (
-        f"We modelled {counted(len(data.frame), 'count')} from "
-        f"{counted(len(data.seasons), 'season')} as a constant background plus "
-        f"{counted(options['flocks'], 'flock')} passing along a chain of stopovers (Sasaki, "
-        "Hironaka & Nakata 1991, Strix 10: 93\u2013106), taking the site to be stopover "
-        f"{options['transit']}. Birds leave each stopover at {_RATES[options['curve']]}; the "
-        f"curve's corner at onset was rounded over {ROUNDING[options['onset']]:.0%} of the mean "
-        f"stay. Counts were {data.noise.words}"
+    else:
+        text = (
+            f"Each count was taken as the {animals} present; for {animals} that go by, as at a "
+            "weir or a trap, use --counted passing."
+        )
+    if "effort" in table.frame:
+        whole = f"A whole {unit}" if data.passing else "A full survey"
+        text += f" {whole} was taken to be {data.effort.stated(table)} (--full-effort), and "
+        text += "the numbers are in proportion to that."
+    if data.passing:
+        return text
+    return text + (
+        f" {data.wave.title()} size and mean stay assume that the site is stopover number "
+        f"{data.options['transit']} on the route (--transit). Counts cannot confirm that, so "
+        f"compare these two between {data.wave}s and seasons rather than reading them as absolute. "
+        f"Peak dates, passage dates and {data.amount} depend on it much less."
     )
-    if data.clumped:
-        text += " with a further variance in proportion to the mean, for birds that come in parties"
-    if (data.frame["coverage"] < 1).any():
-        text += ", with the mean scaled by the share of the site surveyed"
-    text += ". "
-    if data.serial:
-        text += (
-            "Part of their scatter carried over between surveys, with a correlation that fell "
-            "exponentially with time, so each count was scored as a forecast from those before. "
-        )
-    if data.pooled:
-        trend = (
-            ", with a linear trend in timing shared by the flocks"
-            if "peak_trend" in data.priors
-            else ""
-        )
-        text += (
-            "Each flock's peak date, log peak count and log mean stay were partly pooled across "
-            f"seasons{trend}. "
-        )
-    if "peak_trend" in data.priors:
-        text += "The trend reported is that of the seasons' median passage dates. "
-    if options["flocks"] > 1:
-        text += "The prior kept successive peaks about one wave width or more apart. "
-    return text + "Passage dates are quantiles of the area under the flocks' summed curve."

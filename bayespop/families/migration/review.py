@@ -41,26 +41,27 @@ def _lasting_variance(data: Data, draws: Draws) -> float:
 def _on_flocks(
     data: Data, draws: Draws, unseen: np.ndarray, outside: np.ndarray, merged: np.ndarray
 ) -> list[Message]:
-    texts = []
+    texts, wave = [], data.wave
     for i in data.flocks:
         if unseen[i - 1] > _DOUBT:
             advice = "Try fewer --flocks." if len(data.flocks) > 1 else "There may be no wave."
             texts.append(
-                f"The counts do not support flock {i}: it may make up most of the birds in fewer "
-                f"than two surveys (probability {percent(unseen[i - 1])}). {advice}"
+                f"The counts do not support {wave} {i}: it may make up most of the "
+                f"{data.words.animals} in fewer than two surveys (probability "
+                f"{percent(unseen[i - 1])}). {advice}"
             )
         if outside[i - 1] > _DOUBT:
             early = np.median(draws["peak_time"][:, i - 1]) < data.frame["time"].mean()
             texts.append(
-                f"Flock {i} may have peaked outside the surveyed dates (probability "
+                f"{wave.title()} {i} may have peaked outside the surveyed dates (probability "
                 f"{percent(outside[i - 1])}). Its size and timing are extrapolated; surveys "
                 f"should {'start earlier' if early else 'end later'}."
             )
         if i > 1 and merged[i - 2] > 0.5:
             texts.append(
-                f"Flocks {i - 1} and {i} overlap with no dip between them (probability "
+                f"{wave.title()}s {i - 1} and {i} overlap with no dip between them (probability "
                 f"{percent(merged[i - 2])}), so they may be one wave. Rely on the totals and "
-                "passage dates rather than on each flock."
+                f"passage dates rather than on each {wave}."
             )
     return [Message("warning", text) for text in texts]
 
@@ -69,13 +70,13 @@ def _on_surveys(data: Data, draws: Draws) -> list[Message]:
     beyond, messages = beyond_surveys(data, draws), []
     if beyond.min() > _DOUBT:
         text = (
-            f"About {np.median(beyond):.0%} of the estimated bird-days fall outside the surveyed "
-            "dates, so the totals and passage dates rest on the curve's shape. Survey for longer, "
-            "or use only the counts within these dates."
+            f"About {np.median(beyond):.0%} of the estimated {data.amount} fall outside the "
+            "surveyed dates, so the totals and passage dates rest on the curve's shape. Survey for "
+            "longer, or use only the counts within these dates."
         )
         messages.append(Message("warning", text))
     partly = partly_surveyed(data, draws)
-    partial = [s for s, is_partial in zip(data.seasons, partly, strict=True) if is_partial]
+    partial = list(np.array(data.seasons)[partly & _finished(data)])
     if data.pooled and partial:
         messages.append(
             Message(
@@ -87,12 +88,11 @@ def _on_surveys(data: Data, draws: Draws) -> list[Message]:
         )
     timed = well_timed(data, partly)
     if "trend" in draws and trend_in_doubt(data, timed):
-        blind = np.array(data.seasons)[~timed]
+        blind = np.array(data.seasons)[~timed & _finished(data)]
         text = (
-            "The trend in timing leans on seasons whose surveys missed a peak or found no birds "
-            f"({some(blind)}). The model has no trend in numbers, so a decline can pass for a "
-            "shift to dates that were not surveyed. Fit only seasons with plenty of birds and a "
-            "surveyed peak."
+            "The trend in timing leans on seasons whose surveys missed a peak or found no "
+            f"{data.words.animals} ({some(blind)}). A decline can then pass for a shift to dates "
+            "that were not surveyed. Fit only seasons with high counts and a surveyed peak."
         )
         messages.append(Message("warning", text))
     if data.pooled and "peak_trend" not in data.priors:
@@ -117,7 +117,11 @@ def trend_in_doubt(data: Data, timed: np.ndarray) -> bool:
     """Whether badly timed seasons carry much of the slope, as the first and last can."""
     years = np.asarray(data.years, float)
     leverage = (years - years.mean()) ** 2
-    return bool(np.average(~timed, weights=leverage) > _DOUBT)
+    return bool(np.average(~timed & _finished(data), weights=leverage) > _DOUBT)
+
+
+def _finished(data: Data) -> np.ndarray:
+    return np.asarray(~np.isin(data.seasons, data.coords.get("current_season", [])))
 
 
 def beyond_surveys(data: Data, draws: Draws) -> np.ndarray:
@@ -132,8 +136,9 @@ def beyond_surveys(data: Data, draws: Draws) -> np.ndarray:
 
 
 def _surveyed(data: Data) -> tuple[np.ndarray, np.ndarray]:
-    times = data.frame.groupby("season", sort=False)["time"]
-    return times.min().to_numpy()[:, None], times.max().to_numpy()[:, None]
+    start, end = data.effort.ends(data.frame)
+    seasons = data.frame.assign(start=start, end=end).groupby("season", sort=False)
+    return seasons[["start"]].min().to_numpy(), seasons[["end"]].max().to_numpy()
 
 
 def _peak_outside(data: Data, draws: Draws) -> np.ndarray:
@@ -141,19 +146,24 @@ def _peak_outside(data: Data, draws: Draws) -> np.ndarray:
     return np.asarray((peak_time < first) | (peak_time > last))
 
 
+def _met(data: Data, draws: Draws) -> tuple[np.ndarray, np.ndarray]:
+    """Each flock's curve at each surveyed time, and that time's season."""
+    rows = data.frame.drop_duplicates(["season", "time"]) if "effort" in data.frame else data.frame
+    return posterior.present(data, rows, draws), rows["season"].to_numpy()
+
+
 def _peak_between(data: Data, draws: Draws) -> np.ndarray:
     """Whether no survey of the season met a flock at even half of its peak."""
-    present, season = posterior.present(data, data.frame, draws), data.frame["season"].to_numpy()
+    present, season = _met(data, draws)
     most = np.stack([present[:, season == name].max(1) for name in data.seasons], axis=1)
     return np.asarray(most < by_season(data, draws)[1] / 2)
 
 
 def _unseen(data: Data, draws: Draws) -> np.ndarray:
-    present = posterior.present(data, data.frame, draws)
+    present, season = _met(data, draws)
     total = present.sum(-1, keepdims=True) + draws["background"][:, None, None]
     # A flock that only explains a stray bird or two is not a flock.
     dominant = (present > total / 2) & (present > 0.01 * total.max(1, keepdims=True))
-    season = data.frame["season"].to_numpy()
     return np.stack([dominant[:, season == name].sum(1) < 2 for name in data.seasons], axis=1)
 
 

@@ -13,7 +13,7 @@ from bayespop.backend.kernel import Kernel, scalar
 from bayespop.core.sampling import Sampling
 from bayespop.core.serial import Serial
 from bayespop.families.migration.data import Data
-from bayespop.families.migration.equations import Flocks, Shape
+from bayespop.families.migration.equations import Shape
 
 
 def sampling(data: Data, model: pm.Model) -> Sampling:
@@ -25,7 +25,7 @@ def sampling(data: Data, model: pm.Model) -> Sampling:
 
 
 def _fused(data: Data, model: pm.Model) -> Any:
-    flocks = [model[f"{n}_by_season"] if data.pooled else model[n][None] for n in Flocks._fields]
+    flocks = [model[f"{n}_by_season"] if data.pooled else model[n][None] for n in data.names]
     base = Shape(**{each.name: model[f"curve_{each.name}"] for each in fields(Shape)})
     peak_time, peak_count, mean_stay = flocks
     own = base
@@ -34,9 +34,12 @@ def _fused(data: Data, model: pm.Model) -> Any:
         peak_time = peak_time - (own.peak_at - base.peak_at) * mean_stay / own.area
         mean_stay = mean_stay * base.area / own.area
     form = pt.stack([own.power, own.transit, own.lean])
-    birds = peak_time, peak_count, mean_stay, model["background"], form
+    birds = peak_time, peak_count, mean_stay, model["background"], form, _exposure(model)
     spread = model[data.noise.spread] if data.noise.spread else pt.constant(np.inf)
-    surveys = [model[name] for name in ("count_observed", "time", "coverage", "season_index")]
+    times, weights = model["time"][:, None], np.ones(1)
+    if data.effort.is_flow:
+        times, weights = times + model["node_offsets"], model["node_weights"]
+    surveys = [model["count_observed"], model["time"], model["season_index"], times, weights]
     shape = base.choice, base.peak_at, base.area, base.corner
     clumping = model["clumping"] if data.clumped else 0.0
     if not data.serial:
@@ -45,6 +48,13 @@ def _fused(data: Data, model: pm.Model) -> Any:
     noise = Serial.of(data.options["noise"], spread, *carried, clumping)
     limit = pt.constant(0.0) if noise.counted else model["count_limit"]
     return _SERIAL.value(*birds, pt.stack(noise[:4]), limit, *surveys, *shape)
+
+
+def _exposure(model: pm.Model) -> Any:
+    exposure = model["coverage"] * model["watched"] if "watched" in model else model["coverage"]
+    if "covariates" not in model:
+        return exposure
+    return exposure * pt.exp(model["covariates"] @ pt.log(model["sampled_effect"]))
 
 
 @scalar
@@ -85,66 +95,75 @@ def _share_of_peak(
 
 @scalar
 def _means(birds: Any, surveys: Any, shape: Any) -> Any:
-    """Each count's mean, and by flock its derivatives in the flock's three and the form's three."""
-    peak_time, peak_count, mean_stay, background, (power, n, lean) = birds
-    _, time, coverage, season = surveys
+    """Each count's mean, and by flock the curve's slopes in the flock's three and the form's."""
+    peak_time, peak_count, mean_stay, background, (power, n, lean), exposure = birds
+    _, _, season, times, weights = surveys
     peak_at, area, corner = shape[1].item(), shape[2].item(), shape[3].item()
     curve, stray = shape[0].argmax(), background.item()
-    mean, slopes = np.empty(len(time)), np.empty((len(time), peak_time.shape[1], 6))
+    mean, slopes = np.empty(len(times)), np.zeros((len(times), peak_time.shape[1], 6))
     fast = math.exp(lean)
-    for i in range(len(time)):
-        present = stray
-        for j in range(peak_time.shape[1]):
-            height, per_stay = peak_count[season[i], j], 1 / mean_stay[season[i], j]
-            rate = area * per_stay
-            past_peak = (time[i] - peak_time[season[i], j]) * rate
-            x = peak_at + past_peak
-            pace = fast if x < 1 else 1 / fast  # only the power curve leans, and it peaks at 1
-            leant = x + (x - 1) * (pace - 1)
-            share, slope, by_power, by_n = _share_of_peak(leant, curve, power, n, corner)
-            slope *= pace
-            present += height * share
-            slopes[i, j, 0], slopes[i, j, 1] = -height * slope * rate, share
-            slopes[i, j, 2] = -height * slope * past_peak * per_stay
-            slopes[i, j, 3], slopes[i, j, 4] = height * by_power, height * by_n
-            slopes[i, j, 5] = -height * slope * abs(x - 1)
-        mean[i] = coverage[i] * present
+    share = slope = by_power = by_n = 0.0
+    for i in range(len(times)):
+        mean[i] = stray
+    for j in range(peak_time.shape[1]):
+        last = math.nan
+        for node in range(len(weights)):
+            for i in range(len(times)):
+                height, per_stay = peak_count[season[i], j], 1 / mean_stay[season[i], j]
+                rate = area * per_stay
+                past_peak = (times[i, node] - peak_time[season[i], j]) * rate
+                x = peak_at + past_peak
+                if x != last:  # the hours of one day share their curve
+                    pace = fast if x < 1 else 1 / fast  # only the power curve leans, around 1
+                    leant = x + (x - 1) * (pace - 1)
+                    share, slope, by_power, by_n = _share_of_peak(leant, curve, power, n, corner)
+                    slope, last = slope * pace, x
+                height *= weights[node]
+                mean[i] += height * share
+                slopes[i, j, 0] -= height * slope * rate
+                slopes[i, j, 1] += weights[node] * share
+                slopes[i, j, 2] -= height * slope * past_peak * per_stay
+                slopes[i, j, 3] += height * by_power
+                slopes[i, j, 4] += height * by_n
+                slopes[i, j, 5] -= height * slope * abs(x - 1)
+    for i in range(len(times)):
+        mean[i] *= exposure[i]
     return mean, slopes
 
 
 @scalar
-def _by_birds(by_mean: Any, slopes: Any, surveys: Any, seasons: int) -> Any:
-    """From a gradient in the means, those in the flocks' three, background and form."""
-    _, _, coverage, season = surveys
-    by_flock, by_background, by_shape = np.zeros((3, seasons, slopes.shape[1])), 0.0, np.zeros(3)
+def _by_birds(by_mean: Any, mean: Any, slopes: Any, birds: Any, season: Any) -> Any:
+    """From a gradient in the means, those in each of `birds`."""
+    by_flock, by_shape = np.zeros((3, len(birds[0]), slopes.shape[1])), np.zeros(3)
+    exposure, by_background, by_exposure = birds[5], 0.0, np.empty(len(mean))
     for i in range(len(by_mean)):
-        by_present = by_mean[i] * coverage[i]
+        by_present, by_exposure[i] = by_mean[i] * exposure[i], by_mean[i] * mean[i] / exposure[i]
         by_background += by_present
         for j in range(slopes.shape[1]):
             for which in range(3):
                 by_shape[which] += by_present * slopes[i, j, 3 + which]
                 by_flock[which, season[i], j] += by_present * slopes[i, j, which]
-    return by_flock[0], by_flock[1], by_flock[2], np.array(by_background), by_shape
+    return by_flock[0], by_flock[1], by_flock[2], np.array(by_background), by_shape, by_exposure
 
 
 def _independent(*arguments: Any) -> Any:
     """The log likelihood of all the counts. Their `variance` is 1 / k, or 0 for Poisson counts."""
-    birds, (variance, clumping), surveys = arguments[:5], arguments[5:7], arguments[7:11]
-    mean, slopes = _means(birds, surveys, arguments[11:])
+    birds, (variance, clumping), surveys = arguments[:6], arguments[6:8], arguments[8:13]
+    mean, slopes = _means(birds, surveys, arguments[13:])
     total, by_mean, by_variance, by_clumping = counts.clumped(
         mean, np.full(len(mean), variance.item()), clumping.item(), surveys[0]
     )
     by_noise = np.array(by_variance.sum()), np.array(by_clumping)
-    return (np.array(total), *_by_birds(by_mean, slopes, surveys, len(birds[0])), *by_noise)
+    return (np.array(total), *_by_birds(by_mean, mean, slopes, birds, surveys[2]), *by_noise)
 
 
 def _serial(*arguments: Any) -> Any:
     """The same under serial noise."""
-    birds, (noise, limit), surveys = arguments[:5], arguments[5:7], arguments[7:11]
-    mean, slopes = _means(birds, surveys, arguments[11:])
-    count, time, _, season = surveys
+    birds, (noise, limit), surveys = arguments[:6], arguments[6:8], arguments[8:13]
+    mean, slopes = _means(birds, surveys, arguments[13:])
+    count, time, season = surveys[:3]
     total, by_mean, by_noise = serial.log_likelihood(mean, noise, count, time, season, limit.item())
-    return (np.array(total), *_by_birds(by_mean, slopes, surveys, len(birds[0])), by_noise)
+    return (np.array(total), *_by_birds(by_mean, mean, slopes, birds, season), by_noise)
 
 
-_INDEPENDENT, _SERIAL = Kernel(_independent, varying=7, ndim=0), Kernel(_serial, varying=6, ndim=0)
+_INDEPENDENT, _SERIAL = Kernel(_independent, varying=8, ndim=0), Kernel(_serial, varying=7, ndim=0)

@@ -7,14 +7,18 @@ import pandas as pd
 
 from bayespop.base.errors import InputError, flag
 from bayespop.core import clumps, serial
+from bayespop.core.effort import Effort
 from bayespop.core.settings import Settings
 from bayespop.families.migration import equations
-from bayespop.families.migration.data import NOISES
+from bayespop.families.migration.priors import LENGTHS, NOISES
 
 
 def simulate(options: dict[str, Any], settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
     """Simulate one season. Without --flocks, the lengths of the settings give their number."""
-    lengths = [len(settings.get(name, [])) for name in ("peak_time", "peak_count", "mean_stay")]
+    passing = options["counted"] == "passing"
+    length = LENGTHS[options["counted"]][0]
+    settings.refuse(("mean_stay" if passing else "width",), f"to --counted {options['counted']}")
+    lengths = [len(settings.get(name, [])) for name in ("peak_time", "peak_count", length)]
     flocks = options["flocks"] if "flocks" in settings.chosen else max(1, *lengths)
     rounding = equations.EXACT if options["onset"] == "sharp" else equations.ROUNDING["rounded"]
     shape = equations.shape_of(options["curve"], options["transit"], rounding)
@@ -31,7 +35,7 @@ def simulate(options: dict[str, Any], settings: Settings, rng: np.random.Generat
     value = settings.many
     peak_time = value("peak_time", 117 + 16 * np.arange(flocks), flocks, "flock", signed=True)
     peak_count = value("peak_count", 500, flocks, "flock")
-    mean_stay = value("mean_stay", 4 * shape.stay_per_width, flocks, "flock")
+    mean_stay = value(length, 4 * shape.stay_per_width, flocks, "flock")
     width = mean_stay / shape.stay_per_width
     first, last = (peak_time - 3 * width).min(), (peak_time + 4 * width).max()
     time = settings.get("time", np.linspace(first, last, 10 + 8 * flocks))
@@ -42,8 +46,15 @@ def simulate(options: dict[str, Any], settings: Settings, rng: np.random.Generat
         raise InputError("--coverage must be at most 1. Write 0.7 for 70%.")
 
     waves = equations.Flocks(peak_time, peak_count, mean_stay)
-    present = equations.present(time[:, None], waves, shape).sum(-1)
-    mean = coverage * (value("background", peak_count.max() / 250, 1, zero=True) + present)
+    given = [name for name in ("effort", "span") if name in settings]
+    rows = pd.DataFrame({"time": time} | {n: value(n, 1, len(time), "survey") for n in given})
+    is_flow = passing or "span" in given
+    effort = Effort(is_flow=is_flow, nodes=20 if is_flow else 1)
+    present = (
+        equations.present(effort.times(rows)[..., None], waves, shape).sum(-1) @ effort.weights
+    )
+    exposure = coverage * effort.exposure(rows)
+    mean = exposure * (value("background", peak_count.max() / 250, 1, zero=True) + present)
     spread = value(law.spread, law.median(peak_count.max()), 1) if law.spread else None
     mean, limit = np.maximum(mean, 1e-300), 1e-6 * peak_count.max()
     if options["clumped"] == "no":
@@ -60,5 +71,5 @@ def simulate(options: dict[str, Any], settings: Settings, rng: np.random.Generat
     else:
         spread = clumps.k_of(mean, spread, clumping) if clumping else spread
         counts = law.likelihood(mean, spread, limit).draw(rng)
-    frame = pd.DataFrame({"time": time, "count": np.maximum(counts, 0)})
+    frame = pd.DataFrame({"time": time, "count": np.maximum(counts, 0)}).join(rows[given])
     return frame.assign(coverage=coverage) if "coverage" in settings else frame

@@ -3,11 +3,11 @@
 A `calm` world follows release 1's own model, and shows what the wider models cost in width.
 """
 
-from validation.stress.worlds import counts, dynamics, fish, life_cycles, migration, plants
+from validation.stress.worlds import counts, dynamics, fish, life_cycles, migration, passage, plants
 from validation.stress.worlds.parts import World
 
 WORLDS: dict[str, World] = {
     f"{world.family}: {world.name}": world
-    for module in (migration, counts, dynamics, fish, life_cycles, plants)
+    for module in (migration, passage, counts, dynamics, fish, life_cycles, plants)
     for world in module.WORLDS
 }

@@ -1,0 +1,124 @@
+"""What a migration fit reports. With several seasons, ``peak_time`` and its like are typical."""
+
+import numpy as np
+
+from bayespop.core.draws import Draws, Quantities
+from bayespop.families.migration import equations, posterior
+from bayespop.families.migration.data import Data
+from bayespop.families.migration.equations import Flocks
+from bayespop.families.migration.runs import run_of
+
+PASSAGE = {"passage_05": 0.05, "passage_50": 0.5, "passage_95": 0.95}
+
+
+def quantities(data: Data, draws: Draws) -> Quantities:
+    derived = _of_flocks(data, draws, Flocks(*(draws[name] for name in data.names)), ())
+    each, current = _of_seasons(data, draws) if data.pooled or data.passing else ({}, {})
+    if not data.pooled:
+        derived |= {name: (dims[1:], values[:, 0]) for name, (dims, values) in each.items()}
+    derived |= {name: ((), draws[name]) for name in data.priors if "[" not in name}
+    derived |= _effects(data, draws)
+    if not data.pooled:
+        return derived
+    derived |= _trends(data, draws, each["passage_50"][1], each[data.total][1]) | current
+    derived |= {f"{name}_by_season": entry for name, entry in each.items()}
+    for name in ("passage_50", "peak_time", data.total, "flock_size", data.names.mean_stay):
+        dims, values = each[name]
+        later, earlier = values[:, 1:], values[:, :-1]
+        timing = name in ("passage_50", "peak_time")
+        derived[f"{name}_change" if timing else f"{name}_ratio"] = (
+            ("later_season", *dims[1:]),
+            later - earlier if timing else later / np.where(earlier > 0, earlier, np.nan),
+        )
+    return derived
+
+
+def _of_flocks(data: Data, draws: Draws, flocks: Flocks, dims: tuple[str, ...]) -> Quantities:
+    shape = data.shape_in(draws, 2 + len(dims))
+    each = equations.characteristics(flocks, shape)
+    areas = each["onset"], each["bird_days"], each["mean_stay"]
+    sizes = each["bird_days"]
+    if data.passing:
+        sizes = sizes * _mean_conditions(data, draws).reshape(-1, *[1] * (sizes.ndim - 1))
+        kept = {name: each[name] for name in ("onset", "peak_time", "peak_count")}
+        each = {"flock_size": sizes, **kept, "width": each["mean_stay"]}
+    derived = {name: ((*dims, "flock"), values) for name, values in each.items()}
+    derived[data.total] = (dims, sizes.sum(-1))
+    for name, share in PASSAGE.items():
+        derived[name] = dims, equations.passage(share, *areas, shape)
+    return derived
+
+
+def _mean_conditions(data: Data, draws: Draws) -> np.ndarray:
+    """The curve is for average covariates, and good days add more than bad ones take away."""
+    rows = data.frame.iloc[:: 1 + len(data.frame) // 500]
+    return np.asarray(posterior.conditions(data, rows, draws).mean(1))
+
+
+def _of_seasons(data: Data, draws: Draws) -> tuple[Quantities, Quantities]:
+    """Those of every season, and those of one that is unfinished."""
+    each = _of_flocks(data, draws, posterior.by_season(data, draws), ("season",))
+    last, current = len(data.seasons) - 1, {}
+    for season in range(0 if data.passing else last + (not data.unfinished), last + 1):
+        run = run_of(data, draws, season)
+        if data.passing:
+            each["total_passed"][1][:, season] = run.total
+            for name, share in PASSAGE.items():  # if none passed, the curve's dates stand
+                dates, by_curve = run.date(share), each[name][1][:, season]
+                by_curve[:] = np.where(np.isnan(dates), by_curve, dates)
+        if season == last and data.unfinished:
+            now = data.effort.ends(data.frame.iloc[-1:])[1][0]
+            so_far = run.by(now) / np.maximum(run.total, 1e-300)
+            current = {"share_passed": (("current_season",), so_far[:, None])}
+    if data.passing:
+        counted, totals = data.counted, each["total_passed"][1]
+        totals[:] = np.maximum(totals, counted)  # whatever the rounding
+        each["share_counted"] = (("season",), (counted + 1e-9) / (totals + 1e-9))
+    return each, dict(current)
+
+
+def _effects(data: Data, draws: Draws) -> Quantities:
+    derived: Quantities = {}
+    if data.on_counts:
+        logs = data.on_counts.effects(np.log(draws["sampled_effect"]))
+        derived["effect"] = (("term",), np.exp(logs))
+    if data.on_timing:
+        shifts = data.on_timing.effects(draws["sampled_timing_effect"])
+        derived["timing_effect"] = (("timing_term",), shifts)
+    return derived
+
+
+def _trends(data: Data, draws: Draws, passage: np.ndarray, totals: np.ndarray) -> Quantities:
+    if "peak_trend" not in data.priors or data.years is None:
+        return {}
+    year, peaks = data.years - data.years.mean(), draws["peak_time_by_season"].mean(-1)
+    if data.on_timing:
+        peaks = peaks - draws["sampled_timing_effect"] @ data.timing_design.T
+    trend = _trend(year, passage, peaks, draws["peak_trend"], draws["timing_sd"])
+    if "size_trend" not in data.priors:
+        return {"trend": ((), trend)}
+    logs = np.log(np.where(totals > 0, totals, data.limit))
+    heights = np.log(draws["peak_count_by_season"]).mean(-1)
+    pooled_sd = draws["size_sd"] / np.sqrt(len(data.flocks))
+    growth = _trend(year, logs, heights, draws["size_trend"], pooled_sd)
+    return {"trend": ((), trend), "abundance_trend": ((), 100 * np.expm1(growth))}
+
+
+def _trend(
+    year: np.ndarray, values: np.ndarray, modelled: np.ndarray, trend: np.ndarray, sd: np.ndarray
+) -> np.ndarray:
+    """The trend in a (draw, season) quantity that the model has no parameter for.
+
+    It is the slope through the seasons' values, plus the error of having seen only these seasons.
+    The model gives that error for something like them, which it has `modelled` with a `trend` and
+    an `sd`; it is rescaled to the values' own scatter.
+    """
+
+    def line(each: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        slope = each @ year / (year @ year)
+        squares = (each - np.outer(slope, year)).var(1) * len(year)
+        # Two seasons' worth of the pooled spread steadies the scatter of a short series.
+        return slope, np.sqrt(squares + 2 * sd**2)
+
+    (slope, scatter), (own_slope, own_scatter) = line(values), line(modelled)
+    return np.asarray(slope + (trend - own_slope) * scatter / own_scatter)
