@@ -89,7 +89,7 @@ class Specification:
             reason = refusal.removeprefix(f"{table.source}: ").replace(table.source, "the table")
             notes.append(f"Some models were not tried: {reason}")
         for name, given in self.given.items():
-            if isinstance(given, str | int) and all(options[name] != given for options in tried):
+            if isinstance(given, str) and all(options[name] != given for options in tried):
                 notes.append(f"{flag(name)} {given} does not apply with the other options.")
         self._require_priors_used(candidates)
         return candidates, notes

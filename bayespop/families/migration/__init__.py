@@ -52,8 +52,6 @@ FAMILY = Family(
             (1,),
             "the site's place in the chain of stopovers",
             "transit {}".format,
-            former=1,
-            applies=lambda options: options.get("counted") != "passing",
             blends=False,
         ),
         Option(

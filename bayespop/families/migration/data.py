@@ -147,6 +147,8 @@ def tidy(table: Table) -> Table:
 def prepare(table: Table, options: Mapping[str, Any]) -> Data:
     _require_counts(table, options)
     passing = options["counted"] == "passing"
+    if passing and options["transit"] != 1:
+        raise InputError("--transit is for animals that stay. Leave it out with --counted passing.")
     rows, effort = _with_effort(table, options)
     scales = Scales.of(rows, effort, options["flocks"])
     if effort.is_flow:
