@@ -420,7 +420,7 @@ def test_spring_and_autumn_are_not_pooled():
 
 
 def test_likely_slips_are_mentioned(read):
-    assert "no birds, in 1919" in str(read(CLEAN + "1919-05-04,3\n").attrs["notes"])
+    assert "only zeros, in 1919" in str(read(CLEAN + "1919-05-04,3\n").attrs["notes"])
     assert "count on from 365" in str(read("time,count\n345,1\n360,5\n10,4\n25,1\n").attrs["notes"])
     assert "9999 in row 5" in str(read(CLEAN + "1991-05-04,9999\n").attrs["notes"])
     assert "repeated in row 5" in str(read(CLEAN + "1991-05-01,3\n").attrs["notes"])
