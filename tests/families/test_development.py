@@ -137,3 +137,13 @@ def test_an_outlier_is_quoted_as_the_duration_in_the_file(rearing):
 def test_rates_given_for_durations_are_noticed(rearing):
     with pytest.raises(bp.InputError, match="days taken, not the rate"):
         bp.Development().fit(rearing.eval("duration = 1 / duration"))
+
+
+@pytest.mark.slow
+def test_a_bend_in_the_cold_and_the_heat_is_named(field_data):
+    file = field_data / "stages" / "helicoverpa_development_time.csv"
+    flags = {"temperature": "temp_C", "where": {"study": "Noor-ul-Ane 2018"}}
+    fit = bp.Development().fit(file, seed=1, progress=False, **flags)
+    assert fit.diagnose().status == "warning"
+    assert says(fit, "--where 'temp_C!=37.5'")
+    assert says(fit, "in under half the degree-days")

@@ -80,3 +80,12 @@ def test_the_stop_line_agrees_with_the_sample_size():
         stopped = line["units"][density * line["units"] >= line["total"]].min()
         later = line["units"].iloc[np.searchsorted(line["units"], sizes["units"].max())]
         assert 0.8 * units <= stopped <= later
+
+
+def test_the_answer_gives_the_counts_own_area_and_names_a_gap_at_the_peak():
+    table = pd.DataFrame(
+        {"time": [1, 2, 3, 4, 5, 12, 13, 14], "count": [0, 5, 20, 60, 90, 10, 4, 0]}
+    )
+    said = repr(bp.Migration(curve="normal", flocks=1).fit(table, seed=1, progress=False))
+    assert "joined by straight lines, add up to 489." in said  # 130 + 350 + 9
+    assert "Nothing was counted between day 5.0 and day 12.0" in said

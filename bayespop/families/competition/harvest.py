@@ -76,7 +76,8 @@ def analyse(
         planes = list(levels[: plots.MOST_PLANES])
         asked = planes if len(levels) <= plots.MOST_PLANES else [0.0]
         top = levels.max() if len(levels) > plots.MOST_PLANES else max(community.reach, *levels)
-    sentences = [report.outcome_of(community, level) for level in asked]
+    sentences = [report.IN_DOUBT] if result and result.data.design.in_step else []
+    sentences += [report.outcome_of(community, level) for level in asked]
     sentences += report.advice(community, assurance, tested)
     drawn = {
         "harvest": plots.against_harvest(community, assurance, top or community.reach, tested),

@@ -16,6 +16,11 @@ from bayespop.families.competition.posterior import community_of
 
 _SHOWN = 0.05  # the least probability of an outcome that a sentence mentions
 
+IN_DOUBT = (
+    "These data are inconclusive: they do not establish that the two species compete. What "
+    "follows holds only if crowding and competition alone drove their numbers."
+)
+
 
 def describe(data: Data, draws: Draws, blend: Blend) -> Description:
     community = community_of(blend)
@@ -92,12 +97,8 @@ def _answer(data: Data, draws: Draws, community: Community) -> list[str]:
     if not design.mixed:
         return ["These data cannot say whether both persist, as the two never met.", alone]
     levels = _last_levels(data)
-    doubt = (
-        "These data are inconclusive: they do not establish that the two species compete. What "
-        "follows holds only if crowding and competition alone drove their numbers."
-    )
     return [
-        *[doubt] * design.in_step,
+        *[IN_DOUBT] * design.in_step,
         " ".join(outcome_of(community, level) for level in (levels if len(levels) < 3 else [0])),
         *advice(community, ASSURANCE, data.tested_levels),
         alone,

@@ -36,10 +36,10 @@ def _on_species(data: Data, draws: Draws) -> list[Message]:
         return [Message("warning", text)]
     if design.in_step:
         text = (
-            "The two species changed in step throughout, so these data cannot identify "
-            "competition apart from each one's own crowding, or from anything else that changed "
-            "over that time, such as predators or hunting. Add an area with one species, or with "
-            "another harvest."
+            "The two species changed in step throughout, together or oppositely, so these data "
+            "cannot identify competition apart from each one's own crowding, or from anything else "
+            "that changed over that time, such as predators or hunting. Add an area with one "
+            "species, or with another harvest."
         )
         return [Message("warning", text)]
     messages = []

@@ -16,7 +16,7 @@ def review(data: Data, draws: Draws) -> Review:
     return Review(
         checks=_checks(data),
         advice="Leave out the hottest or coldest rows with --where, or try --thresholds separate.",
-        findings=_findings(data, draws),
+        findings=_findings(data, draws) + _on_heat(data),
         quoted=[f"{days:,.10g}" for days in data.frame["duration"]],
     )
 
@@ -47,9 +47,12 @@ def _findings(data: Data, draws: Draws) -> list[Message]:
             "rearing, further than the temperatures span. Add a colder one."
         )
         messages.append(Message("warning", text))
-    if (cold := data.frame["temperature"] < threshold).any():
+    needed = np.median(draws["degree_days"], axis=0)[data.stage_of(data.frame)]
+    own = np.median(draws["threshold"], axis=0)
+    above = data.temperature - (own[data.stage_of(data.frame)] if data.separate else own)
+    if (cold := (above * data.frame["duration"] < needed / 2) & (above < np.median(above))).any():
         text = (
-            "Development was completed below the threshold, in "
+            "Development was completed below the threshold, or in under half the degree-days, in "
             f"{rows_named(sorted(data.frame.index[cold]))}. Real rates curve upwards in the cold, "
             "so degree-days understate development near the threshold."
         )
@@ -58,3 +61,18 @@ def _findings(data: Data, draws: Draws) -> list[Message]:
         text = "The rate may still be rising at the hottest rearing: upper_threshold is a guess."
         messages.append(Message("note", text))
     return messages
+
+
+def _on_heat(data: Data) -> list[Message]:
+    """No curve falls, and scatter or chamber error can hide a fall from every check."""
+    logs = np.log(data.frame.pivot_table("rate", "temperature", "stage"))
+    against_best = (logs - logs.cummax().shift()).iloc[-1].dropna()
+    if against_best.empty or against_best.max() >= 0 or against_best.mean() > np.log(0.9):
+        return []
+    hottest, header = logs.index[-1], data.table.headers["temperature"]
+    text = (
+        f"Development is slower at {hottest:g} than where it is cooler, which no curve here can "
+        "follow. That pulls the threshold down and the degree-days up. Fit again with "
+        f"--where '{header}!={hottest:g}', and do not use the curve in such heat."
+    )
+    return [Message("warning", text)]

@@ -19,7 +19,15 @@ def day_writer(data: Data, season: int | None = None) -> Writer:
         places = max(0, 2 - int(np.floor(np.log10(span))))
         return lambda day: f"{day:.{places}f}"
     year = None if data.pooled and season is None else int(data.years[season or 0])
-    return lambda day: day_name(day, year)
+    first, last = data.frame["time"].min(), data.frame["time"].max()
+
+    def write(day: float) -> str:
+        """Far from the surveys, a date alone could be read as one of the wrong year."""
+        if first - 90 <= day <= last + 90 or 1 <= day < 366:
+            return day_name(day, year)
+        return f"{day_name(day, year)} of {'an earlier' if day < 1 else 'a later'} year"
+
+    return write
 
 
 def day_in_prose(data: Data, season: int | None) -> Writer:

@@ -21,6 +21,7 @@ from bayespop.families.migration.days import (
 )
 from bayespop.families.migration.methods import methods
 from bayespop.families.migration.plots import plots
+from bayespop.families.migration.priors import rates
 
 
 def describe(data: Data, draws: Draws, blend: Blend) -> Description:
@@ -80,6 +81,7 @@ def _passage(data: Data, draws: Draws, season: int | None) -> list[str]:
     else:
         lead = f"In {when}, half" if data.pooled else "Half"
         sentences = [f"{lead} {dates} Passing {words.animals} spent {total} at the site."]
+        sentences[0] += "" if data.pooled else _as_counted(data)
     for i in range(len(data.flocks)):
         name = f"{data.wave.title()} {i + 1}" if len(data.flocks) > 1 else f"The {data.wave}"
         peak = f"{'on' if words.unit == 'day' else 'in'} {estimate(of('peak_time')[:, i], day)}"
@@ -100,6 +102,25 @@ def _passage(data: Data, draws: Draws, season: int | None) -> list[str]:
             f"{stay} on average."
         )
     return sentences
+
+
+def _as_counted(data: Data) -> str:
+    """What the counts say with no curve, and any long gap that the curve passes over."""
+    seen = rates(data.frame, data.effort).groupby("time")["rate"].mean()
+    time, rate = seen.index.to_numpy(), seen.to_numpy()
+    text = (
+        " That is the area under the smooth curve, less a steady background. The counts "
+        f"themselves, joined by straight lines, add up to {rounded(np.trapezoid(rate, time))}."
+    )
+    gaps, beside = np.diff(time), np.maximum(rate[1:], rate[:-1])
+    blind = (gaps >= 4 * np.median(gaps)) & (beside >= 0.75 * rate.max())
+    if "span" in data.frame or not blind.any():
+        return text
+    at, day = np.argmax(gaps * blind), day_in_prose(data, None)
+    return (
+        f"{text} Nothing was counted between {day(time[at])} and {day(time[at + 1])}, beside one "
+        "of the highest counts, so a higher peak there would have been missed."
+    )
 
 
 def _counted(data: Data, season: int) -> str:

@@ -44,11 +44,12 @@ def _on_flocks(
     texts, wave = [], data.wave
     for i in data.flocks:
         if unseen[i - 1] > _DOUBT:
-            advice = "Try fewer --flocks." if len(data.flocks) > 1 else "There may be no wave."
+            advice = "Do not quote its own figures. Try fewer --flocks."
+            advice = advice if len(data.flocks) > 1 else "There may be no wave."
             texts.append(
-                f"The counts do not support {wave} {i}: it may make up most of the "
-                f"{data.words.animals} in fewer than two surveys (probability "
-                f"{percent(unseen[i - 1])}). {advice}"
+                f"The counts do not support {wave} {i} firmly: there is a probability of "
+                f"{percent(unseen[i - 1])} that it stands out from the rest in one survey or none. "
+                f"{advice}"
             )
         if outside[i - 1] > _DOUBT:
             early = np.median(draws["peak_time"][:, i - 1]) < data.frame["time"].mean()
@@ -72,7 +73,7 @@ def _on_surveys(data: Data, draws: Draws) -> list[Message]:
         text = (
             f"About {np.median(beyond):.0%} of the estimated {data.amount} fall outside the "
             "surveyed dates, so the totals and passage dates rest on the curve's shape. Survey for "
-            "longer, or use only the counts within these dates."
+            "longer, or quote only what the counts themselves add up to."
         )
         messages.append(Message("warning", text))
     partly = partly_surveyed(data, draws)
