@@ -108,12 +108,16 @@ class Sampler:
         if _are_apart(healthy, draws):
             return self._jump(healthy, draws, judge)
         # Divergences need smaller steps; slow mixing needs a longer run.
+        careful = 1 - (1 - target) / 5
         if convergence.divergences:
-            target, longer = 1 - (1 - target) / 5, 3
+            target, longer = careful, 3
             chains = self._run_nuts(healthy, draws, target, 1000)
         else:
             chains, longer = self._run_nuts(healthy, 3 * draws, target, 600).every(3), 8
         convergence = judge(chains)
+        if convergence.divergences and target < careful and not convergence.failed:
+            chains = self._run_nuts(chains, 3 * draws, target := careful, 1000).every(3)
+            convergence = judge(chains)
         if not (convergence.converged or convergence.failed or convergence.divergences):
             judge(chains := self._run_nuts(chains, longer * draws, target, 600).every(longer))
         return chains
