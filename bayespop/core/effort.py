@@ -8,6 +8,7 @@ of time around its own, and a count of those present covers an instant.
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -96,12 +97,16 @@ class Effort:
     def times(self, rows: pd.DataFrame) -> np.ndarray:
         """The (row, node) times whose rates, times `weights`, add up to a row's mean rate."""
         start, end = self.ends(rows)
-        places = (1 + np.polynomial.legendre.leggauss(self.nodes)[0]) / 2
+        places = (1 + self._rule[0]) / 2
         return np.asarray(start[:, None] + np.outer(end - start, places))
 
     @property
     def weights(self) -> np.ndarray:
-        return np.asarray(np.polynomial.legendre.leggauss(self.nodes)[1] / 2)
+        return np.asarray(self._rule[1] / 2)
+
+    @cached_property
+    def _rule(self) -> tuple[np.ndarray, np.ndarray]:
+        return np.polynomial.legendre.leggauss(self.nodes)
 
     def stated(self, table: Table) -> str:
         return f"{rounded(self.whole)} in {table.headers[EFFORT.name]!r}"

@@ -26,20 +26,19 @@ _ANIMALS = {
 _UNITS = {"day": "day doy yday jday", "week": "week wk", "month": "month", "hour": "hour"}
 
 
-def _word(name: str) -> Input:
+def _word(name: str, meaning: str, example: str) -> Input:
     def parse(given: Any) -> str:
         if not isinstance(given, str) or not 0 < len(word := cells.tidy(given)) <= 40:
             raise InputError(f"{flag(name)} needs a word, such as {example}.")
         return word
 
-    example, meaning = {
-        "noun": ("moths", "what was counted, in the plural"),
-        "time_unit": ("week", "the unit of a time column that holds numbers"),
-    }[name]
     return Input(name, f"{meaning}, such as {example} (default: from the headers)", parse, "WORD")
 
 
-INPUTS = (_word("noun"), _word("time_unit"))
+INPUTS = (
+    _word("noun", "what was counted, in the plural", "moths"),
+    _word("time_unit", "the unit of a time column that holds numbers", "week"),
+)
 
 
 @dataclass(frozen=True)

@@ -227,7 +227,10 @@ def _on_timing(table: Table) -> Covariates:
 
 def _is_unfinished(rows: pd.DataFrame, effort: Effort) -> bool:
     """Whether the last season's counts end sooner than usual, with passage still to come."""
-    ends, seen = rows.groupby("season", sort=False)["time"].max(), rates(rows, effort)
+    ends = rows.groupby("season", sort=False)["time"].max()
+    if len(ends) == 1:
+        return False
+    seen = rates(rows, effort)
     earlier = seen[seen["season"] != ends.index[-1]]
     amount = earlier["rate"] * earlier["length"]
     to_come = amount[earlier["time"] > ends.iloc[-1]].sum()

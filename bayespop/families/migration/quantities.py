@@ -58,23 +58,22 @@ def _mean_conditions(data: Data, draws: Draws) -> np.ndarray:
 def _of_seasons(data: Data, draws: Draws) -> tuple[Quantities, Quantities]:
     """Those of every season, and those of one that is unfinished."""
     each = _of_flocks(data, draws, posterior.by_season(data, draws), ("season",))
-    last, current = len(data.seasons) - 1, {}
-    for season in range(0 if data.passing else last + (not data.unfinished), last + 1):
-        run = run_of(data, draws, season)
-        if data.passing:
-            each["total_passed"][1][:, season] = run.total
+    last, run = len(data.seasons) - 1, None
+    if data.passing:
+        totals = each["total_passed"][1]
+        for season in range(last + 1):
+            run = run_of(data, draws, season)
+            totals[:, season] = np.maximum(run.total, data.counted[season])  # despite rounding
             for name, share in PASSAGE.items():  # if none passed, the curve's dates stand
                 dates, by_curve = run.date(share), each[name][1][:, season]
                 by_curve[:] = np.where(np.isnan(dates), by_curve, dates)
-        if season == last and data.unfinished:
-            now = data.effort.ends(data.frame.iloc[-1:])[1][0]
-            so_far = run.by(now) / np.maximum(run.total, 1e-300)
-            current = {"share_passed": (("current_season",), so_far[:, None])}
-    if data.passing:
-        counted, totals = data.counted, each["total_passed"][1]
-        totals[:] = np.maximum(totals, counted)  # whatever the rounding
-        each["share_counted"] = (("season",), (counted + 1e-9) / (totals + 1e-9))
-    return each, dict(current)
+        each["share_counted"] = (("season",), (data.counted + 1e-9) / (totals + 1e-9))
+    if not data.unfinished:
+        return each, {}
+    run = run or run_of(data, draws, last)
+    now = data.effort.ends(data.frame.iloc[-1:])[1][0]
+    so_far = run.by(now) / np.maximum(run.total, 1e-300)
+    return each, {"share_passed": (("current_season",), so_far[:, None])}
 
 
 def _effects(data: Data, draws: Draws) -> Quantities:
