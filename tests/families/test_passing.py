@@ -113,7 +113,17 @@ def test_a_level_is_against_the_average_whatever_the_levels_share():
     data = prepared(PASSING, WAVE.assign(who=["a", "b", "b"] * 10), covariates="who")
     for common in (1, 5):
         effect = reported(data, stated(2, sampled_effect=[8 * common, common]))["effect"]
-        assert effect[0] == pytest.approx([4, 0.5])
+        assert effect[0] == pytest.approx([2.4, 0.3])  # the rows average 8 / 3 + 2 / 3
+
+
+def test_the_curve_is_the_average_over_the_conditions():
+    table = WAVE.assign(who=["a", "b", "b"] * 10, warmth=np.arange(30) % 7)
+    data = prepared(PASSING, table, covariates="who,warmth")
+    draws = stated(2, sampled_effect=[8, 1, 1.3])
+    factors = posterior.conditions(data, data.frame, draws)[0]
+    raw = np.where(table["who"] == "a", 8, 1) * 1.3 ** table["warmth"]
+    assert factors == pytest.approx(raw / raw.mean())
+    assert posterior.conditions(data, WAVE, draws) == pytest.approx(1)
 
 
 @pytest.mark.parametrize(
@@ -161,6 +171,46 @@ def test_a_large_table_gets_a_second_wave_only_if_it_shows_one():
     for wave, flocks in ((WAVE, [1]), (broods, [1, 2])):
         tried = candidates(bp.Migration(counted="passing"), seasons(200, wave))
         assert [data.options["flocks"] for data in tried] == flocks
+
+
+@pytest.mark.parametrize(("late", "flocks"), [(0, [1]), (0.05, [1]), (0.5, [1, 2])])
+def test_daily_counts_get_a_second_wave_only_if_it_holds_many(late, flocks):
+    table = pd.concat([WAVE, WAVE.assign(time=DAYS + 30, count=(late * WAVE["count"]).round())])
+    tried = candidates(bp.Migration(counted="passing"), table)
+    assert [(data.options["curve"], data.options["flocks"]) for data in tried] == [
+        ("power", n) for n in flocks
+    ]
+
+
+def five_runs():
+    run = WAVE.assign(count=20 * WAVE["count"] + 5)
+    return pd.concat([run.assign(season=year) for year in range(2001, 2006)], ignore_index=True)
+
+
+@pytest.mark.parametrize("days", [range(100, 110), range(118, 130)])
+def test_zeros_that_fill_the_days_without_a_count_are_named_and_left_out(days):
+    table = five_runs()
+    filled = (table["season"] == 2005) & table["time"].isin(days)
+    table.loc[filled, "count"] = 0
+    data = prepared(PASSING, table)
+    assert len(data.frame) == 150 - len(days)
+    assert (data.frame["count"] > 0).all()
+    assert "nobody seems to have been counting" in str(data.table.notes[-1])
+    assert len(prepared(PASSING, table.assign(hours=24), effort="hours").frame) == 150
+
+
+@pytest.mark.parametrize(
+    "zeros",
+    [
+        "season == 2005 and time < 103",  # no jump
+        "time < 110",  # every season starts so
+        "season == 2005 and time < 110 or season == 2002 and time == 115",  # counts do jump
+    ],
+)
+def test_zeros_that_could_be_real_are_kept(zeros):
+    table = five_runs()
+    table.loc[table.eval(zeros), "count"] = 0
+    assert len(prepared(PASSING, table).frame) == 150
 
 
 def fit_case(name, counted=None, **columns):
@@ -211,9 +261,12 @@ def test_effects_trends_and_a_forecast_are_recovered(tmp_path):
     fit = bp.Migration(counted="passing").fit(pd.concat(tables), seed=1, progress=False, **flags)
     truth = {"abundance_trend": -15, "timing_effect[spring]": -3, "passage_50[2018]": middle}
     truth |= {"total_passed[2018]": 2 * rate.sum(), "share_passed[2018]": 0.5}
+    usual = np.where(pd.concat(tables)["wind"] == "N", 1.5, 0.5).mean()
     assert converged(fit)
-    assert_recovers(fit.summary(), truth | {"effect[wind,N]": 3**0.5, "effect[wind,S]": 3**-0.5})
-    assert fit.summary().loc["effect[wind,N]", "lower"] > 1.5
+    assert_recovers(
+        fit.summary(), truth | {"effect[wind,N]": 1.5 / usual, "effect[wind,S]": 0.5 / usual}
+    )
+    assert fit.summary().loc["effect[wind,N]", "lower"] > 1.3 / usual
     fit.save(tmp_path / "fit.nc")
     loaded = bp.load(tmp_path / "fit.nc")
     assert repr(loaded) == repr(fit)
