@@ -5,13 +5,15 @@ their means, so the rest of a model describes average conditions, and no level i
 
     shift = sum over terms of coefficient[term] (value - mean value)
 
-A number that was not recorded is taken to be average. A category has a level for that.
+On counts, exp(shift) is then divided by its mean over the rows, as good days add more than bad ones
+take away. A number that was not recorded is taken to be average. A category has a level
+for that.
 """
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -25,6 +27,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_LEVELS = 40
+_MOST_USUAL = 200
 _WELL_SEEN = 0.02  # the share of rows that a level needs to be named in the answer
 
 
@@ -56,9 +59,16 @@ class Contrast(NamedTuple):
     shift: np.ndarray
 
 
-@dataclass(frozen=True)
+def factors(design: Any, usual: Any, shares: Any, coefficients: Any, xp: Any = np) -> Any:
+    """On each row's count, for NumPy and PyTensor alike. They average 1 over the `usual` rows."""
+    average = xp.exp(coefficients @ usual.T) @ shares
+    return xp.exp(coefficients @ design.T - xp.log(average)[..., None])
+
+
+@dataclass(frozen=True, eq=False)
 class Covariates:
-    terms: tuple[Term, ...] = ()
+    terms: tuple[Term, ...]
+    rows: pd.DataFrame
 
     @classmethod
     def of(cls, table: Table, name: str, rows: pd.DataFrame, unit: str = "row") -> Self:
@@ -82,7 +92,7 @@ class Covariates:
                 )
             shares = values.value_counts(normalize=True).sort_index()
             terms += [Term(own, header, str(level), share, 1.0) for level, share in shares.items()]
-        return cls(tuple(terms))
+        return cls(tuple(terms), rows)
 
     def __bool__(self) -> bool:
         return bool(self.terms)
@@ -92,13 +102,34 @@ class Covariates:
         return [term.label for term in self.terms]
 
     def design(self, rows: pd.DataFrame) -> np.ndarray:
-        """The (row, term) values less their means. New rows, which lack them, are average."""
+        """The (row, term) values less their means, and 0 for any that is missing."""
         values = np.full((len(rows), len(self.terms)), np.nan)
         for i, term in enumerate(self.terms):
             if term.column in rows:
                 own = rows[term.column]
                 values[:, i] = own if term.level is None else own == term.level
         return np.nan_to_num(values - [term.mean for term in self.terms])
+
+    @cached_property
+    def usual(self) -> tuple[np.ndarray, np.ndarray]:
+        """The design's distinct rows, or an even sample of them, and the share of each."""
+        distinct, counts = np.unique(self.design(self.rows), axis=0, return_counts=True)
+        if len(distinct) <= _MOST_USUAL:
+            return distinct, counts / counts.sum()
+        places = (np.arange(_MOST_USUAL) + 0.5) / _MOST_USUAL
+        picks = np.searchsorted(counts.cumsum(), places * counts.sum())
+        return distinct[picks], np.full(_MOST_USUAL, 1 / _MOST_USUAL)
+
+    def factors(self, rows: pd.DataFrame, coefficients: np.ndarray) -> np.ndarray:
+        """By (draw, row). New rows, which lack the covariates, get the average of 1."""
+        if not any(term.column in rows for term in self.terms):
+            return np.ones((1, len(rows)))
+        return np.asarray(factors(self.design(rows), *self.usual, coefficients))
+
+    def ratios(self, coefficients: np.ndarray) -> np.ndarray:
+        """As `effects`, but as ratios of counts."""
+        each, numbers = np.exp(coefficients), [term.level is None for term in self.terms]
+        return np.asarray(each / (each @ self._averaging + numbers))
 
     def effects(self, coefficients: np.ndarray) -> np.ndarray:
         """By (draw, term), the shift for 1 more of a number, or at a level against the average."""

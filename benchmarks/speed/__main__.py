@@ -9,9 +9,17 @@ import families
 import peers
 import release
 import script
+import seasons
 import sites
 
-PARTS = {"script": script, "release": release, "peers": peers, "families": families, "sites": sites}
+PARTS = {
+    "script": script,
+    "release": release,
+    "peers": peers,
+    "families": families,
+    "seasons": seasons,
+    "sites": sites,
+}
 PAGE = Path(__file__).parents[2] / "docs" / "performance.md"
 END = "<!-- to here -->\n"
 

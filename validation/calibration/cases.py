@@ -28,6 +28,7 @@ class Case:
     walls: tuple[str, ...] = ()  # potentials that belong to the prior
     plant: Callable[[Prepared], Prepared] | None = None  # a deliberate error
     table: Callable[["Case", np.random.Generator], pd.DataFrame] | None = None  # for `simulate`
+    columns: Mapping[str, Any] = field(default_factory=dict)  # that are read only if named
 
     def simulate(self, rng: np.random.Generator) -> pd.DataFrame:
         if self.table:
@@ -41,7 +42,10 @@ class Case:
     def prepared(self, frame: pd.DataFrame, priors_of: Prepared | None = None) -> Any:
         """A table with its default priors, or with those of another."""
         named = {c.name: c.name for c in self.family.columns if c.only_if_named and c.name in frame}
-        table, options = self.model._read(frame, named), self.model._specification.single()
+        table, options = (
+            self.model._read(frame, {**named, **self.columns}),
+            self.model._specification.single(),
+        )
         stored = {name: str(p) for name, p in priors_of.priors.items()} if priors_of else None
         return self.family.bind(table, options, {}, stored)
 
@@ -312,12 +316,45 @@ PLANTED = replace(
     CASES["occupancy"], design="the likelihood counts each sample twice", plant=_counted_twice
 )
 
+
+def _catches(case: Case, rng: np.random.Generator) -> pd.DataFrame:
+    table = case.model.simulate(seed=int(rng.integers(2**31)), **case.settings)
+    wind, warmth = rng.choice(["N", "S", "W"], len(table)), rng.normal(15, 3, len(table))
+    return table.assign(wind=wind, warmth=warmth)
+
+
+def _springs(case: Case, rng: np.random.Generator) -> pd.DataFrame:
+    seasons = (_catches(case, rng).assign(season=year) for year in range(2001, 2006))
+    return pd.concat(seasons, ignore_index=True)
+
+
+_PASSING = bp.Migration(curve="normal", flocks=1, counted="passing", serial_noise="no")
+_NIGHTS = np.resize([2, 3, 5], 15)
+
 # Ranks are also drawn for the parts that the search adds to a default model.
 RANKED = CASES | {
     "power curve, serial noise": Case(
         bp.Migration(curve="power", flocks=1, serial_noise="yes"),
         "one flock, 20 surveys",
         {"time": np.arange(100, 140, 2), "serial_share": 0.6},
+    ),
+    "a trap": Case(
+        _PASSING,
+        "15 catches with spans, effort, a category and a number",
+        {"time": 100 + _NIGHTS.cumsum(), "span": _NIGHTS, "effort": np.resize([1, 0.5], 15)}
+        | {"peak_time": 125, "width": 8, "peak_count": 50},
+        generate=generators.named_columns,
+        table=_catches,
+        columns={"covariates": ["wind", "warmth"]},
+    ),
+    "passing seasons": Case(
+        _PASSING,
+        "5 seasons of 10 counts, with both trends and a timing covariate",
+        {"time": np.arange(105, 155, 5), "effort": np.resize([1, 0.5], 10)}
+        | {"peak_time": 125, "width": 8, "peak_count": 50},
+        generate=generators.named_columns,
+        table=_springs,
+        columns={"timing_covariates": "warmth"},
     ),
     "free zeros": replace(
         CASES["aggregation"], model=bp.Aggregation(law="taylor", free_zeros="yes")

@@ -47,6 +47,11 @@ def one_column(pilot: Any, draw: Draw, study: Study) -> Any:
     return study.bind(frame.assign(**{column: study.observed(pilot, draw)}))
 
 
+def named_columns(pilot: Any, draw: Draw, study: Study) -> Any:
+    frame = pilot.frame.assign(count=study.observed(pilot, draw))
+    return study.bind(frame[list(pilot.table.headers)].rename(columns=pilot.table.headers))
+
+
 def quadrats(pilot: Any, draw: Draw, study: Study) -> Any:
     return study.bind(pilot.checked[["sample"]].assign(count=study.observed(pilot, draw)))
 

@@ -27,6 +27,7 @@ from bayespop.families.migration.priors import (
     effect_priors,
     rates,
 )
+from bayespop.families.migration.zeros import without_fillers
 from bayespop.tables.covariates import UNRECORDED
 from bayespop.tables.rows import rows_named
 from bayespop.tables.seasons import season_years, with_seasons
@@ -122,7 +123,7 @@ class Data(Prepared):
 
 
 def tidy(table: Table) -> Table:
-    table = with_seasons(efforts.tidy(table, "count"))
+    table = without_fillers(with_seasons(efforts.tidy(table, "count")))
     frame = table.frame
     frame["coverage"] = frame.get("coverage", 1.0)
     first = [c for c in ("season", "date", "time", "count", "coverage") if c in frame]

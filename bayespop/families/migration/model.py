@@ -36,7 +36,7 @@ Of animals that pass, the same curve at transit 1 is the number that go by in a 
 its mean_stay is called `width`. A count of those, or of a trap's catch, takes the curve's integral
 over the time counted (core/effort.py). Effort and covariates (core/covariates.py) multiply it:
 
-    mean = coverage (effort / whole) exp(covariates . log effect) integral of (background + flocks)
+    mean = coverage (effort / whole) (the covariates' factor) integral of (background + flocks)
 
 Birds come in parties, so negative binomial counts have the variance mean (1 + clumping) +
 mean^2 / k (core/clumps.py). With serial noise, part of the scatter of those or of lognormal counts
@@ -51,8 +51,8 @@ three years have no trends. With y = year - mean year:
     mean_stay[season, flock] ~ LogNormal(log mean_stay[flock], stay_sd)
 
 With several flocks, the soft wall `_apart` multiplies the prior of the typical flocks and of each
-season's. If seasons are pooled, so does `_in_view`, for the typical peaks. The default priors
-are in priors.py.
+season's. If seasons are pooled or the animals pass, so does `_in_view`, for the typical peaks. The
+default priors are in priors.py.
 """
 
 import math
@@ -64,6 +64,7 @@ import pandas as pd
 import pymc as pm
 import pytensor.tensor as pt
 
+from bayespop.core import covariates
 from bayespop.core.clumps import k_of
 from bayespop.core.serial import Serial, gaps
 from bayespop.core.variables import PriorOf, column, observe_counts, observe_serial_counts
@@ -80,8 +81,9 @@ def build(data: Data, rows: pd.DataFrame, prior: PriorOf) -> None:
     pm.Potential("flocks_apart", _apart(flocks, shape))
 
     season = pm.Data("season_index", data.season_of(rows), dims="row")
-    if data.pooled:
+    if data.pooled or data.passing:
         pm.Potential("flocks_in_view", _in_view(data, flocks.peak_time))
+    if data.pooled:
         by_season = _by_season(data, flocks, prior)
         pm.Potential("flocks_apart_by_season", _apart(by_season, shape))
         flocks = Flocks(*(values[season, None] for values in by_season))
@@ -116,8 +118,9 @@ def _exposure(data: Data, rows: pd.DataFrame, prior: PriorOf) -> Any:
         exposure *= pm.Data("watched", data.effort.exposure(rows), dims="row")
     if data.on_counts:
         design = pm.Data("covariates", data.on_counts.design(rows), dims=("row", "term"))
-        exposure *= pt.exp(design @ pt.log(prior("effect")))
-    return exposure
+        usual = map(pm.Data, ("usual_covariates", "usual_shares"), data.on_counts.usual)
+        exposure *= covariates.factors(design, *usual, pt.log(prior("effect")), pt)
+    return exposure.copy(name="exposure")
 
 
 def _by_season(data: Data, typical: Flocks, prior: PriorOf) -> Flocks:

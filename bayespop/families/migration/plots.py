@@ -29,7 +29,7 @@ def plots(data: Data, draws: Draws) -> dict[str, Plot]:
             "band is for counts of that size, so smaller ones can lie outside it."
         )
     if data.on_counts:
-        caption += " The curve is for average covariates, which real counts stray from."
+        caption += " The curve is an average over the covariates, so counts stray further from it."
     if (data.frame["coverage"] < 1).any():
         caption += " Open circles are partial surveys, scaled up to the whole site."
     if data.pooled:

@@ -37,9 +37,7 @@ def present(data: Data, rows: pd.DataFrame, draws: Draws) -> np.ndarray:
 
 def conditions(data: Data, rows: pd.DataFrame, draws: Draws) -> Any:
     """The (draw, row) factor that the covariates put on each count."""
-    if not data.on_counts:
-        return np.ones((1, len(rows)))
-    return np.exp(np.log(draws["sampled_effect"]) @ data.on_counts.design(rows).T)
+    return data.on_counts.factors(rows, np.log(draws.get("sampled_effect", 1)))
 
 
 def exposure(data: Data, rows: pd.DataFrame) -> np.ndarray:

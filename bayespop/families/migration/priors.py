@@ -53,10 +53,9 @@ class Scales(NamedTuple):
         time, seasons, rate = seen["time"], seen["season"], seen["rate"]
         interval = time.groupby(seasons).diff().pipe(lambda gaps: gaps[gaps > 0].median())
         centre = np.average(time, weights=rate * seen["length"])
+        # Half of a wave would otherwise pass for a whole one, earlier and narrower.
         if (cut := _cut_at(time, rate)) is not None and flocks == 1:
-            centre = (
-                cut  # half of a wave would otherwise pass for a whole one, earlier and narrower
-            )
+            centre = cut
         spread = math.sqrt(np.average((time - centre) ** 2, weights=rate * seen["length"]))
         spread = float(np.nanmax([spread, interval, np.diff(np.unique(rows["time"])).min()]))
         return cls(
@@ -73,8 +72,10 @@ class Scales(NamedTuple):
 
 def _cut_at(time: pd.Series, counts: pd.Series) -> float | None:
     """The first or last time, if the counts there are near their highest and not at the other."""
-    smooth = counts.groupby(time).mean().rolling(max(2, time.nunique() // 8)).mean().dropna()
-    early, late = smooth.iloc[[0, -1]] > 0.8 * smooth.max()
+    means = counts.groupby(time).mean()
+    smooth, finer = (means.rolling(max(2, len(means) // n)).mean().dropna() for n in (8, 24))
+    high, fallen = smooth > 0.8 * smooth.max(), finer < smooth.max() / 2
+    early, late = (high.iloc[end] and not fallen.iloc[end] for end in (0, -1))
     return None if early == late else float(time.min() if early else time.max())
 
 

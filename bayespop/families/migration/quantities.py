@@ -21,6 +21,7 @@ def quantities(data: Data, draws: Draws) -> Quantities:
     if not data.pooled:
         return derived
     derived |= _trends(data, draws, each["passage_50"][1], each[data.total][1]) | current
+    derived |= _typical(data, draws, each) if data.passing else {}
     derived |= {f"{name}_by_season": entry for name, entry in each.items()}
     for name in ("passage_50", "peak_time", data.total, "flock_size", data.names.mean_stay):
         dims, values = each[name]
@@ -39,7 +40,6 @@ def _of_flocks(data: Data, draws: Draws, flocks: Flocks, dims: tuple[str, ...]) 
     areas = each["onset"], each["bird_days"], each["mean_stay"]
     sizes = each["bird_days"]
     if data.passing:
-        sizes = sizes * _mean_conditions(data, draws).reshape(-1, *[1] * (sizes.ndim - 1))
         kept = {name: each[name] for name in ("onset", "peak_time", "peak_count")}
         each = {"flock_size": sizes, **kept, "width": each["mean_stay"]}
     derived = {name: ((*dims, "flock"), values) for name, values in each.items()}
@@ -47,12 +47,6 @@ def _of_flocks(data: Data, draws: Draws, flocks: Flocks, dims: tuple[str, ...]) 
     for name, share in PASSAGE.items():
         derived[name] = dims, equations.passage(share, *areas, shape)
     return derived
-
-
-def _mean_conditions(data: Data, draws: Draws) -> np.ndarray:
-    """The curve is for average covariates, and good days add more than bad ones take away."""
-    rows = data.frame.iloc[:: 1 + len(data.frame) // 500]
-    return np.asarray(posterior.conditions(data, rows, draws).mean(1))
 
 
 def _of_seasons(data: Data, draws: Draws) -> tuple[Quantities, Quantities]:
@@ -79,12 +73,28 @@ def _of_seasons(data: Data, draws: Draws) -> tuple[Quantities, Quantities]:
 def _effects(data: Data, draws: Draws) -> Quantities:
     derived: Quantities = {}
     if data.on_counts:
-        logs = data.on_counts.effects(np.log(draws["sampled_effect"]))
-        derived["effect"] = (("term",), np.exp(logs))
+        derived["effect"] = (("term",), data.on_counts.ratios(np.log(draws["sampled_effect"])))
     if data.on_timing:
         shifts = data.on_timing.effects(draws["sampled_timing_effect"])
         derived["timing_effect"] = (("timing_term",), shifts)
     return derived
+
+
+def _typical(data: Data, draws: Draws, each: Quantities) -> Quantities:
+    """The average season's total and dates, which rest on the counts as each season's own do."""
+    ones = np.ones(len(data.seasons))
+    timing = draws["peak_time_by_season"].mean(-1), draws["peak_time"].mean(-1), draws["timing_sd"]
+    derived: Quantities = {name: ((), _slope(ones, each[name][1], *timing)) for name in PASSAGE}
+    logs, heights, sd = _sizes(data, draws, each["total_passed"][1])
+    typical = _slope(ones, logs, heights, np.log(draws["peak_count"]).mean(-1), sd)
+    return derived | {"total_passed": ((), np.exp(typical))}
+
+
+def _sizes(data: Data, draws: Draws, totals: np.ndarray) -> tuple[np.ndarray, ...]:
+    """The logs of the seasons' totals and of their peak counts, and the sd of the latter."""
+    logs = np.log(np.where(totals > 0, totals, data.limit))
+    heights = np.log(draws["peak_count_by_season"]).mean(-1)
+    return logs, heights, draws["size_sd"] / np.sqrt(len(data.flocks))
 
 
 def _trends(data: Data, draws: Draws, passage: np.ndarray, totals: np.ndarray) -> Quantities:
@@ -93,31 +103,29 @@ def _trends(data: Data, draws: Draws, passage: np.ndarray, totals: np.ndarray) -
     year, peaks = data.years - data.years.mean(), draws["peak_time_by_season"].mean(-1)
     if data.on_timing:
         peaks = peaks - draws["sampled_timing_effect"] @ data.timing_design.T
-    trend = _trend(year, passage, peaks, draws["peak_trend"], draws["timing_sd"])
+    trend = _slope(year, passage, peaks, draws["peak_trend"], draws["timing_sd"])
     if "size_trend" not in data.priors:
         return {"trend": ((), trend)}
-    logs = np.log(np.where(totals > 0, totals, data.limit))
-    heights = np.log(draws["peak_count_by_season"]).mean(-1)
-    pooled_sd = draws["size_sd"] / np.sqrt(len(data.flocks))
-    growth = _trend(year, logs, heights, draws["size_trend"], pooled_sd)
+    logs, heights, sd = _sizes(data, draws, totals)
+    growth = _slope(year, logs, heights, draws["size_trend"], sd)
     return {"trend": ((), trend), "abundance_trend": ((), 100 * np.expm1(growth))}
 
 
-def _trend(
-    year: np.ndarray, values: np.ndarray, modelled: np.ndarray, trend: np.ndarray, sd: np.ndarray
+def _slope(
+    x: np.ndarray, values: np.ndarray, modelled: np.ndarray, own: np.ndarray, sd: np.ndarray
 ) -> np.ndarray:
-    """The trend in a (draw, season) quantity that the model has no parameter for.
+    """The slope on `x` of a (draw, season) quantity that the model has no parameter for.
 
     It is the slope through the seasons' values, plus the error of having seen only these seasons.
-    The model gives that error for something like them, which it has `modelled` with a `trend` and
-    an `sd`; it is rescaled to the values' own scatter.
+    The model gives that error for something like them, which it has `modelled` with its `own` slope
+    and an `sd`; it is rescaled to the values' own scatter. A slope on ones is a mean.
     """
 
     def line(each: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        slope = each @ year / (year @ year)
-        squares = (each - np.outer(slope, year)).var(1) * len(year)
+        slope = each @ x / (x @ x)
+        squares = (each - np.outer(slope, x)).var(1) * len(x)
         # Two seasons' worth of the pooled spread steadies the scatter of a short series.
         return slope, np.sqrt(squares + 2 * sd**2)
 
-    (slope, scatter), (own_slope, own_scatter) = line(values), line(modelled)
-    return np.asarray(slope + (trend - own_slope) * scatter / own_scatter)
+    (slope, scatter), (seen, own_scatter) = line(values), line(modelled)
+    return np.asarray(slope + (own - seen) * scatter / own_scatter)

@@ -22,6 +22,7 @@ from bayespop.families.migration.days import (
 from bayespop.families.migration.methods import methods
 from bayespop.families.migration.plots import plots
 from bayespop.families.migration.priors import rates
+from bayespop.families.migration.runs import run_of, window
 
 
 def describe(data: Data, draws: Draws, blend: Blend) -> Description:
@@ -78,6 +79,7 @@ def _passage(data: Data, draws: Draws, season: int | None) -> list[str]:
     if data.passing:
         lead = f"In {when}," if data.pooled else "In all,"
         sentences = [f"{lead} {total} passed. {_seen(data, draws, season)} Half {dates}"]
+        sentences += [] if data.pooled else _without_tails(data, draws)
     else:
         lead = f"In {when}, half" if data.pooled else "Half"
         sentences = [f"{lead} {dates} Passing {words.animals} spent {total} at the site."]
@@ -90,7 +92,8 @@ def _passage(data: Data, draws: Draws, season: int | None) -> list[str]:
             for each in ("peak_count", "flock_size")
         )
         if data.passing:
-            held = f", and held about {size}" * (len(data.flocks) > 1)
+            part = estimate(of("flock_size")[:, i] / of("flock_size").sum(1), share)
+            held = f", and held about {part} of them" * (len(data.flocks) > 1)
             sentences.append(
                 f"{name}, smoothed over good and bad {words.units}, peaked {peak} at {count} per "
                 f"{words.unit}{held}."
@@ -121,6 +124,20 @@ def _as_counted(data: Data) -> str:
         f"{text} Nothing was counted between {day(time[at])} and {day(time[at + 1])}, beside one "
         "of the highest counts, so a higher peak there would have been missed."
     )
+
+
+def _without_tails(data: Data, draws: Draws) -> list[str]:
+    """The part that rests least on the curve's shape, if it is much less than the whole."""
+    whole, day = run_of(data, draws, 0), day_in_prose(data, None)
+    run, (first, last) = whole.between(*window(data)), window(data)
+    if np.median(run.total) > 0.9 * np.median(whole.total):
+        return []
+    total = estimate(run.total, total_writer(data, run.total), f" {data.amount}")
+    return [
+        f"While the counts went on, from {day(first + 1e-6)} to {day(last - 1e-6)}, {total} "
+        f"passed, half of them by {estimate(run.date(0.5), day)}. The rest is the curve's guess "
+        "at what came before and after."
+    ]
 
 
 def _counted(data: Data, season: int) -> str:

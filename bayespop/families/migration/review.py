@@ -9,6 +9,7 @@ from bayespop.core.description import Review
 from bayespop.core.draws import Draws, thinned
 from bayespop.core.serial import Serial
 from bayespop.families.migration import equations, posterior
+from bayespop.families.migration.candidates import humps
 from bayespop.families.migration.data import Data
 from bayespop.families.migration.posterior import by_season
 
@@ -18,6 +19,14 @@ _MOST_WEATHER = 0.3  # a variance: spells that typically move the counts by over
 
 def review(data: Data, draws: Draws) -> Review:
     advice = "Weather can do this. If the plot shows a missed wave, try more --flocks."
+    remedy = Review.advice
+    if data.passing:
+        hour = " or the hour" * bool(data.frame.duplicated(["season", "time"]).any())
+        advice = remedy = (
+            "What was counted stands, so this bears only on the rest. Try --covariates that move "
+            f"the counts, such as the weather{hour}, or more --flocks if the plot shows a missed "
+            "wave."
+        )
     neighbours = np.diff(data.season_of(data.frame)) == 0
     draws = thinned(draws, 500)
     # Seasons that were surveyed in part borrow from the others, so judge the better half.
@@ -27,10 +36,18 @@ def review(data: Data, draws: Draws) -> Review:
     )
     return Review(
         checks=[*checks.USUAL, checks.TOTAL, checks.runs(neighbours, advice)],
+        advice=remedy,
         findings=_on_flocks(data, draws, unseen, outside, merged) + _on_surveys(data, draws),
         has_spare_part=bool((np.maximum(unseen, outside) > _DOUBT).any() or (merged > 0.5).any()),
-        may_lack_part=data.serial and _lasting_variance(data, draws) > _MOST_WEATHER,
+        may_lack_part=data.serial and _may_lack_a_wave(data, draws),
     )
+
+
+def _may_lack_a_wave(data: Data, draws: Draws) -> bool:
+    # Animals pass in pulses, so strong spells alone are no sign of another wave.
+    if data.passing and humps(data.frame) <= len(data.flocks):
+        return False
+    return _lasting_variance(data, draws) > _MOST_WEATHER
 
 
 def _lasting_variance(data: Data, draws: Draws) -> float:
@@ -68,8 +85,9 @@ def _on_flocks(
 
 
 def _on_surveys(data: Data, draws: Draws) -> list[Message]:
-    beyond, messages = beyond_surveys(data, draws), []
-    if beyond.min() > _DOUBT:
+    beyond, messages = _beyond_surveys(data, draws), []
+    # A total of those that passed is mostly counted, so a long tail is most of what is in doubt.
+    if np.quantile(beyond, 1 - _DOUBT if data.passing else 0.5, axis=0).min() > _DOUBT:
         text = (
             f"About {np.median(beyond):.0%} of the estimated {data.amount} fall outside the "
             "surveyed dates, so the totals and passage dates rest on the curve's shape. Survey for "
@@ -105,7 +123,8 @@ def _on_surveys(data: Data, draws: Draws) -> list[Message]:
 def partly_surveyed(data: Data, draws: Draws) -> np.ndarray:
     """Mark the seasons whose surveys probably missed a peak or much of the passage."""
     missed = _peak_outside(data, draws) | _peak_between(data, draws)
-    return np.asarray((missed.mean(0) > 0.5).any(-1) | (beyond_surveys(data, draws) > _DOUBT))
+    beyond = np.median(_beyond_surveys(data, draws), axis=0)
+    return np.asarray((missed.mean(0) > 0.5).any(-1) | (beyond > _DOUBT))
 
 
 def well_timed(data: Data, partly: np.ndarray) -> np.ndarray:
@@ -125,15 +144,14 @@ def _finished(data: Data) -> np.ndarray:
     return np.asarray(~np.isin(data.seasons, data.coords.get("current_season", [])))
 
 
-def beyond_surveys(data: Data, draws: Draws) -> np.ndarray:
-    """Each season's median share of bird-days before its first survey or after its last."""
+def _beyond_surveys(data: Data, draws: Draws) -> np.ndarray:
+    """The (draw, season) share of bird-days before the first survey or after the last."""
     shape = data.shape_in(draws, 3)
     each = equations.characteristics(by_season(data, draws), shape)
     first, last = (
         equations.passed(edge, each["onset"], each["mean_stay"], shape) for edge in _surveyed(data)
     )
-    inside = np.average(last - first, weights=each["bird_days"], axis=-1)
-    return np.asarray(1 - np.median(inside, axis=0))
+    return np.asarray(1 - np.average(last - first, weights=each["bird_days"], axis=-1))
 
 
 def _surveyed(data: Data) -> tuple[np.ndarray, np.ndarray]:

@@ -35,6 +35,10 @@ class Run(NamedTuple):
     def by(self, time: float) -> np.ndarray:
         return self.passed[:, np.abs(self.edges - time).argmin()]
 
+    def between(self, start: float, end: float) -> "Run":
+        inside = (start - 1e-6 < self.edges) & (self.edges < end + 1e-6)
+        return Run(self.edges[inside], self.passed[:, inside] - self.by(start)[:, None])
+
     def date(self, share: float) -> np.ndarray:
         """When this share had passed; NaN if none did."""
         wanted, draw = share * self.total, np.arange(len(self.passed))
@@ -56,7 +60,7 @@ def run_of(data: Data, draws: Draws, season: int) -> Run:
         return Run(edges, (shares * each["bird_days"]).sum(-1))
 
     rng, middle = np.random.default_rng(season), (edges[1:] + edges[:-1]) / 2
-    (start, end), (first, last) = data.effort.ends(rows), _window(data)
+    (start, end), (first, last) = data.effort.ends(rows), window(data)
     covers = (start[:, None] < middle) & (middle < end[:, None])  # (row, cell)
     seen = (rows["coverage"].to_numpy() * data.effort.share(rows)) @ covers
     lacking, whole = (1 - seen) * np.diff(edges), covers.sum(1) == 1
@@ -77,13 +81,14 @@ def run_of(data: Data, draws: Draws, season: int) -> Run:
     return Run(edges, np.pad(passed.cumsum(1), ((0, 0), (1, 0))))
 
 
-def _window(data: Data) -> tuple[float, float]:
+def window(data: Data) -> tuple[float, float]:
+    """From the start of the earliest count to the end of the latest, in any season."""
     start, end = data.effort.ends(data.frame)
     return start.min(), end.max()
 
 
 def _edges(data: Data, rows: pd.DataFrame) -> np.ndarray:
-    (first, last), own = _window(data), np.concatenate(data.effort.ends(rows))
+    (first, last), own = window(data), np.concatenate(data.effort.ends(rows))
     step = min(np.ceil((last - first) / _MOST_CELLS), (last - first) / 4)
     beyond = np.maximum(_TAIL * (last - first), step * np.arange(1, len(_TAIL) + 1) / 2)
     edges = np.r_[first - beyond, np.arange(first, last, step), last, last + beyond, own]
@@ -99,8 +104,7 @@ def _weather(
         # A run of fitted rows, as one day's conditions are like the next day's.
         days = data.frame.groupby(["season", "time"], sort=False).nth(0)
         picks = rng.integers(len(days), size=(len(factor), 1)) + np.arange(len(times))
-        design, logs = data.on_counts.design(days), np.log(draws["sampled_effect"])
-        factor *= np.exp(np.take_along_axis(logs @ design.T, picks % len(days), 1))
+        factor *= np.take_along_axis(posterior.conditions(data, days, draws), picks % len(days), 1)
     if data.serial:
         known = (
             posterior.mean(data, rows, draws),

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
+from pytensor.graph.traversal import get_var_by_name
 
 from bayespop.backend import counts, serial
 from bayespop.backend.kernel import Kernel, scalar
@@ -34,7 +35,8 @@ def _fused(data: Data, model: pm.Model) -> Any:
         peak_time = peak_time - (own.peak_at - base.peak_at) * mean_stay / own.area
         mean_stay = mean_stay * base.area / own.area
     form = pt.stack([own.power, own.transit, own.lean])
-    birds = peak_time, peak_count, mean_stay, model["background"], form, _exposure(model)
+    [exposure] = get_var_by_name([model["count"]], "exposure")
+    birds = peak_time, peak_count, mean_stay, model["background"], form, exposure
     spread = model[data.noise.spread] if data.noise.spread else pt.constant(np.inf)
     times, weights = model["time"][:, None], np.ones(1)
     if data.effort.is_flow:
@@ -48,13 +50,6 @@ def _fused(data: Data, model: pm.Model) -> Any:
     noise = Serial.of(data.options["noise"], spread, *carried, clumping)
     limit = pt.constant(0.0) if noise.counted else model["count_limit"]
     return _SERIAL.value(*birds, pt.stack(noise[:4]), limit, *surveys, *shape)
-
-
-def _exposure(model: pm.Model) -> Any:
-    exposure = model["coverage"] * model["watched"] if "watched" in model else model["coverage"]
-    if "covariates" not in model:
-        return exposure
-    return exposure * pt.exp(model["covariates"] @ pt.log(model["sampled_effect"]))
 
 
 @scalar
