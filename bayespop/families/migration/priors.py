@@ -100,7 +100,10 @@ def default_priors(
         priors |= clumps.default_priors(top * exposure)
     if options["serial_noise"] == "yes":
         # Noise that lasted as long as a wave could stand in for a second flock.
-        priors |= serial.default_priors(np.nanmin([4 * interval, 0.7 * spread]))
+        priors |= serial.default_priors(spell := np.nanmin([4 * interval, 0.7 * spread]))
+        if seasons > 1 and options["counted"] == "passing":
+            # Many smooth counts would outweigh a heavy tail, and the noise would replace the curve.
+            priors["serial_time"] = gamma(1.15 * spell, 3)
     if years >= 3:
         priors["peak_trend"] = normal(0, doubt / 10)
         priors |= {"size_trend": normal(0, 0.15)} if options["abundance_trend"] == "yes" else {}

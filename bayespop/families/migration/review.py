@@ -3,11 +3,10 @@
 import numpy as np
 
 from bayespop.base.errors import counted, some
-from bayespop.base.messages import Message, percent
+from bayespop.base.messages import Message, estimate, percent, share
 from bayespop.core import checks
 from bayespop.core.description import Review
 from bayespop.core.draws import Draws, thinned
-from bayespop.core.serial import Serial
 from bayespop.families.migration import equations, posterior
 from bayespop.families.migration.candidates import humps
 from bayespop.families.migration.data import Data
@@ -51,8 +50,8 @@ def _may_lack_a_wave(data: Data, draws: Draws) -> bool:
 
 
 def _lasting_variance(data: Data, draws: Draws) -> float:
-    spread, share = draws[str(data.noise.spread)], draws["serial_share"]
-    return float(np.median(share * Serial.of(data.options["noise"], spread, share, 1).variance))
+    noise = posterior.serial_noise(data, draws)
+    return float(np.median(noise.share * noise.variance))
 
 
 def _on_flocks(
@@ -89,9 +88,9 @@ def _on_surveys(data: Data, draws: Draws) -> list[Message]:
     # A total of those that passed is mostly counted, so a long tail is most of what is in doubt.
     if np.quantile(beyond, 1 - _DOUBT if data.passing else 0.5, axis=0).min() > _DOUBT:
         text = (
-            f"About {np.median(beyond):.0%} of the estimated {data.amount} fall outside the "
-            "surveyed dates, so the totals and passage dates rest on the curve's shape. Survey for "
-            "longer, or quote only what the counts themselves add up to."
+            f"About {estimate(np.median(beyond, axis=1), share)} of the estimated {data.amount} "
+            "fall outside the surveyed dates, so the totals and passage dates rest on the curve's "
+            "shape. Survey for longer, or quote only what the counts themselves add up to."
         )
         messages.append(Message("warning", text))
     partly = partly_surveyed(data, draws)
