@@ -111,6 +111,18 @@ def _rising(x: float) -> tuple[float, float]:
 
 
 @scalar
+def log_gammas(x: Any) -> tuple[Any, Any]:
+    """`log_gamma` of an array, several at once."""
+    value, slope = np.empty(len(x)), np.empty(len(x))
+    for i in range(len(x)):
+        (product, by_product), high = _rising(x[i]), x[i] + 10
+        log, (series, derived) = vector.log(high), _stirling(high)
+        value[i] = (high - 0.5) * log - high + series - vector.log(product / math.sqrt(2 * math.pi))
+        slope[i] = log + derived - by_product / product
+    return value, slope
+
+
+@scalar
 def negative_binomial(mean: Any, k: Any, counts: Any) -> Any:
     """Each count's log probability, and its derivatives in the mean and in k.
 

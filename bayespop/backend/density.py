@@ -27,6 +27,7 @@ class Density:
         self.model = model = target.model
         self.program, self._shared = program_for(target, on_compile), target.data
         self._coordinates_use_rows = target.coordinates_use_rows
+        self._summed_out = target.hints.summed_out
         rows = len(model.coords[ROW])
         self.keep = model[ROW_WEIGHT].get_value() if ROW_WEIGHT in model else np.ones(rows, int)
         self._data = [_value(model, variable, self.keep) for variable in self._shared]
@@ -115,9 +116,12 @@ class Density:
 
     def draws(self, positions: np.ndarray) -> dict[str, np.ndarray]:
         """Turn (draw, coordinate) positions into named draws."""
-        return self._expanded(positions)[0]
+        return self._completed(self._expanded(positions)[0], self.keep > 0)
 
-    def expand(self, positions: np.ndarray) -> tuple[xr.Dataset, xr.Dataset]:
+    def _completed(self, named: dict[str, np.ndarray], fitted: np.ndarray) -> dict[str, np.ndarray]:
+        return named | {name: draw(named, fitted) for name, draw in self._summed_out.items()}
+
+    def expand(self, positions: np.ndarray, prior: bool = False) -> tuple[xr.Dataset, xr.Dataset]:
         """Turn (chain, draw, coordinate) positions into named draws and their log priors."""
         model, lead = self.model, positions.shape[:2]
 
@@ -132,7 +136,7 @@ class Density:
             return xr.Dataset(variables, coords)
 
         named, log_priors = self._expanded(positions.reshape(-1, self.size))
-        return dataset(named), dataset(log_priors)
+        return dataset(self._completed(named, (self.keep > 0) & (not prior))), dataset(log_priors)
 
     def _expanded(self, positions: np.ndarray) -> tuple[dict[str, np.ndarray], ...]:
         values = iter(self.program.expand(*self._split(positions), *self._data))

@@ -31,6 +31,8 @@ class Target:
         self, model: pm.Model, hints: Sampling | None = None, weights: np.ndarray | None = None
     ) -> None:
         self.model, self.hints = model, hints or Sampling()
+        for name in self.hints.summed_out:
+            model.free_RVs.remove(model[name])
         self._weight_of = {}
         for variable in model.observed_RVs:
             dims = model.named_vars_to_dims.get(variable.name, ("",))

@@ -1,4 +1,4 @@
-"""Fit each group of a table separately, into one folder per group and two tables over all."""
+"""Fit each group of a table separately, into one folder per group and a summary of all."""
 
 import json
 from collections.abc import Callable, Iterator, Mapping
@@ -13,7 +13,8 @@ from bayespop.base.files import NotReplaced, check_folder, replacing_in, write_t
 from bayespop.base.progress import Progress
 from bayespop.batch import groups, pool
 from bayespop.batch.names import folder_names
-from bayespop.report.mark import own_workbooks, replaced_by_fit, workbook_name
+from bayespop.report import overview
+from bayespop.report.mark import is_own_page, own_workbooks, replaced_by_fit, workbook_name
 from bayespop.report.xlsx import to_xlsx
 from bayespop.tables.table import Table
 from bayespop.tables.write import to_csv
@@ -82,7 +83,7 @@ class Batch:
                 self._note(label, error)
             else:
                 self._note(label)
-        return self._finish()
+        return self._finish(title)
 
     def _note(self, label: str, error: BaseException | None = None, remark: str = "") -> None:
         folder = self._folders[label]
@@ -98,13 +99,14 @@ class Batch:
                 **{name: result[name] for name in _FACTS},
                 "folder": folder.name,
                 "messages": " ".join(result["messages"]),
+                "problem": "".join(result["messages"][:1]),
             }
         self.outcomes[label] = outcome
         done, count = len(self.outcomes), len(self.tables)
         self._advance(done / count)
         self.progress.say(f"{done}/{count} {self.by} {label}: {outcome['status']}{remark}")
 
-    def _finish(self) -> pd.DataFrame:
+    def _finish(self, title: str) -> pd.DataFrame:
         self.outcomes = {label: self.outcomes[label] for label in self.tables}
         columns = ["status", "model", *_FACTS, "folder", "messages"]
         outcomes = pd.DataFrame(self.outcomes.values(), list(self.outcomes), columns)
@@ -125,11 +127,31 @@ class Batch:
             for name, table in tables.items():
                 write_text(scratch / f"{name}.csv", to_csv(table, 8))
             (scratch / workbook_name(self.out)).write_bytes(to_xlsx(tables))
+            page = self.out / overview.NAME
+            if is_ours := is_own_page(page) or not page.exists():
+                write_text(scratch / page.name, overview.page(title, self.by, self._overview()))
         tally = ", ".join(
             f"{n} {status}" for status, n in outcomes["status"].value_counts().items()
         )
         self.progress.say(f"{tally}. Each group's verdict is in {self.out / 'groups.csv'}.")
+        self.progress.say(
+            f"Overview: {page}"
+            if is_ours
+            else f"{page} is not bayespop's, so no overview was written."
+        )
         return summary.assign(status=outcomes["status"][summary.index.get_level_values(0)].array)
+
+    def _overview(self) -> list[overview.Group]:
+        rows = []
+        for label, outcome in self.outcomes.items():
+            folder, status, page = self._folders[label], outcome["status"], ""
+            if "folder" in outcome:
+                name = "report.html" if is_own_page(folder / "report.html") else "summary.csv"
+                page = f"{folder.name}/{name}"
+            problem = outcome.get("problem", outcome["messages"]) * (status != "ok")
+            headlines = groups.headlines(folder) if page else {}
+            rows.append(overview.Group(label, status, page, headlines, problem))
+        return rows
 
     def complaint(self) -> str:
         """Empty unless some groups have no usable result."""

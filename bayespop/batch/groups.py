@@ -13,6 +13,7 @@ import pandas as pd
 from bayespop.backend import cache
 from bayespop.base.files import replacing_in
 from bayespop.base.progress import Progress
+from bayespop.report import overview
 from bayespop.report.mark import WORKBOOKS, own_files, workbook_name
 from bayespop.tables.table import Table
 from bayespop.workflow.fitting import fit_table
@@ -37,7 +38,8 @@ class GroupFit:
 
         with tempfile.TemporaryDirectory() as scratch:
             write_folder(result, Path(scratch), self.report)
-            return {path.name: path.read_bytes() for path in Path(scratch).iterdir()}
+            files = {path.name: path.read_bytes() for path in Path(scratch).iterdir()}
+        return files | {_STAMP: json.dumps(overview.headlines(result)).encode()}
 
     @property
     def key(self) -> str:
@@ -49,10 +51,12 @@ class GroupFit:
 
 
 def store(folder: Path, job: GroupFit, files: dict[str, bytes]) -> None:
-    workbook = workbook_name(folder)
+    workbook, headlines = workbook_name(folder), json.loads(files.pop(_STAMP))
     files = {workbook if name in WORKBOOKS else name: content for name, content in files.items()}
     digests = {name: _digest(content) for name, content in files.items()}
-    stamp = json.dumps({"key": job.key, "seed": job.run.seed, "files": digests})
+    stamp = json.dumps(
+        {"key": job.key, "seed": job.run.seed, "files": digests, "headlines": headlines}
+    )
     with replacing_in(folder, own_files(folder)) as scratch:
         for name, content in {**files, _STAMP: stamp.encode()}.items():
             (scratch / Path(name).name).write_bytes(content)
@@ -70,10 +74,19 @@ def earlier_seed(folder: Path) -> int | None:
     return _stamp(folder).get("seed")
 
 
+def headlines(folder: Path) -> overview.Headlines:
+    return dict(_stamp(folder).get("headlines", {}))
+
+
 def _stamp(folder: Path) -> dict[str, Any]:
     with suppress(OSError, ValueError, KeyError, TypeError):
         stamp = json.loads((folder / _STAMP).read_bytes())
-        return {"key": stamp["key"], "seed": int(stamp["seed"]), "files": dict(stamp["files"])}
+        return {
+            **stamp,
+            "key": stamp["key"],
+            "seed": int(stamp["seed"]),
+            "files": dict(stamp["files"]),
+        }
     return {}
 
 

@@ -101,6 +101,10 @@ class Covariates:
     def labels(self) -> list[str]:
         return [term.label for term in self.terms]
 
+    @property
+    def listed(self) -> str:
+        return ", ".join(dict.fromkeys(repr(term.header) for term in self.terms))
+
     def design(self, rows: pd.DataFrame) -> np.ndarray:
         """The (row, term) values less their means, and 0 for any that is missing."""
         values = np.full((len(rows), len(self.terms)), np.nan)

@@ -36,9 +36,10 @@ def tidy(table: Table, count: str) -> Table:
         missed = ~(table.frame[name] > 0) & (table.frame[count] == 0)
         table = table.skipping(missed, f": {header!r} is 0 or blank, so nobody was counting.")
         unexplained = ~(table.frame[name] > 0)
+        lost = table.frame[count][unexplained].sum()
         table = table.skipping(
             unexplained,
-            f": {header!r} is 0 or blank, yet {table.frame[count][unexplained].sum():,.10g} were "
+            f": {header!r} is 0 or blank, yet {lost:,.10g} {'was' if lost == 1 else 'were'} "
             "counted. Fill it in, and they will be used.",
         )
     return _without_time_twice(table)

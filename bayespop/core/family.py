@@ -39,6 +39,7 @@ class Option:
     label: Callable[[Any], str] = str
     always_named: bool = False  # in a model's name even when it has its only usual value
     further: tuple[int, ...] = ()
+    fallback: Any = None  # a value that is easy to sample, tried if every candidate fails
     patient: bool = False  # go further until two values in a row have gained nothing
     # Whether a usual value applies to this kind of table at all; if not, it is left out unsaid.
     suits: Callable[[Any, pd.DataFrame], bool] = lambda value, frame: True

@@ -24,6 +24,8 @@ class Observations:
     name: str
     alike: tuple[str, ...] = ()
     links: tuple[str, ...] = ()  # columns that tie a row to earlier ones; a new row has none
+    # For a model too slow to refit: how many rows, picked at random, are checked and scored.
+    most: int | None = None
 
     @cached_property
     def tally(self) -> pd.DataFrame:
@@ -49,11 +51,24 @@ class Observations:
         return _repeated(self.rows, _weights(self.rows))
 
     @cached_property
+    def scored(self) -> np.ndarray:
+        """The positions in `tally` that cross-validation scores."""
+        rows = len(self.tally)
+        return np.sort(np.random.default_rng(0).permutation(rows)[: self.most or rows])
+
+    @property
+    def is_sampled(self) -> bool:
+        """Whether `checked` leaves some out."""
+        return bool(len(self.checked) < self.weights.sum())
+
+    @cached_property
     def checked(self) -> pd.DataFrame:
         """The single observations that predictive checks simulate, in the order of `tally`.
 
         From a large tally they are a fixed random sample.
         """
+        if self.most:
+            return self.tally.iloc[self.scored]
         counts = self.weights
         if "weight" in self.tally and counts.sum() > MOST_CHECKED:
             picks = np.random.default_rng(0).choice(counts.sum(), MOST_CHECKED, replace=False)

@@ -28,7 +28,8 @@ class Reparameterisation:
 @dataclass(frozen=True, kw_only=True)
 class Sampling:
     # With "one" mode, long steps are tried first; "several" goes straight to jumps between them.
-    modes: Literal["one", "unknown", "several"] = "unknown"
+    # If it is "known", the `starts` lie in the mode that matters, and none is searched for.
+    modes: Literal["known", "one", "unknown", "several"] = "unknown"
     # nutpie's. "low_rank" suits strong correlations, but is slow beyond a few dozen parameters.
     adaptation: Literal["diag", "low_rank"] = "diag"
     # A dimension whose parameters each affect only their own rows, and each row's index in it.
@@ -41,3 +42,8 @@ class Sampling:
     reparameterisations: Sequence[Reparameterisation] = ()
     # By observed variable, a cheaper graph of the model's variables for its log probability.
     fused: Mapping[str, Any] = field(default_factory=dict)
+    # Discrete variables that `fused` sums over, so that they are not sampled. Each has a function
+    # that draws it afterwards, given draws of the rest and a mask of the rows that were fitted.
+    summed_out: Mapping[str, Callable[[Draws, np.ndarray], np.ndarray]] = field(
+        default_factory=dict
+    )

@@ -45,10 +45,10 @@ def cross_validate(
     """
     y, n = data.values, len(data.values)
     whole = not (y % 1).any()
-    elpd, fitted, pareto_k, below, above = np.empty((5, n))
-    total = np.zeros(samples)
+    elpd, fitted, pareto_k, below, above = np.full((5, n), np.nan)
+    total, scored = np.zeros(samples), data.observations.scored
 
-    for rows in in_chunks(n, samples):
+    for rows in (scored[part] for part in in_chunks(len(scored), samples)):
         likelihood = likelihood_of(rows)
         log_likelihood = likelihood.log_density(y[rows])
         total += log_likelihood @ data.weights[rows]
@@ -81,7 +81,7 @@ def cross_validate(
         fold[rows] = i + 1
 
     cores.side_by_side(score_by_refit, range(len(splits) if refit else 0))
-    weight = data.weights
+    weight = data.weights * np.isin(np.arange(n), scored)
     if own:
         weight = weight * np.isin(np.arange(n), np.concatenate([rows for _, rows in own.splits]))
         elpd[weight == 0] = below[weight == 0] = above[weight == 0] = np.nan

@@ -66,12 +66,14 @@ class Sampler:
 
     def posterior(self, starts: np.ndarray, draws: int, judge: Judge) -> Chains:
         """Return the first run that `judge` passes, or else the last."""
+        if self.modes == "known":
+            return self._from_the_mode(starts, draws, judge)
         if self.modes == "one":
             pilot_chains = jumps.without_strays(
                 self.density, self._run_pilots(starts, 6, tune=60, draws=30)
             )
             if worst_r_hat(pilot_chains.positions) < 1.5:
-                chains = self._run_nuts(pilot_chains, draws, 0.8, 200)
+                chains = self._run_nuts(pilot_chains.pooled, draws, 0.8, 200)
                 if judge(chains).converged:
                     return chains
         pilot_chains = self._search(starts)
@@ -82,14 +84,32 @@ class Sampler:
             return self._without_jumps(pilot_chains, draws, target, judge)
         if self.modes == "several":
             return self._jump(pilot_chains, draws, judge)
-        if one_mode and judge(chains := self._run_nuts(pilot_chains, draws, target, 400)).converged:
+        if (
+            one_mode
+            and judge(chains := self._run_nuts(pilot_chains.pooled, draws, target, 400)).converged
+        ):
             return chains
         chains = self._jump(pilot_chains, draws, judge)
         # Short trajectories can pass a funnel's neck by, and leave no sign of having done so.
         if self.blocks.of_row is None and chains.stats["lp"].var() > self.density.size:
-            careful = self._run_nuts(chains, draws, 0.99, 1000)
+            careful = self._run_nuts(chains.pooled, draws, 0.99, 1000)
             if _in_a_funnel(careful):
                 judge(chains := careful)
+        return chains
+
+    def _from_the_mode(self, starts: np.ndarray, draws: int, judge: Judge) -> Chains:
+        """Among thousands of parameters some R-hat is high by chance, so runs are added to."""
+        chains, target, thin = self._run_nuts(starts, draws, 0.8, 200), 0.8, 1
+        convergence = judge(chains)
+        for _ in range(_RETRIES):
+            if convergence.converged or _are_apart(chains, draws):
+                break
+            if convergence.divergences:
+                chains = self._run_nuts(chains.pooled, draws, target := 1 - (1 - target) / 4, 400)
+            else:
+                more = self._run_nuts(chains.pooled, thin * draws, target, 200).every(thin)
+                chains, thin = chains.extended(more), 2 * thin
+            convergence = judge(chains)
         return chains
 
     def _without_jumps(
@@ -101,7 +121,7 @@ class Sampler:
             starts = jumps.far_apart(healthy.positions[:, -1], CHAINS)
             chains = self._run_nuts_from(starts, draws, target)
         else:
-            chains = self._run_nuts(healthy, draws, target, 400)
+            chains = self._run_nuts(healthy.pooled, draws, target, 400)
         if (convergence := judge(chains)).converged:
             return chains
         healthy = jumps.without_strays(self.density, chains)
@@ -111,15 +131,17 @@ class Sampler:
         careful = 1 - (1 - target) / 5
         if convergence.divergences:
             target, longer = careful, 3
-            chains = self._run_nuts(healthy, draws, target, 1000)
+            chains = self._run_nuts(healthy.pooled, draws, target, 1000)
         else:
-            chains, longer = self._run_nuts(healthy, 3 * draws, target, 600).every(3), 8
+            chains, longer = self._run_nuts(healthy.pooled, 3 * draws, target, 600).every(3), 8
         convergence = judge(chains)
         if convergence.divergences and target < careful and not convergence.failed:
-            chains = self._run_nuts(chains, 3 * draws, target := careful, 1000).every(3)
+            chains = self._run_nuts(chains.pooled, 3 * draws, target := careful, 1000).every(3)
             convergence = judge(chains)
         if not (convergence.converged or convergence.failed or convergence.divergences):
-            judge(chains := self._run_nuts(chains, longer * draws, target, 600).every(longer))
+            judge(
+                chains := self._run_nuts(chains.pooled, longer * draws, target, 600).every(longer)
+            )
         return chains
 
     @property
@@ -150,12 +172,12 @@ class Sampler:
             self._tuning, self._warm_up = tuned
         return self._warm_up
 
-    def _run_nuts(self, earlier: Chains, draws: int, target_accept: float, tune: int) -> Chains:
+    def _run_nuts(self, starts: np.ndarray, draws: int, target_accept: float, tune: int) -> Chains:
         self._target_accept = target_accept
         settings = {"chains": CHAINS, "tune": tune, "draws": draws, "adaptation": self.adaptation}
         advance = self._next_run()
         return self._nuts(
-            self.density, earlier.pooled, target_accept=target_accept, advance=advance, **settings
+            self.density, starts, target_accept=target_accept, advance=advance, **settings
         )
 
     def _run_nuts_from(self, starts: np.ndarray, draws: int, target_accept: float) -> Chains:

@@ -13,7 +13,7 @@ from bayespop.planning import wording
 from bayespop.planning.request import Request, Tables
 from bayespop.report.figures import svg
 from bayespop.report.mark import MARK
-from bayespop.report.page import templates
+from bayespop.report.templating import templates
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

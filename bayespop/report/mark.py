@@ -17,9 +17,11 @@ def replaced_by_fit(folder: Path, report: bool) -> list[str]:
 
 def own_files(folder: Path) -> list[str]:
     """The report and workbooks of an earlier fit, which a new one outdates."""
-    html = folder.expanduser() / "report.html"
-    report = html.is_file() and MARK.encode() in html.read_bytes()[:500]
-    return [html.name] * report + own_workbooks(folder)
+    return ["report.html"] * is_own_page(folder / "report.html") + own_workbooks(folder)
+
+
+def is_own_page(path: Path) -> bool:
+    return (html := path.expanduser()).is_file() and MARK.encode() in html.read_bytes()[:500]
 
 
 def own_workbooks(folder: Path) -> list[str]:

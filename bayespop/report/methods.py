@@ -2,6 +2,7 @@
 
 from bayespop.base.errors import counted
 from bayespop.core.result import Result
+from bayespop.inference.loo import good_k
 
 
 def paragraph(result: Result) -> str:
@@ -50,6 +51,12 @@ def cross_validation(result: Result) -> str:
         return f"{result.record.folds}, in {counted(refits, 'refit')}"
     unit = result.description.unit
     text = f"one {unit} left out at a time, by Pareto-smoothed importance sampling"
+    if (observations := result.data.observations).most:
+        doubtful = int((result.group("pointwise_loo")["pareto_k"] > good_k(result.samples)).sum())
+        return (
+            f"{text}, for {len(observations.scored):,} of the {len(fold):,} {unit}s, with no "
+            f"refits; it is rough for {doubtful:,} of them"
+        )
     if rows > refits:
         return f"{text}, with {rows} influential {unit}s left out in {counted(refits, 'refit')}"
     return f"{text}, with exact refits for {counted(rows, f'influential {unit}')}" if rows else text

@@ -1,11 +1,8 @@
-"""Fill the HTML templates. Jinja escapes every value; only matplotlib's SVG is passed as is."""
+"""A fit's report, and its card in a notebook."""
 
 import math
-import re
-from functools import cache
 from typing import Any
 
-import jinja2
 import pandas as pd
 
 from bayespop.base.errors import counted
@@ -19,23 +16,10 @@ from bayespop.inference.predictive import EXTREME, is_extreme
 from bayespop.report import methods
 from bayespop.report.mark import MARK
 from bayespop.report.summary import blended, summary
+from bayespop.report.templating import templates
 
 _SHARED_PLOTS = ("checks", "residuals", "prior")
 _SOURCES = {"data": "data", "both": "data and prior", "prior": "mostly prior"}
-_FLAG = re.compile(r"(?<![\w-])(--[a-z]+(?:-[a-z]+)*)")
-
-
-@cache
-def templates() -> jinja2.Environment:
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("bayespop.report"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters["split_at_flags"] = _FLAG.split
-    return environment
 
 
 def card(result: Result) -> str:

@@ -1,5 +1,6 @@
 """Turn dates into seasons and days of the year, and days back into dates for people."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 
@@ -10,10 +11,11 @@ from bayespop.base.errors import some
 from bayespop.tables.table import Table
 
 
-def with_seasons(table: Table) -> Table:
+def with_seasons(table: Table, within: Sequence[str] = ()) -> Table:
     """Give the table a ``season``; if ``time`` holds dates, move them to ``date``.
 
-    ``time`` then counts days from 1 on 1 January of the year in which the season starts.
+    ``time`` then counts days from 1 on 1 January of the year in which the season starts. It is
+    expected to be in order among rows that agree in the columns `within`.
     """
     frame = table.frame.copy()
     if frame["time"].dtype.kind == "M":
@@ -50,7 +52,7 @@ def with_seasons(table: Table) -> Table:
             )
     order = {name: i for i, name in enumerate(_in_order(frame))}
     rows = np.lexsort((frame["time"], frame["season"].map(order)))
-    return replace(table, frame=frame.iloc[rows]).noting_disorder("time", "season")
+    return replace(table, frame=frame.iloc[rows]).noting_disorder("time", "season", *within)
 
 
 def season_names(dates: pd.Series) -> list[str]:

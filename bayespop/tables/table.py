@@ -93,10 +93,10 @@ class Table:
         note = LeftOut("Skipped", self.frame.index[marked].unique().sort_values(), reason)
         return replace(self, frame=self.frame[~marked]).noting(note)
 
-    def noting_disorder(self, time: str, group: str) -> "Table":
+    def noting_disorder(self, time: str, *group: str) -> "Table":
         """Mention the rows whose `time` is before that of the row above in their `group`."""
         frame = self.frame.sort_index(kind="stable")
-        early = frame.index[frame.groupby([group, part_of(frame.index)])[time].diff() < 0]
+        early = frame.index[frame.groupby([*group, part_of(frame.index)])[time].diff() < 0]
         if not len(early):
             return self
         return self.noting(

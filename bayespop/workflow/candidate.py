@@ -91,7 +91,7 @@ class Candidate:
 
     @cached_property
     def _prior(self) -> xr.Dataset:
-        return self._named(self._prior_positions)[0]
+        return self._named(self._prior_positions, prior=True)[0]
 
     @cached_property
     def _starts(self) -> np.ndarray:
@@ -168,7 +168,7 @@ class Candidate:
             lambda rows: self._likelihood(rows, draws),
             len(positions),
             float(np.clip(effective / len(positions), 0.05, 1)),
-            None if posterior.convergence.failed else refit,
+            None if posterior.convergence.failed or self.data.observations.most else refit,
             folds,
             self.rng,
         )
@@ -203,9 +203,11 @@ class Candidate:
     def _likelihood(self, rows: np.ndarray, draws: Draws) -> Likelihood:
         return self.family.likelihood(self.data, self.data.frame.iloc[rows], draws)
 
-    def _named(self, positions: np.ndarray) -> tuple[xr.Dataset, xr.Dataset, list[str]]:
+    def _named(
+        self, positions: np.ndarray, prior: bool = False
+    ) -> tuple[xr.Dataset, xr.Dataset, list[str]]:
         """The model's variables with the quantities, the log priors, and the quantities' names."""
-        dataset, log_prior = self.density.expand(positions)
+        dataset, log_prior = self.density.expand(positions, prior)
         derived, lead = self.family.quantities(self.data, flatten(dataset)), positions.shape[:2]
         dataset = dataset.assign(
             {
@@ -260,7 +262,7 @@ def fit_candidate(
     messages, shared = verdict.on_sampling(posterior.convergence, diagnostics), None
     if not posterior.convergence.failed:
         messages += [*review.findings, *verdict.on_checks(review, checks)]
-        if len(far := predictive.outliers(pointwise)):
+        if not data.observations.most and len(far := predictive.outliers(pointwise)):
             refit = candidate.without(far, posterior, verdict.located(data, review, far))
             shared = refit if run.blend and refit.moved and refit.settled else None
             messages.append(verdict.on_outliers(data, review, far, refit, shared is not None))

@@ -9,7 +9,7 @@ import xarray as xr
 from bayespop.core.draws import flatten, in_parts
 from bayespop.core.family import Family
 from bayespop.core.likelihoods import Likelihood
-from bayespop.core.observations import MOST_CHECKED, row_labels
+from bayespop.core.observations import row_labels
 from bayespop.core.prepared import Prepared
 from bayespop.workflow.models import plain_model
 
@@ -22,7 +22,7 @@ def observation_groups(
     rng: np.random.Generator,
 ) -> dict[str, xr.Dataset]:
     """Of a table too large for them, the prior's groups hold a sample, and a fit gets none."""
-    sampled = "weight" in data.frame and data.weights.sum() > MOST_CHECKED
+    sampled = data.observations.is_sampled
     if sampled and posterior is not None:
         return {}  # a log likelihood of a sample would mislead ArviZ's LOO
     rows, name = data.checked if sampled else data.observations.singles, data.observed

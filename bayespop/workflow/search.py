@@ -78,6 +78,7 @@ class _Race:
             for option in self.specification.left_to_data
             if all(data.options[option.name] == "no" for data in self.entrants)
             if any(option.applies(data.options) for data in self.entrants)
+            if option.suits("yes", self.entrants[0].table.frame)
         ]
         if not options:
             return None
@@ -115,9 +116,21 @@ class _Race:
                 ):
                     self._enter([data])
                     self._fit_contenders()
+        self._fall_back()
         if standings.looked_at:
             self.progress.say(f"Screened, and not fitted in full: {', '.join(standings.looked_at)}")
         return standings
+
+    def _fall_back(self) -> None:
+        for option in self.family.options:
+            best, specification = self.standings.best, self.specification
+            if best.failed and option.fallback and specification.given[option.name] is None:
+                options = best.record.options | {option.name: option.fallback}
+                if specification.label(options) not in self.standings.scores and (
+                    data := _bound(specification, best.data.table, options)
+                ):
+                    self._enter([data])
+                    self._fit_contenders()
 
     def _enter(self, entrants: list[Prepared]) -> None:
         labels = [self._compiled(data) for data in entrants]

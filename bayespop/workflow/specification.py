@@ -75,7 +75,11 @@ class Specification:
         tried: list[dict[str, Any]] = []
         for combination in product(*values.values()):
             options = self._applied({**self.given, **dict(zip(values, combination, strict=True))})
-            usual = [option for option in self.family.options if self.given[option.name] is None]
+            usual = [
+                o
+                for o in self.family.options
+                if self.given[o.name] is None and len(values[o.name]) > 1
+            ]
             if options in tried or not all(option.goes_with(options) for option in usual):
                 continue
             tried.append(options)
@@ -103,7 +107,7 @@ class Specification:
             values[name] = shortlist.get(name, usual) if given is None else items(given)
             if given is None and len(values[name]) < len(usual):
                 notes.append(
-                    f"To save time on a table this large, only {flag(name)} "
+                    f"To suit this table and save time, only {flag(name)} "
                     f"{','.join(map(str, values[name]))} was tried; "
                     f"{flag(name)} {','.join(map(str, usual))} tries the others."
                 )

@@ -120,10 +120,10 @@ def test_the_curve_is_the_average_over_the_conditions():
     table = WAVE.assign(who=["a", "b", "b"] * 10, warmth=np.arange(30) % 7)
     data = prepared(PASSING, table, covariates="who,warmth")
     draws = stated(2, sampled_effect=[8, 1, 1.3])
-    factors = posterior.conditions(data, data.frame, draws)[0]
+    factors = data.conditions(data.frame, draws)[0]
     raw = np.where(table["who"] == "a", 8, 1) * 1.3 ** table["warmth"]
     assert factors == pytest.approx(raw / raw.mean())
-    assert posterior.conditions(data, WAVE, draws) == pytest.approx(1)
+    assert data.conditions(WAVE, draws) == pytest.approx(1)
 
 
 @pytest.mark.parametrize(
@@ -274,3 +274,14 @@ def test_effects_trends_and_a_forecast_are_recovered(tmp_path):
     for kind in ("forecast", "effects", "timing_effects"):
         assert loaded.plot(kind).axes
     assert len(loaded.predict(time=[200, 201], season=2018)) == 2
+
+
+def test_a_trend_in_numbers_follows_the_seasons_own_totals():
+    """Whatever the curves' trend, which three seasons leave near its prior."""
+    runs = (WAVE.assign(count=WAVE["count"] * 2**year, season=2001 + year) for year in range(3))
+    own = {"peak_time_by_season": [[115]] * 3, "width_by_season": [[5]] * 3}
+    own |= {"peak_count_by_season": [[70], [140], [280]], "peak_trend": 0, "size_trend": 0}
+    draws = stated(**own, timing_sd=1, size_sd=0.3, width_sd=0.1)
+    found = reported(prepared(PASSING, pd.concat(runs)), draws)
+    assert np.median(found["abundance_trend"]) == pytest.approx(100, abs=3)
+    assert np.median(found["total_passed"]) == pytest.approx(2 * WAVE["count"].sum(), rel=0.02)

@@ -1,5 +1,6 @@
 """Public files, as their authors saved them, are read with flags alone."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -102,3 +103,33 @@ def test_salmon_with_missing_stocks(field_data):
     table = bp.Reproduction().check(file, density="escapement", offspring="return")
     expected = pd.read_csv(file)[["escapement", "return"]].dropna()
     assert table.values.tolist() == expected.values.tolist()
+
+
+@pytest.mark.slow
+def test_a_weirs_total_and_dates_are_those_of_its_counts(field_data):
+    file, flags = field_data / "as-saved/Chinook_master_KOG.csv", WIDE | {"where": {"year": 2005}}
+    model = bp.Migration(counted="passing", serial_noise="yes")
+    summary, raw = (
+        model.fit(file, **flags, seed=1, progress=False).summary(),
+        model.check(file, **flags),
+    )
+    # One day in the run was missed, between counts of 385 and 273.
+    assert 21_482 < summary.loc["total_passed", "lower"] < 21_482 + 329
+    assert summary.loc["total_passed", "upper"] < 1.05 * 21_482
+    halfway = np.interp(21_482 / 2, raw["count"].cumsum(), raw["time"] + 0.5)
+    assert summary.loc["passage_50", "median"] == pytest.approx(halfway, abs=0.5)
+
+
+@pytest.mark.slow
+def test_a_schemes_index_lies_in_the_interval_of_rbms(field_data):
+    folder, flags = field_data / "migration", {"time": "DATE", "count": "COUNT", "site": "SITE_ID"}
+    visits, theirs = (
+        folder / "butterfly_visits.csv",
+        pd.read_csv(folder / "butterfly_index_rbms.csv"),
+    )
+    fit = bp.Migration().fit(
+        folder / "butterfly_records.csv", visits=visits, **flags, seed=1, progress=False
+    )
+    ours = fit.summary().loc[[f"index[{year}]" for year in theirs["year"]], "median"].to_numpy()
+    assert fit.diagnose().status != "failed"
+    assert ((theirs["lower"] < ours) & (ours < theirs["upper"])).all()

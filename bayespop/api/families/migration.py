@@ -17,7 +17,8 @@ class Migration(Model, family=FAMILY):
     ----------
     curve : {"gompertz", "normal", "exponential", "power"}, optional
         How the rate of leaving grows with time: the paper's types C, B and A, or "power", which
-        can lean either way. Default: all, but "power" only with one flock.
+        can lean either way. Default: all, but "power" only with one flock, and only
+        "power" for animals that pass. With a ``site``, only "normal", as a bell curve.
     flocks : int from 1 to 4, optional
         The number of waves. Default: 1 and 2, then 3 if the counts call for more.
     transit : int from 1 to 50, default 1
@@ -52,11 +53,13 @@ class Migration(Model, family=FAMILY):
     - ``time``: its date, or a day number.
     - ``count``: the number seen; blank if the survey was missed.
     - ``season``, optional: by default from the dates. Seasons are partly pooled.
+    - ``site``, if named: fits many sites together, and gives an ``index`` for each season.
     - ``coverage``, optional: the share of the site surveyed.
     - ``effort``, if named: what the count is proportional to, such as the minutes watched.
     - ``span``, if named: the time over which a trap gathered its catch, up to ``time``.
     - ``covariates``, if named: numbers or categories that act on the count, such as wind.
-    - ``timing_covariates``, if named: those that act on a season's timing, such as warmth.
+    - ``timing_covariates``, if named: those that act on a season's timing, such as warmth, or on
+      a site's, such as latitude.
 
     `Fit.predict` takes ``time`` and ``season``.
 

@@ -1,8 +1,14 @@
 """Flocks passing through a stopover site (Sasaki, Hironaka & Nakata 1991)."""
 
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import wraps
+from importlib import import_module
+from typing import Any
+
 from bayespop.base.errors import counted
 from bayespop.core import clumps, covariates, effort, serial, words
-from bayespop.core.family import Deferred, Family, Input, Option, Quantity
+from bayespop.core.family import Family, Input, Option, Quantity
 from bayespop.core.priors import Parameter
 from bayespop.core.settings import one_positive
 from bayespop.families.migration import (
@@ -10,12 +16,27 @@ from bayespop.families.migration import (
     data,
     equations,
     posterior,
-    quantities,
-    report,
-    review,
     simulate,
+    surveys,
 )
-from bayespop.tables.table import Column
+from bayespop.families.migration.network import data as network
+from bayespop.families.migration.surveys import Surveys
+from bayespop.tables.table import Column, Table
+
+
+def _prepare(table: Table, options: Mapping[str, Any]) -> Surveys:
+    return (network if "site" in table.frame else data).prepare(table, options)
+
+
+def _by_layout(module: str, name: str) -> Callable[..., Any]:
+    """This package's function, or for many sites the one of the same name in `network`."""
+
+    def call(surveys: Surveys, *arguments: Any, **keywords: Any) -> Any:
+        package = f"{__name__}.network" if isinstance(surveys, network.Network) else __name__
+        return getattr(import_module(f"{package}.{module}"), name)(surveys, *arguments, **keywords)
+
+    return call
+
 
 FAMILY = Family(
     name="migration",
@@ -24,6 +45,7 @@ FAMILY = Family(
         Column("time", "time", "the date of each survey, or a day number"),
         Column("count", "amount", "the number seen; blank if missed", response=True),
         Column("season", "label", "the season (default: from the dates)", required=False),
+        Column("site", "label", "the site, to fit many together", False, only_if_named=True),
         Column("coverage", "share", "the share of the site surveyed", required=False),
         effort.EFFORT,
         effort.SPAN,
@@ -36,6 +58,8 @@ FAMILY = Family(
             tuple(equations.CURVES),
             ("gompertz", "normal", "exponential", "power"),
             "the shape of a wave; power can trail on either side",
+            suits=lambda curve, frame: curve == "normal" or "site" not in frame,
+            fallback="normal",
             goes_with=candidates.curve_goes_with,
         ),
         Option(
@@ -61,7 +85,7 @@ FAMILY = Family(
             "the scatter of counts; lognormal for means and densities",
             "{} noise".format,
         ),
-        serial.OPTION,
+        replace(serial.OPTION, suits=lambda value, frame: value == "no" or "site" not in frame),
         clumps.OPTION,
         Option(
             "onset",
@@ -118,6 +142,17 @@ FAMILY = Family(
         Parameter("size_sd", "positive", "spread of log flock size between seasons"),
         Parameter("stay_sd", "positive", "spread of log mean stay between seasons"),
         Parameter("width_sd", "positive", "spread of log width between seasons"),
+        Parameter("level", "positive", "mean count at a typical site, over a typical season"),
+        Parameter("site_sd", "positive", "spread of the log of that between sites"),
+        Parameter("site_season_sd", "positive", "spread between sites in how a season went"),
+        Parameter("site_timing_sd", "positive", "spread of timing between sites, in days"),
+        Parameter("share_sd", "positive", "spread of the flocks' log shares between seasons"),
+        Parameter(
+            "tilt",
+            "real",
+            "how much 1 more of a site's covariate favours later flocks",
+            "site_term",
+        ),
         Parameter(
             "effect",
             "positive",
@@ -180,6 +215,8 @@ FAMILY = Family(
             "trend", "change in median passage, in days a year; positive is later", headline=True
         ),
         Quantity("abundance_trend", "change in the total, in percent a year", headline=True),
+        Quantity("index", "numbers over all sites, against the average season", headline=True),
+        Quantity("share", "the flock's share of the counts"),
         Quantity("size_trend", is_nuisance=True),
         Quantity("passage_50_change", "days later than in the season before"),
         Quantity("peak_time_change", "days later than in the season before"),
@@ -189,16 +226,16 @@ FAMILY = Family(
         Quantity("flock_size_ratio", "ratio to the season before"),
         Quantity("mean_stay_ratio", "ratio to the season before"),
     ),
-    tidy=data.tidy,
-    prepare=data.prepare,
-    build=Deferred(f"{__name__}.model", "build"),
-    likelihood=posterior.likelihood,
-    quantities=quantities.quantities,
-    predict=posterior.predict,
-    review=review.review,
-    describe=report.describe,
+    tidy=surveys.tidy,
+    prepare=_prepare,
+    build=_by_layout("model", "build"),
+    likelihood=_by_layout("posterior", "likelihood"),
+    quantities=_by_layout("quantities", "quantities"),
+    predict=wraps(posterior.predict)(_by_layout("posterior", "predict")),
+    review=_by_layout("review", "review"),
+    describe=_by_layout("report", "describe"),
     simulate=simulate.simulate,
-    sampling=Deferred(f"{__name__}.sampling", "sampling"),
+    sampling=_by_layout("sampling", "sampling"),
     shortlist=candidates.shortlist,
     odds=candidates.odds,
 )

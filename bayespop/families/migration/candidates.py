@@ -9,6 +9,7 @@ import pandas as pd
 
 from bayespop.core.effort import Effort
 from bayespop.core.family import Shortlist
+from bayespop.families.migration.network.waves import Profile
 from bayespop.families.migration.priors import rates
 
 _LARGE = 200  # rows
@@ -29,6 +30,8 @@ def curve_goes_with(options: Mapping[str, Any]) -> bool:
 
 def shortlist(frame: pd.DataFrame, given: Mapping[str, Any]) -> Shortlist:
     chosen: dict[str, tuple[Any, ...]] = {"counted": ("passing",)} if "span" in frame else {}
+    if "site" in frame:
+        return chosen | {"flocks": (Profile.of(frame).waves(),)} if frame["count"].any() else {}
     pooled = frame["season"].nunique() > 1
     if pooled:
         # Seasons show how much noise carries over, so allowing for it costs little precision.

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayespop.base.errors import InputError, counted, some
+from bayespop.base.errors import InputError
 from bayespop.core import effort as efforts
 from bayespop.core.counting import CountLaw
 from bayespop.core.covariates import Covariates
@@ -16,7 +16,6 @@ from bayespop.core.draws import Draws
 from bayespop.core.effort import Effort
 from bayespop.core.likelihoods import detection_limit
 from bayespop.core.observations import Observations
-from bayespop.core.prepared import Prepared
 from bayespop.core.words import Words
 from bayespop.families.migration.equations import ROUNDING, Flocks, Shape, shape_of
 from bayespop.families.migration.priors import (
@@ -27,11 +26,9 @@ from bayespop.families.migration.priors import (
     effect_priors,
     rates,
 )
-from bayespop.families.migration.zeros import without_fillers
-from bayespop.tables.covariates import UNRECORDED
-from bayespop.tables.rows import rows_named
-from bayespop.tables.seasons import season_years, with_seasons
-from bayespop.tables.table import Table, cell_error
+from bayespop.families.migration.surveys import Surveys, require_counts, timing_values
+from bayespop.tables.seasons import season_years
+from bayespop.tables.table import Table
 
 # Of animals that pass, these are the counts themselves with the gaps filled.
 _COUNTED = (
@@ -41,19 +38,9 @@ _COUNTED = (
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Data(Prepared):
+class Data(Surveys):
     shape: Shape
-    seasons: list[str]
-    years: np.ndarray | None  # of each season, where dates or its name give one
     limit: float  # under lognormal noise, a count below this is recorded as 0
-    effort: Effort
-    on_counts: Covariates
-    on_timing: Covariates
-    words: Words
-
-    @property
-    def passing(self) -> bool:
-        return bool(self.options["counted"] == "passing")
 
     @property
     def names(self) -> Flocks:
@@ -64,10 +51,6 @@ class Data(Prepared):
     def total(self) -> str:
         """The name of the quantity that measures a season's size."""
         return "total_passed" if self.passing else "total_bird_days"
-
-    @property
-    def wave(self) -> str:
-        return "flock" if self.words.animals == "birds" and not self.passing else "wave"
 
     @property
     def amount(self) -> str:
@@ -81,15 +64,11 @@ class Data(Prepared):
 
     @cached_property
     def timing_design(self) -> np.ndarray:
-        return self.on_timing.design(_by_season(self.table))
+        return self.on_timing.design(timing_values(self.table, ["season"]))
 
     @property
     def unfinished(self) -> bool:
         return "current_season" in self.coords
-
-    @property
-    def flocks(self) -> range:
-        return range(1, self.options["flocks"] + 1)
 
     @property
     def noise(self) -> CountLaw:
@@ -103,14 +82,6 @@ class Data(Prepared):
     def clumped(self) -> bool:
         return bool(self.options["clumped"] == "yes")
 
-    @property
-    def pooled(self) -> bool:
-        return len(self.seasons) > 1
-
-    @property
-    def dated(self) -> bool:
-        return "date" in self.frame
-
     def shape_in(self, draws: Draws, ndim: int) -> Shape:
         """For flocks whose arrays have this many axes, the first being the draws."""
         if self.options["curve"] != "power":
@@ -118,35 +89,9 @@ class Data(Prepared):
         axes = (-1, *[1] * (ndim - 1))
         return self.shape.to_the(*(draws[name].reshape(axes) for name in ("power", "rise", "lean")))
 
-    def season_of(self, rows: pd.DataFrame) -> np.ndarray:
-        return np.asarray(pd.Index(self.seasons).get_indexer(rows["season"]))
-
-
-def tidy(table: Table) -> Table:
-    table = without_fillers(with_seasons(efforts.tidy(table, "count")))
-    frame = table.frame
-    frame["coverage"] = frame.get("coverage", 1.0)
-    first = [c for c in ("season", "date", "time", "count", "coverage") if c in frame]
-    table = replace(table, frame=frame[first + [c for c in frame if c not in first]])
-    if "effort" not in frame and (repeated := frame.duplicated(["season", "time"])).any():
-        table = table.noting(
-            f"A time is repeated in {rows_named(sorted(frame.index[repeated]))}. Each row "
-            "counts as a separate survey of the whole site, or with --counted passing as an "
-            "equal part of that day's count: add up its parts or hours with "
-            f"--sum-by {table.headers['time']}, or pick one with --where."
-        )
-    seasons = frame.groupby("season", sort=False)
-    thin = (seasons.size() < 3) | (seasons["count"].max() == 0)
-    if len(thin) > 1 and thin.any():
-        table = table.noting(
-            f"There are fewer than three surveys, or only zeros, in {some(thin.index[thin])}. "
-            "Check for a mistyped date: estimates there come mostly from the other seasons."
-        )
-    return table
-
 
 def prepare(table: Table, options: Mapping[str, Any]) -> Data:
-    _require_counts(table, options)
+    require_counts(table, options)
     passing = options["counted"] == "passing"
     if passing and options["transit"] != 1:
         raise InputError("--transit is for animals that stay. Leave it out with --counted passing.")
@@ -173,7 +118,7 @@ def prepare(table: Table, options: Mapping[str, Any]) -> Data:
         options=options,
         observations=Observations(rows.assign(survey=range(len(rows))), "count", links=("survey",)),
         priors=default_priors(scales, options, shape, len(seasons), distinct_years)
-        | effect_priors(scales, on_counts, on_timing),
+        | effect_priors(scales.spread, on_counts, on_timing),
         coords={dim: labels for dim, labels in coords.items() if labels},
         grouping="season" if len(seasons) > 1 else None,
         uses_data=_COUNTED * passing,
@@ -201,23 +146,8 @@ def _with_effort(table: Table, options: Mapping[str, Any]) -> tuple[pd.DataFrame
     return rows, effort
 
 
-def _by_season(table: Table) -> pd.DataFrame:
-    """Each season's timing covariates: a number's mean, or its one category."""
-    frame, values = table.frame, {}
-    for name in (f"timing_covariates[{header}]" for header in table.labels("timing_covariates")):
-        if frame[name].dtype.kind == "f":
-            values[name] = frame[name].groupby(frame["season"], sort=False).mean()
-            continue
-        known = frame[name].mask(frame[name] == UNRECORDED)
-        seasons = known.groupby(frame["season"], sort=False)
-        problem = "{} differs from an earlier row of its season. Make them agree."
-        table.refuse(known.notna() & (known != seasons.transform("first")), name, problem)
-        values[name] = seasons.first().fillna(UNRECORDED)
-    return pd.DataFrame(values, frame["season"].unique())
-
-
 def _on_timing(table: Table) -> Covariates:
-    seasons = _by_season(table)
+    seasons = timing_values(table, ["season"])
     if len(seasons) < (needed := seasons.shape[1] + 3) and seasons.shape[1]:
         raise table.error(
             f"--timing-covariates compares seasons, and needs {needed} here, not {len(seasons)}. "
@@ -236,39 +166,3 @@ def _is_unfinished(rows: pd.DataFrame, effort: Effort) -> bool:
     amount = earlier["rate"] * earlier["length"]
     to_come = amount[earlier["time"] > ends.iloc[-1]].sum()
     return bool(to_come > 0.02 * amount.sum() and ends.iloc[-1] < ends.iloc[:-1].quantile(0.25))
-
-
-def _require_one_passage(table: Table) -> None:
-    windows = table.frame.groupby("season")["time"].agg(["min", "max"]).sort_values("min")
-    gaps = windows["min"] - windows["max"].cummax().shift()
-    if gaps.max() > (windows["max"] - windows["min"]).max() > 0:
-        raise table.error(
-            f"seasons {windows.index[0]!r} and {gaps.idxmax()!r} were surveyed at quite different "
-            "times, so they cannot be pooled as repeats of one passage. Fit spring and autumn "
-            "apart, with --where, and give times within the year."
-        )
-
-
-def _require_counts(table: Table, options: Mapping[str, Any]) -> None:
-    counts = table.frame["count"].sort_index()
-    if not counts.any():
-        raise table.error(
-            "every count is 0, so there is no passage to fit. Check the column and any --where.",
-            "count",
-        )
-    if options["noise"] in ("negbin", "poisson") and len(bad := counts[counts % 1 != 0]):
-        raise cell_error(
-            table.source,
-            table.headers["count"],
-            list(bad.index),
-            f"{bad.iloc[0]} is not a whole number, which a count must be. Correct it, or "
-            "use --noise lognormal for means and densities.",
-        )
-    _require_one_passage(table)
-    flocks, times = options["flocks"], table.frame["time"].nunique()
-    if times < (needed := 3 * flocks + 2):
-        raise table.error(
-            f"too few surveys. Fitting {counted(flocks, 'flock')} needs counts at {needed} or more "
-            f"different times, and there are {times}. "
-            + ("Ask for fewer flocks, or add surveys." if flocks > 1 else "Add surveys or seasons.")
-        )

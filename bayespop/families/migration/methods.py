@@ -1,7 +1,6 @@
 """The migration model, as a paper's methods section would describe it."""
 
 from bayespop.base.errors import counted
-from bayespop.core.covariates import Covariates
 from bayespop.families.migration.data import Data
 from bayespop.families.migration.equations import ROUNDING
 
@@ -38,10 +37,6 @@ def _curve(data: Data) -> str:
     )
 
 
-def _listed(covariates: Covariates) -> str:
-    return ", ".join(dict.fromkeys(repr(term.header) for term in covariates.terms))
-
-
 def _counts(data: Data) -> str:
     text = f"Counts were {data.noise.words}"
     if data.clumped:
@@ -55,7 +50,7 @@ def _counts(data: Data) -> str:
     if "effort" in data.table.frame:
         text += f" The mean was proportional to {data.table.headers['effort']!r}."
     if data.on_counts:
-        text += f" Its log was linear in {_listed(data.on_counts)}."
+        text += f" Its log was linear in {data.on_counts.listed}."
     if data.serial:
         text += (
             " Part of their scatter carried over between surveys, with a correlation that fell "
@@ -77,7 +72,7 @@ def _seasons(data: Data) -> str:
         text += "seasons' median passage dates"
         text += ", and that in numbers of their log totals" * ("size_trend" in data.priors)
     if data.on_timing:
-        text += f". A season's timing was also linear in {_listed(data.on_timing)}"
+        text += f". A season's timing was also linear in {data.on_timing.listed}"
     return f"{text}."
 
 

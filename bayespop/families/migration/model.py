@@ -71,6 +71,7 @@ from bayespop.core.variables import PriorOf, column, observe_counts, observe_ser
 from bayespop.families.migration.data import Data
 from bayespop.families.migration.equations import Flocks, Shape, present
 from bayespop.families.migration.priors import LENGTHS
+from bayespop.families.migration.surveys import Surveys
 
 
 def build(data: Data, rows: pd.DataFrame, prior: PriorOf) -> None:
@@ -91,7 +92,7 @@ def build(data: Data, rows: pd.DataFrame, prior: PriorOf) -> None:
     time = column(rows, "time")
     times, weights = _nodes(data, rows, time)
     birds = (present(times[..., None], flocks, shape, pt).sum(-1) * weights).sum(-1)
-    mean = _exposure(data, rows, prior) * (prior("background") + birds)
+    mean = exposure_of(data, rows, prior) * (prior("background") + birds)
     spread = prior(data.noise.spread) if data.noise.spread else None  # k, sigma or log_sigma
     clumping = prior("clumping") if data.clumped else 0.0
     if data.serial:
@@ -112,14 +113,14 @@ def _nodes(data: Data, rows: pd.DataFrame, time: Any) -> tuple[Any, Any]:
     return times, pm.Data("node_weights", data.effort.weights, dims="node")
 
 
-def _exposure(data: Data, rows: pd.DataFrame, prior: PriorOf) -> Any:
+def exposure_of(data: Surveys, rows: pd.DataFrame, prior: PriorOf) -> Any:
     exposure = column(rows, "coverage")
     if "effort" in rows or "span" in rows:
         exposure *= pm.Data("watched", data.effort.exposure(rows), dims="row")
     if data.on_counts:
         design = pm.Data("covariates", data.on_counts.design(rows), dims=("row", "term"))
-        usual = map(pm.Data, ("usual_covariates", "usual_shares"), data.on_counts.usual)
-        exposure *= covariates.factors(design, *usual, pt.log(prior("effect")), pt)
+        usual, shares = map(pm.Data, ("usual_covariates", "usual_shares"), data.on_counts.usual)
+        exposure *= covariates.factors(design, usual, shares, pt.log(prior("effect")), pt)
     return exposure.copy(name="exposure")
 
 

@@ -10,9 +10,9 @@ import pandas as pd
 from bayespop.core import style
 from bayespop.core.description import Plot
 from bayespop.core.draws import Draws, thinned
-from bayespop.families.migration import posterior
+from bayespop.families.migration import effects, posterior
 from bayespop.families.migration.data import Data
-from bayespop.families.migration.days import day_writer
+from bayespop.families.migration.days import time_axis
 from bayespop.families.migration.priors import rates
 from bayespop.families.migration.review import partly_surveyed
 from bayespop.families.migration.runs import run_of
@@ -47,24 +47,7 @@ def plots(data: Data, draws: Draws) -> dict[str, Plot]:
             "intervals. Grey lines are the earlier seasons."
         )
         figures = {"forecast": Plot(caption, partial(_forecast, data, draws))} | figures
-    if data.on_counts:
-        caption = "Effects on the count, with 95% intervals. A category is against the average."
-        figures["effects"] = Plot(caption, partial(_effects, data, draws))
-    if data.on_timing:
-        caption = "Effects on timing, with 95% intervals. A category is against the average."
-        figures["timing_effects"] = Plot(caption, partial(_timing_effects, data, draws))
-    return figures
-
-
-def _effects(data: Data, draws: Draws, figure: "Figure") -> None:
-    data.on_counts.plot(np.log(draws["effect"]), np.exp, figure)
-    style.log_axis(figure.axes[0], "x")
-    figure.axes[0].set_xlabel("Ratio of counts")
-
-
-def _timing_effects(data: Data, draws: Draws, figure: "Figure") -> None:
-    data.on_timing.plot(draws["timing_effect"], np.asarray, figure)
-    figure.axes[0].set_xlabel(f"{data.words.units.capitalize()} later")
+    return figures | effects.plots(data, draws)
 
 
 def _forecast(data: Data, draws: Draws, figure: "Figure") -> None:
@@ -85,25 +68,9 @@ def _forecast(data: Data, draws: Draws, figure: "Figure") -> None:
     time = data.frame["time"]
     axes.set(xlim=(time.min(), time.max()), ylim=(0, None), ylabel=data.amount.capitalize())
     axes.set_xlabel("" if data.dated else data.table.headers["time"])
-    _time_axis(data, axes.xaxis, last, 10)
+    time_axis(data, axes.xaxis, last, 10)
     style.plain_numbers(axes.yaxis)
     figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=5)
-
-
-def _time_axis(data: Data, axis: Any, season: int | None, most: int) -> None:
-    if not data.dated or data.years is None:
-        return
-    low, high = axis.get_view_interval()
-    year = 2001 if season is None else int(data.years[season])
-    days = np.arange(math.ceil(low), math.floor(high) + 1)
-    dates = pd.DatetimeIndex(np.datetime64(f"{year:04}-01-01") + (days - 1))
-    for wanted in ([1, 5, 10, 15, 20, 25], [1, 10, 20], [1, 15], [1]):
-        if len(ticks := days[dates.day.isin(wanted)]) <= most:
-            break
-    ticks = (
-        ticks[:: 1 + (len(ticks) - 1) // most] if len(ticks) > 1 else days[:: 1 + len(days) // most]
-    )
-    axis.set_ticks(ticks, [day_writer(data, season)(day) for day in ticks])
 
 
 def _fit(data: Data, draws: Draws, figure: "Figure") -> None:
@@ -118,7 +85,7 @@ def _fit(data: Data, draws: Draws, figure: "Figure") -> None:
         axes = figure.add_subplot(rows, columns, s + 1)
         grid = pd.DataFrame({"season": name, "time": time, "coverage": 1.0})
         _season(data, draws, axes, grid, frame[frame["season"] == name])
-        _time_axis(data, axes.xaxis, s, 10 if columns == 1 else 5)
+        time_axis(data, axes.xaxis, s, 10 if columns == 1 else 5)
         if data.pooled or data.dated:
             axes.set_title(name, loc="left")
     figure.supylabel(data.table.headers["count"] + f" per {data.words.unit}" * data.effort.is_flow)
@@ -182,7 +149,7 @@ def _seasons(data: Data, draws: Draws, figure: "Figure") -> None:
         label = f"Peak of {data.wave} {i + 1}" if several else "Peak"
         points(timing, draws["peak_time_by_season"][..., i], style.SERIES[i], label, -0.12)
     points(timing, draws["passage_50_by_season"], style.INK, "Median passage", 0.12)
-    _time_axis(data, timing.yaxis, None, 8)
+    time_axis(data, timing.yaxis, None, 8)
     totals = draws[f"{data.total}_by_season"]
     points(size, totals, style.INK, data.amount)
     if "abundance_trend" in draws and by_year:

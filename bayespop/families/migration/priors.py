@@ -117,8 +117,8 @@ def default_priors(
     return priors
 
 
-def effect_priors(scales: Scales, on_counts: Covariates, on_timing: Covariates) -> dict[str, Prior]:
+def effect_priors(spread: float, on_counts: Covariates, on_timing: Covariates) -> dict[str, Prior]:
     """A level, or one sd of a number, may double a count or move a wave by half its spread."""
     return {f"effect[{t.label}]": lognormal(1, 0.75 / t.sd) for t in on_counts.terms} | {
-        f"timing_effect[{t.label}]": normal(0, scales.spread / 2 / t.sd) for t in on_timing.terms
+        f"timing_effect[{t.label}]": normal(0, spread / 2 / t.sd) for t in on_timing.terms
     }

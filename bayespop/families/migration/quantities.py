@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from bayespop.core import trends
 from bayespop.core.draws import Draws, Quantities
-from bayespop.families.migration import equations, posterior
+from bayespop.families.migration import effects, equations, posterior
 from bayespop.families.migration.data import Data
 from bayespop.families.migration.equations import Flocks
 from bayespop.families.migration.runs import run_of
@@ -17,7 +18,7 @@ def quantities(data: Data, draws: Draws) -> Quantities:
     if not data.pooled:
         derived |= {name: (dims[1:], values[:, 0]) for name, (dims, values) in each.items()}
     derived |= {name: ((), draws[name]) for name in data.priors if "[" not in name}
-    derived |= _effects(data, draws)
+    derived |= effects.quantities(data, draws)
     if not data.pooled:
         return derived
     derived |= _trends(data, draws, each["passage_50"][1], each[data.total][1]) | current
@@ -70,62 +71,53 @@ def _of_seasons(data: Data, draws: Draws) -> tuple[Quantities, Quantities]:
     return each, {"share_passed": (("current_season",), so_far[:, None])}
 
 
-def _effects(data: Data, draws: Draws) -> Quantities:
-    derived: Quantities = {}
-    if data.on_counts:
-        derived["effect"] = (("term",), data.on_counts.ratios(np.log(draws["sampled_effect"])))
-    if data.on_timing:
-        shifts = data.on_timing.effects(draws["sampled_timing_effect"])
-        derived["timing_effect"] = (("timing_term",), shifts)
-    return derived
-
-
 def _typical(data: Data, draws: Draws, each: Quantities) -> Quantities:
     """The average season's total and dates, which rest on the counts as each season's own do."""
-    ones = np.ones(len(data.seasons))
-    timing = draws["peak_time_by_season"].mean(-1), draws["peak_time"].mean(-1), draws["timing_sd"]
-    derived: Quantities = {name: ((), _slope(ones, each[name][1], *timing)) for name in PASSAGE}
-    logs, heights, sd = _sizes(data, draws, each["total_passed"][1])
-    typical = _slope(ones, logs, heights, np.log(draws["peak_count"]).mean(-1), sd)
+    # The same random numbers keep the dates in order.
+    derived: Quantities = {
+        name: ((), trends.average(each[name][1], draws["timing_sd"], np.random.default_rng(0)))
+        for name in PASSAGE
+    }
+    typical = trends.average(
+        *_sizes(data, draws, each["total_passed"][1]), np.random.default_rng(1)
+    )
     return derived | {"total_passed": ((), np.exp(typical))}
 
 
-def _sizes(data: Data, draws: Draws, totals: np.ndarray) -> tuple[np.ndarray, ...]:
-    """The logs of the seasons' totals and of their peak counts, and the sd of the latter."""
+def _sizes(data: Data, draws: Draws, totals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The logs of the seasons' totals, and the sd that the model expects of them."""
     logs = np.log(np.where(totals > 0, totals, data.limit))
-    heights = np.log(draws["peak_count_by_season"]).mean(-1)
-    return logs, heights, draws["size_sd"] / np.sqrt(len(data.flocks))
+    return logs, draws["size_sd"] / np.sqrt(len(data.flocks))
 
 
 def _trends(data: Data, draws: Draws, passage: np.ndarray, totals: np.ndarray) -> Quantities:
     if "peak_trend" not in data.priors or data.years is None:
         return {}
-    year, peaks = data.years - data.years.mean(), draws["peak_time_by_season"].mean(-1)
-    if data.on_timing:
-        peaks = peaks - draws["sampled_timing_effect"] @ data.timing_design.T
-    trend = _slope(year, passage, peaks, draws["peak_trend"], draws["timing_sd"])
+    rng = np.random.default_rng(2)
+    if data.passing:
+        later = trends.slope(data.years, passage, draws["timing_sd"], rng)
+    else:
+        later = _timing_trend(data, draws, data.years - data.years.mean(), passage)
     if "size_trend" not in data.priors:
-        return {"trend": ((), trend)}
-    logs, heights, sd = _sizes(data, draws, totals)
-    growth = _slope(year, logs, heights, draws["size_trend"], sd)
-    return {"trend": ((), trend), "abundance_trend": ((), 100 * np.expm1(growth))}
+        return {"trend": ((), later)}
+    growth = trends.percent_a_year(data.years, *_sizes(data, draws, totals), rng)
+    return {"trend": ((), later), "abundance_trend": ((), growth)}
 
 
-def _slope(
-    x: np.ndarray, values: np.ndarray, modelled: np.ndarray, own: np.ndarray, sd: np.ndarray
-) -> np.ndarray:
-    """The slope on `x` of a (draw, season) quantity that the model has no parameter for.
+def _timing_trend(data: Data, draws: Draws, year: np.ndarray, passage: np.ndarray) -> np.ndarray:
+    """The slope through the seasons' median dates, plus the error of having seen only these.
 
-    It is the slope through the seasons' values, plus the error of having seen only these seasons.
-    The model gives that error for something like them, which it has `modelled` with its `own` slope
-    and an `sd`; it is rescaled to the values' own scatter. A slope on ones is a mean.
+    The model gives that error for the peaks; it is rescaled to the median dates' own scatter.
     """
 
     def line(each: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        slope = each @ x / (x @ x)
-        squares = (each - np.outer(slope, x)).var(1) * len(x)
+        slope = each @ year / (year @ year)
+        squares = (each - np.outer(slope, year)).var(1) * len(year)
         # Two seasons' worth of the pooled spread steadies the scatter of a short series.
-        return slope, np.sqrt(squares + 2 * sd**2)
+        return slope, np.sqrt(squares + 2 * draws["timing_sd"] ** 2)
 
-    (slope, scatter), (seen, own_scatter) = line(values), line(modelled)
-    return np.asarray(slope + (own - seen) * scatter / own_scatter)
+    peaks = draws["peak_time_by_season"].mean(-1)
+    if data.on_timing:
+        peaks = peaks - draws["sampled_timing_effect"] @ data.timing_design.T
+    (slope, scatter), (of_peaks, peaks_scatter) = line(passage), line(peaks)
+    return np.asarray(slope + (draws["peak_trend"] - of_peaks) * scatter / peaks_scatter)

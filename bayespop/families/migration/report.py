@@ -6,22 +6,21 @@ from functools import partial
 import numpy as np
 
 from bayespop.base.errors import counted
-from bayespop.base.messages import estimate, percent, rounded, share
+from bayespop.base.messages import estimate, rounded, share
 from bayespop.core.blend import Blend
 from bayespop.core.description import Description
-from bayespop.core.draws import Draws
-from bayespop.families.migration import seasons
+from bayespop.core.draws import Draws, thinned
+from bayespop.families.migration import effects, seasons
 from bayespop.families.migration.data import Data
 from bayespop.families.migration.days import (
     day_in_prose,
-    ratio,
-    signed,
     total_writer,
     write_quantity,
 )
 from bayespop.families.migration.methods import methods
 from bayespop.families.migration.plots import plots
 from bayespop.families.migration.priors import rates
+from bayespop.families.migration.review import beyond_surveys
 from bayespop.families.migration.runs import run_of, window
 
 
@@ -58,7 +57,12 @@ def _answer(data: Data, blend: Blend) -> list[str]:
     else:
         sentences += _passage(data, draws, None)
         sentences += seasons.of_many(data, blend) if data.pooled else []
-    return [*sentences, *_effects(data, draws), *_other_flocks(data, blend), _assumed(data)]
+    return [
+        *sentences,
+        *effects.sentences(data, draws),
+        *_other_flocks(data, blend),
+        _assumed(data),
+    ]
 
 
 def _of(draws: Draws, season: int | None, name: str) -> np.ndarray:
@@ -69,7 +73,9 @@ def _passage(data: Data, draws: Draws, season: int | None) -> list[str]:
     """Describe one season, or with `season` None the only or the typical one."""
     of, day, words = partial(_of, draws, season), day_in_prose(data, season), data.words
     when = (
-        f"a typical season of the {len(data.seasons)}" if season is None else data.seasons[season]
+        f"a typical one of the {len(data.seasons)} seasons"
+        if season is None
+        else data.seasons[season]
     )
     dates = (
         f"of the passage was over by {estimate(of('passage_50'), day)}, and 90% of it "
@@ -103,6 +109,11 @@ def _passage(data: Data, draws: Draws, season: int | None) -> list[str]:
         sentences.append(
             f"{name} peaked {peak} with {count} present. In all it held {size}, which stayed "
             f"{stay} on average."
+        )
+    if data.passing and not data.pooled and "span" not in data.frame:
+        daily = data.frame.groupby("time")["count"].sum()
+        sentences[-1] += (
+            f" The highest count, {daily.max():,.10g}, was that of {day(daily.idxmax())}."
         )
     return sentences
 
@@ -147,10 +158,16 @@ def _counted(data: Data, season: int) -> str:
 def _seen(data: Data, draws: Draws, season: int | None) -> str:
     rest = "the rest are predicted, for the time that was not counted"
     if data.pooled and season is None:
-        shares = np.median(draws["share_counted_by_season"], axis=0)
-        shares = shares[: len(shares) - data.unfinished]
+        finished = len(data.seasons) - data.unfinished
+        shares = np.median(draws["share_counted_by_season"][:, :finished], axis=0)
         low, usual, high = map(_share, np.quantile(shares, [0, 0.5, 1]))
-        return f"Usually {usual} were counted (by season, {low} to {high}); {rest}."
+        text = f"About {usual} were counted, from {low} to {high} by season; {rest}."
+        beyond = np.median(beyond_surveys(data, thinned(draws, 500))[:, :finished], axis=1)
+        tails = (
+            f" About {estimate(beyond, share)} of a season's curve lies before its first count or "
+            "after its last, so the dates at either end are partly guessed."
+        )
+        return text + tails * bool(np.median(beyond) > 0.05)
     seen = estimate(_of(draws, season, "share_counted"), _share)
     return f"The {_counted(data, season or 0)} that were counted are {seen} of them; {rest}."
 
@@ -173,20 +190,6 @@ def _forecast(data: Data, draws: Draws) -> str:
     )
 
 
-def _effects(data: Data, draws: Draws) -> list[str]:
-    def sure(shift: np.ndarray, more: str) -> str:
-        return f"the probability that this is {more} is {percent(float((shift > 0).mean()))}"
-
-    sentences = []
-    for words, shift in data.on_counts.contrasts(np.log(draws.get("effect", np.ones(1)))):
-        times = estimate(np.exp(shift), ratio, " times")
-        sentences.append(f"Counts are {times} as high {words}; {sure(shift, 'a rise')}.")
-    for words, shift in data.on_timing.contrasts(draws.get("timing_effect", np.ones(1))):
-        later = estimate(shift, signed, f" {data.words.units}")
-        sentences.append(f"A season's timing moves by {later} {words}; {sure(shift, 'later')}.")
-    return sentences
-
-
 def _other_flocks(data: Data, blend: Blend) -> list[str]:
     weights, wave = blend.weight_of("flocks"), data.wave
     others = {n: weight for n, weight in sorted(weights.items()) if n != len(data.flocks)}
@@ -204,6 +207,7 @@ def _assumed(data: Data) -> str:
     animals, unit, table = data.words.animals, data.words.unit, data.table
     if data.passing:
         time = f"in that {unit} alone (--span gives a trap's time)"
+        time = f"in its part of that {unit}" if "effort" in table.frame else time
         time = f"over its {table.headers['span']!r}" if "span" in table.frame else time
         text = (
             f"Each count was taken as the {animals} that passed {time}, none counted twice; "

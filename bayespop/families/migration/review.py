@@ -84,13 +84,13 @@ def _on_flocks(
 
 
 def _on_surveys(data: Data, draws: Draws) -> list[Message]:
-    beyond, messages = _beyond_surveys(data, draws), []
+    beyond, messages = beyond_surveys(data, draws), []
     # A total of those that passed is mostly counted, so a long tail is most of what is in doubt.
     if np.quantile(beyond, 1 - _DOUBT if data.passing else 0.5, axis=0).min() > _DOUBT:
         text = (
             f"About {estimate(np.median(beyond, axis=1), share)} of the estimated {data.amount} "
             "fall outside the surveyed dates, so the totals and passage dates rest on the curve's "
-            "shape. Survey for longer, or quote only what the counts themselves add up to."
+            "shape. Survey for longer, or quote only the figures for the surveyed dates."
         )
         messages.append(Message("warning", text))
     partly = partly_surveyed(data, draws)
@@ -122,7 +122,7 @@ def _on_surveys(data: Data, draws: Draws) -> list[Message]:
 def partly_surveyed(data: Data, draws: Draws) -> np.ndarray:
     """Mark the seasons whose surveys probably missed a peak or much of the passage."""
     missed = _peak_outside(data, draws) | _peak_between(data, draws)
-    beyond = np.median(_beyond_surveys(data, draws), axis=0)
+    beyond = np.median(beyond_surveys(data, draws), axis=0)
     return np.asarray((missed.mean(0) > 0.5).any(-1) | (beyond > _DOUBT))
 
 
@@ -143,7 +143,7 @@ def _finished(data: Data) -> np.ndarray:
     return np.asarray(~np.isin(data.seasons, data.coords.get("current_season", [])))
 
 
-def _beyond_surveys(data: Data, draws: Draws) -> np.ndarray:
+def beyond_surveys(data: Data, draws: Draws) -> np.ndarray:
     """The (draw, season) share of bird-days before the first survey or after the last."""
     shape = data.shape_in(draws, 3)
     each = equations.characteristics(by_season(data, draws), shape)

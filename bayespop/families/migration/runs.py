@@ -104,7 +104,7 @@ def _weather(
         # A run of fitted rows, as one day's conditions are like the next day's.
         days = data.frame.groupby(["season", "time"], sort=False).nth(0)
         picks = rng.integers(len(days), size=(len(factor), 1)) + np.arange(len(times))
-        factor *= np.take_along_axis(posterior.conditions(data, days, draws), picks % len(days), 1)
+        factor *= np.take_along_axis(data.conditions(days, draws), picks % len(days), 1)
     if data.serial:
         known = (
             posterior.mean(data, rows, draws),
@@ -124,7 +124,7 @@ def _amounts(
     new_count: bool = False,
 ) -> np.ndarray:
     """Gamma draws with the mean and variance of as many typical rows as each exposure is worth."""
-    usual = np.median(posterior.exposure(data, data.frame))
+    usual = np.median(data.exposure(data.frame))
     one = np.clip(rate * usual, 1e-100, _MOST)
     if data.serial:
         noise = posterior.serial_noise(data, draws)

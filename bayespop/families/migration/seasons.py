@@ -41,16 +41,20 @@ def of_many(data: Data, blend: Blend) -> list[str]:
     if trend_in_doubt(data, timed):
         # No records either: a false trend pulls every season's date with it.
         lead = "These surveys cannot establish a trend in timing. As fitted,"
-        return [f"{lead} {moved}", *_numbers(data, draws)]
+        return [f"{lead} {moved}", *of_numbers(draws, "a season's total")]
     lead = (
         f"Passage has become {'later' if later > 0.5 else 'earlier'}"
         if max(later, 1 - later) > 0.975
         else "There is no clear trend in timing"
     )
-    return [f"{lead}: {moved}", *_numbers(data, draws), *_records(data, draws, timed)]
+    return [
+        f"{lead}: {moved}",
+        *of_numbers(draws, "a season's total"),
+        *_records(data, draws, timed),
+    ]
 
 
-def _numbers(data: Data, draws: Draws) -> list[str]:
+def of_numbers(draws: Draws, measure: str) -> list[str]:
     if "abundance_trend" not in draws:
         return []
     trend = draws["abundance_trend"]
@@ -62,7 +66,7 @@ def _numbers(data: Data, draws: Draws) -> list[str]:
     )
     change = estimate(trend, lambda each: f"{signed(each)}%", " a year")
     return [
-        f"{lead}: a season's total changed by {change}, and the probability of a decline "
+        f"{lead}: {measure} changed by {change}, and the probability of a decline "
         f"is {percent(falling)}."
     ]
 

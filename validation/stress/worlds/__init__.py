@@ -3,11 +3,20 @@
 A `calm` world follows release 1's own model, and shows what the wider models cost in width.
 """
 
-from validation.stress.worlds import counts, dynamics, fish, life_cycles, migration, passage, plants
+from validation.stress.worlds import (
+    counts,
+    dynamics,
+    fish,
+    life_cycles,
+    migration,
+    network,
+    passage,
+    plants,
+)
 from validation.stress.worlds.parts import World
 
 WORLDS: dict[str, World] = {
     f"{world.family}: {world.name}": world
-    for module in (migration, passage, counts, dynamics, fish, life_cycles, plants)
+    for module in (migration, passage, network, counts, dynamics, fish, life_cycles, plants)
     for world in module.WORLDS
 }

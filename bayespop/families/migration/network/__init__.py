@@ -1,0 +1,1 @@
+"""Many sites that share a season's waves, as in a national monitoring scheme."""

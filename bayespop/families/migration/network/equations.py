@@ -1,0 +1,32 @@
+"""A network's curve and its sites' shifts, for NumPy and PyTensor alike."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+STEPS = 32  # the shifts that a site can have
+SHIFTS = (STEPS - 1) / 2 - np.arange(STEPS)  # in cells of time; falling, so that cell + step rises
+
+
+class Waves(NamedTuple):
+    """Arrays or tensors, with the waves on the last axis."""
+
+    peak_time: Any
+    width: Any
+    share: Any
+
+
+def curve(time: Any, waves: Waves, background: Any, length: Any, xp: Any = np) -> Any:
+    """Bell curves on a steady background, which average 1 over a season of this `length`."""
+    z = (time[..., None] - waves.peak_time) / waves.width
+    heights = waves.share / waves.width * (length / math.sqrt(2 * math.pi))
+    return (background + (heights * xp.exp(-0.5 * z * z)).sum(-1)) / (1 + background)
+
+
+def shift_log_chances(centre: Any, sd: Any, xp: Any = np) -> Any:
+    """Those of `SHIFTS`, on a new last axis: a normal distribution, in cells."""
+    # Half a cell of spread keeps the chances smooth in the centre, however alike the sites are.
+    logs = -0.5 * (SHIFTS - centre[..., None]) ** 2 / (sd[..., None] ** 2 + 0.25)
+    logs = logs - logs.max(-1, keepdims=True)
+    return logs - xp.log(xp.exp(logs).sum(-1, keepdims=True))

@@ -1,0 +1,174 @@
+"""A network's fit in words and tables."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from bayespop.base.errors import counted
+from bayespop.base.messages import estimate, estimates, percent, rounded, share
+from bayespop.core.blend import Blend
+from bayespop.core.description import Description
+from bayespop.core.draws import Draws, thinned
+from bayespop.families.migration import effects, seasons
+from bayespop.families.migration.days import day_in_prose, day_writer, ratio, signed, write_quantity
+from bayespop.families.migration.network.data import Network
+from bayespop.families.migration.network.plots import plots
+
+
+def describe(data: Network, draws: Draws, blend: Blend) -> Description:
+    tables = {"Season by season": _seasons(data, blend.draws)} if data.pooled else {}
+    unit = "Time" if data.words.unit == "day" else data.words.unit.capitalize()
+    return Description(
+        answer=_answer(data, blend.draws),
+        methods=_methods(data),
+        plots=plots(data, draws) | effects.plots(data, draws),
+        tables=tables | {"Site by site": _sites(data, thinned(draws, 1000))},
+        axis=("Day of the year" if data.dated else unit, data.frame["time"].to_numpy()),
+        write=partial(write_quantity, data),
+        reword=partial(_reworded, data),
+    )
+
+
+def _reworded(data: Network, meaning: str) -> str:
+    own = {
+        "birds present outside any flock": "counts outside any flock, as a ratio to those within",
+        "median passage, in": "peak dates, in",
+        "bird-days": "the season's counts",
+        "birds": data.words.animals,
+        "flock": data.wave,
+        "day": data.words.unit,
+    }
+    for old, new in own.items():
+        meaning = meaning.replace(old, new)
+    return meaning
+
+
+def _answer(data: Network, draws: Draws) -> list[str]:
+    day, words = day_in_prose(data, None), data.words
+    said = [_index(data, draws), *seasons.of_numbers(draws, "the index")] if data.pooled else []
+    lead = "In a typical season, at" if data.pooled else "At"
+    said.append(
+        f"{lead} an average one of the {len(data.sites):,} sites, the {words.animals} came in "
+        f"{counted(len(data.flocks), data.wave)}."
+    )
+    for i in range(len(data.flocks)):
+        name = f"{data.wave.title()} {i + 1}" if len(data.flocks) > 1 else f"The {data.wave}"
+        held = f" and held {estimate(draws['share'][:, i], share)} of the counts"
+        said[-1] += (
+            f" {name} peaked {'on' if words.unit == 'day' else 'in'} "
+            f"{estimate(draws['peak_time'][:, i], day)}{held * (len(data.flocks) > 1)}."
+        )
+    if "trend" in draws:
+        moved = estimate(draws["trend"], lambda x: signed(x, 2), f" {words.units} a year")
+        later = percent(float((draws["trend"] > 0).mean()))
+        said.append(
+            f"Peak dates moved by {moved}, and the probability that they are getting "
+            f"later is {later}."
+        )
+    said += effects.sentences(data, draws) + _tilts(data, draws)
+    spread = estimate(draws["site_timing_sd"], lambda x: rounded(x, 2), f" {words.units}")
+    lead = "Beyond that, a" if data.of_sites.any() else "A"
+    return [
+        *said,
+        f"{lead} site's timing typically differs from the average by {spread}.",
+        _assumed(data),
+    ]
+
+
+def _index(data: Network, draws: Draws) -> str:
+    index = draws["index_by_season"]
+    shown = np.arange(len(data.seasons))
+    if len(shown) > 6:  # the table has the rest
+        median = np.median(index, axis=0)
+        shown = np.unique([0, median.argmin(), median.argmax(), shown[-1]])
+    listed = ", ".join(f"{estimate(index[:, s], ratio)} in {data.seasons[s]}" for s in shown)
+    which = " These are the first, lowest, highest and last." * (len(shown) < len(data.seasons))
+    return f"The index of numbers, where 1 is the average season, was {listed}.{which}"
+
+
+def _tilts(data: Network, draws: Draws) -> list[str]:
+    if "tilt" not in draws:
+        return []
+    slopes = np.zeros((len(draws["tilt"]), len(data.of_sites)))
+    slopes[:, data.of_sites] = (
+        draws["tilt"] * np.ptp(draws["peak_time"], axis=1)[:, None] / data.spread
+    )
+    return [
+        f"Against the first {data.wave}, the last is "
+        f"{estimate(np.exp(shift), ratio, ' times')} as large {words}."
+        for words, shift in data.on_timing.contrasts(slopes)
+        if shift.any()
+    ]
+
+
+def _assumed(data: Network) -> str:
+    first, last = map(day_in_prose(data, None), data.window)
+    text = (
+        f"Every site was taken to have the same {data.wave}s, shifted in time, and only the part "
+        f"from {first} to {last} is described."
+    )
+    if data.pooled:
+        text += (
+            " The index follows the sum over all sites, with missed visits and seasons filled in, "
+            "so rich sites weigh most. It holds for a wider area only as far as they represent it."
+        )
+    return text
+
+
+def _seasons(data: Network, draws: Draws) -> pd.DataFrame:
+    each = data.frame.groupby("season", sort=False)
+    days = [day_writer(data, s) for s in range(len(data.seasons))]
+
+    def dates(values: np.ndarray) -> list[str]:
+        return list(map(estimate, values.T, days))
+
+    columns = {"Season": data.seasons, **_tallies(each, Sites=each["site"].nunique())}
+    columns["Index"] = estimates(draws["index_by_season"], ratio)
+    columns["Middle"] = dates(draws["passage_50_by_season"])
+    for i in data.flocks:
+        columns[f"Peak {i}"] = dates(draws["peak_time_by_season"][..., i - 1])
+        if len(data.flocks) > 1:
+            columns[f"Share {i}"] = estimates(draws["share_by_season"][..., i - 1], share)
+    return pd.DataFrame(columns)
+
+
+def _tallies(groups: pd.api.typing.DataFrameGroupBy, **first: pd.Series) -> dict[str, list[str]]:
+    each = first | {"Visits": groups.size(), "Counted": groups["count"].sum()}
+    return {name: [f"{n:,.0f}" for n in values] for name, values in each.items()}
+
+
+def _sites(data: Network, draws: Draws) -> pd.DataFrame:
+    each = data.frame.groupby(data.site_of(data.frame))
+    tallies = _tallies(each, **({"Seasons": each["season"].nunique()} if data.pooled else {}))
+    shifts = data.shifts_of(draws)
+    return pd.DataFrame(
+        {"Site": data.sites, **tallies}
+        | {"Mean count": estimates(np.exp(draws["site_level"]), lambda x: rounded(x, 2))}
+        | {f"{data.words.units.capitalize()} later": estimates(shifts, signed)}
+    )
+
+
+def _methods(data: Network) -> str:
+    text = (
+        f"We modelled {counted(len(data.frame), 'count')} from {counted(len(data.sites), 'site')} "
+        f"in {counted(len(data.seasons), 'season')} as a steady background plus "
+        f"{counted(len(data.flocks), 'normal curve')}, which all sites shared. Each site had a "
+        "lognormal level and a normal shift in time, in steps of "
+        f"{rounded(data.cell, 2)} {data.words.units}, to which the times were rounded too. Counts "
+        "were negative binomial, with a shape in proportion to the curve."
+    )
+    if "effort" in data.frame:
+        text += f" The mean was proportional to {data.table.headers['effort']!r}."
+    if data.on_counts:
+        text += f" Its log was linear in {data.on_counts.listed}."
+    if data.on_timing:
+        text += f" Timing was linear in {data.on_timing.listed}."
+    if data.pooled:
+        text += (
+            " Each season had its own level, and partly pooled peaks, widths and shares. Sites "
+            "strayed from that level lognormally, and their mean depended on when and how long "
+            "they were counted. The index is the sum over sites, with Bayesian bootstrap weights, "
+            "scaled to a geometric mean of 1. Trends are regressions over the seasons."
+        )
+    return text
