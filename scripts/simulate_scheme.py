@@ -22,7 +22,7 @@ if __name__ == "__main__":
         mean = level * 0.88 ** (year - 2022) * rng.lognormal(0, 0.4, (SITES, 1)) * curve
         count = rng.negative_binomial(4, 4 / (4 + mean))
         site, week = np.nonzero((rng.random(day.shape) < 0.75) & (joined <= year)[:, None])
-        date = np.datetime64(f"{year}-01-01") + day[site, week] - 1
+        date = np.datetime64(f"{year}-01-01") + (day[site, week] - 1).astype("m8[D]")
         columns = {"transect": [f"T{i + 1:02}" for i in site], "latitude": latitude[site]}
         tables.append(pd.DataFrame(columns | {"date": date, "butterflies": count[site, week]}))
     pd.concat(tables).to_csv(

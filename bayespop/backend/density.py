@@ -16,6 +16,7 @@ from pytensor.compile import Mode
 from bayespop.backend import native
 from bayespop.backend.program import program_for
 from bayespop.backend.target import OTHER_WEIGHT, ROW, ROW_WEIGHT, Target, is_rows
+from bayespop.core.draws import in_chunks
 
 _BY_ID: WeakValueDictionary[int, "Density"] = WeakValueDictionary()
 
@@ -139,15 +140,22 @@ class Density:
         return dataset(self._completed(named, (self.keep > 0) & (not prior))), dataset(log_priors)
 
     def _expanded(self, positions: np.ndarray) -> tuple[dict[str, np.ndarray], ...]:
-        values = iter(self.program.expand(*self._split(positions), *self._data))
+        """A part of the draws at a time, as each step of the graph holds all that it is given."""
         free = self.model.free_RVs
-        return tuple(
-            {
-                v.name: np.broadcast_to(a, (len(positions), *a.shape[a.ndim - v.ndim :])).copy()
-                for v, a in zip(variables, values, strict=False)
-            }
-            for variables in (free + self.model.deterministics, free)
-        )
+        named: dict[str, np.ndarray] = {}
+        log_priors: dict[str, np.ndarray] = {}
+        for part in in_chunks(len(positions), 1 + self.size // 4):
+            values = iter(self.program.expand(*self._split(positions[part]), *self._data))
+            for arrays, variables in (
+                (named, free + self.model.deterministics),
+                (log_priors, free),
+            ):
+                for v, each in zip(variables, values, strict=False):
+                    shape = each.shape[each.ndim - v.ndim :]
+                    if v.name not in arrays:
+                        arrays[v.name] = np.empty((len(positions), *shape), each.dtype)
+                    arrays[v.name][part] = each
+        return named, log_priors
 
 
 def _python_callback(size: int, position: int, gradient: int, out: int, table: int) -> int:

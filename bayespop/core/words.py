@@ -24,6 +24,7 @@ _ANIMALS = {
     **{f"{one}s": one for one in ("frog", "newt", "turtle", "whale", "animal")},
 }
 _UNITS = {"day": "day doy yday jday", "week": "week wk", "month": "month", "hour": "hour"}
+_UNITS |= {unit: unit for unit in ("pentad", "occasion")}
 
 
 def _word(name: str, meaning: str, example: str) -> Input:

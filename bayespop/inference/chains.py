@@ -10,6 +10,7 @@ from arviz_stats.base import array_stats
 MAX_R_HAT, MIN_ESS = 1.01, 400
 # Past these, intervals are not merely rough but may be wrong.
 FAILED_R_HAT, FAILED_ESS, FAILED_DIVERGENT = 1.05, 100, 0.01
+_AT_ONCE = 200  # series, as each is copied several times
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,9 @@ def mixing(draws: np.ndarray) -> np.ndarray:
 
     A constant series has none of them and gets NaN. One with NaN draws is judged on the rest.
     """
+    if draws.shape[-1] > _AT_ONCE:
+        starts = range(0, draws.shape[-1], _AT_ONCE)
+        return np.hstack([mixing(draws[..., start : start + _AT_ONCE]) for start in starts])
     result = np.full((3, draws.shape[-1]), np.nan)
     for i in np.flatnonzero(np.isnan(draws).any((0, 1))):
         chains = [chain[~np.isnan(chain)] for chain in draws[..., i]]

@@ -223,7 +223,7 @@ class Candidate:
         stacked = quantities.stack(dataset, names)
         mixed = mixing(stacked.values)
         hidden = [str(name) for name in log_prior if name not in names]
-        others = [mixing(quantities.stack(dataset, hidden).values)] if hidden else []
+        others = [mixing(dataset[name].values.reshape(*stacked.shape[:2], -1)) for name in hidden]
         # A quantity that exists in few draws has few effective ones, however well chains mix.
         always = ~np.isnan(stacked.values).any((0, 1))
         convergence = Convergence.of(chains, np.hstack([mixed[:, always], *others]))

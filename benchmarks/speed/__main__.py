@@ -6,6 +6,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 
 import families
+import network
 import peers
 import release
 import script
@@ -18,6 +19,7 @@ PARTS = {
     "peers": peers,
     "families": families,
     "seasons": seasons,
+    "network": network,
     "sites": sites,
 }
 PAGE = Path(__file__).parents[2] / "docs" / "performance.md"

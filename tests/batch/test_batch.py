@@ -1,9 +1,11 @@
 import os
+import re
 import signal
 import subprocess
 import sys
 import time
 from functools import partial
+from urllib.parse import unquote
 
 import pandas as pd
 import pytest
@@ -45,6 +47,23 @@ def test_each_group_gets_the_fit_that_it_would_alone(counts, alone):
     assert len(list(out.glob("*/fit.nc"))) == 4
     assert bp.load(out / groups["folder"][1] / "fit.nc").model.flocks == 1
     assert list(pd.read_csv(out / "summary.csv")) == ["site", *single.reset_index()]
+
+
+def test_the_overview_gives_each_groups_headline_and_links_to_it(alone):
+    summary, out = alone
+    page = (out / "overview.html").read_text(encoding="utf-8")
+    links = dict(map(reversed, re.findall(r'<a href="([^"]+)">([^<]+)</a>', page)))
+    assert list(links) == SITES
+    assert all((out / unquote(link)).is_file() for link in links.values())
+    low, median, high = summary.loc[("尾津", "peak_time[1]"), ["lower", "median", "upper"]]
+    assert f"{median:.1f} ({low:.1f} to {high:.1f})" in page
+    assert "every count is 0" in page
+
+
+def test_an_overview_of_the_users_own_is_left_alone(counts, tmp_path):
+    (tmp_path / "overview.html").write_text("mine")
+    MODEL.fit_by(counts, "site", where={"site": "007"}, out=tmp_path, report=False, seed=1)
+    assert (tmp_path / "overview.html").read_text() == "mine"
 
 
 def test_a_killed_batch_resumes_and_notices_changes(counts, alone, cli, tmp_path):

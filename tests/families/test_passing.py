@@ -1,5 +1,6 @@
 """Animals that pass: effort, spans, covariates, words, totals and forecasts."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ from scipy import integrate, stats
 
 import bayespop as bp
 from bayespop.families.migration import equations, posterior, quantities
+from bayespop.workflow.candidate import Candidate
 
 CASES = Path(__file__).parents[1] / "cases"
 ONE = {"curve": "normal", "flocks": 1}
@@ -285,3 +287,19 @@ def test_a_trend_in_numbers_follows_the_seasons_own_totals():
     found = reported(prepared(PASSING, pd.concat(runs)), draws)
     assert np.median(found["abundance_trend"]) == pytest.approx(100, abs=3)
     assert np.median(found["total_passed"]) == pytest.approx(2 * WAVE["count"].sum(), rel=0.02)
+
+
+@pytest.mark.slow
+def test_the_normal_curve_stands_in_if_the_power_curve_fails(monkeypatch):
+    sample = Candidate.sample
+
+    def failing(candidate, *arguments):
+        prior, drawn = sample(candidate, *arguments)
+        r_hat = 2 if candidate.data.options["curve"] == "power" else drawn.convergence.max_r_hat
+        return prior, replace(drawn, convergence=replace(drawn.convergence, max_r_hat=r_hat))
+
+    monkeypatch.setattr(Candidate, "sample", failing)
+    model = bp.Migration(counted="passing", flocks=1, serial_noise="no")
+    fit = model.fit(WAVE, seed=1, progress=False)
+    assert fit.model.curve == "normal"
+    assert [status == "failed" for status in fit.comparison["status"]] == [False, True]

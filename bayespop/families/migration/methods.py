@@ -3,6 +3,7 @@
 from bayespop.base.errors import counted
 from bayespop.families.migration.data import Data
 from bayespop.families.migration.equations import ROUNDING
+from bayespop.families.migration.surveys import Surveys
 
 _RATES = {
     "exponential": "a constant rate (type A)",
@@ -37,6 +38,12 @@ def _curve(data: Data) -> str:
     )
 
 
+def on_exposure(data: Surveys) -> str:
+    effort = data.table.headers.get("effort")
+    text = f" The mean was proportional to {effort!r}." * bool(effort)
+    return text + f" Its log was linear in {data.on_counts.listed}." * bool(data.on_counts)
+
+
 def _counts(data: Data) -> str:
     text = f"Counts were {data.noise.words}"
     if data.clumped:
@@ -47,10 +54,7 @@ def _counts(data: Data) -> str:
     text += "."
     if data.effort.is_flow:
         text += " Each count's mean was the curve's integral over the time counted."
-    if "effort" in data.table.frame:
-        text += f" The mean was proportional to {data.table.headers['effort']!r}."
-    if data.on_counts:
-        text += f" Its log was linear in {data.on_counts.listed}."
+    text += on_exposure(data)
     if data.serial:
         text += (
             " Part of their scatter carried over between surveys, with a correlation that fell "

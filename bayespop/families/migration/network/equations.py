@@ -27,6 +27,6 @@ def curve(time: Any, waves: Waves, background: Any, length: Any, xp: Any = np) -
 def shift_log_chances(centre: Any, sd: Any, xp: Any = np) -> Any:
     """Those of `SHIFTS`, on a new last axis: a normal distribution, in cells."""
     # Half a cell of spread keeps the chances smooth in the centre, however alike the sites are.
-    logs = -0.5 * (SHIFTS - centre[..., None]) ** 2 / (sd[..., None] ** 2 + 0.25)
-    logs = logs - logs.max(-1, keepdims=True)
+    gaps = SHIFTS - centre.clip(-STEPS / 2, STEPS / 2)[..., None]
+    logs = gaps**2 * (-0.5 / (sd[..., None] ** 2 + 0.25))
     return logs - xp.log(xp.exp(logs).sum(-1, keepdims=True))

@@ -12,6 +12,7 @@ from bayespop.core.description import Description
 from bayespop.core.draws import Draws, thinned
 from bayespop.families.migration import effects, seasons
 from bayespop.families.migration.days import day_in_prose, day_writer, ratio, signed, write_quantity
+from bayespop.families.migration.methods import on_exposure
 from bayespop.families.migration.network.data import Network
 from bayespop.families.migration.network.plots import plots
 
@@ -158,10 +159,7 @@ def _methods(data: Network) -> str:
         f"{rounded(data.cell, 2)} {data.words.units}, to which the times were rounded too. Counts "
         "were negative binomial, with a shape in proportion to the curve."
     )
-    if "effort" in data.frame:
-        text += f" The mean was proportional to {data.table.headers['effort']!r}."
-    if data.on_counts:
-        text += f" Its log was linear in {data.on_counts.listed}."
+    text += on_exposure(data)
     if data.on_timing:
         text += f" Timing was linear in {data.on_timing.listed}."
     if data.pooled:
