@@ -12,7 +12,7 @@ from scipy import special, stats
 
 import bayespop as bp
 from bayespop.core.draws import flatten
-from bayespop.families.migration.network import posterior, quantities, sampling
+from bayespop.families.migration.network import posterior, quantities, review, sampling
 from bayespop.workflow.models import plain_model, target_of
 
 MODEL, WEEKS = bp.Migration(), np.arange(1, 27)
@@ -158,6 +158,21 @@ def test_a_site_that_was_not_counted_enters_the_index_at_its_own_level():
     draw |= {"site_level": levels[None], "series_level": levels[None, data.site_of(data.series)]}
     draw |= {"season_level": np.zeros((1, 2)), "site_season_sd": np.zeros(1)}
     assert quantities.quantities(data, draw)["index_by_season"][1][0] == pytest.approx([1, 1])
+
+
+@pytest.mark.parametrize("slip", [False, True])
+def test_a_count_with_a_digit_too_many_is_named(slip):
+    table = scheme([1], broods=[12])
+    row = table["count"].idxmax()
+    table.loc[row, "count"] *= 10 if slip else 1
+    data = prepared(MODEL, table)
+    levels, (peak_time, width, share) = sampling._own_levels(data)[0], data.guess.typical
+    draw = {"peak_time": peak_time, "width": width, "share": share, "site_level": levels}
+    draw |= {"site_step": np.full(12, 16), "k": 3, "background": 0.01}
+    findings = review.review(data, {name: np.array([each]) for name, each in draw.items()}).findings
+    assert [f"row {data.frame['count'].idxmax()} " in each.text for each in findings] == [
+        True
+    ] * slip
 
 
 @pytest.mark.parametrize(

@@ -77,7 +77,11 @@ from bayespop.families.migration.surveys import Surveys
 def build(data: Data, rows: pd.DataFrame, prior: PriorOf) -> None:
     shape = Shape(**{name: pm.Data(f"curve_{name}", x) for name, x in asdict(data.shape).items()})
     if data.options["curve"] == "power":
-        shape = shape.to_the(prior("power"), prior("rise"), prior("lean"), pt)
+        power, rise = prior("power"), prior("rise")
+        shape = shape.to_the(power, rise, prior("lean"), pt)
+        if data.pooled and data.passing and "rise" not in data.replaced:
+            # Runs do not start as a cliff year after year, and that shape traps the sampler.
+            pm.Potential("gradual_rise", -0.5 * (pt.minimum(pt.log(rise), 0) / 0.3) ** 2)
     flocks = Flocks(*map(prior, data.names))
     pm.Potential("flocks_apart", _apart(flocks, shape))
 

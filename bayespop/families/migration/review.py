@@ -8,8 +8,8 @@ from bayespop.core import checks
 from bayespop.core.description import Review
 from bayespop.core.draws import Draws, thinned
 from bayespop.families.migration import equations, posterior
-from bayespop.families.migration.candidates import humps
 from bayespop.families.migration.data import Data
+from bayespop.families.migration.humps import humps
 from bayespop.families.migration.posterior import by_season
 
 _DOUBT = 0.25  # the probability, or share, from which a problem is reported

@@ -46,7 +46,7 @@ def _on_large_counts(data: Network, draws: Draws) -> list[str]:
     if not len(large):
         return []
     below = posterior.likelihood(data, large, draws).cdf(large["count"].to_numpy(float) - 1)
-    far = large[1 - below.mean(0) < 0.01].sort_index()
+    far = large[1 - below.mean(0) < 0.01 / len(rows)].sort_index()
     if not len(far):
         return []
     return [
