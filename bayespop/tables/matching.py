@@ -26,7 +26,8 @@ def match_columns(sheet: Sheet, request: Request) -> Layout:
             continue
         if unasked and column.only_if_named:
             header = sheet.among(column.name)[0].name
-            notes += (f"Column {header!r} was not used. {flag(column.name)} would use it.",)
+            if key(header) not in request.wanted:  # as it would be by --where or --by
+                notes += (f"Column {header!r} was not used. {flag(column.name)} would use it.",)
             continue
         may_be_long = column.many and not in_rows and not own
         if may_be_long and (labels := long.labels_of(sheet, column, request)):
