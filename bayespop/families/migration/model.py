@@ -79,8 +79,8 @@ def build(data: Data, rows: pd.DataFrame, prior: PriorOf) -> None:
     if data.options["curve"] == "power":
         power, rise = prior("power"), prior("rise")
         shape = shape.to_the(power, rise, prior("lean"), pt)
-        if data.pooled and data.passing and "rise" not in data.replaced:
-            # Runs do not start as a cliff year after year, and that shape traps the sampler.
+        if data.passing and "rise" not in data.replaced:
+            # Far below 1, the wave is a long plateau that hides animals before the first count.
             pm.Potential("gradual_rise", -0.5 * (pt.minimum(pt.log(rise), 0) / 0.3) ** 2)
     flocks = Flocks(*map(prior, data.names))
     pm.Potential("flocks_apart", _apart(flocks, shape))
