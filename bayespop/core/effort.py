@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bayespop.base.errors import InputError
 from bayespop.base.messages import rounded
 from bayespop.tables.table import Column, Table
 
@@ -59,9 +60,13 @@ def _without_time_twice(table: Table) -> Table:
     )
 
 
-def fullest(efforts: pd.Series) -> float:
-    """The effort that only one in twenty exceeds, so that no freak sets the standard."""
-    return float(efforts.quantile(0.95, interpolation="higher"))
+def whole(efforts: pd.Series | None, given: float | None) -> float:
+    """As given, or else what only one in twenty exceeds, so that no freak sets the standard."""
+    if efforts is not None:
+        return given or float(efforts.quantile(0.95, interpolation="higher"))
+    if given:
+        raise InputError("--full-effort needs the column of each count's effort. Add --effort.")
+    return 1.0
 
 
 def nodes_for(rows: pd.DataFrame, width: float) -> int:

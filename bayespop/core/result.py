@@ -40,6 +40,11 @@ class Result:
         data = family.bind(table, record.options, record.given_priors, record.priors)
         return cls(family, data, idata, record, others)
 
+    def is_overall(self, quantity: str) -> bool:
+        """Whether it describes the whole table, and not each of its seasons or samples."""
+        group, dims = self.data.grouping, self.group("posterior")[quantity].dims
+        return not (group and any(group in str(dim) for dim in dims))
+
     def group(self, name: str) -> "xr.Dataset":
         return self.idata[name].to_dataset()
 

@@ -31,10 +31,10 @@ def headlines(result: Result) -> Headlines:
     """Those of the whole table, and not of its seasons or samples. A failed fit has none."""
     from bayespop.inference.quantities import stack
 
-    said, group = {}, result.data.grouping
+    said = {}
     for name in [] if result.failed else result.record.quantities:
         declared, own = result.family.quantity(name), result.group("posterior")[name]
-        if not declared.headline or any(group and group in str(dim) for dim in own.dims):
+        if not declared.headline or not result.is_overall(name):
             continue
         meaning, write = result.description.reword(declared.meaning), result.description.write
         blended = own.copy(data=result.blend.draws[name].reshape(own.shape))

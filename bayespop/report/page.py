@@ -58,11 +58,7 @@ def _essentials(result: Result) -> dict[str, Any]:
     table, posterior = _quantities(result), result.group("posterior")
     # Quantities per season, say, come last and fold away.
     group = data.grouping
-    overall = [
-        name
-        for name in record.quantities
-        if not group or not any(group in str(d) for d in posterior[name].dims)
-    ]
+    overall = filter(result.is_overall, record.quantities)
     split = sum(posterior[name].values[0, 0].size for name in overall)
     subject = result.description.subject
     return {

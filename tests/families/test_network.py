@@ -186,6 +186,7 @@ def test_a_count_with_a_digit_too_many_is_named(slip):
             "no site of season '2002'",
         ),
         (lambda t: t, {"curve": "gompertz"}, {}, "With --site, --curve can only be normal"),
+        (lambda t: t, {"full_effort": 60}, {}, "--full-effort needs the column"),
         (lambda t: t.assign(count=0), {}, {}, "every count is 0"),
         (
             lambda t: t.assign(north=t["season"]),

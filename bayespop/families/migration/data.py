@@ -135,15 +135,12 @@ def prepare(table: Table, options: Mapping[str, Any]) -> Data:
 
 def _with_effort(table: Table, options: Mapping[str, Any]) -> tuple[pd.DataFrame, Effort]:
     rows, passing = table.frame, options["counted"] == "passing"
-    days, effort = rows.groupby(["season", "time"]), Effort(is_flow=passing or "span" in rows)
-    if "effort" in rows:
-        usual = efforts.fullest(days["effort"].sum() if passing else rows["effort"])
-        return rows, replace(effort, whole=options.get("full_effort") or usual)
-    if options.get("full_effort"):
-        raise InputError("--full-effort needs the column of each count's effort. Add --effort.")
-    if passing and days.ngroups < len(rows):  # a day's rows share its passage
+    days = rows.groupby(["season", "time"])
+    each = days["effort"].sum() if passing and "effort" in rows else rows.get("effort")
+    whole = efforts.whole(each, options.get("full_effort"))
+    if passing and each is None and days.ngroups < len(rows):  # a day's rows share its passage
         rows = rows.assign(effort=1 / days["coverage"].transform("sum").clip(lower=1))
-    return rows, effort
+    return rows, Effort(whole, is_flow=passing or "span" in rows)
 
 
 def _on_timing(table: Table) -> Covariates:

@@ -128,10 +128,17 @@ def exposure_of(data: Surveys, rows: pd.DataFrame, prior: PriorOf) -> Any:
     return exposure.copy(name="exposure")
 
 
-def _by_season(data: Data, typical: Flocks, prior: PriorOf) -> Flocks:
-    # Half of the variance in timing moves a season's flocks together, as its weather does.
+def season_shifts(prior: PriorOf) -> tuple[Any, Any]:
+    """How far each season's flocks move together, and the sd of what each moves besides.
+
+    Each is half of the variance in timing, as a season's flocks share its weather.
+    """
     half = prior("timing_sd") * math.sqrt(0.5)
-    shift = half * pm.Normal("season_shift", 0, 1, dims="season")
+    return half * pm.Normal("season_shift", 0, 1, dims="season"), half
+
+
+def _by_season(data: Data, typical: Flocks, prior: PriorOf) -> Flocks:
+    shift, half = season_shifts(prior)
     log_count, log_stay = pt.log(typical.peak_count), pt.log(typical.mean_stay)
     if "peak_trend" in data.priors and data.years is not None:  # given three years or more
         year = pm.Data("years_from_middle", data.years - data.years.mean(), dims="season")

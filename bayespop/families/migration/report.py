@@ -1,6 +1,5 @@
 """A migration fit in words: the answer, and what it assumes."""
 
-import re
 from functools import partial
 
 import numpy as np
@@ -38,12 +37,8 @@ def describe(data: Data, draws: Draws, blend: Blend) -> Description:
 
 
 def _reworded(data: Data, meaning: str) -> str:
-    words = data.words
-    own = {"bird-days": data.amount, "birds": words.animals, "flock": data.wave, "day": words.unit}
-    own |= {"a bird": "a bird" if words.animals == "birds" else "one"}
-    if data.passing:
-        own |= {"present": f"passing per {words.unit}", " (U)": ""}
-    return re.sub("|".join(map(re.escape, own)), lambda match: own[match[0]], meaning)
+    passing = {"present": f"passing per {data.words.unit}", " (U)": ""} if data.passing else {}
+    return data.reworded({"bird-days": data.amount} | passing, meaning)
 
 
 def _answer(data: Data, blend: Blend) -> list[str]:

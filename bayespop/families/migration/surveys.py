@@ -1,5 +1,6 @@
 """A table of surveys, as the models of one site and of a network both take it."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -50,6 +51,13 @@ class Surveys(Prepared):
     @property
     def dated(self) -> bool:
         return "date" in self.frame
+
+    def reworded(self, own: Mapping[str, str], meaning: str) -> str:
+        """A quantity's meaning in the user's words, and with a model's `own` phrases."""
+        words = {"birds": self.words.animals, "flock": self.wave, "day": self.words.unit}
+        words |= {"a bird": "a bird" if self.words.animals == "birds" else "one"}
+        swaps = {**own, **words}
+        return re.sub("|".join(map(re.escape, swaps)), lambda match: swaps[match[0]], meaning)
 
     def season_of(self, rows: pd.DataFrame) -> np.ndarray:
         return np.asarray(pd.Index(self.seasons).get_indexer(rows["season"]))

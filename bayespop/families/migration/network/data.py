@@ -43,7 +43,7 @@ class Network(Surveys):
     def sites(self) -> list[str]:
         return self.coords["site"]
 
-    @property
+    @cached_property
     def spread(self) -> float:
         """About the sd of all the animals' dates."""
         return _spread(self.guess)
@@ -127,10 +127,8 @@ def prepare(table: Table, options: Mapping[str, Any]) -> Network:
     rows = table.frame.assign(series=table.frame.groupby(_SERIES, sort=False).ngroup())
     seasons, sites = list(rows["season"].unique()), list(rows["site"].sort_index().unique())
     _require_sites(table, rows)
-    whole = options.get("full_effort") or (
-        efforts.fullest(rows["effort"]) if "effort" in rows else 1
-    )
-    effort, years = Effort(whole=whole), season_years(rows)
+    effort = Effort(efforts.whole(rows.get("effort"), options.get("full_effort")))
+    years = season_years(rows)
     guess, time = Profile.of(rows).guess(options["flocks"]), effort.middle(rows)
     on_counts, (on_timing, site_terms) = Covariates.of(table, "covariates", rows), _on_timing(table)
     coords: dict[str, list[Any]] = {

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-STEPS = 32  # the shifts that a site can have
+STEPS = 32  # the shifts that a site can have; backend/shifts.py works on runs of this length
 SHIFTS = (STEPS - 1) / 2 - np.arange(STEPS)  # in cells of time; falling, so that cell + step rises
 
 

@@ -26,7 +26,6 @@ is multiplied by exp(covariates . tilt (time - centre) / spread). Otherwise a pl
 brood would be read as far earlier or later than it is.
 """
 
-import math
 from typing import Any
 
 import pandas as pd
@@ -34,7 +33,7 @@ import pymc as pm
 import pytensor.tensor as pt
 
 from bayespop.core.variables import PriorOf, observed
-from bayespop.families.migration.model import exposure_of
+from bayespop.families.migration.model import exposure_of, season_shifts
 from bayespop.families.migration.network.data import Network, contrasts
 from bayespop.families.migration.network.equations import SHIFTS, Waves, curve, shift_log_chances
 
@@ -93,12 +92,9 @@ def _shares(data: Network) -> Any:
 
 
 def _by_season(data: Network, typical: Waves, usual: Any, prior: PriorOf) -> Waves:
-    # Half of the variance in timing moves a season's waves together, as its weather does.
-    dims, half = ("season", "flock"), prior("timing_sd") * math.sqrt(0.5)
-    shift = usual + half * pm.Normal("season_shift", 0, 1, dims="season")
-    peak_time = pm.Normal(
-        "peak_time_by_season", typical.peak_time + shift[:, None], half, dims=dims
-    )
+    dims, (shift, half) = ("season", "flock"), season_shifts(prior)
+    centre = typical.peak_time + (usual + shift)[:, None]
+    peak_time = pm.Normal("peak_time_by_season", centre, half, dims=dims)
     width = pm.LogNormal("width_by_season", pt.log(typical.width), prior("width_sd"), dims=dims)
     share = pt.ones_like(width)
     if len(data.flocks) > 1:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayespop.core.draws import Draws, thinned
+from bayespop.core.draws import Draws, in_chunks, thinned
 from bayespop.core.likelihoods import Likelihood, NegativeBinomial
 from bayespop.core.prediction import Intervals
 from bayespop.families.migration.network.data import Network
@@ -52,5 +52,5 @@ def predict(
     data: Network, draws: Draws, intervals: Intervals, *, time: Any = None, season: Any = None
 ) -> pd.DataFrame:
     rows, few = data.rows_at(time, season), thinned(draws, 1000)
-    parts = (rows.iloc[start : start + 500] for start in range(0, len(rows), 500))
+    parts = (rows.iloc[part] for part in in_chunks(len(rows), len(few["k"])))
     return pd.concat([intervals.around(part, likelihood(data, part, few)) for part in parts])

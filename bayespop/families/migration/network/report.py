@@ -32,17 +32,9 @@ def describe(data: Network, draws: Draws, blend: Blend) -> Description:
 
 
 def _reworded(data: Network, meaning: str) -> str:
-    own = {
-        "birds present outside any flock": "counts outside any flock, as a ratio to those within",
-        "median passage, in": "peak dates, in",
-        "bird-days": "the season's counts",
-        "birds": data.words.animals,
-        "flock": data.wave,
-        "day": data.words.unit,
-    }
-    for old, new in own.items():
-        meaning = meaning.replace(old, new)
-    return meaning
+    strays = f"counts outside any {data.wave}, as a ratio to those within"
+    own = {"birds present outside any flock": strays, "bird-days": "the season's counts"}
+    return data.reworded(own | {"median passage, in": "peak dates, in"}, meaning)
 
 
 def _answer(data: Network, draws: Draws) -> list[str]:
