@@ -12,10 +12,14 @@ NUMPY = Mode(linker="py", optimizer=None)
 __all__ = ["NUMPY", "candidates", "drawn_from_the_prior", "function", "prepared", "result_of"]
 
 
+def named(model, table):
+    """The table's columns that are read only if named."""
+    return {c.name: c.name for c in model._family.columns if c.only_if_named and c.name in table}
+
+
 def candidates(model, table, **columns):
     """The prepared data of each candidate."""
-    named = [c.name for c in model._family.columns if c.only_if_named and c.name in table]
-    return model._specification.candidates(model._read(table, {n: n for n in named} | columns))[0]
+    return model._specification.candidates(model._read(table, named(model, table) | columns))[0]
 
 
 def prepared(model, table, **columns):

@@ -229,6 +229,26 @@ add(
     watched,
 )
 
+
+def transects(*years):
+    """Four sites, of which the first is given up after a season."""
+
+    def table(model):
+        visits = [(year, site) for year in years for site in range(year > years[0], 4)]
+        each = {"effort": [1, 0.5] * 7, "covariates[sun]": ["full"] * 9 + ["none"] * 5}
+        return pd.concat(
+            model.simulate(seed=i, time=DAYS).assign(
+                season=year, site=site, **each, **{"timing_covariates[north]": site}
+            )
+            for i, (year, site) in enumerate(visits)
+        )
+
+    return table
+
+
+add("migration-sites-one-season", bp.Migration(curve="normal", flocks=1), transects(2001))
+add("migration-sites", bp.Migration(curve="normal", flocks=2), transects(2001, 2002, 2004))
+
 # Aggregation and occupancy
 
 QUADRATS = {"mean": [0.4, 1, 2.5, 6, 12], "units": 14}

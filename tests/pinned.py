@@ -30,11 +30,12 @@ class Densities:
         ]
 
     def unconstrained(self, point):
-        return self._unconstrained(*(np.array(point[name], float) for name in self.free))
+        return self._unconstrained(*(np.array(point[v.name], v.dtype) for v in self.plain.free_RVs))
 
     def position(self, point):
         """In the sampler's coordinates, as one array for each free variable."""
-        return self._position(*self.unconstrained(point))
+        each = zip(self.free, self.unconstrained(point), strict=True)
+        return self._position(*(x for name, x in each if name not in self.target.hints.summed_out))
 
     def terms(self, point):
         """The plain model's densities, without Jacobians, and its deterministics."""
@@ -55,6 +56,7 @@ class Densities:
         terms, data = [self.terms(point) for point in points], self.data
         deterministics = stacked([each["deterministics"] for each in terms])
         draws, rows = stacked(points) | deterministics, data.checked
+        draws |= {name: draws[name].astype(int) for name in self.target.hints.summed_out}
         y = rows[data.observed].to_numpy(float)
         return {
             "priors": {name: str(prior) for name, prior in data.priors.items()},

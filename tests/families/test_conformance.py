@@ -11,7 +11,7 @@ import matplotlib
 import numpy as np
 import pymc as pm
 import pytest
-from internals import NUMPY, result_of
+from internals import NUMPY, named, result_of
 from layouts import LAYOUTS, case, pin
 from pinned import Densities
 from scipy import stats
@@ -59,7 +59,7 @@ def unsampled(monkeypatch):
             "prior": prior,
         }.items():
             monkeypatch.setattr(Sampler, method, stand_in)
-        return model.fit(table, seed=1, progress=False)
+        return model.fit(table, seed=1, progress=False, **named(model, table))
 
     return fit
 

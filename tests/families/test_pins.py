@@ -68,6 +68,8 @@ def test_the_samplers_density_is_the_plain_models(layout):
     """Whatever was tallied, fused or reparameterised. Finite differences give the Jacobian."""
     _, densities, pinned = layout
     target, plain = densities.target, densities.plain
+    if target.hints.summed_out:
+        pytest.skip("test_network.py compares it with the plain model, summed likewise")
     to_model = function(target.coordinates, target.from_coordinates(target.model.value_vars))
     log_density = function(plain.value_vars, plain.logp())
     point = densities.points(pinned)[-1]
