@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -328,6 +329,17 @@ def _springs(case: Case, rng: np.random.Generator) -> pd.DataFrame:
     return pd.concat(seasons, ignore_index=True)
 
 
+def _transects(case: Case, rng: np.random.Generator) -> pd.DataFrame:
+    """Of every three sites, one misses the last season."""
+    tables = []
+    for site, season in product(range(9), (2001, 2002, 2003)):
+        table = case.model.simulate(seed=int(rng.integers(2**31)), **case.settings)
+        tables += [table.assign(site=site, season=season, north=site)] * bool(
+            site % 3 or season < 2003
+        )
+    return pd.concat(tables, ignore_index=True)
+
+
 _PASSING = bp.Migration(curve="normal", flocks=1, counted="passing", serial_noise="no")
 _NIGHTS = np.resize([2, 3, 5], 15)
 
@@ -355,6 +367,15 @@ RANKED = CASES | {
         generate=generators.named_columns,
         table=_springs,
         columns={"timing_covariates": "warmth"},
+    ),
+    "many sites": Case(
+        bp.Migration(curve="normal", flocks=2, serial_noise="no"),
+        "two broods at 9 sites in 3 seasons of 13 visits, with a site covariate",
+        {"time": np.arange(100, 190, 7), "peak_time": [120, 165], "peak_count": [20, 30]}
+        | {"mean_stay": [6, 6], "k": 3},
+        generate=generators.sites,
+        table=_transects,
+        columns={"timing_covariates": "north"},
     ),
     "free zeros": replace(
         CASES["aggregation"], model=bp.Aggregation(law="taylor", free_zeros="yes")

@@ -52,6 +52,13 @@ def named_columns(pilot: Any, draw: Draw, study: Study) -> Any:
     return study.bind(frame[list(pilot.table.headers)].rename(columns=pilot.table.headers))
 
 
+def sites(pilot: Any, draw: Draw, study: Study) -> Any:
+    # The grid of shifts and the scale of the tilt are set from the counts, like the priors.
+    data = replace(named_columns(pilot, draw, study), cell=pilot.cell)
+    vars(data).update(centre=pilot.centre, spread=pilot.spread)
+    return data
+
+
 def quadrats(pilot: Any, draw: Draw, study: Study) -> Any:
     return study.bind(pilot.checked[["sample"]].assign(count=study.observed(pilot, draw)))
 
