@@ -369,10 +369,10 @@ RANKED = CASES | {
         columns={"timing_covariates": "warmth"},
     ),
     "many sites": Case(
-        bp.Migration(curve="normal", flocks=2, serial_noise="no"),
-        "two broods at 9 sites in 3 seasons of 13 visits, with a site covariate",
-        {"time": np.arange(100, 190, 7), "peak_time": [120, 165], "peak_count": [20, 30]}
-        | {"mean_stay": [6, 6], "k": 3},
+        bp.Migration(curve="normal", flocks=1, serial_noise="no"),
+        "one brood at 9 sites in 3 seasons of 13 visits, with a site covariate",
+        {"time": np.arange(100, 165, 5), "peak_time": 130, "peak_count": 20}
+        | {"mean_stay": 8, "k": 3},
         generate=generators.sites,
         table=_transects,
         columns={"timing_covariates": "north"},

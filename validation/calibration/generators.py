@@ -53,10 +53,8 @@ def named_columns(pilot: Any, draw: Draw, study: Study) -> Any:
 
 
 def sites(pilot: Any, draw: Draw, study: Study) -> Any:
-    # The grid of shifts and the scale of the tilt are set from the counts, like the priors.
-    data = replace(named_columns(pilot, draw, study), cell=pilot.cell)
-    vars(data).update(centre=pilot.centre, spread=pilot.spread)
-    return data
+    # The grid of shifts is set from the counts, like the priors.
+    return replace(named_columns(pilot, draw, study), cell=pilot.cell)
 
 
 def quadrats(pilot: Any, draw: Draw, study: Study) -> Any:
