@@ -32,9 +32,10 @@ def headlines(result: Result) -> Headlines:
     from bayespop.inference.quantities import stack
 
     said = {}
-    for name in [] if result.failed else result.record.quantities:
-        declared, own = result.family.quantity(name), result.group("posterior")[name]
-        if not declared.headline or not result.is_overall(name):
+    for name in filter(result.is_overall, [] if result.failed else result.record.quantities):
+        declared = result.family.quantity(name.partition("_by_")[0])
+        own = result.group("posterior")[name]
+        if not declared.headline:
             continue
         meaning, write = result.description.reword(declared.meaning), result.description.write
         blended = own.copy(data=result.blend.draws[name].reshape(own.shape))

@@ -9,9 +9,13 @@ from urllib.parse import unquote
 
 import pandas as pd
 import pytest
+from internals import result_of
+from stored_fits import load
 
 import bayespop as bp
+from bayespop.api.registry import MODELS
 from bayespop.batch import pool
+from bayespop.report import overview
 
 pytestmark = pytest.mark.slow
 
@@ -58,6 +62,11 @@ def test_the_overview_gives_each_groups_headline_and_links_to_it(alone):
     low, median, high = summary.loc[("尾津", "peak_time[1]"), ["lower", "median", "upper"]]
     assert f"{median:.1f} ({low:.1f} to {high:.1f})" in page
     assert "every count is 0" in page
+
+
+@pytest.mark.parametrize("family", MODELS)
+def test_every_familys_richest_fit_has_headlines_for_the_overview(family):
+    assert overview.headlines(result_of(load(family)))
 
 
 def test_an_overview_of_the_users_own_is_left_alone(counts, tmp_path):
