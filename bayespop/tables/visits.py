@@ -96,11 +96,14 @@ class _Match:
         """The columns whose every label gets its own zeros."""
         known = {*self.species, *self.implied, *(each.ours for each in self.shared)}
         others = [field for field in self.used if field not in known]
+        # A list that mostly repeats itself tells its visits apart under another header.
+        repeats = not self.by_records and 2 * len(self.first) <= len(self.theirs)
         for field in others:
-            if pd.Series(field.shared).groupby(self.ours).nunique().max() < 2:
+            if repeats or pd.Series(field.shared).groupby(self.ours).nunique().max() < 2:
                 raise self.visits.error(
                     f"the visits have no column {field.name!r}, which is needed for those without "
-                    "a record too. Add it there, or leave out the flag that names it."
+                    "a record too. Add it there, or leave out the flag that names it. "
+                    + self.visits.hint(field.name)
                 )
         return [*self.species, *others]
 
