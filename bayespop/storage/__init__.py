@@ -30,7 +30,7 @@ def write(path: FilePath, result: Result) -> None:
     tree, frame = result.idata.copy(), result.data.table.frame
     columns = {
         # A column may be named after a user's header, and netCDF forbids some characters.
-        quote(name, "[]"): ("row", values.to_numpy(None if values.dtype.kind in "fiM" else object))
+        quote(name, "[]"): ("row", values.to_numpy(None if values.dtype.kind in "fibM" else object))
         for name, values in frame.items()
     }
     tree["table"] = xr.Dataset(columns, {"row": frame.index.to_numpy()})
