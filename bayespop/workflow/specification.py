@@ -109,7 +109,7 @@ class Specification:
                 notes.append(
                     f"To suit this table and save time, only {flag(name)} "
                     f"{','.join(map(str, values[name]))} was tried; "
-                    f"{flag(name)} {','.join(map(str, usual))} tries the others."
+                    f"{flag(name)} {','.join(map(str, usual))} compares several."
                 )
         return values, notes
 

@@ -12,7 +12,7 @@ from scipy import special, stats
 
 import bayespop as bp
 from bayespop.core.draws import flatten
-from bayespop.families.migration.network import posterior, quantities, review, sampling
+from bayespop.families.migration.network import equations, posterior, quantities, review, sampling
 from bayespop.workflow.models import plain_model, target_of
 
 MODEL, WEEKS = bp.Migration(), np.arange(1, 27)
@@ -168,7 +168,7 @@ def test_a_count_with_a_digit_too_many_is_named(slip):
     data = prepared(MODEL, table)
     levels, (peak_time, width, share) = sampling._own_levels(data)[0], data.guess.typical
     draw = {"peak_time": peak_time, "width": width, "share": share, "site_level": levels}
-    draw |= {"site_step": np.full(12, 16), "k": 3, "background": 0.01}
+    draw |= {"site_step": np.full(12, 16), "k": 3, "background": 0.01, "lean": 0}
     findings = review.review(data, {name: np.array([each]) for name, each in draw.items()}).findings
     assert [f"row {data.frame['count'].idxmax()} " in each.text for each in findings] == [
         True
@@ -221,3 +221,45 @@ def test_the_index_and_the_timing_are_recovered_though_poor_sites_drop_out(tmp_p
     assert len(loaded.predict(season=2004)) == (table["season"] == 2004).sum()
     high, low = loaded.predict(time=8, season=[2002, 2003])["median"]
     assert 3 < high / low < 5.5
+
+
+def test_a_list_of_sightings_without_its_visits_is_pointed_out():
+    table = scheme()
+    for rows, expected in (table, False), (table[table["count"] > 0], True):
+        assert (
+            any("--visits" in str(note) for note in prepared(MODEL, rows).table.notes) == expected
+        )
+
+
+def test_visits_whose_sites_have_another_header_are_refused(tmp_path):
+    table = scheme([1])
+    table.query("count > 0")[["site", "time", "count"]].to_csv(tmp_path / "seen.csv", index=False)
+    visits = table[["site", "time"]].rename(columns={"site": "transect"})
+    visits.to_csv(tmp_path / "visits.csv", index=False)
+    with pytest.raises(bp.InputError, match="the visits have no column 'site'"):
+        MODEL.check(tmp_path / "seen.csv", site="site", visits=tmp_path / "visits.csv")
+
+
+@pytest.mark.parametrize("days_off", [0, 1.5])
+def test_a_curve_that_misses_the_counts_is_named(days_off):
+    data = prepared(MODEL, scheme([1], broods=[12]))
+    levels, (peak_time, width, share) = sampling._own_levels(data)[0], data.guess.typical
+    draw = {"peak_time": peak_time + days_off, "width": width, "share": share, "site_level": levels}
+    draw |= {"site_step": np.full(12, 16), "k": 30, "background": 0.01, "lean": 0}
+    draws = {name: np.array([each] * 20) for name, each in draw.items()}
+    assert len(review._on_misfit(data, draws)) == bool(days_off)
+
+
+def test_a_leaning_wave_keeps_its_area_and_its_dates():
+    data = prepared(MODEL, scheme([1], broods=[12]))
+    waves = equations.Waves(*np.array([[[12.0]], [[1.5]], [[1.0]]]))
+    draws, time = (
+        {"lean": np.array([0.6]), "background": np.array([0.1])},
+        np.linspace(*data.window, 4001),
+    )
+    height = equations.curve(time, waves, draws["lean"], 0.1, data.length)
+    run = quantities.run_of(data, waves, draws)
+    assert run.total[0] == pytest.approx(np.trapezoid(height, time), rel=1e-4)
+    assert run.date(0.5)[0] == pytest.approx(
+        time[np.searchsorted(height.cumsum(), height.sum() / 2)], abs=0.03
+    )

@@ -150,7 +150,7 @@ FAMILY = Family(
         Parameter(
             "tilt",
             "real",
-            "how much 1 more of a site's covariate favours later flocks",
+            "log of the last flock's ratio to the first, for 1 more of a site's covariate",
             "site_term",
         ),
         Parameter(

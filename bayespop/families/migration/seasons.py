@@ -62,6 +62,8 @@ def of_numbers(draws: Draws, measure: str) -> list[str]:
     lead = (
         f"Numbers have {'fallen' if falling > 0.5 else 'risen'}"
         if max(falling, 1 - falling) > 0.975
+        else f"Numbers have probably {'fallen' if falling > 0.5 else 'risen'}"
+        if max(falling, 1 - falling) > 0.9
         else "There is no clear trend in numbers"
     )
     change = estimate(trend, lambda each: f"{signed(each)}%", " a year")

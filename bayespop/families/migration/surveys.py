@@ -22,6 +22,11 @@ from bayespop.tables.rows import rows_named
 from bayespop.tables.seasons import with_seasons
 from bayespop.tables.table import Table, cell_error
 
+NO_ZEROS = (
+    "Many counts are 1 but none is 0, as in a file of sightings. Without the visits on which "
+    "nothing was seen, the index and dates are wrong. Give the list of all visits with --visits."
+)
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Surveys(Prepared):
@@ -116,6 +121,8 @@ def tidy(table: Table) -> Table:
             + " If they are of different sites, give --site."
             * (not site)
         )
+    if site and lacks_zeros(frame):
+        table = table.noting(NO_ZEROS)
     seasons = frame.groupby("season", sort=False)
     thin = (seasons.size() < 3) | (seasons["count"].max() == 0)
     if len(thin) > 1 and thin.any():
@@ -124,6 +131,10 @@ def tidy(table: Table) -> Table:
             "Check for a mistyped date: estimates there come mostly from the other seasons."
         )
     return table
+
+
+def lacks_zeros(frame: pd.DataFrame) -> bool:
+    return bool((frame["count"] == 1).mean() > 0.1 and frame["count"].all())
 
 
 def timing_values(table: Table, by: list[str]) -> pd.DataFrame:

@@ -44,13 +44,10 @@ class Network(Surveys):
         return self.coords["site"]
 
     @cached_property
-    def spread(self) -> float:
-        """About the sd of all the animals' dates."""
-        return _spread(self.guess)
-
-    @cached_property
-    def centre(self) -> float:
-        return float(self.guess.typical.peak_time @ self.guess.typical.share)
+    def between(self) -> np.ndarray:
+        """The time that parts the first wave from the last, and a sixth of their distance."""
+        peak, width = (each[[0, -1]] for each in self.guess.typical[:2])
+        return np.array([np.average(peak, weights=1 / width), np.ptp(peak) / 6])
 
     @cached_property
     def window(self) -> tuple[float, float]:
@@ -80,8 +77,7 @@ class Network(Surveys):
 
     def shifts_of(self, draws: Draws) -> np.ndarray:
         """How much later each site's peaks are than the average, by (draw, site)."""
-        widths = (draws["width"] ** 2).mean(1, keepdims=True)
-        return np.asarray(self.shifts[draws["site_step"]] + draws.get("site_tilt", 0) * widths)
+        return np.asarray(self.shifts[draws["site_step"]])
 
     @cached_property
     def series(self) -> pd.DataFrame:
@@ -148,7 +144,7 @@ def prepare(table: Table, options: Mapping[str, Any]) -> Network:
     )
     if options["flocks"] > 1:
         tilted = (term for term in on_timing.terms if term.label in site_terms)
-        priors |= {f"tilt[{term.label}]": normal(0, 0.5 / term.sd) for term in tilted}
+        priors |= {f"tilt[{term.label}]": normal(0, 1 / term.sd) for term in tilted}
     return Network(
         table=table,
         options=options,
@@ -191,6 +187,7 @@ def _default_priors(rate: pd.Series, guess: Guess, coords: Mapping[str, Any]) ->
             f"width[{i}]": lognormal(width, 0.5),
         }
     priors |= {
+        "lean": normal(0, 0.4),
         "background": lognormal(0.01, 1.5),
         "k": lognormal(2, 1.5),
         "level": lognormal(rate.mean() / 2, 1.5),

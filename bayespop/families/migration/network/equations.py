@@ -17,11 +17,20 @@ class Waves(NamedTuple):
     share: Any
 
 
-def curve(time: Any, waves: Waves, background: Any, length: Any, xp: Any = np) -> Any:
-    """Bell curves on a steady background, which average 1 over a season of this `length`."""
+def curve(time: Any, waves: Waves, lean: Any, background: Any, length: Any, xp: Any = np) -> Any:
+    """Bell curves on a steady background, which average 1 over a season of this `length`.
+
+    Each is 1 + tanh(lean) times its width after its peak, and 1 - tanh(lean) times before.
+    """
     z = (time[..., None] - waves.peak_time) / waves.width
+    z = z / (1 + xp.sign(z) * xp.tanh(lean)[..., None])
     heights = waves.share / waves.width * (length / math.sqrt(2 * math.pi))
     return (background + (heights * xp.exp(-0.5 * z * z)).sum(-1)) / (1 + background)
+
+
+def lateness(time: Any, between: Any, xp: Any = np) -> Any:
+    """About -1/2 in the first wave and 1/2 in the last, given the time `between` and its scale."""
+    return xp.tanh((time - between[0]) / between[1]) / 2
 
 
 def shift_log_chances(centre: Any, sd: Any, xp: Any = np) -> Any:

@@ -2,7 +2,10 @@
 
 A season's curve is a sum of bell curves, one for each brood or flock, that averages about 1:
 
-    curve(t) = (background + length sum of share Normal(t; peak_time, width)) / (1 + background)
+    curve(t) = (background + length sum of share bell(t; peak_time, width)) / (1 + background)
+
+Each bell is normal on either side of its peak, and wider after it by `lean`, as a brood that
+emerges together dies off slowly.
 
 A site sees that curve, shifted by one of 32 steps, at its own level:
 
@@ -22,8 +25,8 @@ out would be drawn towards the rest, and pass for a rise. The seasons' levels ar
 peaks, widths and shares are, as for one site.
 
 With several waves, a site's covariates may also favour the later ones or the earlier: the exposure
-is multiplied by exp(covariates . tilt (time - centre) / spread). Otherwise a place with only one
-brood would be read as far earlier or later than it is.
+is multiplied by exp(covariates . tilt lateness), where that rises by 1 from the first wave to the
+last. Otherwise a place with only one brood would be read as far earlier or later than it is.
 """
 
 from typing import Any
@@ -35,7 +38,13 @@ import pytensor.tensor as pt
 from bayespop.core.variables import PriorOf, observed
 from bayespop.families.migration.model import exposure_of, season_shifts
 from bayespop.families.migration.network.data import Network, contrasts
-from bayespop.families.migration.network.equations import SHIFTS, Waves, curve, shift_log_chances
+from bayespop.families.migration.network.equations import (
+    SHIFTS,
+    Waves,
+    curve,
+    lateness,
+    shift_log_chances,
+)
 
 
 def build(data: Network, rows: pd.DataFrame, prior: PriorOf) -> None:
@@ -54,10 +63,10 @@ def build(data: Network, rows: pd.DataFrame, prior: PriorOf) -> None:
         usual, later = by_season @ effect, by_site @ effect
     exposure = exposure_of(data, rows, prior)
     if any(name.startswith("tilt") for name in data.priors):
-        design = pm.Data("tilt_covariates", data.timing_designs[1][:, data.of_sites] / data.spread)
+        design = pm.Data("tilt_covariates", data.timing_designs[1][:, data.of_sites])
         tilt = pm.Deterministic("site_tilt", design @ prior("tilt"), dims="site")
-        exposure *= pt.exp(tilt[site] * (time - pm.Data("centre", data.centre)))
-        later -= tilt * (waves.width**2).mean()  # by which a tilt itself moves a bell curve
+        late = lateness(time - later[site], pm.Data("between_waves", data.between), pt)
+        exposure *= pt.exp(tilt[site] * late)
     exposure = exposure.copy(name="site_exposure")
 
     later = pm.Deterministic("expected_shift", later, dims="site") if data.on_timing else later
@@ -67,9 +76,8 @@ def build(data: Network, rows: pd.DataFrame, prior: PriorOf) -> None:
 
     if data.pooled:
         waves = Waves(*(each[season] for each in _by_season(data, waves, usual, prior)))
-    height = curve(
-        time - shift[site], waves, prior("background"), pm.Data("length", data.length), pt
-    )
+    length = pm.Data("length", data.length)
+    height = curve(time - shift[site], waves, prior("lean"), prior("background"), length, pt)
     level = pt.exp(_log_levels(data, prior))[
         pm.Data("series_index", data.series_of(rows), dims="row")
     ]

@@ -9,7 +9,7 @@ from bayespop.core.draws import Draws, in_chunks, thinned
 from bayespop.core.likelihoods import Likelihood, NegativeBinomial
 from bayespop.core.prediction import Intervals
 from bayespop.families.migration.network.data import Network
-from bayespop.families.migration.network.equations import Waves, curve
+from bayespop.families.migration.network.equations import Waves, curve, lateness
 
 
 def by_season(data: Network, draws: Draws) -> Waves:
@@ -28,8 +28,8 @@ def exposure(data: Network, rows: pd.DataFrame, draws: Draws) -> np.ndarray:
     """With the covariates' factors, by draw if there are any."""
     factor = data.exposure(rows) * data.conditions(rows, draws)
     if "site_tilt" in draws and "site" in rows:
-        tilt = draws["site_tilt"][:, data.site_of(rows)]
-        factor = factor * np.exp(tilt * (data.time_of(rows) - data.centre))
+        tilt, later = (draws[n][:, data.site_of(rows)] for n in ("site_tilt", "expected_shift"))
+        factor = factor * np.exp(tilt * lateness(data.time_of(rows) - later, data.between))
     return np.asarray(factor)
 
 
@@ -43,7 +43,7 @@ def likelihood(data: Network, rows: pd.DataFrame, draws: Draws) -> Likelihood:
         time, level = data.effort.middle(rows), draws["level"][:, None]
         level = level * np.exp(draws["season_level"][:, season]) if data.pooled else level
     waves = Waves(*(each[:, season] for each in by_season(data, draws)))
-    height = curve(time, waves, draws["background"][:, None], data.length)
+    height = curve(time, waves, draws["lean"][:, None], draws["background"][:, None], data.length)
     mean = level * exposure(data, rows, draws) * height
     return NegativeBinomial(mean, draws["k"][:, None] * height)
 

@@ -17,7 +17,7 @@ _USUAL_SD = 0.3  # of the log index around its trend, and of dates in widths of 
 def quantities(data: Network, draws: Draws) -> Quantities:
     typical = Waves(*(draws[name] for name in Waves._fields))
     derived: Quantities = {name: (("flock",), each) for name, each in typical._asdict().items()}
-    run = run_of(data, typical, draws["background"])
+    run = run_of(data, typical, draws)
     derived |= {name: ((), run.date(share)) for name, share in PASSAGE.items()}
     derived |= {name: ((), draws[name]) for name in data.priors if "[" not in name}
     derived |= effects.quantities(data, draws)
@@ -27,7 +27,7 @@ def quantities(data: Network, draws: Draws) -> Quantities:
     waves, rng = posterior.by_season(data, draws), np.random.default_rng(0)
     dates, areas = np.empty((2, *waves.share.shape[:2]))
     for s in range(len(data.seasons)):
-        run = run_of(data, Waves(*(each[:, s] for each in waves)), draws["background"])
+        run = run_of(data, Waves(*(each[:, s] for each in waves)), draws)
         dates[:, s], areas[:, s] = run.date(0.5), run.total
     logs = np.log(areas * _summed_levels(data, draws, rng))
     each: Quantities = {
@@ -46,12 +46,14 @@ def quantities(data: Network, draws: Draws) -> Quantities:
     return {"abundance_trend": ((), growth), "trend": ((), later)} | derived | each
 
 
-def run_of(data: Network, waves: Waves, background: np.ndarray) -> Run:
+def run_of(data: Network, waves: Waves, draws: Draws) -> Run:
     """The area under a (draw, flock) curve, within the dates that the scheme covers."""
-    edges = np.linspace(*data.window, 60)
-    below = special.ndtr((edges[:, None] - waves.peak_time[:, None]) / waves.width[:, None])
-    area = (below * waves.share[:, None]).sum(-1) * data.length + background[:, None] * edges
-    return Run(edges, (area - area[:, :1]) / (1 + background[:, None]))
+    edges, background = np.linspace(*data.window, 60), draws["background"][:, None]
+    z = (edges[:, None] - waves.peak_time[:, None]) / waves.width[:, None]
+    side = 1 + np.sign(z) * np.tanh(draws["lean"])[:, None, None]
+    from_peak = side * (special.ndtr(z / side) - 0.5)
+    area = (from_peak * waves.share[:, None]).sum(-1) * data.length + background * edges
+    return Run(edges, (area - area[:, :1]) / (1 + background))
 
 
 def _summed_levels(data: Network, draws: Draws, rng: np.random.Generator) -> np.ndarray:

@@ -18,7 +18,7 @@ from bayespop.families.migration.network.plots import plots
 
 
 def describe(data: Network, draws: Draws, blend: Blend) -> Description:
-    tables = {"Season by season": _seasons(data, blend.draws)} if data.pooled else {}
+    tables = _seasons(data, blend.draws) if data.pooled else {}
     unit = "Time" if data.words.unit == "day" else data.words.unit.capitalize()
     return Description(
         answer=_answer(data, blend.draws),
@@ -52,6 +52,8 @@ def _answer(data: Network, draws: Draws) -> list[str]:
             f" {name} peaked {'on' if words.unit == 'day' else 'in'} "
             f"{estimate(draws['peak_time'][:, i], day)}{held * (len(data.flocks) > 1)}."
         )
+    if np.median(strays := draws["background"] / (1 + draws["background"])) > 0.05:
+        said[-1] += f" That leaves out {estimate(strays, share)} of all, spread through the season."
     if "trend" in draws:
         moved = estimate(draws["trend"], lambda x: signed(x, 2), f" {words.units} a year")
         later = percent(float((draws["trend"] > 0).mean()))
@@ -84,9 +86,7 @@ def _tilts(data: Network, draws: Draws) -> list[str]:
     if "tilt" not in draws:
         return []
     slopes = np.zeros((len(draws["tilt"]), len(data.of_sites)))
-    slopes[:, data.of_sites] = (
-        draws["tilt"] * np.ptp(draws["peak_time"], axis=1)[:, None] / data.spread
-    )
+    slopes[:, data.of_sites] = draws["tilt"]
     return [
         f"Against the first {data.wave}, the last is "
         f"{estimate(np.exp(shift), ratio, ' times')} as large {words}."
@@ -96,10 +96,11 @@ def _tilts(data: Network, draws: Draws) -> list[str]:
 
 
 def _assumed(data: Network) -> str:
-    first, last = map(day_in_prose(data, None), data.window)
+    ends = np.clip(data.window, data.origin, data.origin + data.length)
+    first, last = map(day_in_prose(data, None), ends)
     text = (
-        f"Every site was taken to have the same {data.wave}s, shifted in time, and only the part "
-        f"from {first} to {last} is described."
+        f"Every site was taken to have the same {data.wave}s, all shifted alike in time, and "
+        f"only the part from {first} to {last} is described."
     )
     if data.pooled:
         text += (
@@ -109,7 +110,7 @@ def _assumed(data: Network) -> str:
     return text
 
 
-def _seasons(data: Network, draws: Draws) -> pd.DataFrame:
+def _seasons(data: Network, draws: Draws) -> dict[str, pd.DataFrame]:
     each = data.frame.groupby("season", sort=False)
     days = [day_writer(data, s) for s in range(len(data.seasons))]
 
@@ -119,11 +120,17 @@ def _seasons(data: Network, draws: Draws) -> pd.DataFrame:
     columns = {"Season": data.seasons, **_tallies(each, Sites=each["site"].nunique())}
     columns["Index"] = estimates(draws["index_by_season"], ratio)
     columns["Middle"] = dates(draws["passage_50_by_season"])
-    for i in data.flocks:
-        columns[f"Peak {i}"] = dates(draws["peak_time_by_season"][..., i - 1])
-        if len(data.flocks) > 1:
-            columns[f"Share {i}"] = estimates(draws["share_by_season"][..., i - 1], share)
-    return pd.DataFrame(columns)
+    peaks, shares = (
+        {"Season": data.seasons}
+        | {f"{data.wave.title()} {i}": write(draws[name][..., i - 1]) for i in data.flocks}
+        for name, write in {
+            "peak_time_by_season": dates,
+            "share_by_season": partial(estimates, write=share),
+        }.items()
+    )
+    tables = {"Season by season": columns, "Peaks by season": peaks}
+    tables |= {"Shares by season": shares} if len(data.flocks) > 1 else {}
+    return {caption: pd.DataFrame(table) for caption, table in tables.items()}
 
 
 def _tallies(groups: pd.api.typing.DataFrameGroupBy, **first: pd.Series) -> dict[str, list[str]]:
@@ -137,7 +144,11 @@ def _sites(data: Network, draws: Draws) -> pd.DataFrame:
     shifts = data.shifts_of(draws)
     return pd.DataFrame(
         {"Site": data.sites, **tallies}
-        | {"Mean count": estimates(np.exp(draws["site_level"]), lambda x: rounded(x, 2))}
+        | {
+            "Count in a typical season": estimates(
+                np.exp(draws["site_level"]), lambda x: rounded(x, 2)
+            )
+        }
         | {f"{data.words.units.capitalize()} later": estimates(shifts, signed)}
     )
 
@@ -146,8 +157,8 @@ def _methods(data: Network) -> str:
     text = (
         f"We modelled {counted(len(data.frame), 'count')} from {counted(len(data.sites), 'site')} "
         f"in {counted(len(data.seasons), 'season')} as a steady background plus "
-        f"{counted(len(data.flocks), 'normal curve')}, which all sites shared. Each site had a "
-        "lognormal level and a normal shift in time, in steps of "
+        f"{counted(len(data.flocks), 'two-piece normal curve')}, which all sites shared. Each "
+        "site had a lognormal level and a normal shift in time, in steps of "
         f"{rounded(data.cell, 2)} {data.words.units}, to which the times were rounded too. Counts "
         "were negative binomial, with a shape in proportion to the curve."
     )

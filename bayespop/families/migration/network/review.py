@@ -7,18 +7,25 @@ from bayespop.base.messages import Message, share
 from bayespop.core import checks
 from bayespop.core.description import Review
 from bayespop.core.draws import Draws, thinned
+from bayespop.families.migration.days import day_in_prose
 from bayespop.families.migration.network import posterior
 from bayespop.families.migration.network.data import Network
+from bayespop.families.migration.surveys import NO_ZEROS, lacks_zeros
 from bayespop.tables.rows import rows_named
 
 _FEWEST_SITES = 5
 _DOMINANT = 0.5  # the share of a season's counts at one site
 _WEIGHTY = 0.05  # and in one row
+_ADRIFT = 0.1  # and on the wrong side of some date, by the fitted curve
 
 
 def review(data: Network, draws: Draws) -> Review:
     draws = thinned(draws, 20)
-    texts = _on_thin_seasons(data) + _on_large_counts(data, draws) + _on_far_shifts(data, draws)
+    texts = [NO_ZEROS] * lacks_zeros(data.frame) + _on_thin_seasons(data)
+    # One wild count also pulls its season away from the curve, and is the thing to check first.
+    texts += (_on_large_counts(data, draws) or _on_misfit(data, draws)) + _on_far_shifts(
+        data, draws
+    )
     return Review(
         checks=[checks.SCATTER, checks.ZEROS, checks.TOTAL],
         advice="If the plot shows a missed wave, try more --flocks.",
@@ -54,6 +61,26 @@ def _on_large_counts(data: Network, draws: Draws) -> list[str]:
         f"is far above the site's others, and up to {share(part[far.index].max())} of all in its "
         "season. Check it for a slip; if there is none, report the answer with and without it."
     ]
+
+
+def _on_misfit(data: Network, draws: Draws) -> list[str]:
+    """The season whose counts stray furthest from the curve, if chance cannot explain that."""
+    misfits, rng = [], np.random.default_rng(0)
+    for s, (name, rows) in enumerate(data.frame.groupby("season", sort=False)):
+        likelihood, cell = posterior.likelihood(data, rows, draws), data.cell_of(rows)
+        each = likelihood.mean.mean(0), rows["count"], *likelihood.draw(rng)
+        so_far = np.array([np.bincount(cell, counts).cumsum() for counts in each])
+        fitted, seen, *replicates = so_far / np.maximum(so_far[:, -1:], 1e-9)
+        at, chance = np.abs(seen - fitted).argmax(), np.abs(replicates - fitted).max()
+        if (gap := abs(seen[at] - fitted[at])) > max(_ADRIFT, 1.25 * chance) and seen[-1]:
+            day = day_in_prose(data, s)(data.origin + data.cell * at)
+            text = (
+                f"{f'In {name}, ' * data.pooled}{share(seen[at])} of the counts came by {day}, "
+                f"but the curve expects {share(fitted[at])}. So the dates and shares are rougher "
+                "than their intervals. Try other --flocks, or fit regions apart with --by."
+            )
+            misfits.append((gap, text))
+    return [max(misfits)[1]] if misfits else []
 
 
 def _on_far_shifts(data: Network, draws: Draws) -> list[str]:

@@ -11,8 +11,8 @@ from pytensor.graph.traversal import get_var_by_name
 
 from bayespop.backend import shifts
 from bayespop.core.draws import Draws, in_parts
-from bayespop.core.reparameterisation import near_estimate
-from bayespop.core.sampling import Sampling
+from bayespop.core.reparameterisation import near_estimate, standardised
+from bayespop.core.sampling import Reparameterisation, Sampling
 from bayespop.families.migration.network import posterior
 from bayespop.families.migration.network.data import Network, contrasts
 from bayespop.families.migration.network.equations import (
@@ -33,17 +33,30 @@ def sampling(data: Network, model: pm.Model) -> Sampling:
     return Sampling(
         modes="known",
         starts=partial(_starts, data),
-        reparameterisations=[near_estimate(name, *near)],
+        reparameterisations=[*_by_mean_dates(model), near_estimate(name, *near)],
         fused={"count": _fused(data, model, model[name])},
         summed_out={"site_step": partial(_steps, data)},
     )
+
+
+def _by_mean_dates(model: pm.Model) -> list[Reparameterisation]:
+    """The counts fix a wave's mean date, and its peak then moves with the lean."""
+    gap, sampled = (
+        -4 / np.sqrt(2 * np.pi) * pt.tanh(model["lean"]),
+        {v.name for v in model.value_vars},
+    )
+    names = sampled & {"peak_time", "peak_time_by_season"}
+    return [
+        standardised(name, gap * model[name.replace("peak_time", "width")])
+        for name in sorted(names)
+    ]
 
 
 def _own_levels(data: Network) -> tuple[np.ndarray, np.ndarray]:
     """Each series' log level from its own counts alone, and the standard error of that."""
     rows, series = data.frame, data.series_of(data.frame)
     waves = Waves(*(each[data.season_of(rows)] for each in data.guess.by_season))
-    height = curve(data.time_of(rows), waves, 0.01, data.length)
+    height = curve(data.time_of(rows), waves, np.zeros(1), 0.01, data.length)
     counted = np.bincount(series, rows["count"]) + 0.5
     variance = 1 / counted + 1 / (_USUAL_K * np.bincount(series, height))
     return np.log(counted / np.bincount(series, height * data.exposure(rows))), np.sqrt(variance)
@@ -81,7 +94,8 @@ def _fused(data: Network, model: pm.Model, log_level: Any) -> Any:
     waves = Waves(
         *(model[f"{n}_by_season"][:, None] if data.pooled else model[n] for n in Waves._fields)
     )
-    heights = curve(pm.Data("times", _times(data)), waves, model["background"], model["length"], pt)
+    shape = (model[name] for name in ("lean", "background", "length"))
+    heights = curve(pm.Data("times", _times(data)), waves, *shape, pt)
     cells = _cells(data, data.frame)
     lookup = shifts.Lookup.of(cells, data.values)
     [exposure], [log_chances] = (
@@ -115,7 +129,8 @@ def _steps(data: Network, draws: Draws, fitted: np.ndarray) -> np.ndarray:
     steps, plain = [], None
     for part in in_parts(draws, len(data.sites) * STEPS // 8):
         waves = Waves(*(each[:, :, None] for each in posterior.by_season(data, part)))
-        heights = curve(times, waves, part["background"][:, None, None], data.length)
+        lean, background = (part[name][:, None, None] for name in ("lean", "background"))
+        heights = curve(times, waves, lean, background, data.length)
         levels = np.exp(posterior.log_levels(data, part)) / part["k"][:, None]
         if plain is None or len(plain) > 1:
             plain = posterior.exposure(data, rows, part)
