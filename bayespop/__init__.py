@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from bayespop.api.families.key_factor import KeyFactor
     from bayespop.api.families.migration import Migration
     from bayespop.api.families.occupancy import Occupancy
+    from bayespop.api.families.population import Population
     from bayespop.api.families.reproduction import Reproduction
     from bayespop.api.families.stages import Stages
     from bayespop.api.families.transmission import Transmission
@@ -44,6 +45,7 @@ __all__ = [
     "KeyFactor",
     "Migration",
     "Occupancy",
+    "Population",
     "Reproduction",
     "Stages",
     "Transmission",

@@ -1,4 +1,4 @@
-"""Write the saved fits in tests/format_1/ that are missing, or only those of the families named.
+"""Write the saved fits in tests/format_*/ that are missing, or only those of the families named.
 
     python scripts/make_format_fixtures.py [FAMILY ...]
 
@@ -22,7 +22,7 @@ from bayespop.api.fit import result_of
 from bayespop.api.model import Model
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from stored_fits import FOLDER, contents, load
+from stored_fits import contents, folder_of, load
 
 Case = tuple[Model, pd.DataFrame]
 KEPT = 10  # draws a chain
@@ -81,6 +81,17 @@ def competition() -> Case:
     return model, table.rename(columns={"species[x]": "species[カモシカ]"})
 
 
+def population() -> Case:
+    model, rng = bp.Population(counted="index"), np.random.default_rng(1)
+    removed = np.repeat([10, 130, 20], 5)
+    areas = [
+        model.simulate(seed=i, time=range(2001, 2016), removed=removed + i).assign(series=name)
+        for i, name in enumerate("ab")
+    ]
+    table = pd.concat(areas, ignore_index=True).assign(**{"covariates[rain]": rng.gamma(4, 1, 30)})
+    return model, table.assign(se=0.08 * table["count"], count=table["count"].drop([3, 20]))
+
+
 def development() -> Case:
     return simulated(bp.Development(curve="linear"), degree_days=[60, 80, 100])
 
@@ -115,6 +126,7 @@ CASES: dict[str, Callable[[], Case]] = {
     for case in (
         *(migration, aggregation, occupancy, cohorts, growth, reproduction, transmission),
         *(competition, development, stages, key_factor, experiment, allometry, canopy),
+        population,
     )
 }
 
@@ -137,10 +149,12 @@ def write(family: str) -> None:
         for name, section in contents(fit).items()
     ]
     text = "{\n" + ",\n".join(sections) + "\n}\n"
-    (FOLDER / f"{family}.json").write_text(text, encoding="utf-8")
+    (folder_of(family) / f"{family}.json").write_text(text, encoding="utf-8")
     with tempfile.TemporaryDirectory() as scratch:
         fit.save(path := Path(scratch, "fit.nc"))
-        (FOLDER / f"{family}.nc.gz").write_bytes(gzip.compress(path.read_bytes(), mtime=0))
+        (folder_of(family) / f"{family}.nc.gz").write_bytes(
+            gzip.compress(path.read_bytes(), mtime=0)
+        )
     print(f"{family}: {fit.diagnose().status}", flush=True)
 
 
@@ -148,7 +162,7 @@ if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - CASES.keys():
         sys.exit(f"No case for {', '.join(sorted(unknown))}. The families: {', '.join(CASES)}.")
     for family in sys.argv[1:] or CASES:
-        if (FOLDER / f"{family}.nc.gz").exists():
+        if (folder_of(family) / f"{family}.nc.gz").exists():
             print(f"{family}: kept. Delete it first, if it was never released.")
         else:
             write(family)

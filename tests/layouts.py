@@ -249,6 +249,43 @@ def transects(*years):
 add("migration-sites-one-season", bp.Migration(curve="normal", flocks=1), transects(2001))
 add("migration-sites", bp.Migration(curve="normal", flocks=2), transects(2001, 2002, 2004))
 
+# Population
+
+HERD = {"time": range(2001, 2011), "removed": [10, 10, 90, 120, 100, 80, 20, 20, 20, 30]}
+add("population-census", bp.Population(density_dependence="yes"), simulated(**HERD))
+add(
+    "population-exponential-index-dated-repeats-zero",
+    bp.Population(density_dependence="no", counted="index", removal_timing="before"),
+    simulated(
+        cells("count", [7], 0),
+        setting(time=pd.to_datetime([f"{2001 + i}-03-{10 + i}" for i in range(10)])),
+        lambda table: pd.concat([table, table[2:3].assign(count=50)]),
+        **HERD,
+    ),
+)
+add(
+    "population-index-series-covariates-from-capacity",
+    bp.Population(density_dependence="yes", counted="index", start="capacity"),
+    lambda model: pd.concat(
+        model.simulate(seed=i, **HERD)
+        .assign(series=name, se=6, **{"covariates[rain]": [3.0, 1, 4, 1, 5, 9, 2, 6, 5, 3]})
+        .pipe(cells("count", [0, 4]))
+        .drop(index=6)
+        for i, name in enumerate("ab")
+    ),
+)
+add(
+    "competition-removed-standard-errors",
+    bp.Competition(response="quota", noise="lognormal"),
+    simulated(
+        cells("harvest", [2, 3], 20),
+        lambda table: table.rename(columns={"harvest": "removed"}),
+        setting(**{"se[x]": 12, "se[y]": [9, 30, np.nan, 25, 14, 40, 8, 22]}),
+        time=[0, 1, 2, 4, 5, 7, 8, 10],
+        harvest=30,
+    ),
+)
+
 # Aggregation and occupancy
 
 QUADRATS = {"mean": [0.4, 1, 2.5, 6, 12], "units": 14}

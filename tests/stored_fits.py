@@ -1,4 +1,4 @@
-"""The saved fits of format 1, and what a fit holds, as plain data."""
+"""The saved fit of each family, and what a fit holds, as plain data."""
 
 import gzip
 import json
@@ -13,11 +13,16 @@ from bayespop.api.fit import result_of
 FOLDER = Path(__file__).parent / "format_1"
 
 
+def folder_of(family):
+    """That of the format with which the family was first released."""
+    return FOLDER if (FOLDER / f"{family}.json").exists() else FOLDER.with_name("format_2")
+
+
 def load(family):
     # HDF5's headers alone are some 200 kB a file, and pack well.
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch, "fit.nc")
-        path.write_bytes(gzip.decompress((FOLDER / f"{family}.nc.gz").read_bytes()))
+        path.write_bytes(gzip.decompress((folder_of(family) / f"{family}.nc.gz").read_bytes()))
         return bp.load(path)
 
 

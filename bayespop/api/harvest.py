@@ -1,4 +1,4 @@
-"""What `Competition.harvest` returns."""
+"""What `Competition.harvest` and `Population.harvest` return."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -16,7 +16,8 @@ if TYPE_CHECKING:
 class Harvest:
     """What each level of harvest leads to. Printing it gives the answer in words.
 
-    `Competition.harvest` makes one.
+    `Competition.harvest` makes one. So does `Population.harvest`, for which H is a quota, a safe
+    one keeps the population above a level, and there is always a forecast.
 
     Attributes
     ----------
@@ -60,7 +61,7 @@ class Harvest:
         ----------
         kind : {"harvest", "phase", "forecast"}, default "harvest"
             The equilibria and outcomes against H; the phase plane at a few levels of H; or, given
-            a schedule, the populations through time.
+            a schedule, the populations through time. One species has no phase plane.
 
         Returns
         -------

@@ -1,11 +1,15 @@
-"""The ``harvest`` command: a thin call into ``Competition.harvest``."""
+"""The ``harvest`` command: a thin call into the method of that name."""
 
 import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
+from typing import Any
 
+import bayespop
 from bayespop.api.families.competition import Competition
-from bayespop.base.errors import flag
+from bayespop.api.families.population import Population
+from bayespop.api.harvest import Harvest
+from bayespop.base.errors import InputError, flag
 from bayespop.base.files import check_folder, replacing_in, write_text
 from bayespop.cli.commands import read_pairs
 from bayespop.families.competition.equations import RESPONSES
@@ -16,14 +20,19 @@ _OPTIONS = ("response", "exponent", "half_harvest", "ordering")
 _FORECAST = ("schedule", "until", "series", "initial")
 _TABLES = ("safe", "outcomes", "equilibria", "forecast")
 _KEYWORDS = ("assurance", "levels", "species", "seed", *_FORECAST, *STATED)
+_OF_ONE = ("assurance", "levels", "below", "seed", "schedule", "until", "series")
 
 
 def declare(parser: ArgumentParser, command: str) -> None:
     parser.set_defaults(handler=_run)
     add = parser.add_argument
-    add("fit", metavar="FIT.nc", nargs="?", type=Path, help="a competition fit, if there are data")
-    text = "the probability with which a safe harvest keeps both species (default: 0.9)"
+    add("fit", metavar="FIT.nc", nargs="?", type=Path, help="a fit of population or competition")
+    text = "the probability with which a safe harvest keeps its promise (default: 0.9)"
     add("--assurance", type=float, default=0.9, metavar="P", help=text)
+    text = (
+        "for one species, the level to stay above: a number, or a share of today's (default: 50%%)"
+    )
+    add("--below", metavar="LEVEL", help=text)
     add("--levels", metavar="H,..", help="the harvests to tabulate (default: an even spread)")
     add("--out", type=Path, metavar="DIR", help="a folder for the tables and plots")
     add(
@@ -53,12 +62,27 @@ def declare(parser: ArgumentParser, command: str) -> None:
     add("--initial", metavar="X,Y", help="the populations at the start, in place of a fit's")
 
 
+def _analysed(args: Namespace) -> Harvest:
+    fit = args.fit and bayespop.load(args.fit)
+    model: Any = fit.model if fit and isinstance(fit.model, Population) else None
+    taken = _OF_ONE if model else (*_KEYWORDS, *_OPTIONS, "prior")
+    for name in sorted({*_OF_ONE, *_KEYWORDS, *_OPTIONS, "prior"} - set(taken)):
+        if getattr(args, name) not in (None, []):
+            raise InputError(
+                f"{flag(name)} is for {'two' if model else 'one'} species. Leave it out."
+            )
+    if not model:
+        options = {name: getattr(args, name) for name in _OPTIONS}
+        priors = read_pairs("--prior", "NAME=SPEC", args.prior)
+        model, taken = Competition(**options, priors=priors), _KEYWORDS
+    harvest: Harvest = model.harvest(fit, **{name: getattr(args, name) for name in taken})
+    return harvest
+
+
 def _run(args: Namespace) -> int:
     if args.out:
         check_folder(args.out, [f"{name}.csv" for name in _TABLES[:-1]])
-    options = {name: getattr(args, name) for name in _OPTIONS}
-    model = Competition(**options, priors=read_pairs("--prior", "NAME=SPEC", args.prior))
-    harvest = model.harvest(args.fit, **{name: getattr(args, name) for name in _KEYWORDS})
+    harvest = _analysed(args)
     print(harvest)
     if args.out is None:
         print("", harvest.outcomes.to_string(index=False, float_format="{:.4g}".format), sep="\n")
@@ -69,7 +93,7 @@ def _run(args: Namespace) -> int:
         for name in _TABLES:
             if (table := getattr(harvest, name)) is not None:
                 write_text(scratch / f"{name}.csv", to_csv(table, 8))
-        for kind in ["harvest", "phase"] + ["forecast"] * (harvest.forecast is not None):
+        for kind in harvest._plots:
             harvest.plot(kind).savefig(scratch / f"{kind}.png", dpi=150)
     if harvest.forecast is None and (args.out / "forecast.csv").exists():
         print("The forecast files there are from an earlier run.", file=sys.stderr)

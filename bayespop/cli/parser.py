@@ -17,7 +17,7 @@ _COMMANDS = {
     "run": ("flags", "fit the analysis that a TOML file describes"),
     "report": ("flags", "write the report again, from a saved fit"),
     "plan": ("plan", "make a sampling plan from an aggregation or occupancy fit"),
-    "harvest": ("harvest", "find the culls that keep two competitors, and forecast under them"),
+    "harvest": ("harvest", "find the safe quotas for one species or two competitors, and forecast"),
     "degree-days": ("degree_days", "print the degree-days summed to each date, from temperatures"),
 }
 

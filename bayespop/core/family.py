@@ -52,6 +52,7 @@ class Option:
     # predictive check of this name, at a first look. That is short of a failed check, as a part
     # that is left out spoils the intervals before it is evident.
     called_for_by: tuple[str, float] | None = None
+    implied_by: tuple[str, ...] = ()  # priors that, if given, leave only its first usual value
     blends: bool = True  # false if its values answer different questions
 
     def is_called_for(self, shares: Mapping[str, float]) -> bool:

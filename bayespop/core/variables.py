@@ -40,10 +40,10 @@ def lognormal_or_zero(name: str, mean: Any, log_sd: Any, limit: Any, **settings:
 
     limit = pm.Data(f"{name}_limit", limit, dims=settings["dims"] if np.ndim(limit) else None)
     mu = pt.log(mean) - log_sd**2 / 2
-    return pm.CustomDist(name, mu, log_sd, limit, dist=recorded, logp=_recorded_logp, **settings)
+    return pm.CustomDist(name, mu, log_sd, limit, dist=recorded, logp=recorded_logp, **settings)
 
 
-def _recorded_logp(value: Any, mu: Any, sigma: Any, limit: Any) -> Any:
+def recorded_logp(value: Any, mu: Any, sigma: Any, limit: Any) -> Any:
     log = pt.log(pt.maximum(value, limit))
     z = (log - mu) / sigma
     seen = -0.5 * (z**2 + math.log(2 * math.pi)) - pt.log(sigma) - log
@@ -83,7 +83,7 @@ def observe_serial_counts(
         if noise.counted:
             k = k_of(expected, 1 / variance, noise_of(*fixed).clumping)
             return pm.logp(pm.NegativeBinomial.dist(mu=expected, alpha=k), value, warn_rvs=False)
-        return _recorded_logp(value, pt.log(expected) - variance / 2, pt.sqrt(variance), limit)
+        return recorded_logp(value, pt.log(expected) - variance / 2, pt.sqrt(variance), limit)
 
     def random(mean: Any, gap: Any, limit: Any, *parameters: Any, rng: Any, size: Any) -> Any:
         return serial.simulate(noise_of(*parameters), mean[None], gap, limit, rng)[0]

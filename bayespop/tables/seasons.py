@@ -11,6 +11,15 @@ from bayespop.base.errors import some
 from bayespop.tables.table import Table
 
 
+def dates_as_years(table: Table) -> Table:
+    """If ``time`` holds dates, move them to ``date``, and leave years with their fractions."""
+    if (dates := table.frame["time"]).dtype.kind != "M":
+        return table
+    years = dates.dt.year + (dates.dt.day_of_year - 1) / (365 + dates.dt.is_leap_year)
+    table = replace(table, frame=table.frame.assign(date=dates, time=years))
+    return table.noting("The dates were read as years, so every rate is per year.")
+
+
 def with_seasons(table: Table, within: Sequence[str] = ()) -> Table:
     """Give the table a ``season``; if ``time`` holds dates, move them to ``date``.
 

@@ -104,6 +104,8 @@ class Specification:
             name, given = option.name, self.given[option.name]
             usual = tuple(value for value in option.usual if option.suits(value, table.frame))
             usual = ("yes",) if name in self.added else usual
+            if any(prior.partition("[")[0] in option.implied_by for prior in self.priors):
+                usual = usual[:1]
             values[name] = shortlist.get(name, usual) if given is None else items(given)
             if given is None and len(values[name]) < len(usual):
                 notes.append(

@@ -7,6 +7,7 @@ import pandas as pd
 from clocks import BAYESPOP, Rows, Run, compared, seconds_of, timed
 
 from bayespop.api.registry import MODELS
+from bayespop.base.errors import flag
 
 # One named model, the simulator's settings, and the column that tells ten such tables apart.
 CASES: dict[str, tuple[dict[str, Any], dict[str, Any], str | None]] = {
@@ -15,6 +16,7 @@ CASES: dict[str, tuple[dict[str, Any], dict[str, Any], str | None]] = {
     "occupancy": ({"law": "kono-sugino"}, {}, "sample"),
     "reproduction": ({"curve": "maynard-smith"}, {}, None),
     "transmission": ({}, {}, "region"),
+    "population": ({"density_dependence": "yes"}, {}, "series"),
     "competition": ({"response": "none"}, {}, "series"),
     "cohorts": ({"classes": 3}, {}, None),
     "growth": ({}, {"years": 6}, None),
@@ -43,7 +45,7 @@ def table(family: str, seed: int, times: int = 1) -> pd.DataFrame:
 
 def named(family: str) -> list[Any]:
     """The command that fits the family's one named model to table.csv."""
-    flags = [word for name, value in CASES[family][0].items() for word in (f"--{name}", value)]
+    flags = [word for name, value in CASES[family][0].items() for word in (flag(name), value)]
     return [*BAYESPOP, "fit", family, "table.csv", *flags, "--seed", 1, "--no-report"]
 
 

@@ -28,6 +28,7 @@ ASKED = {
     "occupancy": [{"mean": 2}],
     "reproduction": [{"density": 5}],
     "transmission": [{"year": 30, "vectors": 1}],
+    "population": [{"time": 2020}],
     "competition": [{"time": 20}],
     "development": [{"temperatures": pd.DataFrame({"date": ["1991-05-01"], "temperature": [20]})}],
     "stages": [{"time": 50}],
@@ -120,7 +121,8 @@ def results(fits):
             yield f"{name} predict({','.join(values)})", fit.predict(**values)
     plan = bp.plan(fits["aggregation"], threshold=2, margin=0.9)
     harvest = bp.Competition().harvest(fits["competition"], schedule=0.2, series=1)
-    for name, result in {"plan": plan, "harvest": harvest}.items():
+    quota = bp.Population().harvest(fits["population"], series="a")
+    for name, result in {"plan": plan, "harvest": harvest, "quota": quota}.items():
         yield from members(name, type(result))
         for part, table in vars(result).items():
             if isinstance(table, pd.DataFrame):
@@ -182,7 +184,7 @@ def documented():
     from bayespop.api.plan import Plan
 
     offered = {name: getattr(bp, name) for name in bp.__all__ if name != "InputError"}
-    for cls in (Model, bp.Fit, Plan, Harvest, bp.Competition):
+    for cls in (Model, bp.Fit, Plan, Harvest, bp.Competition, bp.Population):
         methods = (name for name in vars(cls) if inspect.isroutine(getattr(cls, name)))
         named = (name for name in methods if name[0] != "_" and name != "pymc_model")
         offered |= {f"{cls.__name__}.{name}": getattr(cls, name) for name in named}

@@ -376,3 +376,15 @@ def test_gauses_mixture_agrees_with_least_squares(field_data):
     low, high = np.quantile(ours, [0.025, 0.975], axis=0)
     gause_r = [1.735, 0.810, 0.007675, 0.005377, 0.010787, 0.001688, 10.1, 10.1]
     assert ((low < gause_r) & (gause_r < high)).all()
+
+
+def test_numbers_removed_are_a_quota_and_standard_errors_widen_their_counts():
+    table = bp.Competition().simulate(seed=1, time=[0, 1, 3, 4, 8, 9])
+    table = table.assign(shot=[10, 40, 0, 100, 5, None], a=8, b=[1, 1, 1, 1, 1, 200])
+    data = prepared(bp.Competition(), table, removed="shot", se="a,b")
+    assert (data.options["response"], data.options["noise"]) == ("quota", "lognormal")
+    assert data.design.harvest.tolist() == [10, 20, 0, 25, 5, 5]
+    last = data.frame.query("species == 'y'").iloc[-1]
+    assert last["known_error"] == pytest.approx(np.log1p((200 / last["count"]) ** 2))
+    with pytest.raises(bp.InputError, match="--response evasion needs --harvest"):
+        prepared(bp.Competition(response="evasion"), table, removed="shot")

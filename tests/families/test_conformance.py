@@ -91,7 +91,7 @@ def as_pymc_has_it(result, rows):
     if data.options.get("process_noise") == "yes":
         which = data.design.which(rows)
         populations = competition.states(data, draws)[:, rows["node"].to_numpy(), which]
-        return competition.counting(data, draws, populations, which)
+        return competition.counting(data, draws, populations, which, rows.get("known_error"))
     return result.family.likelihood(data, rows, draws)
 
 

@@ -110,7 +110,7 @@ def test_the_api_page_names_exactly_the_public_names():
     assert listed("verdict") == members(Verdict)
     for model in MODELS.values():
         options = re.search(rf"\| `bp\.{model.__name__}` \|(.*?)\|", text)[1].strip(" `").split()
-        own = listed("model") - (set() if model is bp.Competition else {"harvest"})
+        own = listed("model") - (set() if model in (bp.Competition, bp.Population) else {"harvest"})
         assert {*options, *own} == members(model)
 
 

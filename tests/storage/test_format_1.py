@@ -5,7 +5,7 @@ import tomllib
 from dataclasses import astuple
 
 import pytest
-from stored_fits import FOLDER, columns, contents, load
+from stored_fits import FOLDER, columns, contents, folder_of, load
 
 import bayespop as bp
 from bayespop.api import analysis
@@ -30,7 +30,7 @@ def assert_holds(found, stored, **tolerance):
 @pytest.mark.parametrize("family", MODELS)
 def test_a_saved_fit_opens_whole(family, tmp_path):
     fit = load(family)
-    found, stored = contents(fit), json.loads((FOLDER / f"{family}.json").read_bytes())
+    found, stored = contents(fit), json.loads((folder_of(family) / f"{family}.json").read_bytes())
     # Growth's projection is simulated, and NumPy may change its random streams.
     slack = {"abs": 0.01} if family == "growth" else {"rel": 1e-4}
     assert_holds(found["prediction"], stored.pop("prediction"), **slack)

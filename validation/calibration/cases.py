@@ -220,6 +220,13 @@ CASES = {
     ),
     "reproduction": _reproduction(),
     "transmission": _transmission(),
+    "population": Case(
+        bp.Population(density_dependence="yes"),
+        "a census of 20 years, with removals",
+        {"time": np.arange(2001, 2021), "removed": np.repeat([10, 80, 20], [8, 5, 7])},
+        {"r": 0.3, "capacity": 1000, "sustainable_removal": 1000 * math.tanh(0.3 / 4)},
+        generators.herd,
+    ),
     "competition": _competition(),
     "cohorts": _cohorts(),
     "growth": _growth(),

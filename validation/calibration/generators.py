@@ -57,6 +57,12 @@ def sites(pilot: Any, draw: Draw, study: Study) -> Any:
     return replace(named_columns(pilot, draw, study), cell=pilot.cell)
 
 
+def herd(pilot: Any, draw: Draw, study: Study) -> Any:
+    frame = pilot.table.frame.assign(count=study.observed(pilot, draw))
+    # The start is centred on the first count, and the counts set the detection limit.
+    return replace(study.bind(frame), starts=pilot.starts, limit=pilot.limit)
+
+
 def quadrats(pilot: Any, draw: Draw, study: Study) -> Any:
     return study.bind(pilot.checked[["sample"]].assign(count=study.observed(pilot, draw)))
 

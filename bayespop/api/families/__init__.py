@@ -9,6 +9,7 @@ from bayespop.api.families import (  # noqa: F401
     growth,
     reproduction,
     transmission,
+    population,
     competition,
     development,
     stages,

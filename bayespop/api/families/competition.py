@@ -51,6 +51,8 @@ class Competition(Model, family=FAMILY):
     - ``species``: two columns of counts or densities, the harvested one second; blank if missed.
     - ``series``, optional: the area or culture. Series share all but their starting populations.
     - ``harvest``, optional: the harvest H from this row's time until the next.
+    - ``removed``, in its place: the number taken in that time.
+    - ``se``, optional: two columns of standard errors, in the order of the species.
 
     `Fit.predict` takes ``time`` and ``series``. To forecast under another harvest, use `harvest`.
 

@@ -1,7 +1,10 @@
 """Two competing species, one of them harvested (Kuniya, Yayota & Tobinaga)."""
 
+from dataclasses import replace
+
 from bayespop.core import checks
 from bayespop.core.family import Deferred, Family, Input, Option, Quantity
+from bayespop.core.harvest import REMOVED
 from bayespop.core.priors import Parameter
 from bayespop.core.settings import one_positive
 from bayespop.families.competition import data, posterior, report, review, simulate
@@ -29,6 +32,16 @@ FAMILY = Family(
             "the harvest H from this row's time until the next",
             required=False,
             gaps=True,
+        ),
+        replace(REMOVED, only_if_named=True),
+        Column(
+            "se",
+            "amount",
+            "two columns of standard errors, in the order of the species",
+            required=False,
+            gaps=True,
+            many=True,
+            only_if_named=True,
         ),
     ),
     options=(

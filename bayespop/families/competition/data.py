@@ -2,6 +2,7 @@
 
 import math
 import re
+import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -10,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from bayespop.base.errors import counted, some
+from bayespop.core import standard_errors
 from bayespop.core.counting import CountLaw, laws
 from bayespop.core.likelihoods import detection_limit
 from bayespop.core.observations import Observations
@@ -18,6 +20,7 @@ from bayespop.core.priors import Prior, lognormal
 from bayespop.families.competition.design import Design, count_columns, pairs
 from bayespop.families.competition.equations import RESPONSES, Response, effects
 from bayespop.tables.rows import rows_named
+from bayespop.tables.seasons import dates_as_years
 from bayespop.tables.table import Table
 
 # The choices of --noise.
@@ -64,22 +67,35 @@ class Data(Prepared):
 
 
 def tidy(table: Table) -> Table:
+    table = dates_as_years(table)
     frame, counts = table.frame.copy(), count_columns(table.frame)
     if len(counts) != 2:
         raise table.error(
             f"--species names {counted(len(counts), 'column')}. Name two, with the harvested "
-            "species second, as in --species serow,deer."
+            "species second, as in --species serow,deer." + _pointer(table) * (len(counts) == 1)
         )
-    if frame["time"].dtype.kind == "M":
-        dates = frame["date"] = frame["time"]
-        frame["time"] = dates.dt.year + (dates.dt.day_of_year - 1) / (365 + dates.dt.is_leap_year)
-        table = table.noting("The dates were read as years, so every rate is per year.")
+    if {"harvest", "removed"} <= set(frame):
+        raise table.error("give either --harvest or --removed, not both.")
+    errors = [name for name in frame if name.startswith("se[")]
+    if errors and len(errors) != 2:
+        raise table.error("--se needs two columns, one for each species, in their order.")
+    for count, error in zip(counts, errors, strict=False):
+        table = standard_errors.tidy(table, count, error)
     frame["series"], frame["harvest"] = frame.get("series", "1"), frame.get("harvest", 0.0)
-    frame = frame[[c for c in ("series", "date", "time", *counts, "harvest") if c in frame]]
+    kept = ("series", "date", "time", *counts, "harvest", "removed", *errors)
+    frame = frame[[name for name in kept if name in frame]]
     table = _kept_apart(replace(table, frame=frame)).noting_disorder("time", "series")
     frame = table.frame
     frame = frame.iloc[np.lexsort((frame["time"], pd.factorize(frame["series"])[0]))]
     return _with_notes(_with_harvest(_from_first_count(replace(table, frame=frame))))
+
+
+def _pointer(table: Table) -> str:
+    names = {"--time": "time", "--count": count_columns(table.frame)[0], "--series": "series"}
+    names["--removed"] = "removed" if "removed" in table.headers else "harvest"
+    given = {flag: table.headers[name] for flag, name in names.items() if name in table.headers}
+    flags = " ".join(f"{flag} {shlex.quote(header)}" for flag, header in given.items())
+    return f" For one species, use: bayespop fit population FILE {flags}"
 
 
 def _kept_apart(table: Table) -> Table:
@@ -118,22 +134,27 @@ def _from_first_count(table: Table) -> Table:
 
 def _with_harvest(table: Table) -> Table:
     frame = table.frame
-    if "harvest" not in table.headers:
+    if (name := "removed" if "removed" in frame else "harvest") not in table.headers:
         return table
-    harvest, series = frame["harvest"], frame["series"]
+    harvest, series = frame[name], frame["series"]
     last = frame["time"] == frame["time"].groupby(series).transform("max")
     table.refuse(
         harvest.isna() & ~last,
-        "harvest",
+        name,
         "the harvest is missing. Give the harvest from this row's time until the next, or 0.",
     )
     table.refuse(
         harvest.notna() & (harvest != harvest.groupby([series, frame["time"]]).transform("first")),
-        "harvest",
+        name,
         "{} differs from the harvest in another row of the same time. Make them agree, or tell "
         "the areas apart with --series.",
     )
     harvest = harvest.groupby([series, frame["time"]]).transform("first")
+    if name == "removed":  # as a quota for each unit of time
+        times = frame[["series", "time"]].drop_duplicates()
+        times["length"] = -times.groupby("series")["time"].diff(-1)
+        lengths = frame[["series", "time"]].merge(times)["length"].fillna(times["length"].median())
+        harvest /= lengths.to_numpy()
     return replace(table, frame=frame.assign(harvest=harvest.groupby(series).ffill().fillna(0)))
 
 
@@ -176,9 +197,11 @@ def shortlist(frame: pd.DataFrame, given: Mapping[str, Any]) -> dict[str, tuple[
     design = Design.of(frame)
     by_rate = tuple(name for name, response in RESPONSES.items() if response.removes == "rate")
     responses = by_rate if len(design.tested) >= 3 else by_rate[:1]
+    responses = ("quota",) if "removed" in frame else responses
+    estimated = (design.rows["count"] % 1).any() or "known_error" in design.rows
     return {
         "response": responses if design.tested.any() else ("none",),
-        "noise": ("lognormal" if (design.rows["count"] % 1).any() else "negbin",),
+        "noise": ("lognormal" if estimated else "negbin",),
     }
 
 
@@ -208,6 +231,8 @@ def prepare(table: Table, options: Mapping[str, Any]) -> Data:
 
 def _require_counts(table: Table, design: Design, options: Mapping[str, Any]) -> None:
     frame = table.frame
+    if "known_error" in design.rows and options["noise"] != "lognormal":
+        raise table.error("--se needs --noise lognormal. Leave one of them out.")
     for name, column in zip(design.species, count_columns(frame), strict=True):
         if options["noise"] in ("negbin", "poisson"):
             table.refuse(
@@ -239,6 +264,8 @@ def _require_harvest(table: Table, design: Design, options: Mapping[str, Any]) -
             "a column with --harvest, and the harvested species second. Or leave --response out, "
             "and ask what a harvest would do with: bayespop harvest FIT.nc"
         )
+    if response.removes == "rate" and "removed" in table.frame:
+        raise table.error(f"--removed gives numbers, and --response {name} needs --harvest.")
     if response.removes == "rate" and not (response.flight and options["half_harvest"]):
         frame = table.frame
         harvested = frame["series"].isin(np.array(design.series)[design.present[:, 1]])
@@ -248,7 +275,7 @@ def _require_harvest(table: Table, design: Design, options: Mapping[str, Any]) -
             & (frame["harvest"] > _PLAUSIBLE),
             "harvest",
             "as a rate per head, {} would remove nearly every animal between surveys. Write 0.2 "
-            "for 20%. For numbers of animals use --response quota; for an effort, use "
+            "for 20%. For numbers of animals use --removed; for an effort, use "
             "--response evasion with --half-harvest.",
         )
 

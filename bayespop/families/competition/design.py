@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bayespop.backend.ode.system import START
+from bayespop.core import standard_errors
 
 _IN_STEP = 0.9  # a rank correlation
 
@@ -40,10 +41,10 @@ class Design:
         first = ~frame.duplicated(["series", "time"]).to_numpy()
         present = (frame[columns] > 0).groupby(of_row).any().to_numpy()
         shared = frame[["series", "time"]].assign(node=first.cumsum() - 1)
-        parts = [
-            shared.assign(species=species[i], count=frame[name])[present[of_row, i]]
-            for i, name in enumerate(columns)
-        ]
+        parts = [shared.assign(species=species[i], count=frame[columns[i]]) for i in range(2)]
+        for part, name in zip(parts, (c for c in frame if c.startswith("se[")), strict=False):
+            part["known_error"] = standard_errors.log_variance(part["count"], frame[name])
+        parts = [part[present[of_row, i]] for i, part in enumerate(parts)]
         times, harvest = (frame[name].to_numpy(float)[first] for name in ("time", "harvest"))
         rows = pd.concat(parts).dropna(subset="count")
         return cls(species, list(series), present, of_row[first], times, harvest, rows)

@@ -1,6 +1,6 @@
 """Forecast under a schedule of harvests."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,7 @@ import pandas as pd
 
 from bayespop.base.errors import InputError, suggest
 from bayespop.base.messages import estimate, percent, rounded
+from bayespop.core.harvest import changes_of, end_of, even_levels
 from bayespop.core.settings import numbers
 from bayespop.families.competition import posterior, tabulate
 from bayespop.families.competition.data import Data
@@ -44,11 +45,9 @@ def forecast(
         fitted = zip(data, community.models, strict=True)
         starts = [posterior.states(each, drawn)[:, last] for each, (drawn, _) in fitted]
 
-    changes, levels = _parse(schedule, now)
-    ends = numbers("until", changes[-1] + span if until is None else until)
-    if len(ends) > 1 or (end := ends[0]) <= now:
-        raise InputError(f"--until must be one time after the forecast's start, {now:.10g}.")
-    times = now + tabulate.spread(end - now, 100)
+    changes, levels = changes_of(schedule, now)
+    end = end_of(changes[-1] + span if until is None else until, now)
+    times = now + even_levels(end - now, 100)
     times = np.union1d(times[times < end - 1e-9 * (end - now)], [end, *changes[changes < end]])
     harvest = np.append(before, levels)[np.searchsorted(changes, times, side="right")]
     models = zip(community.models, starts, strict=True)
@@ -75,28 +74,3 @@ def _series(design: Design, given: Any) -> int:
         hint = suggest("", design.series, "series")
         raise InputError(f"Say which series to forecast, with --series. {hint}")
     return design.mixed[0]
-
-
-def _parse(schedule: Any, now: float) -> tuple[np.ndarray, np.ndarray]:
-    """The times of the changes, in order, and the harvest from each."""
-    try:
-        if isinstance(schedule, Mapping | pd.Series):
-            entries = list(schedule.items())
-        elif ":" in str(schedule):
-            entries = [entry.split(":") for entry in schedule.split(",")]
-        else:
-            entries = [(now, schedule)]
-        times, levels = np.array(sorted((float(t), float(level)) for t, level in entries)).T
-    except (AttributeError, TypeError, ValueError):
-        times = levels = np.array([np.nan])
-    if not np.isfinite([times, levels]).all() or levels.min() < 0 or not np.diff(times).all():
-        raise InputError(
-            f"--schedule cannot be {schedule!r}. Give one harvest of 0 or more, or TIME:H for "
-            "each change, as in 2025:0.3,2030:0.1."
-        )
-    if times[0] < now:
-        raise InputError(
-            f"--schedule has the time {times[0]:.10g}, but the forecast starts at {now:.10g}. "
-            "Give that time or later ones."
-        )
-    return times, levels

@@ -2,32 +2,23 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from bayespop.base.errors import InputError, flag
-from bayespop.core.description import Plot
+from bayespop.core import harvest
+from bayespop.core.harvest import Analysis
 from bayespop.core.priors import Prior
 from bayespop.core.result import Result
-from bayespop.core.settings import check_probability, items, keywords, numbers, seed_or_random
+from bayespop.core.settings import items, keywords
 from bayespop.families.competition import plots, report, stated, tabulate
 from bayespop.families.competition.data import Data
 from bayespop.families.competition.equations import RESPONSES
 from bayespop.families.competition.forecast import forecast
 from bayespop.families.competition.outcomes import Community
 from bayespop.families.competition.posterior import MOST_DRAWS, community_of
-
-
-class Analysis(NamedTuple):
-    safe: pd.DataFrame
-    outcomes: pd.DataFrame
-    equilibria: pd.DataFrame
-    forecast: pd.DataFrame | None
-    messages: list[str]
-    sentences: list[str]
-    plots: Mapping[str, Plot]
 
 
 @dataclass(frozen=True)
@@ -54,14 +45,10 @@ def analyse(
 
     `ahead` holds the keywords of `forecast`, and `values` any stated parameters.
     """
-    check_probability("--assurance", assurance)
+    levels, rng = harvest.checked(assurance, levels, seed)
     values = keywords(values, stated.STATED)
-    if levels is not None and (levels := numbers("levels", levels)).min() < 0:
-        raise InputError("--levels must be 0 or more.")
     if options["response"] == "none":
         raise InputError("Under --response none a harvest does nothing. Choose another response.")
-    # Unlike a fit, this keeps no record of a random seed, so the default is a fixed one.
-    rng = np.random.default_rng(seed_or_random(0 if seed is None else seed))
     if result is None:
         source = _stated(options, priors, species, values, rng)
     else:
@@ -70,7 +57,10 @@ def analyse(
     community, tested = source.community, source.tested
     if levels is None:
         top = max(community.reach, 0 if tested is None else tested.max())
-        levels, planes = tabulate.spread(top, 25), sorted({0, float(f"{community.best[0]:.2g}")})
+        levels, planes = (
+            harvest.even_levels(top, 25),
+            sorted({0, float(f"{community.best[0]:.2g}")}),
+        )
         asked = [0.0]
     else:
         planes = list(levels[: plots.MOST_PLANES])
@@ -151,9 +141,6 @@ def _fitted(
     models = [(dict(drawn), {**each, **asked}) for drawn, each in own.models]
     for drawn, _ in models if values or changed else ():
         drawn["g1"] = stated.factor(values, changed, len(drawn["r"]), rng)
-    cautions = [
-        f"Warning from the fit: {m.text}" for m in result.record.messages if m.level != "note"
-    ]
     community = Community(*models[0], own.species, models[1:])
     fitted_to = [each for each, _ in result.blend.shares(MOST_DRAWS)]
-    return _Source(community, fitted_to, data.tested_levels, cautions)
+    return _Source(community, fitted_to, data.tested_levels, harvest.cautions(result))

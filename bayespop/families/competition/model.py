@@ -33,7 +33,8 @@ and a series' first survey takes the median time between surveys. Each species i
     count ~ NegativeBinomial(mean, k), Poisson(mean), Normal(mean, sigma), or
             lognormal with that mean and log_sigma; this last is 0 below the detection limit
 
-That limit is half the species' least count above 0. The prior leaves out values that need over
+That limit is half the species' least count above 0. A standard error adds log(1 + (se / count)^2)
+to log_sigma^2. The prior leaves out values that need over
 2,000 solver steps between two surveys. Under the paper's ordering, a soft wall keeps r_x < r_y,
 beta_x > beta_y and alpha_xy > alpha_yx: a log ratio d on the wrong side costs (d / 0.05)^2 / 2.
 """
@@ -46,7 +47,7 @@ import pymc as pm
 import pytensor.tensor as pt
 
 from bayespop.backend.ode import op
-from bayespop.core.variables import PriorOf, observe_counts
+from bayespop.core.variables import PriorOf, column, observe_counts
 from bayespop.families.competition import equations
 from bayespop.families.competition.data import Data
 
@@ -93,6 +94,8 @@ def build(data: Data, rows: pd.DataFrame, prior: PriorOf) -> None:
     spread = None
     if data.noise.spread:  # k, sigma or log_sigma
         spread = prior(data.noise.spread)[pm.Data("species_index", species, dims="row")]
+    if "known_error" in rows:
+        spread = pt.sqrt(spread**2 + column(rows, "known_error"))
     observe_counts(rows, data.options["noise"], mean, spread, data.limits[species])
 
 

@@ -74,16 +74,27 @@ def path(
     return populations
 
 
-def counting(data: Data, draws: Draws, populations: np.ndarray, which: np.ndarray) -> Likelihood:
-    """The distribution of counts of (draw, row) populations, of the species in `which`."""
+def counting(
+    data: Data, draws: Draws, populations: np.ndarray, which: np.ndarray, known_error: Any = None
+) -> Likelihood:
+    """The distribution of counts of (draw, row) populations, of the species in `which`.
+
+    New counts get their species' usual standard error.
+    """
     spread = draws[data.noise.spread][:, which] if data.noise.spread else None
+    if spread is not None and "known_error" in data.frame:
+        usual = data.frame["known_error"].groupby(data.design.which(data.frame)).median()
+        known = usual.to_numpy()[which] if known_error is None else known_error.to_numpy()
+        spread = np.sqrt(spread**2 + known)
     return data.noise.likelihood(populations + data.least_means[which], spread, data.limits[which])
 
 
 def likelihood(data: Data, rows: pd.DataFrame, draws: Draws) -> Likelihood:
     """Of fitted rows. With process noise, it is given the populations one survey back."""
     node, which = rows["node"].to_numpy(), data.design.which(rows)
-    counts = counting(data, draws, _arriving(data, draws)[:, node, which], which)
+    counts = counting(
+        data, draws, _arriving(data, draws)[:, node, which], which, rows.get("known_error")
+    )
     if not data.process_noise:
         return counts
     return widened(counts, shock_variance(data, draws)[:, node, which])

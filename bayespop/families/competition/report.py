@@ -8,6 +8,7 @@ from bayespop.base.messages import estimate, percent, rounded
 from bayespop.core.blend import Blend
 from bayespop.core.description import Description
 from bayespop.core.draws import Draws
+from bayespop.core.harvest import even_levels
 from bayespop.families.competition import tabulate
 from bayespop.families.competition.data import Data
 from bayespop.families.competition.outcomes import ASSURANCE, COEXIST, Community
@@ -112,7 +113,7 @@ def _last_levels(data: Data) -> np.ndarray:
 
 
 def _tables(data: Data, community: Community) -> dict[str, pd.DataFrame]:
-    levels = tabulate.spread(max(community.reach, data.tested_levels.max()), 10)
+    levels = even_levels(max(community.reach, data.tested_levels.max()), 10)
     probabilities = pd.DataFrame(
         community.probabilities(levels), columns=community.outcome_names
     ).map(percent)

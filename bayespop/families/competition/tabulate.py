@@ -10,13 +10,6 @@ LOST = 0.01  # a population under this share of its capacity counts as lost
 _PARTS = {"lower": 0.025, "median": 0.5, "upper": 0.975}
 
 
-def spread(top: float, most: int) -> np.ndarray:
-    """Round, even levels from 0 to about `top`, in at most `most` steps."""
-    steps = np.array([1, 2, 2.5, 5, 10]) * 10 ** np.floor(np.log10(top / most))
-    step = steps[steps * most >= top][0]
-    return np.array([float(f"{step * i:.6g}") for i in range(int(np.ceil(top / step)) + 1)])
-
-
 def probabilities(community: Community, levels: np.ndarray) -> pd.DataFrame:
     names = ["p_coexist", *(f"p_alone[{name}]" for name in community.species), "p_depends_on_start"]
     columns = dict(zip(names, community.probabilities(levels).T, strict=True))

@@ -7,6 +7,7 @@ from validation.stress.worlds import (
     counts,
     dynamics,
     fish,
+    herds,
     life_cycles,
     migration,
     network,
@@ -17,6 +18,6 @@ from validation.stress.worlds.parts import World
 
 WORLDS: dict[str, World] = {
     f"{world.family}: {world.name}": world
-    for module in (migration, passage, network, counts, dynamics, fish, life_cycles, plants)
+    for module in (migration, passage, network, counts, dynamics, herds, fish, life_cycles, plants)
     for world in module.WORLDS
 }
