@@ -196,3 +196,58 @@ def test_bad_input_is_named(cli, tmp_path, text, flags, message):
     status, _, error = cli("fit", "growth", "in.csv", *flags)
     assert status == 2
     assert message in error
+
+
+def test_a_plus_group_gives_the_eigenvalue_and_elasticities_of_its_matrix():
+    survival, daughters = np.array([[0.01, 0.5, 0.6, 0.8]]), np.array([0, 40.0, 90])
+
+    def log_growth(survival):
+        matrix = np.diag(survival[1:3], -1)
+        matrix[0], matrix[2, 2] = survival[0] * daughters, survival[3]
+        return np.log(np.linalg.eigvals(matrix).real.max())
+
+    table, r = equations.life_table(survival, daughters), log_growth(survival[0])
+    slopes = [(log_growth(survival[0] * (1 + 1e-6 * each)) - r) / 1e-6 for each in np.eye(4)]
+    assert table["r"][0] == pytest.approx(r)
+    assert table["elasticity_survival"][0] == pytest.approx(slopes, rel=1e-4)
+    assert table["r0"][0] == pytest.approx(0.005 * 40 + 0.003 * 90 / 0.2)
+    still, rng = (np.zeros(1),) * 2, np.random.default_rng(1)
+    *_, before, last = equations.project(np.ones((1, 3)), survival, daughters, still, 80, 1, rng)
+    assert (last - before).item() == pytest.approx(r, abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("catches", "given", "partial", "estimated"),
+    [
+        ([900, 400, 200, 90, 40], None, 0, 0),
+        ([200, 900, 400, 200, 90], None, 2, 2),
+        ([500, 450, 200, 90, 40], None, 1, 1),
+        ([200, 900, 400, 200, 90], 1, 0, 0),
+        ([900, 400, 200, 90, 40], 4, 3, 3),
+        ([200, 900, 400, 200, 90], "0.1,0.9", 2, 0),
+    ],
+)
+def test_the_ages_that_the_gear_misses_are_found_or_given(catches, given, partial, estimated):
+    rows = [(year, age, n) for year in (1, 2, 3) for age, n in enumerate(catches, 1)]
+    table = pd.DataFrame(rows, columns=["year", "age", "count"])
+    gear = prepared(bp.Growth(selectivity=given), table).census.gear
+    assert (gear.partial, gear.unknown) == (partial, estimated)
+
+
+@pytest.mark.slow
+def test_one_sample_without_fecundities_is_a_catch_curve(tmp_path):
+    ages = np.arange(1, 13)
+    numbers = 2000 * 0.6**ages * np.minimum(1, 0.08 * 4.0 ** (ages - 1))
+    numbers[-1] /= 1 - 0.6
+    labels = [*map(str, ages[:-1]), "12+"]
+    table = pd.DataFrame({"age": labels, "count": np.random.default_rng(1).poisson(numbers)})
+    fit = bp.Growth().fit(table, seed=1, progress=False)
+    assert converged(fit)
+    assert_recovers(fit.summary(), {"adult_survival": 0.6})
+    assert "r" not in fit.summary().index
+    assert "would need the eggs" in repr(fit)
+    fit.save(tmp_path / "fit.nc")
+    loaded = bp.load(tmp_path / "fit.nc")
+    assert repr(loaded) == repr(fit)
+    assert loaded.plot("survival").axes
+    assert len(loaded.predict()) == 12

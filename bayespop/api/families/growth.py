@@ -14,7 +14,10 @@ class Growth(Model, family=FAMILY):
     Parameters
     ----------
     fecundities : list of float, optional
-        With lengths: the eggs per female at ages 1, 2 and so on.
+        The eggs per female at ages 1, 2 and so on. Without any, counts give survival and a trend.
+    selectivity : int or list of float, optional
+        The first age that is fully caught, or the shares caught of the youngest ages; 1 if all are.
+        Default: from the shape of the catches.
     split : list of float, optional
         With lengths: divide the ages at these lengths, instead of reading each mode as an age.
     female_share, hatching : float, default 0.5
@@ -36,7 +39,8 @@ class Growth(Model, family=FAMILY):
     -----
     The table has either of these sets of columns, and ``year`` for successive samples:
 
-    - ``age``, ``count`` and ``fecundity``: the number caught at each age, and its eggs per female.
+    - ``age`` and ``count``, the catch at each age, which may end in a plus group such as "5+"; and
+      optionally its ``fecundity`` in eggs per female, and the ``effort``.
     - ``length``, and optionally ``frequency`` and ``age``, as for `Cohorts`. Give `fecundities`
       too. The age classes are fitted in the same model.
 
@@ -64,3 +68,4 @@ class Growth(Model, family=FAMILY):
     bins: str | None = None
     bin_width: float | None = None
     catch_error: bool | str | Sequence[str] | None = None
+    selectivity: str | float | Sequence[float] | None = None

@@ -1,11 +1,14 @@
 """A life table and a cautious growth rate (Takemura, Mizutani, Watabe, Koizumi, Mori & Park)."""
 
+from dataclasses import replace
+
+from bayespop.core import effort
 from bayespop.core.family import Deferred, Family, Input, Option, Quantity
 from bayespop.core.priors import Parameter
 from bayespop.core.settings import one_positive
 from bayespop.families.cohorts import binning
 from bayespop.families.cohorts.data import CV, MEAN_LENGTH
-from bayespop.families.growth import census, data, posterior, report, review, simulate
+from bayespop.families.growth import catches, data, gear, posterior, report, review, simulate
 from bayespop.tables.table import Column
 
 FAMILY = Family(
@@ -32,6 +35,7 @@ FAMILY = Family(
         ),
         Column("frequency", "count", "the fish in a bin", False, response=True, form="lengths"),
         Column("year", "count", "the year of the sample", required=False),
+        replace(effort.EFFORT, help="the effort behind the row's catch, such as days fished"),
     ),
     options=(
         Option(
@@ -45,6 +49,13 @@ FAMILY = Family(
     ),
     inputs=(
         Input("fecundities", "eggs per female at ages 1, 2, ..", data.parse_fecundities),
+        Input(
+            "selectivity",
+            "the first age that is fully caught, or the shares caught of the youngest ages, as in "
+            "0.2,0.7; 1 for all (default: from the catches)",
+            gear.parse_selectivity,
+            "AGE|X,..",
+        ),
         Input("split", "with lengths: divide the ages here, not between modes", data.parse_split),
         *(
             Input(name, text, one_positive(name, most), "X")
@@ -67,7 +78,10 @@ FAMILY = Family(
             "sampled_age",
             variable="sampled_survival",
         ),
-        Parameter("first_numbers", "positive", "the expected catch at age 1"),
+        Parameter("selectivity", "positive", "share caught, against older ages", "young_age"),
+        Parameter("recruitment", "positive", "the youngest age's catch, over all a year before"),
+        Parameter("raising", "positive", "the catch that one aged animal stands for"),
+        Parameter("first_numbers", "positive", "the expected catch at the youngest age"),
         Parameter("first_year_sd", "positive", "sd between years of log first-year survival"),
         Parameter("later_sd", "positive", "sd between years of log later survival"),
         Parameter("catch_sd", "positive", "sd between years of the log share that is caught"),
@@ -88,6 +102,10 @@ FAMILY = Family(
     reported=(
         Quantity("r", "growth rate a year, from the Euler-Lotka equation", headline=True),
         Quantity("r_approx", "the paper's growth rate, ln(r0) / generation_time"),
+        Quantity("adult_survival", "yearly survival of the fully caught ages", headline=True),
+        Quantity("abundance_trend", "change in the whole catch, in percent a year", headline=True),
+        Quantity("raising", is_nuisance=True),
+        Quantity("selectivity", is_nuisance=True),
         Quantity("catch_sd", is_nuisance=True),
         Quantity("k", is_nuisance=True),
         Quantity("r0", "daughters per female in a lifetime"),
@@ -112,7 +130,7 @@ FAMILY = Family(
             uses_data=True,
         ),
     ),
-    tidy=census.tidy,
+    tidy=catches.tidy,
     prepare=data.prepare,
     build=Deferred(f"{__name__}.model", "build"),
     likelihood=posterior.likelihood,

@@ -9,15 +9,15 @@ import pandas as pd
 
 from bayespop.base.errors import counted
 from bayespop.base.messages import Message
-from bayespop.core import special
+from bayespop.core.likelihoods import detection_limit
 from bayespop.core.observations import Observations
 from bayespop.families.cohorts import binning
 from bayespop.families.cohorts import data as cohorts
-from bayespop.tables.numbers import PLUS
-from bayespop.tables.rows import LeftOut
+from bayespop.families.growth.catches import Catches, catches_of, rises
+from bayespop.families.growth.gear import Gear
 from bayespop.tables.table import Table
 
-OLDEST, _MOST_YEARS, _MOST_FROM_LENGTHS = 40, 100, 8
+_MOST_YEARS, _MOST_FROM_LENGTHS = 100, 8
 _FEMALE_SHARE = _HATCHING = 0.5
 
 
@@ -25,8 +25,14 @@ _FEMALE_SHARE = _HATCHING = 0.5
 class Census:
     observations: Observations  # counts by year (`group`) and age, or binned lengths
     years: list[int]  # every year from the first to the last
-    daughters: np.ndarray  # females hatched per female, by age from 1
-    rough: np.ndarray  # (year, age) numbers, for scaling the priors
+    ages: range
+    plus: bool  # whether the last age holds all older ones too
+    fecund: bool  # whether fecundities were given
+    daughters: np.ndarray  # females hatched per female, by age; or else 1
+    gear: Gear
+    limit: float  # a raised catch below this is written as 0; 0 for plain counts
+    scattered: bool  # whether one sample's year classes may differ in size
+    rough: np.ndarray  # (year, age) catches at the mean effort, for scaling the priors
     bins: binning.Bins | None  # if the ages are left to a mixture
     messages: list[Message]
 
@@ -40,26 +46,6 @@ class Census:
 
 def daughters_of(eggs: np.ndarray, options: Mapping[str, Any]) -> np.ndarray:
     return eggs * (options["female_share"] or _FEMALE_SHARE) * (options["hatching"] or _HATCHING)
-
-
-def tidy(table: Table) -> Table:
-    table = cohorts.tidy(table)
-    if "count" not in table.frame or "age" not in table.frame:
-        return table
-    reasons = (
-        ": the plus group. The life table ends before it, which makes r too low.",
-        ": age 0, which the fecundities give.",
-    )
-    for unused, reason in zip(_unused(table.frame), reasons, strict=True):
-        if unused.any():
-            table = table.noting(LeftOut("The fit leaves out", table.frame.index[unused], reason))
-    return table
-
-
-def _unused(frame: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
-    """The rows of a plus group, and those of age 0 if there are several years."""
-    several = "year" in frame and frame["year"].nunique() > 1
-    return frame.get(PLUS, frame["age"] < 0), (frame["age"] == 0) & several
 
 
 def census_of(table: Table, options: Mapping[str, Any]) -> Census:
@@ -84,21 +70,43 @@ def census_of(table: Table, options: Mapping[str, Any]) -> Census:
             seen = binning.fish_of(table, binned, group)
             cohorts.require_lengths(table, seen.tally, len(eggs))
             bins, messages = binned, [Message("note", binned.note)]
+        ages, gear = range(1, len(eggs) + 1), Gear(np.ones(len(eggs)), 0)
+        read = Catches(seen.tally, ages, eggs, False, gear, False, False, [])
     else:
-        rows, eggs, messages = _aged(table, options, group)
+        read = catches_of(table, options, group)
         # No two rows are alike: the tally only puts them in order of year and age.
-        seen = Observations(rows, "count", alike=("group", "age"))
-    if not eggs.any():
+        seen = Observations(read.rows, "count", alike=("group", "age"))
+        messages = [Message("note", text) for text in read.notes]
+    if read.eggs is not None and not read.eggs.any():
         raise table.error("every fecundity is 0, so nothing is born. Give the eggs per female.")
-    if bins is None and len(years) == 1:
-        messages += _rises(table, seen.tally)
-    daughters = daughters_of(eggs, options)
-    rough = _rough(seen.tally, len(years), len(eggs))
-    return Census(seen, years, daughters, rough, bins, messages)
+    if bins is None and len(years) == 1 and not (read.scattered or read.raised):
+        full = read.ages[read.gear.partial] if read.gear.partial else 0
+        messages += rises(
+            table, seen.tally[seen.tally["age"].between(full, read.ages[-1] - read.plus)]
+        )
+    limit = detection_limit(seen.tally["count"].to_numpy()) if read.raised else 0.0
+    return Census(
+        observations=seen,
+        years=years,
+        ages=read.ages,
+        plus=read.plus,
+        fecund=read.eggs is not None,
+        daughters=np.ones(len(read.ages))
+        if read.eggs is None
+        else daughters_of(read.eggs, options),
+        gear=read.gear,
+        limit=limit,
+        scattered=read.scattered or read.raised,
+        rough=_rough(seen.tally, len(years), read.ages, limit or 0.5),
+        bins=bins,
+        messages=messages,
+    )
 
 
 def _stated_fecundities(table: Table, options: Mapping[str, Any]) -> np.ndarray:
     eggs, split = options["fecundities"], options["split"]
+    if options.get("selectivity") or "effort" in table.frame:
+        raise table.error("--selectivity and --effort go with --count, not --length.")
     if not eggs:
         raise table.error(
             "lengths need --fecundities: the eggs per female at ages 1, 2 and so on, as in 400,900."
@@ -139,113 +147,13 @@ def _split(table: Table, group: pd.Series, split: tuple[float, ...]) -> pd.DataF
     return rows.reset_index().set_index("row")
 
 
-def _aged(
-    table: Table, options: Mapping[str, Any], group: pd.Series
-) -> tuple[pd.DataFrame, np.ndarray, list[Message]]:
-    frame = table.frame
-    notes: list[str] = []
-    if options["split"] or options["bins"] or options["bin_width"]:
-        raise table.error("--split and the bins go with --length, not --count.")
-    if "age" not in frame:
-        raise table.error("there is no column 'age'. Name the right one with --age.")
-    table.refuse(frame["age"].isna(), "age", "the cell is empty. Fill it in, or delete the row.")
-    table.refuse(
-        frame["age"] > OLDEST, "age", f"{{}} is over the {OLDEST} years that can be fitted."
-    )
-    table.refuse(
-        (frame["count"] - frame["count"].round()).abs() > 1e-9,
-        "count",
-        "{} is not a whole number. Give the numbers of animals that were aged.",
-    )
-    rows = frame.assign(group=group, fecundity=_fecundities(table, options)).astype({"age": int})
-    plus_group, given_by_eggs = _unused(frame)
-    rows = rows[~plus_group]
-    table.refuse(
-        rows.duplicated(["group", "age"]),
-        "age",
-        "age {} is repeated. Give one row per age and year, and name the years with --year.",
-    )
-    table.refuse(
-        (rows["age"] == 0) & (rows["fecundity"] > 0), "fecundity", "age 0 cannot lay eggs."
-    )
-    rows = rows.drop(frame.index[given_by_eggs])
-    if (rows["age"] == 0).any():
-        notes.append(
-            "The count at age 0 was read as the number hatched. If it is young fish caught "
-            f'later, add --where "{table.headers["age"]}!=0".'
-        )
-    adults = rows[rows["age"] > 0]
-    if len(rows) < 2 or adults["age"].max() < 2 or not adults["count"].any():
-        raise table.error("a life table needs counts at two or more ages, reaching age 2.")
-    by_age = adults.groupby("age")["fecundity"]
-    eggs = by_age.mean().reindex(range(1, adults["age"].max() + 1))
-    if (youngest := adults["age"].min()) > 1:
-        eggs.iloc[: youngest - 1] = 0
-        notes.append(f"Ages below {youngest} were taken as uncounted and as laying no eggs.")
-    if eggs.isna().any():
-        raise table.error(
-            f"age {eggs.index[eggs.isna()][0]} has no row with both a count and a fecundity. "
-            "Add one, with 0 if it lays no eggs.",
-            "fecundity",
-        )
-    if (by_age.nunique() > 1).any():
-        notes.append("Fecundity differs between years; each age's average was used.")
-    return (
-        rows[["group", "age", "count"]],
-        eggs.to_numpy(),
-        [Message("note", text) for text in notes],
-    )
-
-
-def _fecundities(table: Table, options: Mapping[str, Any]) -> pd.Series:
-    """Each row's eggs per female, from the flag or else from the column."""
-    frame, eggs = table.frame, options["fecundities"]
-    if not eggs and "fecundity" not in frame:
-        raise table.error(
-            "a growth rate needs the eggs or young per female at each age. Name their column with "
-            "--fecundity, or list them from age 1, as in --fecundities 0,900,2000."
-        )
-    if not eggs:
-        return frame["fecundity"]
-    if "fecundity" in frame:
-        raise table.error("--fecundities and this column say the same. Drop one.", "fecundity")
-    if len(eggs) != (oldest := int(frame["age"].max())):
-        raise table.error(
-            f"the oldest age is {oldest}, so --fecundities needs {counted(oldest, 'number')}: one "
-            "for each age from 1."
-        )
-    return frame["age"].map(dict(enumerate((0.0, *eggs))))
-
-
-def _rises(table: Table, rows: pd.DataFrame) -> list[Message]:
-    """In one sample, more fish at an age than at the one before would mean survival above 1."""
-    messages, (age, count) = [], rows[["age", "count"]].to_numpy(int).T
-    for i in np.flatnonzero(np.diff(count) > 0):
-        text = (
-            f"{count[i + 1]:,} at age {age[i + 1]} is more than the {count[i]:,} at age {age[i]}, "
-            "so survival would exceed 1."
-        )
-        if special.bdtr(count[i], count[i] + count[i + 1], 0.5) < 0.01:
-            if "age" in table.headers and "count" in table.frame:
-                fix = (
-                    "Leave out ages that the gear catches badly, or add further years with --year."
-                )
-                table.refuse(
-                    pd.Series(table.frame.index == rows.index[i + 1]), "count", f"{text} {fix}"
-                )
-            raise table.error(f"{text} Check --split, or add further years with --year.")
-        messages.append(
-            Message("warning", f"{text} That could be chance; survival was kept below 1.")
-        )
-    return messages
-
-
-def _rough(rows: pd.DataFrame, years: int, ages: int) -> np.ndarray:
+def _rough(rows: pd.DataFrame, years: int, ages: range, least: float) -> np.ndarray:
     if "count" not in rows:
-        centres = cohorts.rough_classes(rows, ages)
+        centres = cohorts.rough_classes(rows, len(ages))
         nearest = np.abs(rows["length"].to_numpy()[:, None] - centres).argmin(1) + 1
         rows = rows.assign(age=nearest, count=rows["weight"])
+    rows = rows.assign(count=rows["count"] / rows.get("effort", 1))
     counts = rows.pivot_table("count", "group", "age", "sum")
-    logs = np.log(counts + 0.5).reindex(index=range(years), columns=range(1, ages + 1))
+    logs = np.log(counts + least).reindex(index=range(years), columns=ages)
     logs = logs.interpolate(limit_direction="both").T.interpolate(limit_direction="both").T
     return np.asarray(np.exp(logs))

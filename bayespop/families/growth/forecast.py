@@ -15,17 +15,30 @@ _FUTURES = 1_000_000  # draws x runs
 _SWEPT = 10  # egg numbers at a time, which share the root finder's overhead
 
 
+def selectivity(data: Data, draws: Draws) -> np.ndarray:
+    """By (draw, age)."""
+    shares = np.tile(data.census.gear.shares, (len(draws["numbers"]), 1))
+    if unknown := data.census.gear.unknown:
+        shares[:, :unknown] = draws["selectivity"]
+    return shares
+
+
+def present(data: Data, draws: Draws) -> np.ndarray:
+    """By (draw, age), the last year's catch if every age were fully caught."""
+    return np.asarray(draws["numbers"][:, -1] / selectivity(data, draws))
+
+
 def survival(data: Data, draws: Draws, eggs: Any = None) -> np.ndarray:
-    """From age 0, as (draw, age). One sample's first year comes from the number of eggs."""
-    if data.yearly:
+    """As (draw, age). One sample's first year comes from the number of eggs."""
+    if data.yearly or not data.census.fecund:
         return draws["sampled_survival"]
-    cohort = np.insert(draws["numbers"][:, 0], 0, draws["eggs"] if eggs is None else eggs, axis=1)
-    return np.asarray(np.minimum(cohort[:, 1:] / cohort[:, :-1], 1))
+    first = present(data, draws)[:, 0] / (draws["eggs"] if eggs is None else eggs)
+    return np.c_[np.minimum(first, 1), draws["sampled_survival"]]
 
 
 def _project(data: Data, draws: Draws, runs: int, rng: np.random.Generator) -> Iterator[np.ndarray]:
     return equations.project(
-        draws["numbers"][:, -1],
+        present(data, draws),
         survival(data, draws),
         data.census.daughters,
         (draws["first_year_sd"], draws["later_sd"]),
@@ -74,7 +87,7 @@ def sweep(data: Data, draws: Draws, eggs: np.ndarray, prob: float) -> pd.DataFra
         results = {name: table[name] for name in ("r", "r_approx", "r0")}
         results |= {f"survivorship[{j}]": table["survivorship"][..., j - 1] for j in data.ages}
         for i, each in enumerate(some):
-            blank = 1 if each >= np.median(draws["first_numbers"]) else np.nan
+            blank = 1 if each >= np.median(present(data, draws)[:, 0]) else np.nan
             for name, values in results.items():
                 ends = np.quantile(values[i], levels)
                 rows.append((each, name, blank * values[i].mean(), *(blank * ends)))

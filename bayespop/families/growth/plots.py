@@ -19,11 +19,13 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def plots(data: Data, draws: Draws, projection: pd.DataFrame) -> dict[str, Plot]:
+def plots(data: Data, draws: Draws, projection: pd.DataFrame | None) -> dict[str, Plot]:
     census, some = data.census, thinned(draws, 1000)
     figures = {
         "fit": Plot(
-            "The catch, and its expected value with a 95% interval.", partial(_catch, data, some)
+            f"The catch{' at the mean effort' * ('effort' in data.frame)}, and its expected value "
+            "with a 95% interval.",
+            partial(_catch, data, some),
         )
     }
     if census.bins:
@@ -32,6 +34,11 @@ def plots(data: Data, draws: Draws, projection: pd.DataFrame) -> dict[str, Plot]
         figures["fit"] = histograms(
             data.frame, census.bins, classes(some), years, names, data.subject
         )
+    if data.has_catch_curve:
+        caption = "Survival from each age to the next, with 95% intervals."
+        figures["survival"] = Plot(caption, partial(_survival, data, some))
+    if projection is None:
+        return figures
     if data.unidentified:
         caption = (
             "What the egg number decides, with 95% intervals. The shading is 95% of its prior."
@@ -47,6 +54,7 @@ def plots(data: Data, draws: Draws, projection: pd.DataFrame) -> dict[str, Plot]
 
 def _catch(data: Data, draws: Draws, figure: "Figure") -> None:
     frame, numbers = data.frame, draws["numbers"]
+    frame = frame.assign(count=frame["count"] / frame.get("effort", 1))
     if not data.yearly:
         figure.set_size_inches(9, 2.8)
         axes, seen = figure.subplots(), frame[frame["age"] > 0]
@@ -59,14 +67,14 @@ def _catch(data: Data, draws: Draws, figure: "Figure") -> None:
     years, shown = np.array(data.census.years), data.ages[:12]
     columns = min(len(shown), 3)
     figure.set_size_inches(9, 0.5 + 2.2 * math.ceil(len(shown) / columns))
-    for age in shown:
+    for i, age in enumerate(shown):
         axes, seen = (
-            figure.add_subplot(math.ceil(len(shown) / columns), columns, age),
+            figure.add_subplot(math.ceil(len(shown) / columns), columns, i + 1),
             frame[frame["age"] == age],
         )
-        style.band(axes, years, numbers[..., age - 1], style.BAND)
+        style.band(axes, years, numbers[..., i], style.BAND)
         style.dots(axes, years[seen["group"]], seen["count"])
-        axes.set_title(f"Age {age}", loc="left")
+        axes.set_title(f"Age {age}" + "+" * (data.census.plus and age == data.ages[-1]), loc="left")
         axes.set_ylim(bottom=0)
         axes.locator_params(axis="x", nbins=4, integer=True)
         style.plain_numbers(axes.yaxis)
@@ -74,9 +82,29 @@ def _catch(data: Data, draws: Draws, figure: "Figure") -> None:
     figure.supylabel(data.subject)
 
 
+def _survival(data: Data, draws: Draws, figure: "Figure") -> None:
+    figure.set_size_inches(9, 3.2)
+    axes, ages = figure.subplots(), np.array(data.later_ages)
+    low, median, high = np.quantile(draws["survival"][:, -len(ages) :], [0.025, 0.5, 0.975], axis=0)
+    young = np.arange(len(ages)) < data.census.gear.partial
+    for own, colour, label in (young, style.GREY, "caught in part"), (~young, style.INK, None):
+        axes.vlines(ages[own], low[own], high[own], color=colour)
+        axes.plot(ages[own], median[own], "o", color=colour, label=label if own.any() else None)
+    style.band(
+        axes,
+        ages[~young][[0, -1]] + [-0.3, 0.3],
+        draws["adult_survival"][:, None],
+        style.BAND,
+        "all fully caught ages",
+        zorder=0,
+    )
+    axes.set(xlabel="From age", ylabel="Survival", ylim=(0, 1), xticks=ages)
+    style.legend_above(figure, *axes.get_legend_handles_labels())
+
+
 def _sweep(data: Data, draws: Draws, figure: "Figure") -> None:
     low, high = data.priors["eggs"].interval("positive")
-    least = 1.01 * np.median(draws["first_numbers"])
+    least = 1.01 * np.median(forecast.present(data, draws)[:, 0])
     eggs = np.geomspace(max(low / 2, least), max(1.5 * high, 4 * least), 40)
     table = forecast.sweep(data, draws, eggs, 0.95).set_index("quantity")
     figure.set_size_inches(9, 3.2)

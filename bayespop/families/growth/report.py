@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from bayespop.base.errors import counted
-from bayespop.base.messages import estimate, estimates, percent, rounded
+from bayespop.base.messages import estimate, estimates, percent, rounded, share
 from bayespop.core.blend import Blend
 from bayespop.core.description import Description
 from bayespop.core.draws import Draws
@@ -14,12 +14,16 @@ from bayespop.families.growth.plots import plots
 
 
 def describe(data: Data, draws: Draws, blend: Blend) -> Description:
-    projection = forecast.by_year(data, draws, 0.95, np.random.default_rng(0))
+    answer, tables, projection = _of_catches(data, blend.draws), {}, None
+    if data.census.fecund:
+        projection = forecast.by_year(data, draws, 0.95, np.random.default_rng(0))
+        answer = _answer(data, blend.draws, projection) + answer
+        tables = _tables(data, blend.draws, projection)
     return Description(
-        answer=_answer(data, blend.draws, projection),
+        answer=answer,
         methods=_methods(data),
         plots=plots(data, draws, projection),
-        tables=_tables(data, blend.draws, projection),
+        tables=tables,
         unit="individual" if data.census.bins else "count",
         about_priors=(
             "Priors on the yearly variation in survival came from charr (Saito 1975), and the rest "
@@ -58,6 +62,37 @@ def _answer(data: Data, draws: Draws, projection: pd.DataFrame) -> list[str]:
     ]
 
 
+def _of_catches(data: Data, draws: Draws) -> list[str]:
+    census, said = data.census, []
+    full = data.ages[census.gear.partial]
+    if "adult_survival" in draws:
+        survival = draws["adult_survival"]
+        said.append(
+            f"From age {full}, {estimate(survival, share)} survive each year, after both harvest "
+            f"and other deaths. That is a total mortality Z of {estimate(-np.log(survival))}."
+        )
+    if "abundance_trend" in draws:
+        trend = draws["abundance_trend"]
+        said.append(
+            f"The catch{' for each unit of effort' * ('effort' in data.frame)}, over all ages, "
+            f"changed by {estimate(trend, lambda x: f'{x:+z.1f}%', ' a year')}, and the "
+            f"probability of a decline is {percent(float((trend < 0).mean()))}."
+        )
+    if census.gear.unknown:
+        why = "" if data.options.get("selectivity") else ", judging by the shape of the catches"
+        said.append(
+            f"Ages below {full} were taken as caught only in part{why}, so their own survival is "
+            "not known. --selectivity sets the first age that is fully caught."
+        )
+    if not census.fecund:
+        said.append(
+            "A growth rate r and a projection would need the eggs or young per female at each age, "
+            "as a --fecundity column or as --fecundities 0,900,2000"
+            + ("." if data.yearly else ", and samples of successive years.")
+        )
+    return said
+
+
 def _tables(data: Data, draws: Draws, projection: pd.DataFrame) -> dict[str, pd.DataFrame]:
     rows = projection.set_index("horizon").loc[data.horizons]
     ahead = {
@@ -80,8 +115,14 @@ def _tables(data: Data, draws: Draws, projection: pd.DataFrame) -> dict[str, pd.
 
 
 def _methods(data: Data) -> str:
-    law = "negative binomial" if data.catch_error else "Poisson"
-    text = f"Catches at each age were taken as {law}."
+    census, law = data.census, "negative binomial" if "k" in data.priors else "Poisson"
+    law = "lognormal, with the variance of a raised count" if census.limit else law
+    text = f"Catches at each age were taken as {law}"
+    text += ", in proportion to the effort." if "effort" in data.frame else "."
+    if census.gear.partial:
+        how = "estimated" if census.gear.unknown else "given"
+        text += f" The selectivity of ages below {data.ages[census.gear.partial]} was {how}."
+    text += f" Age {data.ages[-1]} was a plus group." * census.plus
     if data.census.bins:
         text = (
             f"Lengths were taken as a mixture of {len(data.ages)} normal age classes with a "
@@ -91,6 +132,12 @@ def _methods(data: Data) -> str:
         text += f" Ages were divided at lengths of {', '.join(f'{x:g}' for x in split)}."
     if data.catch_error:
         text += " The share of the population that was caught varied lognormally between years."
+    if not census.fecund:
+        yearly = (
+            " Cohorts were followed through the years, with lognormally varying survival and "
+            "recruitment. The trend is a regression of the log of each year's fitted catch."
+        )
+        return text + (yearly if data.yearly else " The ages were read as one cohort.")
     if data.yearly:
         text += (
             " Each year's numbers followed from the last year's by a Leslie matrix with "

@@ -16,7 +16,7 @@ def review(data: Data, draws: Draws) -> Review:
     bins = data.census.bins
     return Review(
         checks=[histogram_check(data.checked, bins) if bins else checks.SCATTER],
-        advice="Check the ages, and that the effort was the same each year.",
+        advice="Check the ages and --selectivity, and give any --effort.",
         findings=data.census.messages + _findings(data, draws),
         explained=() if data.yearly else ("r",),
         place="the counts made by --split" if data.options["split"] else "{}",
@@ -37,21 +37,10 @@ def _findings(data: Data, draws: Draws) -> list[Message]:
             + ("." if "eggs" in data.replaced else ", or set --prior eggs=LOW..HIGH.")
         )
         messages.append(Message("warning", text))
-    if data.yearly:
-        text = (
-            "The catch is taken as the same share of the population at every age and"
-            + (", on average," if data.catch_error else "")
-            + " in every year. A trend in effort would pass for growth."
-        )
-        messages.append(Message("note", text))
-    else:
-        text = (
-            "One sample's ages are read as one cohort's life, as if numbers had been level. The "
-            "variation in survival between years is assumed, by default from charr."
-        )
-        messages.append(Message("note", text))
+    messages.append(Message("note", _assumed(data)))
     # A median near the limit shows that the data press against it.
-    if len(ages := np.flatnonzero(np.median(draws["survival"], axis=0) > 0.93)):
+    pressing = np.median(draws["survival"], axis=0) > (0.97 if data.has_catch_curve else 0.93)
+    if len(ages := np.array(data.coords["from_age"])[pressing]):
         text = (
             f"Survival from age {some(ages)} presses against 1, so the counts may imply more "
             "than 1. Young fish may be caught less well or be joined by immigrants"
@@ -72,3 +61,17 @@ def _findings(data: Data, draws: Draws) -> list[Message]:
         )
         messages.append(Message("note", text))
     return messages
+
+
+def _assumed(data: Data) -> str:
+    if not data.yearly:
+        text = "One sample's ages are read as one cohort's life, as if numbers had been level."
+        charr = " The variation in survival between years is assumed, by default from charr."
+        return text + charr * data.census.fecund
+    partial, effort = data.census.gear.partial, "effort" in data.frame
+    return (
+        f"The catch{' for each unit of effort' * effort} is taken as the same share of the "
+        f"population at every age{f' from {data.ages[partial]}' * bool(partial)} and"
+        f"{', on average,' * data.catch_error} in every year. A trend in "
+        f"{'the skill of catching' if effort else 'effort'} would pass for growth."
+    )

@@ -6,23 +6,40 @@ from typing import Any
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
+from pytensor.graph.traversal import get_var_by_name
 
 from bayespop.core.draws import Draws
-from bayespop.core.reparameterisation import centring, of_values, partly_centred, unconstrained
+from bayespop.core.reparameterisation import (
+    centring,
+    of_values,
+    partly_centred,
+    standardised,
+    unconstrained,
+)
 from bayespop.core.sampling import Reparameterisation, Sampling
 from bayespop.families.cohorts.sampling import likely_classes
 from bayespop.families.growth.data import Data
+from bayespop.families.growth.model import RATIOS
 
 
 def sampling(data: Data, model: Any) -> Sampling:
     steps = []
     if data.catch_error:
         steps.append(partly_centred("catch_factor", np.full(len(data.census.years), 0.3)))
-    if "k" in data.priors:
+    if data.census.gear.unknown and "selectivity_log__" in {v.name for v in model.value_vars}:
+        steps.append(_beside_survival(data, model))
+    if data.yearly and "k" in data.priors:
         steps.append(_along_cohorts(data, model))
     return Sampling(
         starts=partial(_starts, data) if data.yearly else None, reparameterisations=steps
     )
+
+
+def _beside_survival(data: Data, model: Any) -> Reparameterisation:
+    """Catches fix only an age's selectivity over its survival until it is fully caught."""
+    start = len(data.coords["sampled_age"]) - len(data.later_ages)
+    young = model["sampled_survival"][start:][: model.dim_lengths["young_age"]]
+    return standardised("selectivity", pt.log(young)[::-1].cumsum()[::-1])
 
 
 def _along_cohorts(data: Data, model: Any) -> Reparameterisation:
@@ -33,15 +50,19 @@ def _along_cohorts(data: Data, model: Any) -> Reparameterisation:
     """
     census, dims = data.census, ("year", "age_class")
     counted = np.zeros(census.rough.shape, bool)
-    counted[data.frame["group"], data.frame["age"] - 1] = True
+    counted[data.frame["group"], data.frame["age"] - data.ages[0]] = True
     rough = pm.Data("rough_numbers", census.rough, dims=dims)
-    doubt = pm.Data("log_count_variance", np.where(counted, 1 / census.rough, 4.0), dims=dims)
-    factor, survival, k, later_sd = of_values(
-        *(model[name] for name in ("catch_factor", "sampled_survival", "k", "later_sd"))
+    counted = pm.Data("counted", 1.0 * counted, dims=dims)
+    [ratios] = get_var_by_name([model["numbers"]], RATIOS)
+    factor = model["catch_factor"][:, None] if data.catch_error else 1.0
+    factor, raising, survival, k, later_sd = of_values(
+        factor, model["raising"] if census.limit else 1.0, ratios, model["k"], model["later_sd"]
     )
-    seen, error = pt.log(rough / factor[:, None]), pt.sqrt(doubt + 1 / k)
+    doubt = pt.where(counted, pt.minimum(raising / rough, 4.0), 4.0)
+    seen, error = pt.log(rough / factor), pt.sqrt(doubt + 1 / k)
 
-    has_past = pt.zeros_like(rough)[1:, 1:].set(1)
+    # A plus group comes from two ages, so it is simply held near its count.
+    has_past = pt.zeros_like(rough)[1:, 1 : -1 if census.plus else None].set(1)
     share = centring(pt.where(has_past, later_sd, 1), error)
     carried, scale = has_past * (1 - share), error * pt.sqrt(share)
     own = (1 - carried) * seen + carried * pt.log(survival)
