@@ -468,6 +468,37 @@ add(
         years=3,
     ),
 )
+
+
+def landed(model):
+    """Five ages, of which the first is half caught and the last is a plus group."""
+    table = bp.Growth(fecundities=[0, 100, 400, 900, 900]).simulate(seed=1, years=5)
+    effort = 1 + table["year"] % 3 / 2
+    count = table["count"] * effort * np.where(table["age"] == 1, 0.3, 1)
+    age = table["age"].astype(str).replace("5", "5+")
+    return table.assign(count=count.round(), effort=effort, age=age)
+
+
+add("growth-selective-plus-effort", bp.Growth(horizon=5, catch_error="yes"), landed)
+add(
+    "growth-raised-no-fecundity",
+    bp.Growth(catch_error="yes"),
+    lambda model: (
+        landed(model)
+        .drop(columns="fecundity")
+        .assign(count=lambda table: table["count"].mask(table.index == 9, 0) / 8)
+    ),
+)
+add(
+    "growth-one-sample-stated-selectivity-plus",
+    bp.Growth(horizon=5, selectivity=0.3),
+    lambda model: landed(model).query("year == 1").drop(columns=["year", "effort"]),
+)
+add(
+    "cohorts-through-time",
+    bp.Cohorts(means="moving", seasonal="yes", bin_width=8),
+    simulated(tallied, time=2021 + np.arange(5) / 3, fish=80, growth_k=1, mortality=2),
+)
 add("growth-catch-error", bp.Growth(horizon=5, catch_error="yes"), simulated(years=5))
 add(
     "growth-catch-error-lengths",

@@ -114,6 +114,16 @@ class Deferred:
         return getattr(import_module(self.module), self.name)(*arguments)
 
 
+def by_layout(package: str, other: str, kind: type, module: str, name: str) -> Callable[..., Any]:
+    """As `Deferred`, but from the subpackage `other` for data of this `kind`."""
+
+    def call(data: Prepared, *arguments: Any, **keywords: Any) -> Any:
+        own = f"{package}.{other}" if isinstance(data, kind) else package
+        return getattr(import_module(f"{own}.{module}"), name)(data, *arguments, **keywords)
+
+    return call
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Family:
     """In the functions, ``data`` is whatever `prepare` returned, and ``rows`` is a frame like its

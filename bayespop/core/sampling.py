@@ -47,3 +47,12 @@ class Sampling:
     summed_out: Mapping[str, Callable[[Draws, np.ndarray], np.ndarray]] = field(
         default_factory=dict
     )
+
+
+def near(guesses: Mapping[str, Any], prior: Draws, spread: float) -> Draws:
+    """Starts at these guesses, or else the prior's medians, set apart by a share of its spread."""
+    starts = {}
+    for name, values in prior.items():
+        low, middle, high = np.quantile(values, [0.25, 0.5, 0.75], axis=0)
+        starts[name] = guesses.get(name, middle) + spread * (values.clip(low, high) - middle)
+    return starts

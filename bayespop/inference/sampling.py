@@ -99,7 +99,9 @@ class Sampler:
 
     def _from_the_mode(self, starts: np.ndarray, draws: int, judge: Judge) -> Chains:
         """Among thousands of parameters some R-hat is high by chance, so runs are added to."""
-        chains, target, thin = self._run_nuts(starts, draws, 0.8, 200), 0.8, 1
+        # A low-rank metric takes longer to learn, and its long steps overshoot where a ridge bends.
+        target, tune = (0.95, 300) if self.adaptation == "low_rank" else (0.8, 200)
+        chains, thin = self._run_nuts(starts, draws, target, tune), 1
         convergence = judge(chains)
         for _ in range(_RETRIES):
             if convergence.converged or _are_apart(chains, draws):
@@ -107,7 +109,7 @@ class Sampler:
             if convergence.divergences:
                 chains = self._run_nuts(chains.pooled, draws, target := 1 - (1 - target) / 4, 400)
             else:
-                more = self._run_nuts(chains.pooled, thin * draws, target, 200).every(thin)
+                more = self._run_nuts(chains.pooled, thin * draws, target, tune).every(thin)
                 chains, thin = chains.extended(more), 2 * thin
             convergence = judge(chains)
         return chains

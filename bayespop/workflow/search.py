@@ -219,7 +219,7 @@ def _winner(standings: Standings, blends: bool) -> Result:
     blend = standings.blend() if blends else {best.label: 1.0}
     messages = best.record.messages + on_ranking(comparison, blend)
     for option in best.family.options:
-        if option.further and not best.failed:
+        if option.further and option.applies(best.data.options) and not best.failed:
             messages += standings.on_complexity(option, blend) + standings.on_missing_part(option)
     beaten = [standings.results[label] for label in comparison.index[1:] if label not in screened]
     parts, posteriors = zip(*standings.parts(blend), strict=True)

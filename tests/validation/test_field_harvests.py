@@ -1,7 +1,8 @@
-"""Real series of one harvested species."""
+"""Real series of harvested populations."""
 
+import pandas as pd
 import pytest
-from conftest import converged, says
+from conftest import assert_recovers, converged, says
 
 import bayespop as bp
 
@@ -40,3 +41,30 @@ def test_wildebeest_are_followed_through_the_years_without_a_census(field_data):
     assert 0.773 < summary.loc["abundance[1975]", "median"] < 1.444
     assert summary.loc["abundance[1971]", "median"] == pytest.approx(0.693, abs=0.0288)
     assert 0.85 < summary.loc["effect[rain]", "lower"] < summary.loc["effect[rain]", "upper"] < 1.2
+
+
+def test_menhaden_survive_as_a_catch_curve_says_and_are_level(field_data):
+    file = field_data / "ages/menhaden_catch_at_age.csv"
+    fit = bp.Growth().fit(file, seed=1, progress=False)
+    summary, catches = fit.summary(), pd.read_csv(file).loc[:, "age2":].sum().to_numpy()
+    assert converged(fit)
+    assert_recovers(summary, {"adult_survival": catches[1:].sum() / catches[:-1].sum()})
+    assert (
+        -2
+        < summary.loc["abundance_trend", "lower"]
+        < 0
+        < summary.loc["abundance_trend", "upper"]
+        < 2
+    )
+
+
+def test_monthly_lengths_give_their_growth_and_mortality(field_data, tmp_path):
+    file = field_data / "lengths/synthetic_monthly_lengths.csv"
+    fit = bp.Cohorts().fit(file, time="date", seed=1, progress=False)
+    truth = {"growth_k": 0.5, "l_infinity": 80, "mortality": 1, "seasonal_amplitude": 0.75}
+    assert converged(fit)
+    assert fit.summary().loc[list(truth), "median"].to_dict() == pytest.approx(truth, rel=0.1)
+    fit.save(tmp_path / "fit.nc")
+    loaded = bp.load(tmp_path / "fit.nc")
+    assert repr(loaded) == repr(fit)
+    assert all(loaded.plot(kind).axes for kind in ("fit", "growth"))

@@ -17,8 +17,12 @@ class Cohorts(Model, family=FAMILY):
         Default: the range of the ages given; else from 1 up, until two more gain nothing.
     spread : {"cv", "common", "free"}, default "cv"
         Whether the classes' sds are a constant share of their means, equal, or free.
-    means : {"free", "von-bertalanffy"}, default "free"
-        Whether the means lie on a growth curve.
+    means : {"free", "von-bertalanffy", "moving"}, optional
+        Whether the means lie on a growth curve. Default: "free", or with ``time`` "moving".
+    seasonal : {"yes", "no"} or bool, default "yes"
+        With ``time``, whether growth may change with the season.
+    broods : int, optional
+        With ``time``, the cohorts born each year. Default: 1, or 2 if the modes show it.
     bins : {"midpoint", "lower", "upper"}, optional
         Which part of its bin a length names. Default: the midpoint, or "upper" if one is ``inf``.
     bin_width : float, optional
@@ -36,6 +40,7 @@ class Cohorts(Model, family=FAMILY):
     - ``age``, optional: blank if not aged. Or ``aged``: for each age, a column of how many of the
       bin's fish were aged so.
     - ``year``, optional: the year or sample. Samples are partly pooled.
+    - ``time``, only if named: each sample's date. Cohorts then move along a growth curve.
 
     `Fit.predict` takes ``length`` and ``year``, and gives each length's probability of each class.
 
@@ -55,3 +60,5 @@ class Cohorts(Model, family=FAMILY):
     means: str | Sequence[str] | None = None
     bins: str | None = None
     bin_width: float | None = None
+    seasonal: bool | str | Sequence[str] | None = None
+    broods: int | None = None

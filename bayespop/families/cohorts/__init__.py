@@ -1,10 +1,28 @@
 """Age classes from lengths (Takemura, Mizutani, Watabe, Koizumi, Mori & Park)."""
 
-from bayespop.core.family import Deferred, Family, Option, Quantity
+from collections.abc import Mapping
+from functools import partial, wraps
+from typing import Any
+
+from bayespop.core.family import Family, Input, Option, Quantity, by_layout
+from bayespop.core.prepared import Prepared
 from bayespop.core.priors import Parameter
-from bayespop.families.cohorts import binning, data, posterior, report, review, sampling, simulate
+from bayespop.core.settings import Settings
+from bayespop.families.cohorts import binning, data, posterior, simulate
 from bayespop.families.cohorts.data import CV, MEAN_LENGTH, MOST_CLASSES
-from bayespop.tables.table import Column
+from bayespop.families.cohorts.series import data as series
+from bayespop.tables.table import Column, Table
+
+
+def _moving(options: Mapping[str, Any]) -> bool:
+    return bool(options["means"] == "moving")
+
+
+def _prepare(table: Table, options: Mapping[str, Any]) -> Prepared:
+    return (series if "time" in table.frame or _moving(options) else data).prepare(table, options)
+
+
+_by_layout = partial(by_layout, __name__, "series", series.Series)
 
 FAMILY = Family(
     name="cohorts",
@@ -23,6 +41,7 @@ FAMILY = Family(
             many=True,
         ),
         Column("year", "label", "the year or sample", required=False),
+        Column("time", "time", "each sample's date, to fit growth", False, only_if_named=True),
     ),
     options=(
         Option(
@@ -34,6 +53,7 @@ FAMILY = Family(
             further=tuple(range(4, MOST_CLASSES + 1)),
             patient=True,
             suits=data.suits,
+            applies=lambda options: not _moving(options),
         ),
         Option(
             "spread",
@@ -44,13 +64,30 @@ FAMILY = Family(
         ),
         Option(
             "means",
-            ("free", "von-bertalanffy"),
+            ("free", "von-bertalanffy", "moving"),
             ("free",),
-            "whether the means lie on a growth curve",
+            "whether the means lie on a growth curve; with --time they move along one",
             "{} means".format,
         ),
+        Option(
+            "seasonal",
+            ("yes", "no"),
+            ("yes",),
+            "with --time, whether growth may change with the season",
+            lambda value: "steady growth",
+            former="no",
+            applies=_moving,
+        ),
     ),
-    inputs=binning.INPUTS,
+    inputs=(
+        *binning.INPUTS,
+        Input(
+            "broods",
+            "with --time, the cohorts born each year (default: 1, or 2 if the modes show it)",
+            lambda given: int(Settings({"broods": given}).counts("broods", 1, 4)[0]),
+            "N",
+        ),
+    ),
     parameters=(
         MEAN_LENGTH,
         Parameter("sd_length", "positive", "standard deviation of a class", "age_class"),
@@ -62,6 +99,20 @@ FAMILY = Family(
         Parameter("growth_k", "positive", "von Bertalanffy's K, per class"),
         Parameter("mean_sd", "positive", "spread of a class's log mean between samples"),
         Parameter("share_sd", "positive", "spread of the log odds of shares between samples"),
+        Parameter("l_infinity", "positive", "the length that the growth curve approaches"),
+        Parameter("mortality", "positive", "total mortality Z, a year"),
+        Parameter("birth", "real", "the share of the year at which a cohort's curve leaves 0"),
+        Parameter("swing", "real", "how growth changes through the year", "wave"),
+        Parameter("usual_sd", "positive", "sd of a cohort's lengths, at the mean length of all"),
+        Parameter("sd_power", "positive", "how that rises with length; 1 is in proportion"),
+        Parameter("half_caught", "positive", "the length at which the gear takes half"),
+        Parameter("gear_width", "positive", "the further length in which that rises to 73%"),
+        Parameter("stray", "share", "share of a sample that belongs to no cohort"),
+        Parameter("k", "positive", "negative binomial k; small means ragged histograms"),
+        Parameter("strength_sd", "positive", "spread of log numbers between cohorts"),
+        Parameter("size_sd", "positive", "spread of log length between cohorts"),
+        Parameter("birth_sd", "positive", "spread of birth dates between cohorts, in years"),
+        Parameter("tilt_sd", "positive", "how far samples lean towards the small or the large"),
     ),
     settings={
         "mean_length": "each class's mean",
@@ -69,21 +120,32 @@ FAMILY = Family(
         "share": "each class's share",
         "fish": "the number measured",
         "aged": "the share of them that is aged",
+        "time": "for samples through time, their dates as years, such as 2021.25",
+        "growth_k": "with those, von Bertalanffy's K, a year",
+        "l_infinity": "the length that growth approaches",
+        "mortality": "total mortality Z, a year",
+        "seasonal_amplitude": "from 0 for steady growth to 1 if it stops in winter",
     },
     template={"length": [None] * 5, "age": [None] * 5},
     reported=(
         Quantity("mean_length", headline=True),
         Quantity("share", "share of the fish in a class", headline=True),
-        Quantity("l_infinity", "the length that the growth curve approaches"),
+        Quantity("growth_k", headline=True),
+        Quantity("l_infinity", "the length that the growth curve approaches", headline=True),
+        Quantity("mortality", headline=True),
+        Quantity("phi_prime", "growth performance, log10(K L-infinity^2)"),
+        Quantity("seasonal_amplitude", "0 for steady growth, and 1 if it stops once a year"),
+        *(Quantity(name, is_nuisance=True) for name in series.NUISANCES),
     ),
     tidy=data.tidy,
-    prepare=data.prepare,
-    build=Deferred(f"{__name__}.model", "build"),
-    likelihood=posterior.likelihood,
-    quantities=posterior.quantities,
-    predict=posterior.predict,
-    review=review.review,
-    describe=report.describe,
+    prepare=_prepare,
+    build=_by_layout("model", "build"),
+    likelihood=_by_layout("posterior", "likelihood"),
+    quantities=_by_layout("posterior", "quantities"),
+    predict=wraps(posterior.predict)(_by_layout("posterior", "predict")),
+    review=_by_layout("review", "review"),
+    describe=_by_layout("report", "describe"),
     simulate=simulate.simulate,
-    sampling=sampling.sampling,
+    sampling=_by_layout("sampling", "sampling"),
+    shortlist=lambda frame, given: {"means": ("moving",)} if "time" in frame else {},
 )

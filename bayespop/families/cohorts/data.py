@@ -11,6 +11,7 @@ from bayespop.base.errors import counted
 from bayespop.core.prepared import Prepared
 from bayespop.core.priors import Parameter, Prior, gamma, lognormal
 from bayespop.families.cohorts.binning import MOST_FISH, Bins, ages_in, bins_of, fish_of
+from bayespop.tables.seasons import dates_as_years
 from bayespop.tables.table import Table
 
 MOST_CLASSES, _MOST_YEARS = 8, 100
@@ -39,6 +40,7 @@ class Data(Prepared):
 
 
 def tidy(table: Table) -> Table:
+    table = dates_as_years(table) if "time" in table.frame else table
     frame, aged = table.frame, table.frame.filter(like="aged[")
     if "frequency" in frame and frame["frequency"].sum() > MOST_FISH:
         raise table.error(f"the frequencies add up to over {MOST_FISH:,}. Check them.", "frequency")

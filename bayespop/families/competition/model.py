@@ -94,8 +94,8 @@ def build(data: Data, rows: pd.DataFrame, prior: PriorOf) -> None:
     spread = None
     if data.noise.spread:  # k, sigma or log_sigma
         spread = prior(data.noise.spread)[pm.Data("species_index", species, dims="row")]
-    if "known_error" in rows:
-        spread = pt.sqrt(spread**2 + column(rows, "known_error"))
+        if "known_error" in rows:
+            spread = pt.sqrt(spread**2 + column(rows, "known_error"))
     observe_counts(rows, data.options["noise"], mean, spread, data.limits[species])
 
 

@@ -1,14 +1,13 @@
 """Flocks passing through a stopover site (Sasaki, Hironaka & Nakata 1991)."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
-from functools import wraps
-from importlib import import_module
+from functools import partial, wraps
 from typing import Any
 
 from bayespop.base.errors import counted
 from bayespop.core import clumps, covariates, effort, serial, words
-from bayespop.core.family import Family, Input, Option, Quantity
+from bayespop.core.family import Family, Input, Option, Quantity, by_layout
 from bayespop.core.priors import Parameter
 from bayespop.core.settings import one_positive
 from bayespop.families.migration import (
@@ -28,15 +27,7 @@ def _prepare(table: Table, options: Mapping[str, Any]) -> Surveys:
     return (network if "site" in table.frame else data).prepare(table, options)
 
 
-def _by_layout(module: str, name: str) -> Callable[..., Any]:
-    """This package's function, or for many sites the one of the same name in `network`."""
-
-    def call(surveys: Surveys, *arguments: Any, **keywords: Any) -> Any:
-        package = f"{__name__}.network" if isinstance(surveys, network.Network) else __name__
-        return getattr(import_module(f"{package}.{module}"), name)(surveys, *arguments, **keywords)
-
-    return call
-
+_by_layout = partial(by_layout, __name__, "network", network.Network)
 
 FAMILY = Family(
     name="migration",

@@ -58,7 +58,10 @@ class _Future:
             self.quotas(wanted)[:-1] * self.data.interval,
             np.random.default_rng(self.seed),
         )
-        each = (posterior.projected(*model, self.series, removed, rng) for model in self._models)
+        each = (
+            posterior.projected(data, draws, self.series, removed, rng)
+            for data, draws in self._models
+        )
         return np.concatenate(list(each))
 
     def table(self, wanted: Any) -> pd.DataFrame:

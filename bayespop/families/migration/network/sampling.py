@@ -12,7 +12,7 @@ from pytensor.graph.traversal import get_var_by_name
 from bayespop.backend import shifts
 from bayespop.core.draws import Draws, in_parts
 from bayespop.core.reparameterisation import near_estimate, standardised
-from bayespop.core.sampling import Reparameterisation, Sampling
+from bayespop.core.sampling import Reparameterisation, Sampling, near
 from bayespop.families.migration.network import posterior
 from bayespop.families.migration.network.data import Network, contrasts
 from bayespop.families.migration.network.equations import (
@@ -29,11 +29,11 @@ _USUAL_K = 2
 def sampling(data: Network, model: pm.Model) -> Sampling:
     name, dim = ("series_level", "series") if data.pooled else ("site_level", "site")
     estimate, error = _own_levels(data)
-    near = pm.Data("own_level", estimate, dims=dim), pm.Data("own_error", error, dims=dim)
+    own = pm.Data("own_level", estimate, dims=dim), pm.Data("own_error", error, dims=dim)
     return Sampling(
         modes="known",
         starts=partial(_starts, data),
-        reparameterisations=[*_by_mean_dates(model), near_estimate(name, *near)],
+        reparameterisations=[*_by_mean_dates(model), near_estimate(name, *own)],
         fused={"count": _fused(data, model, model[name])},
         summed_out={"site_step": partial(_steps, data)},
     )
@@ -71,12 +71,7 @@ def _starts(data: Network, prior: Draws, rng: np.random.Generator) -> Draws:
     if data.pooled:
         by_site = pd.Series(level).groupby(data.site_of(data.series)).mean()
         guesses |= {"series_level": level, "site_level": by_site.to_numpy()}
-    starts = {}
-    for name, values in prior.items():
-        low, middle, high = np.quantile(values, [0.25, 0.5, 0.75], axis=0)
-        # A little of the prior's spread starts the chains apart.
-        starts[name] = guesses.get(name, middle) + 0.1 * (values.clip(low, high) - middle)
-    return starts
+    return near(guesses, prior, 0.1)
 
 
 def _times(data: Network) -> np.ndarray:

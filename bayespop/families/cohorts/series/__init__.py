@@ -1,0 +1,1 @@
+"""Length samples through time, with cohorts that move along a growth curve."""
