@@ -19,6 +19,8 @@ def test_a_samples_shares_are_those_of_simulated_animals():
     best = data.curves[0].values
     assert [best[name] for name in truth] == pytest.approx(list(truth.values()), rel=0.05)
     assert equations.swing_of(best) == pytest.approx([-0.6, 0], abs=0.06)
+    alike = dict.fromkeys(("strength", "size", "lateness"), 0 * data.layout.due)
+    best = best | alike | {"tilt": np.zeros(4)}
     seen = data.counts / data.counts.sum(1, keepdims=True)
     assert np.abs((equations.shares(best, data.layout) - seen).cumsum(1)).max() < 0.02
 

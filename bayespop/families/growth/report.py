@@ -76,7 +76,9 @@ def _of_catches(data: Data, draws: Draws) -> list[str]:
         said.append(
             f"The catch{' for each unit of effort' * ('effort' in data.frame)}, over all ages, "
             f"changed by {estimate(trend, lambda x: f'{x:+z.1f}%', ' a year')}, and the "
-            f"probability of a decline is {percent(float((trend < 0).mean()))}."
+            f"probability of a decline is {percent(float((trend < 0).mean()))}. If numbers were "
+            "in fact level, as a catch curve assumes, survival is about "
+            f"{share(np.median(draws['adult_survival'] / (1 + trend / 100)))}."
         )
     if census.gear.unknown:
         why = "" if data.options.get("selectivity") else ", judging by the shape of the catches"

@@ -41,12 +41,14 @@ def _on_rivals(data: Series, draws: Draws) -> str:
 
 
 def _on_modes(data: Series, draws: Draws) -> str:
-    """Whether the youngest cohort that is well caught stands apart from the next."""
+    """Whether the youngest cohort that is well caught stands apart from the next, or is alone."""
     some = thinned(draws, 50)
-    _, mean, sd = (np.median(each, axis=0) for each in equations.cohorts(some, data.layout))
+    numbers, mean, sd = (np.median(each, axis=0) for each in equations.cohorts(some, data.layout))
     gaps = 2 * np.diff(mean) / (sd[:, 1:] + sd[:, :-1])
     caught = mean[:, :-1] > max(np.median(some["half_caught"]), data.edges[0])
-    if (np.where(caught, gaps, 0).max(1) > 2).mean() > 0.25:
+    numbers = numbers[:, :-1] * caught
+    alone = numbers.max(1) > 0.8 * numbers.sum(1)
+    if (alone | (np.where(caught, gaps, 0).max(1) > 2)).mean() > 0.25:
         return ""
     return (
         "The cohorts overlap too much to form modes, so lengths show little more than the ratio of "

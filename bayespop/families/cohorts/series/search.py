@@ -26,7 +26,7 @@ _GAIN = 0.3  # the share of the misfit that a second brood must remove
 
 
 class Curve(NamedTuple):
-    values: dict[str, np.ndarray]  # one draw, without its axis
+    values: dict[str, np.ndarray]  # of the typical cohort
     broods: int
     misfit: float  # like a chi-square, with each prior's square added
     scale: float  # the misfit for each degree of freedom, and at least 1
@@ -95,7 +95,8 @@ class _Misfit:
         freedom = max(int((self.counts > 0).sum()) - self._usual.shape[1], 1)
         broods, curves = round(1 / self.layout.spacing), []
         for misfit, point in points:
-            values = self._named(point)
+            named = self._named(point)
+            values = {name: named[name] for name in (*self.priors, "birth", "swing")}
             # Between these dates, every cohort that can be caught has its slot.
             values["birth"] = ((values["birth"] * broods - 0.25) % 1 + 0.25) / broods
             curves.append(Curve(values, broods, misfit, max(misfit / freedom, 1)))
