@@ -6,6 +6,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 
 import families
+import harvests
 import network
 import peers
 import release
@@ -21,6 +22,7 @@ PARTS = {
     "seasons": seasons,
     "network": network,
     "sites": sites,
+    "harvests": harvests,
 }
 PAGE = Path(__file__).parents[2] / "docs" / "performance.md"
 END = "<!-- to here -->\n"

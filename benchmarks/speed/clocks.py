@@ -46,6 +46,13 @@ def timed(command: list[Any], folder: Path, cache: Path | None = None, source: P
     return Run(seconds, kilobytes / 1024, done.stderr)
 
 
+def warm(command: list[Any], folder: Path, seeds: range) -> list[Run]:
+    """A fit with each seed, made again if it had to compile."""
+    commands = [[*command, "--seed", seed] for seed in seeds]
+    pairs = [(each, timed(each, folder)) for each in commands]
+    return [timed(each, folder) if "compiling" in run.log else run for each, run in pairs]
+
+
 def compared(runs: Sequence[Run], baselines: Sequence[Run]) -> tuple[str, str, str]:
     """The median seconds of each side, and the median and range of the pairs' ratios."""
     ratios = [a.seconds / b.seconds for a, b in zip(runs, baselines, strict=True)]

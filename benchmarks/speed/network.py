@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 import pandas as pd
-from clocks import BAYESPOP, Rows, Run, compared, seconds_of, timed
+from clocks import BAYESPOP, Rows, Run, compared, seconds_of, warm
 
 
 def rows(folder: Path, seeds: range) -> Rows:
@@ -15,20 +15,17 @@ def rows(folder: Path, seeds: range) -> Rows:
     blue = ["--time", "occasion", "--site", "site", "--timing-covariates", "NORTH"]
     records = ["--visits", data / "butterfly_visits.csv", "--time", "DATE", "--count", "COUNT"]
 
-    def warm(*words: object) -> list[Run]:
-        commands = [[*BAYESPOP, "fit", "migration", *words, "--seed", seed] for seed in seeds]
-        runs = [timed(command, folder) for command in commands]
-        pairs = zip(commands, runs, strict=True)
-        return [timed(command, folder) if "compiling" in run.log else run for command, run in pairs]
+    def fitted(*words: object) -> list[Run]:
+        return warm([*BAYESPOP, "fit", "migration", *words], folder, seeds)
 
     def cost(runs: list[Run]) -> tuple[str, str, str]:
         verdicts = ", ".join(run.log.partition("Verdict: ")[2].split()[0] for run in runs)
         return seconds_of(runs), f"{max(run.megabytes for run in runs):,.0f} MB", verdicts
 
     yield "work", "time", "memory", "verdict", "ratio"
-    butterfly = warm(data / "butterfly_records.csv", *records, "--site", "SITE_ID")
+    butterfly = fitted(data / "butterfly_records.csv", *records, "--site", "SITE_ID")
     yield "A butterfly at 140 sites in 5 years, 12,140 visits", *cost(butterfly), ""
-    usual = warm(data / "common_blue.csv", *blue)
+    usual = fitted(data / "common_blue.csv", *blue)
     yield "The common blue at 320 sites, with `NORTH`", *cost(usual), ""
-    large = warm("tenfold.csv", *blue)
+    large = fitted("tenfold.csv", *blue)
     yield "The same sites ten times over", *cost(large), compared(large, usual)[2]

@@ -30,6 +30,7 @@ class Case:
     plant: Callable[[Prepared], Prepared] | None = None  # a deliberate error
     table: Callable[["Case", np.random.Generator], pd.DataFrame] | None = None  # for `simulate`
     columns: Mapping[str, Any] = field(default_factory=dict)  # that are read only if named
+    narrowed: Mapping[str, str] = field(default_factory=dict)  # priors, in place of the pilot's
 
     def simulate(self, rng: np.random.Generator) -> pd.DataFrame:
         if self.table:
@@ -48,12 +49,13 @@ class Case:
             self.model._specification.single(),
         )
         stored = {name: str(p) for name, p in priors_of.priors.items()} if priors_of else None
-        return self.family.bind(table, options, {}, stored)
+        return self.family.bind(table, options, {}, stored and {**stored, **self.narrowed})
 
     @cached_property
     def pilot(self) -> Prepared:
         """One table, which fixes the design and the priors for simulation-based calibration."""
-        return self.prepared(self.simulate(np.random.default_rng(0)))
+        frame = self.simulate(np.random.default_rng(0))
+        return self.prepared(frame, self.prepared(frame))
 
 
 def _each(name: str, labels: Any, values: Any) -> dict[str, float]:
@@ -347,6 +349,14 @@ def _transects(case: Case, rng: np.random.Generator) -> pd.DataFrame:
     return pd.concat(tables, ignore_index=True)
 
 
+def _landings(case: Case, rng: np.random.Generator) -> pd.DataFrame:
+    table = bp.Growth().simulate(seed=int(rng.integers(2**31)), **case.settings)
+    effort = 1 + table["year"] % 3 / 2
+    count = table["count"] * effort * np.where(table["age"] == 1, 0.3, 1)
+    age = table["age"].astype(str).replace("4", "4+")
+    return table[["year"]].assign(age=age, count=count.round(), effort=effort)
+
+
 _PASSING = bp.Migration(curve="normal", flocks=1, counted="passing", serial_noise="no")
 _NIGHTS = np.resize([2, 3, 5], 15)
 
@@ -383,6 +393,23 @@ RANKED = CASES | {
         generate=generators.sites,
         table=_transects,
         columns={"timing_covariates": "north"},
+    ),
+    "catch at age": Case(
+        bp.Growth(catch_error="yes", selectivity=2),
+        "4 ages in 6 years, with effort, a plus group and selection, but no fecundities",
+        {"survival": [0.004, 0.5, 0.5, 0.5], "years": 6},
+        generate=generators.landings,
+        table=_landings,
+    ),
+    "length series": Case(
+        bp.Cohorts(means="moving", broods=1, bin_width=5),
+        "5 samples of 150 fish in a year, with priors narrowed to curves that show modes",
+        {"time": 2021 + np.arange(5) / 4, "fish": 150}
+        | {"growth_k": 0.7, "l_infinity": 100, "mortality": 1.4},
+        generate=generators.length_series,
+        narrowed={"growth_k": "lognormal(-0.36, 0.3)", "l_infinity": "lognormal(4.6, 0.1)"}
+        | {"mortality": "lognormal(0.34, 0.3)", "usual_sd": "lognormal(1.5, 0.2)"}
+        | {"half_caught": "lognormal(2.7, 0.3)", "birth": "normal(0.75, 0.1)"},
     ),
     "free zeros": replace(
         CASES["aggregation"], model=bp.Aggregation(law="taylor", free_zeros="yes")

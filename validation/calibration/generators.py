@@ -15,6 +15,7 @@ from scipy.special import logit
 from bayespop.base.errors import InputError
 from bayespop.core.family import Family
 from bayespop.core.prepared import Prepared
+from bayespop.families.cohorts.series import search
 from bayespop.families.competition import posterior as competition
 from bayespop.families.key_factor import posterior as key_factor
 from bayespop.families.transmission import equations
@@ -127,6 +128,34 @@ def years(pilot: Any, draw: Draw, study: Study) -> Any:
     # The first year's prior is centred on its counts.
     rough = np.vstack([census.rough[0], data.census.rough[1:]])
     return replace(data, census=replace(data.census, rough=rough))
+
+
+def landings(pilot: Any, draw: Draw, study: Study) -> Any:
+    census, survival = pilot.census, draw["sampled_survival"][0]
+    caught = np.r_[draw["selectivity"][0], np.ones(len(survival) - 1)]
+    sd = np.r_[draw["first_year_sd"], draw["later_sd"].repeat(len(survival) - 1)]
+    catches = [census.rough[0] * study.rng.lognormal(0, 1.5, len(survival))]
+    for _ in census.years[1:]:
+        survivors = catches[-1] / caught * survival
+        older = np.r_[survivors[:-2], survivors[-2:].sum()] * caught[1:]
+        young = draw["recruitment"] * catches[-1].sum()
+        catches.append(np.r_[young, older] * study.rng.lognormal(0, sd))
+    draw["numbers"] = np.array(catches)[None]
+    frame = pilot.table.frame.assign(count=study.observed(pilot, draw))
+    data = study.bind(frame.assign(age=frame["age"].map("{:.0f}".format).replace("4", "4+")))
+    if data.census.limit:
+        raise InputError("These would be read as raised catches.")
+    rough = np.vstack([census.rough[0], data.census.rough[1:]])
+    return replace(data, census=replace(data.census, rough=rough))
+
+
+def length_series(pilot: Any, draw: Draw, study: Study) -> Any:
+    """The bins and the numbers measured are the pilot's. The search is made afresh."""
+    counts = study.observed(pilot, draw).astype(int).reshape(pilot.counts.shape)
+    curves = search.best_curves(pilot.layout.time, pilot.edges, counts, 1, pilot.seasonal)
+    rows = pilot.frame.assign(frequency=counts.ravel())
+    observations = replace(pilot.observations, rows=rows)
+    return replace(pilot, observations=observations, counts=counts, curves=curves)
 
 
 def epidemic(pilot: Any, draw: Draw, study: Study) -> Any:
