@@ -65,14 +65,22 @@ def _for(columns: list[Column], sheet: Sheet, request: Request) -> Iterator[Prop
     taken = sheet.among(*request.names.values(), *(c.name for c in request.columns))
     taken += [field for field in sheet.among(*request.choosing) if not field.holds_dates()]
     spare = [f for f in sheet.fields if f.name and (f.place >= 0 or f.titles) and f not in taken]
-    reading, fixed = {}, {}
+    usual = {
+        column.name: each
+        for column, each in product(request.columns, spare)
+        if key(each.name) in column.usual_names and column.name not in request.names
+    }
+    if sum(each.is_numeric() for each in spare) < len(columns) + len(usual):
+        usual = {}
+    spare = [each for each in spare if each not in usual.values()]
+    reading, fixed = {}, {name: each.name for name, each in usual.items()}
     counts = next((column for column in columns if column.response), None)
     stem, series = _numbered_headers(spare)
     by_name = stem in {key(request.reading.across or ""), *(c.name for c in request.columns)}
     if counts and series:
         wide = {counts.name: f"{series[0].name}..{series[-1].name}"}
         if by_name:  # as age1, age2 and age3
-            fixed, reading = wide, {"across": request.reading.across or stem}
+            fixed, reading = fixed | wide, {"across": request.reading.across or stem}
             columns = [c for c in columns if c is not counts and c.name != stem]
             spare = [f for f in spare if f not in series]
         elif columns == [counts]:
@@ -83,7 +91,7 @@ def _for(columns: list[Column], sheet: Sheet, request: Request) -> Iterator[Prop
     plain = sum(c.kind not in ("time", "label") for c in columns) < 2 and not any(
         c.many for c in columns
     )
-    sure = unasked and plain and all(only for _, only in options)
+    sure = unasked and plain and not usual and all(only for _, only in options)
     for chosen in islice(product(*(names for names, _ in options)), 200):
         if len(set(chosen)) == len(chosen) and (chosen or fixed):
             names = dict(zip((column.name for column in columns), chosen, strict=True))
@@ -117,7 +125,8 @@ def _candidates(column: Column, spare: list[Field], request: Request) -> tuple[l
         names, only = names or [f.name for f in numeric], len(names) == 1
     else:
         likely = [f for f in numeric if not _NO_COUNTS.fullmatch(key(f.name)) and f not in timed]
-        likely = [f for f in likely if column.predictor or not (f.titles or _counts_up(f))]
+        in_order = column.predictor or column.kind == "length"  # as bins are
+        likely = [f for f in likely if in_order or not (f.titles or _counts_up(f))]
         names = [f.name for f in sorted(likely or numeric, key=lambda f: not f.titles)]
         if column.many:
             stages = [name for name in names if not is_total(name)]

@@ -35,6 +35,7 @@ class Column:
     adds: bool | None = None  # whether --sum-by adds it up; by default, if it is `counted`
     mean_over: str = ""  # for a mean that --sum-by averages, the column of its weights, if given
     within: str = ""  # the label inside which the `many` species affect each other
+    usual_names: tuple[str, ...] = ()  # headers that a proposed command gives this part
     mixed: bool = False  # a column of this label is read as numbers if it mostly holds them
     only_if_named: bool = False  # a header of this name is not enough; its flag must be given
 

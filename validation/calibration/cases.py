@@ -409,7 +409,7 @@ RANKED = CASES | {
         generate=generators.length_series,
         narrowed={"growth_k": "lognormal(-0.36, 0.3)", "l_infinity": "lognormal(4.6, 0.1)"}
         | {"mortality": "lognormal(0.34, 0.3)", "usual_sd": "lognormal(1.5, 0.2)"}
-        | {"half_caught": "lognormal(2.7, 0.3)", "birth": "normal(0.75, 0.1)"},
+        | {"half_caught": "normal(15, 4)", "birth": "normal(0.75, 0.1)"},
     ),
     "free zeros": replace(
         CASES["aggregation"], model=bp.Aggregation(law="taylor", free_zeros="yes")

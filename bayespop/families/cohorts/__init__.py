@@ -29,7 +29,14 @@ FAMILY = Family(
     question="Which age classes do the lengths hold, and what share is in each?",
     columns=(
         Column("length", "length", "a fish's length, or a bin's", response=True, upper="upper"),
-        Column("frequency", "count", "the fish in that bin", required=False, response=True),
+        Column(
+            "frequency",
+            "count",
+            "the fish in that bin",
+            required=False,
+            response=True,
+            usual_names=("count", "freq", "n", "number"),
+        ),
         Column("upper", "length", "a bin's upper edge, if length is its lower", required=False),
         Column("age", "age", "the age; blank if not aged", required=False, gaps=True),
         Column(

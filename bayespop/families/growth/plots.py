@@ -18,13 +18,16 @@ from bayespop.families.growth.posterior import classes
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_MOST_AGES = 12  # panels
+
 
 def plots(data: Data, draws: Draws, projection: pd.DataFrame | None) -> dict[str, Plot]:
     census, some = data.census, thinned(draws, 1000)
+    is_cut = data.yearly and len(data.ages) > _MOST_AGES
     figures = {
         "fit": Plot(
-            f"The catch{' at the mean effort' * ('effort' in data.frame)}, and its expected value "
-            "with a 95% interval.",
+            f"The catch{' at the mean effort' * ('effort' in data.frame)}, and a 95% band for its "
+            "expected value." + f" Only the first {_MOST_AGES} ages are shown." * is_cut,
             partial(_catch, data, some),
         )
     }
@@ -64,7 +67,7 @@ def _catch(data: Data, draws: Draws, figure: "Figure") -> None:
         axes.set(xlabel="Age", ylabel=data.subject, ylim=(0, None), xticks=data.ages)
         axes.margins(x=0.15)
         return
-    years, shown = np.array(data.census.years), data.ages[:12]
+    years, shown = np.array(data.census.years), data.ages[:_MOST_AGES]
     columns = min(len(shown), 3)
     figure.set_size_inches(9, 0.5 + 2.2 * math.ceil(len(shown) / columns))
     for i, age in enumerate(shown):
@@ -79,7 +82,7 @@ def _catch(data: Data, draws: Draws, figure: "Figure") -> None:
         axes.locator_params(axis="x", nbins=4, integer=True)
         style.plain_numbers(axes.yaxis)
     figure.supxlabel("Year")
-    figure.supylabel(data.subject)
+    figure.supylabel("Catch" if ".." in data.subject else data.subject)
 
 
 def _survival(data: Data, draws: Draws, figure: "Figure") -> None:

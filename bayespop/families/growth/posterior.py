@@ -57,15 +57,19 @@ def quantities(data: Data, draws: Draws) -> Quantities:
     return derived | {"survival": (("from_age",), draws["sampled_survival"])} | own
 
 
+def trend_over(years: np.ndarray, draws: Draws) -> np.ndarray:
+    """That of the whole catch, in percent a year."""
+    caught = (draws["numbers"].sum(-1) * draws.get("catch_factor", 1))[:, years]
+    return trends.percent_a_year(years, np.log(caught), _USUAL_SD, np.random.default_rng(0))
+
+
 def _of_catches(data: Data, draws: Draws) -> Quantities:
     census, derived = data.census, {}
     if data.has_catch_curve:
         adults = draws["sampled_survival"][:, census.gear.partial - len(data.later_ages) :]
         derived["adult_survival"] = equations.adult_survival(adults, census.plus)
     if len(sampled := np.unique(data.frame["group"])) > 2 and not census.fecund:
-        caught = (draws["numbers"].sum(-1) * draws.get("catch_factor", 1))[:, sampled]
-        rng = np.random.default_rng(0)
-        derived["abundance_trend"] = trends.percent_a_year(sampled, np.log(caught), _USUAL_SD, rng)
+        derived["abundance_trend"] = trend_over(sampled, draws)
     each: Quantities = {name: ((), values) for name, values in derived.items()}
     if census.gear.unknown:
         each["selectivity"] = ("young_age",), draws["selectivity"]

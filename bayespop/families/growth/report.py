@@ -8,7 +8,7 @@ from bayespop.base.messages import estimate, estimates, percent, rounded, share
 from bayespop.core.blend import Blend
 from bayespop.core.description import Description
 from bayespop.core.draws import Draws
-from bayespop.families.growth import forecast
+from bayespop.families.growth import forecast, posterior
 from bayespop.families.growth.data import Data
 from bayespop.families.growth.plots import plots
 
@@ -68,22 +68,27 @@ def _of_catches(data: Data, draws: Draws) -> list[str]:
     if "adult_survival" in draws:
         survival = draws["adult_survival"]
         said.append(
-            f"From age {full}, {estimate(survival, share)} survive each year, after both harvest "
-            f"and other deaths. That is a total mortality Z of {estimate(-np.log(survival))}."
+            f"From age {full}, {estimate(survival, share)} survive a typical year, after both "
+            "harvest and other deaths. That is a total mortality Z of "
+            f"{estimate(-np.log(survival))}."
+        )
+    if "adult_survival" in draws and data.yearly and not census.bins:
+        said[-1] += (
+            " A catch curve of all years together, which takes numbers to have been level, gives "
+            f"{share(_catch_curve(data))}."
         )
     if "abundance_trend" in draws:
         trend = draws["abundance_trend"]
         said.append(
             f"The catch{' for each unit of effort' * ('effort' in data.frame)}, over all ages, "
-            f"changed by {estimate(trend, lambda x: f'{x:+z.1f}%', ' a year')}, and the "
-            f"probability of a decline is {percent(float((trend < 0).mean()))}. If numbers were "
-            "in fact level, as a catch curve assumes, survival is about "
-            f"{share(np.median(draws['adult_survival'] / (1 + trend / 100)))}."
+            f"changed by {estimate(trend, _change, ' a year')}, and the "
+            f"probability of a decline is {percent(float((trend < 0).mean()))}."
+            + _lately(data, draws)
         )
     if census.gear.unknown:
         why = "" if data.options.get("selectivity") else ", judging by the shape of the catches"
         said.append(
-            f"Ages below {full} were taken as caught only in part{why}, so their own survival is "
+            f"Ages below {full} may be caught less readily{why}, so their own survival is "
             "not known. --selectivity sets the first age that is fully caught."
         )
     if not census.fecund:
@@ -93,6 +98,31 @@ def _of_catches(data: Data, draws: Draws) -> list[str]:
             + ("." if data.yearly else ", and samples of successive years.")
         )
     return said
+
+
+def _change(percentage: float) -> str:
+    return f"{percentage:+z.1f}%"
+
+
+def _catch_curve(data: Data) -> float:
+    """Chapman and Robson's estimate, from the fully caught ages."""
+    by_age = data.frame.groupby("age")["count"].sum().loc[data.ages[data.census.gear.partial] :]
+    years_lived = by_age @ (by_age.index - by_age.index[0])
+    return float(years_lived / (years_lived + by_age.sum() - data.census.plus * by_age.iloc[-1]))
+
+
+def _lately(data: Data, draws: Draws) -> str:
+    """The trend over the later half of a long series, if it is clearly another."""
+    sampled = np.unique(data.frame["group"])
+    if len(later := sampled[len(sampled) // 2 :]) < 8:
+        return ""
+    trend = posterior.trend_over(later, draws)
+    if 0.025 < (trend < np.median(draws["abundance_trend"])).mean() < 0.975:
+        return ""
+    return (
+        f" It was not steady: from {data.census.years[later[0]]} on, it changed by "
+        f"{estimate(trend, _change, ' a year')}."
+    )
 
 
 def _tables(data: Data, draws: Draws, projection: pd.DataFrame) -> dict[str, pd.DataFrame]:

@@ -1,5 +1,7 @@
 """One species, counted through the years and perhaps harvested."""
 
+from dataclasses import replace
+
 from bayespop.core import covariates, harvest
 from bayespop.core.family import Deferred, Family, Option, Quantity
 from bayespop.core.priors import Parameter
@@ -12,7 +14,7 @@ FAMILY = Family(
     columns=(
         Column("time", "time", "the year, date or time of each row"),
         Column("count", "amount", "a census or an index; blank if missed", gaps=True, adds=True),
-        harvest.REMOVED,
+        replace(harvest.REMOVED, usual_names=("catch", "landings", "harvest", "cull", "culled")),
         Column("se", "amount", "the standard error of the count", False, gaps=True),
         Column("series", "label", "the area, if there are several populations", required=False),
         covariates.column("covariates", "what acts on growth until the next row, such as rain"),

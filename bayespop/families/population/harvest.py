@@ -108,6 +108,7 @@ def analyse(
     else:
         levels = harvest.even_levels(largest(0.9) or np.median(unharvested[:, 0]) / 10, 12)
         shown = np.unique([0, most or levels[1], levels[len(levels) // 2 + 1]])
+        told = np.array([0, most or levels[1]])
     tables = {level: table(level) for level in {*levels, *shown}}
     outcomes = pd.DataFrame([tables[level].iloc[-1] for level in levels]).assign(harvest=levels)
     forecast = pd.concat([tables[level].assign(quota=level) for level in levels], ignore_index=True)
@@ -121,8 +122,13 @@ def analyse(
         )
 
     sentences = [_advice(future, named, assurance, most, base)]
+    if most and (lasting := _equilibria(future, np.array([most]))["p_exists"]).lt(0.5).any():
+        sentences.append(
+            f"That much cannot go on: the probability that it is sustainable is "
+            f"{percent(lasting[0])}. It is safe only until then, as it runs the population down."
+        )
     each = f"a {data.unit}"
-    sentences += [outlook(f"At {x:,.10g} {each}", x) for x in (shown if asked else shown[:2])]
+    sentences += [outlook(f"At {x:,.10g} {each}", x) for x in (shown if asked else told)]
     if schedule is not None:
         changes, quotas = harvest.changes_of(schedule, future.times[0])
         latest = np.searchsorted(changes, future.times + 1e-9, side="right")

@@ -39,9 +39,11 @@ def _answer(data: Data, blend: Blend) -> list[str]:
     said.append(_growth(data, draws) + _on_crowding(data, blend))
     for words, shift in data.covariates.contrasts(np.log(draws.get("effect", np.ones(1)))):
         change = estimate(np.expm1(shift), lambda x: f"{x:+.1%}")
+        higher = float((shift > 0).mean())
         said.append(
             f"Numbers a {data.unit} later change by {change} {words}; the probability that they "
-            f"are higher is {percent(float((shift > 0).mean()))}."
+            f"are higher is {percent(higher)}"
+            + (", so these counts do not show which way it acts." if 0.1 < higher < 0.9 else ".")
         )
     return [*said, _assumed(data)]
 
@@ -72,8 +74,8 @@ def _of_series(data: Data, draws: Draws, s: int) -> list[str]:
         advice = "At this level it would probably fall even with no removal."
     if (recent := _recent_removal(times)) > 0:
         advice += (
-            f" The latest removals, {rounded(recent)}{each}, are more than that with probability "
-            f"{percent(float((recent > steady).mean()))}."
+            f" The mean of the last three removals, {rounded(recent)}{each}, is more than that "
+            f"with probability {percent(float((recent > steady).mean()))}."
         )
     if data.crowded:
         advice += (

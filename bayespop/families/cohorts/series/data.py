@@ -143,6 +143,10 @@ def _default_priors(
     edges: np.ndarray, counts: np.ndarray, best: Curve, options: Mapping[str, Any]
 ) -> dict[str, Prior]:
     priors = {name: lognormal(*each) for name, each in search.usual(edges, counts).items()}
+    # Gear that took only the large would let the many small ones caught stand for any number.
+    middle = (edges[1:] + edges[:-1]) / 2
+    low, tenth = np.quantile(middle, [0.01, 0.1], weights=counts.sum(0), method="inverted_cdf")
+    priors["half_caught"] = normal(float(low), float(max(0.4 * low, (tenth - low) / 2)))
     # A year later is the same curve, so only this is centred on the search.
     priors["birth"] = normal(float(best.values["birth"]), 0.4 / best.broods)
     if options["seasonal"] == "yes":

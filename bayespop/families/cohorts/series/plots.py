@@ -41,8 +41,9 @@ def _histograms(data: Series, draws: Draws, figure: "Figure") -> None:
     grid = np.linspace(layout.time[0], layout.time[-1] + room, 200)
     born = layout.due + draws["birth"][:, None] + draws["lateness"]
     means = equations.mean_length(draws, grid, born[..., None]) * np.exp(draws["size"])[..., None]
-    caught = np.bincount(layout.cohort.ravel(), equations.cohorts(draws, layout)[0].mean(0).ravel())
-    for cohort in np.flatnonzero(caught > 1e-3 * caught.max()):
+    numbers, mean, _ = (np.median(each, axis=0) for each in equations.cohorts(draws, layout))
+    numbers = numbers * (mean > data.edges[0])
+    for cohort in np.unique(layout.cohort[numbers > 0.02 * numbers.sum(1, keepdims=True)]):
         style.curve(axes, grid + data.origin, means[:, cohort], style.DATA)
     axes.set(xlabel="Year", ylabel=data.table.headers["length"], ylim=(0, data.edges[-1]))
     axes.xaxis.set_major_formatter(lambda value, position: f"{value:.10g}")

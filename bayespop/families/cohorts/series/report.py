@@ -48,7 +48,7 @@ def _seasons(draws: Draws) -> str:
     swing = draws["swing"]
     mean, amplitude = swing.mean(0), estimate(draws["seasonal_amplitude"], lambda x: f"{x:.2f}")
     if mean @ np.linalg.solve(np.cov(swing.T), mean) < _SEASONAL:
-        return "Growth does not clearly change with the season, but the intervals allow for that."
+        return "The samples do not settle whether growth is seasonal; the intervals allow for both."
     slowest = 1 + 365 * (np.arctan2(mean[1], mean[0]) / (2 * np.pi) + 0.5)
     return (
         f"Growth is seasonal, and slowest around {day_name(slowest, None)}. The amplitude is "

@@ -6,7 +6,7 @@ from bayespop.base.messages import Message, rounded
 from bayespop.core import checks
 from bayespop.core.description import Review
 from bayespop.core.draws import Draws, thinned
-from bayespop.families.cohorts.series import equations
+from bayespop.families.cohorts.series import equations, search
 from bayespop.families.cohorts.series.data import Series
 
 _CLOSE = 6  # a gap in misfit, which leaves the rival odds of 1 to 20
@@ -14,6 +14,7 @@ _CLOSE = 6  # a gap in misfit, which leaves the rival odds of 1 to 20
 
 def review(data: Series, draws: Draws) -> Review:
     warnings = [_on_rivals(data, draws), _on_modes(data, draws), _on_limit(data, draws)]
+    warnings.append(_on_speed(data, draws))
     notes = [data.note]
     if "age" in data.table.frame or data.table.labels("aged"):
         notes.append("The ages were not used: with --time, only lengths are.")
@@ -63,4 +64,14 @@ def _on_limit(data: Series, draws: Draws) -> str:
     return (
         f"L-infinity lies far beyond the longest animal ({rounded(longest)}), so it and K are "
         "extrapolated. Use the curve only within the lengths seen."
+    )
+
+
+def _on_speed(data: Series, draws: Draws) -> str:
+    if np.quantile(draws["growth_k"], 0.1) < search.FASTEST or "growth_k" in data.replaced:
+        return ""
+    fix = "" if data.seasonal else "leave out --seasonal no, or "
+    return (
+        f"K is above {search.FASTEST}, which few animals reach. A pause in growth can look like "
+        f"early full size: {fix}say what is known with --prior l_infinity=LOW..HIGH."
     )

@@ -17,7 +17,8 @@ from bayespop.families.cohorts.series.equations import Layout
 
 SWING_SD = 0.7
 _YEARS = 8
-_K = np.geomspace(0.1, 4, 10)
+FASTEST = 4
+_K = np.geomspace(0.1, FASTEST, 10)
 _SWINGS = [(0, 0), (0.9, 0), (0, 0.9), (-0.9, 0), (0, -0.9)]
 _WORTH = 300  # animals in a sample, beyond which more add no weight
 _BIRTH = 8  # its place in a point
