@@ -1,9 +1,10 @@
-"""Write the saved fits in tests/format_*/ that are missing, or only those of the families named.
+"""Write the saved fits in tests/format_*/ that are missing, or only those named.
 
-    python scripts/make_format_fixtures.py [FAMILY ...]
+    python scripts/make_format_fixtures.py [NAME ...]
 
 A released fixture stands for users' files, so this never replaces one. Each is a real fit to
-simulated data, thinned to a few draws, and uses the richest layout of its family.
+simulated data, thinned to a few draws. A family has one of its richest layout, and one for each
+further model.
 """
 
 import gzip
@@ -25,6 +26,15 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from stored_fits import contents, folder_of, load
 
 Case = tuple[Model, pd.DataFrame]
+DATA = Path(__file__).parents[1] / "data"
+# Columns that are read only if named.
+NAMED = {
+    "migration-passing": {"time": "date", "count": "salmon", "effort": "hours"},
+    "migration-sites": {"time": "date", "count": "butterflies", "site": "transect"}
+    | {"timing_covariates": "latitude"},
+    "growth-catches": {"effort": "days_fished"},
+    "cohorts-series": {"time": "date", "length": "length_cm", "frequency": "fish"},
+}
 KEPT = 10  # draws a chain
 
 
@@ -120,13 +130,31 @@ def canopy() -> Case:
     return simulated(bp.Canopy(mass=20), width=np.geomspace(15, 35, 8))
 
 
+def migration_passing() -> Case:
+    model = bp.Migration(counted="passing", curve="power", flocks=1, serial_noise="yes")
+    return model, pd.read_csv(DATA / "weir_simulated.csv").iloc[::4]
+
+
+def migration_sites() -> Case:
+    table = pd.read_csv(DATA / "scheme_simulated.csv")
+    return bp.Migration(), table[table["transect"].isin(table["transect"].unique()[:6])]
+
+
+def growth_catches() -> Case:
+    return bp.Growth(), pd.read_csv(DATA / "cod_catches_simulated.csv").head(6)
+
+
+def cohorts_series() -> Case:
+    return bp.Cohorts(), pd.read_csv(DATA / "sardine_lengths_simulated.csv")
+
+
 # Reproduction and stages come after the fits that they take as input.
 CASES: dict[str, Callable[[], Case]] = {
     case.__name__.replace("_", "-"): case
     for case in (
         *(migration, aggregation, occupancy, cohorts, growth, reproduction, transmission),
         *(competition, development, stages, key_factor, experiment, allometry, canopy),
-        population,
+        *(population, migration_passing, migration_sites, growth_catches, cohorts_series),
     )
 }
 
@@ -143,7 +171,7 @@ def thinned(fit: bp.Fit) -> bp.Fit:
 def write(family: str) -> None:
     model, table = CASES[family]()
     about = {"title": f"Simulated {family}", "description": "架空の調査"}
-    fit = thinned(model.fit(table, seed=1, progress=False, **about))
+    fit = thinned(model.fit(table, seed=1, progress=False, **about, **NAMED.get(family, {})))
     sections = [
         f'"{name}": {json.dumps(section, ensure_ascii=False)}'
         for name, section in contents(fit).items()
@@ -160,7 +188,7 @@ def write(family: str) -> None:
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - CASES.keys():
-        sys.exit(f"No case for {', '.join(sorted(unknown))}. The families: {', '.join(CASES)}.")
+        sys.exit(f"No case for {', '.join(sorted(unknown))}. Choose from {', '.join(CASES)}.")
     for family in sys.argv[1:] or CASES:
         if (folder_of(family) / f"{family}.nc.gz").exists():
             print(f"{family}: kept. Delete it first, if it was never released.")

@@ -27,12 +27,15 @@ def assert_holds(found, stored, **tolerance):
         assert found == (pytest.approx(stored, **tolerance) if type(stored) is float else stored)
 
 
-@pytest.mark.parametrize("family", MODELS)
-def test_a_saved_fit_opens_whole(family, tmp_path):
-    fit = load(family)
-    found, stored = contents(fit), json.loads((folder_of(family) / f"{family}.json").read_bytes())
+FURTHER = ["migration-passing", "migration-sites", "growth-catches", "cohorts-series"]
+
+
+@pytest.mark.parametrize("name", [*MODELS, *FURTHER])
+def test_a_saved_fit_opens_whole(name, tmp_path):
+    fit, family = load(name), name if name in MODELS else name.partition("-")[0]
+    found, stored = contents(fit), json.loads((folder_of(name) / f"{name}.json").read_bytes())
     # Growth's projection is simulated, and NumPy may change its random streams.
-    slack = {"abs": 0.01} if family == "growth" else {"rel": 1e-4}
+    slack = {"abs": 0.01} if name == "growth" else {"rel": 1e-4}
     assert_holds(found["prediction"], stored.pop("prediction"), **slack)
     for group, variables in stored.pop("groups").items():
         assert set(variables) <= set(found["groups"][group])
