@@ -30,9 +30,13 @@ def sampling(data: Data, model: Any) -> Sampling:
         steps.append(_beside_survival(data, model))
     if data.yearly and "k" in data.priors:
         steps.append(_along_cohorts(data, model))
-    return Sampling(
-        starts=partial(_starts, data) if data.yearly else None, reparameterisations=steps
-    )
+    starts = partial(_starts, data) if data.yearly else None
+    if data.yearly and data.census.gear.unknown:
+        # The gear's take of the young moves all their numbers together.
+        return Sampling(
+            modes="known", adaptation="low_rank", starts=starts, reparameterisations=steps
+        )
+    return Sampling(starts=starts, reparameterisations=steps)
 
 
 def _beside_survival(data: Data, model: Any) -> Reparameterisation:

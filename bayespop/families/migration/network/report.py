@@ -120,14 +120,11 @@ def _seasons(data: Network, draws: Draws) -> dict[str, pd.DataFrame]:
     columns = {"Season": data.seasons, **_tallies(each, Sites=each["site"].nunique())}
     columns["Index"] = estimates(draws["index_by_season"], ratio)
     columns["Middle"] = dates(draws["passage_50_by_season"])
-    peaks, shares = (
-        {"Season": data.seasons}
-        | {f"{data.wave.title()} {i}": write(draws[name][..., i - 1]) for i in data.flocks}
-        for name, write in {
-            "peak_time_by_season": dates,
-            "share_by_season": partial(estimates, write=share),
-        }.items()
-    )
+    peaks, shares = {"Season": data.seasons}, {"Season": data.seasons}
+    for i in data.flocks:
+        wave = f"{data.wave.title()} {i}"
+        peaks[wave] = dates(draws["peak_time_by_season"][..., i - 1])
+        shares[wave] = estimates(draws["share_by_season"][..., i - 1], share)
     tables = {"Season by season": columns, "Peaks by season": peaks}
     tables |= {"Shares by season": shares} if len(data.flocks) > 1 else {}
     return {caption: pd.DataFrame(table) for caption, table in tables.items()}

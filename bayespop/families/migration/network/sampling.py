@@ -89,8 +89,8 @@ def _fused(data: Network, model: pm.Model, log_level: Any) -> Any:
     waves = Waves(
         *(model[f"{n}_by_season"][:, None] if data.pooled else model[n] for n in Waves._fields)
     )
-    shape = (model[name] for name in ("lean", "background", "length"))
-    heights = curve(pm.Data("times", _times(data)), waves, *shape, pt)
+    times = pm.Data("times", _times(data))
+    heights = curve(times, waves, model["lean"], model["background"], model["length"], pt)
     cells = _cells(data, data.frame)
     lookup = shifts.Lookup.of(cells, data.values)
     [exposure], [log_chances] = (
