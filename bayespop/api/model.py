@@ -195,7 +195,7 @@ class Model:
         run = _run(seed, draws, blend, title, description)
         names, reading = self._reading(columns)
         with offering_command(self._family.name, data, columns):
-            tables = split_table(data, self._family.columns, names, by, **reading)
+            tables = split_table(data, self._specification.columns(names), names, by, **reading)
         with Progress(progress) as shown:
             column, folder = ",".join(map(str, items(by))), Path(out).expanduser()
             batch = Batch(self._specification, column, tables, folder, shown)
@@ -290,7 +290,8 @@ class Model:
     def _read(self, data: Source, given: Mapping[str, Any]) -> Table:
         names, reading = self._reading(given)
         with offering_command(self._family.name, data, given):
-            return self._family.tidy(read_table(data, self._family.columns, names, **reading))
+            columns = self._specification.columns(names)
+            return self._specification.tidy(read_table(data, columns, names, **reading))
 
     def _reading(self, given: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
         """Divide the keywords into the columns' names and how to read the file."""

@@ -108,7 +108,7 @@ def plan(
     units, infested : int
         The n and, to have its density stated, the k of "k of n units infested".
     threshold : float, optional
-        The density per unit above which to treat.
+        The density per unit above which to treat; for a fit with ``out_of``, the share affected.
     margin : float
         Within this share of the threshold, either decision is acceptable.
     miss, false_alarm : float
@@ -148,6 +148,11 @@ def plan(
     if result.failed:
         raise InputError(
             "This fit failed, so a plan from it could not be trusted. Fit again first."
+        )
+    if threshold is not None and threshold * (1 + margin) >= fields.most:
+        raise InputError(
+            "For incidence, --threshold is a share, as 0.2 for 20%, and with --margin it must stay "
+            "below 1. Lower one of them."
         )
     risks = threshold, margin, miss, false_alarm
     request = Request(result, fields, species, precision, assurance, infested, *risks)

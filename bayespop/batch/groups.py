@@ -32,7 +32,7 @@ class GroupFit:
     report: bool
 
     def __call__(self) -> dict[str, bytes]:
-        table = self.specification.family.tidy(self.table)
+        table = self.specification.tidy(self.table)
         result = fit_table(self.specification, table, self.run, Progress(shown=False))
         from bayespop.report.folder import write_folder
 

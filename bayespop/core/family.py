@@ -163,6 +163,8 @@ class Family:
     predict: Callable[..., pd.DataFrame] | None = None
     # (data, model): called within the model, which was built on ``data.frame``.
     sampling: Callable[[Any, Any], Sampling] = lambda data, model: Sampling()
+    # (table, options as given): rearranges a table as the inputs say, before `tidy`.
+    arrange: Callable[[Table, Mapping[str, Any]], Table] = lambda table, given: table
     # Checks and completes a table once, as it is read, whatever the options.
     tidy: Callable[[Table], Table] = lambda table: table
     # (frame, options as given): usual values that suit this table, or keep its search short.
@@ -211,7 +213,7 @@ class Family:
     ) -> Any:
         """Prepare a table, with the priors `given` by the user, and any `stored` with a fit."""
         formerly = {o.name: o.former for o in self.options if o.name not in options}
-        data = self.prepare(table, {**options, **formerly})
+        data = self.prepare(table, {**dict.fromkeys(self.fields), **options, **formerly})
         saved = {key: parse(key, spec, self.parameters) for key, spec in (stored or {}).items()}
         priors, replaced = chosen(saved or data.priors, given, self.parameters)
         return replace(data, priors=priors, replaced=replaced)

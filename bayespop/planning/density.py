@@ -14,7 +14,8 @@ def density_table(fields: Fields, units: int, rng: np.random.Generator) -> pd.Da
     The field's share infested has Jeffreys' posterior, widened for the fit's dispersion by
     counting only the effective number of units. Each draw's curve turns it into a density.
     """
-    log_density = np.linspace(np.log(fields.seen[0]) - 12, np.log(fields.seen[1]) + 12, 500)
+    highest = min(np.log(fields.seen[1]) + 12, np.log(fields.most))
+    log_density = np.linspace(np.log(fields.seen[0]) - 12, highest, 500)
     with np.errstate(over="ignore"):
         curves = np.maximum.accumulate(fields.occupied(np.exp(log_density)), axis=1)
     infested = np.arange(units + 1)
@@ -29,7 +30,10 @@ def density_table(fields: Fields, units: int, rng: np.random.Generator) -> pd.Da
     # With none infested the data set no lower limit, and with all infested no upper one.
     lower[0], upper[-1] = 0, np.inf
     columns = {"density": median, "lower": lower, "upper": upper}
-    steady = {name: np.sort(values.astype(float)) for name, values in columns.items()}
+    steady = {
+        name: np.sort(values.astype(float)).clip(max=fields.most)
+        for name, values in columns.items()
+    }
     return pd.DataFrame(
         {"infested": infested, **steady, "extrapolated": fields.outside(steady["density"])}
     )

@@ -17,18 +17,19 @@ def design(request: Request, units: int, rng: np.random.Generator) -> Tables:
         limits = decision.design(fields, request.ends, (request.false_alarm, request.miss), rng)
         ends = 1 - request.margin, 1 + request.margin
         shares = np.r_[np.linspace(0.1, 2.5, 25).round(2), ends].round(9)
-        curves = decision.performance(fields, limits, request.threshold * np.unique(shares), rng)
+        tried = request.threshold * np.unique(shares)
+        curves = decision.performance(fields, limits, tried[tried < fields.most], rng)
     return Tables(
         sample_sizes(fields, *aim),
         stop_line(fields, *aim) if isinstance(fields, CountedFields) else None,
         density,
-        None if limits is None else _reachable(limits, request.counted),
+        None if limits is None else _reachable(limits, request.most_in_a_unit),
         curves,
         wording.cautions(request, curves),
     )
 
 
-def _reachable(table: pd.DataFrame, counted: bool) -> pd.DataFrame:
+def _reachable(table: pd.DataFrame, most: float) -> pd.DataFrame:
     """Blank the limits that no total can meet."""
-    treat = table["treat"].where(counted | (table["treat"] <= table["units"]))
+    treat = table["treat"].where(table["treat"] <= most * table["units"])
     return table.assign(leave=table["leave"].where(table["leave"] >= 0), treat=treat)

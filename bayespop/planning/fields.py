@@ -1,15 +1,20 @@
 """The fields that a scout may meet, one per posterior draw of an aggregation or occupancy fit."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from bayespop.base.errors import InputError
-from bayespop.core.likelihoods import NegativeBinomial
+from bayespop.base.messages import rounded
+from bayespop.core.draws import Draws
+from bayespop.core.likelihoods import BetaBinomial, NegativeBinomial
 from bayespop.core.result import Result
 from bayespop.families.aggregation import equations as variance_laws
+from bayespop.families.aggregation.incidence import posterior as incidence
+from bayespop.families.aggregation.incidence.data import Incidence
+from bayespop.families.aggregation.incidence.equations import correlation
 from bayespop.families.aggregation.posterior import law_of, off_law, species_number
 from bayespop.families.occupancy import equations as occupancy_laws
 
@@ -19,11 +24,27 @@ class Law(NamedTuple):
     values: dict[str, np.ndarray]  # each (draw, 1)
 
 
+class Words(NamedTuple):
+    measure: str  # what a plan's "density" is
+    meaning: str
+    tally: str  # what a scout adds up
+    at: Callable[[float], str]  # writes one value of the measure in full
+    number: Callable[[float], str]  # and to two figures, in a list or a table
+
+
 @dataclass(frozen=True)
 class Fields:
     laws: Sequence[Law]  # of the blend, best first; their draws follow one another
     rho: np.ndarray  # (draw, 1): the correlation between a field's units, in presence
     seen: tuple[float, float]  # the range of densities behind the fit
+    most: ClassVar[float] = np.inf  # no density reaches this
+    words: ClassVar[Words] = Words(
+        "density",
+        "Densities are individuals per unit.",
+        "infested units",
+        lambda value: f"{float(f'{value:.6g}'):,.10g} per unit",
+        lambda value: rounded(value, 2),
+    )
 
     def outside(self, density: np.ndarray | float) -> np.ndarray:
         return np.asarray((density < self.seen[0]) | (density > self.seen[1]))
@@ -47,6 +68,9 @@ class CountedFields(Fields):
     Among a law's values, ``own`` is each field's variance relative to the law's.
     """
 
+    size: float = 1  # a unit's expected count, at a density of 1
+    words: ClassVar[Words] = Fields.words._replace(tally="individuals")
+
     def excess(self, density: np.ndarray | float) -> np.ndarray:
         """Variance / mean - 1, as (draw, density). A plan never relies on less than random."""
         return np.vstack([_excess(law, density) for law in self.laws])
@@ -65,6 +89,37 @@ class CountedFields(Fields):
         k = variance_laws.shape(density, self.excess(density))
         total = NegativeBinomial(np.full((len(k), n), size * density), size * k)
         return np.asarray(total.draw(rng))
+
+
+@dataclass(frozen=True)
+class AffectedFields(CountedFields):
+    """Fields in which each unit has `size` members. Their density is the share affected."""
+
+    most: ClassVar[float] = 1
+    words: ClassVar[Words] = Words(
+        "incidence",
+        "Incidence is the share affected.",
+        "those affected",
+        lambda value: f"{100 * value:.3g}%",
+        lambda value: f"{100 * value:.2g}%" if value < 0.995 else "100%",
+    )
+
+    def _units(self, density: np.ndarray | float, units: int = 1) -> BetaBinomial:
+        """The total of so many, as a beta-binomial of the same variance."""
+        p = np.clip(density, 1e-9, 1 - 1e-9)
+        rho = np.vstack([correlation(*law, p, self.size) for law in self.laws])
+        n = round(units * self.size)
+        return BetaBinomial(n * p + 0 * rho, rho * (self.size - 1) / (n - 1), trials=n)
+
+    def excess(self, density: np.ndarray | float) -> np.ndarray:
+        unit = self._units(density)
+        return np.asarray(unit.variance() / unit.mean - 1)
+
+    def occupied(self, density: np.ndarray | float) -> np.ndarray:
+        return np.asarray(-np.expm1(self._units(density).log_density(np.zeros(1))))
+
+    def batches(self, density: float, size: int, n: int, rng: np.random.Generator) -> np.ndarray:
+        return np.asarray(self._units(np.full(n, density), size).draw(rng))
 
 
 def _excess(law: Law, density: np.ndarray | float) -> np.ndarray:
@@ -87,6 +142,8 @@ def fields_of(result: Result, species: object, rng: np.random.Generator) -> Fiel
         raise InputError(
             f"This is a {result.family.name} fit. A plan needs an aggregation or occupancy fit."
         )
+    if isinstance(data, Incidence):
+        return _affected(data, shares, species, rng)
     kind, samples = species_number(data, species), data.samples
     means = samples["mean"][(samples["kind"] == kind) & samples["usable"]]
     if means.empty:
@@ -98,3 +155,19 @@ def fields_of(result: Result, species: object, rng: np.random.Generator) -> Fiel
         laws.append(Law(each.law, values | {"own": off_law(scatter, rng)}))
     rho = np.vstack([np.zeros_like(law.values["own"]) for law in laws])
     return CountedFields(laws, rho, (means.min(), means.max()))
+
+
+def _affected(
+    data: Incidence, shares: list[tuple[Any, Draws]], species: object, rng: np.random.Generator
+) -> AffectedFields:
+    if species is not None:
+        raise InputError("A fit with --out-of is of one species. Leave out --species.")
+    laws = [
+        Law("beta-binomial", {"rho": 0 * draws["incidence"][:, None]})
+        if each.law == "binomial"
+        else Law(each.law, incidence.of_new_samples(each, draws, rng))
+        for each, draws in shares
+    ]
+    seen = data.samples["share"][data.samples["usable"]]
+    rho = np.zeros((sum(len(draws["incidence"]) for _, draws in shares), 1))
+    return AffectedFields(laws, rho, (seen.min(), seen.max()), data.size)

@@ -21,8 +21,9 @@ def densities(seen: tuple[float, float]) -> np.ndarray:
 def sample_sizes(fields: Fields, precision: float, assurance: float) -> pd.DataFrame:
     """The units needed at each density; infinite where presence alone cannot do it."""
     density = densities(fields.seen)
+    density = density[density < fields.most]
     if isinstance(fields, CountedFields):
-        needed = (1 + fields.excess(density)) / (density * precision**2)
+        needed = (1 + fields.excess(density)) / (fields.size * density * precision**2)
     else:
         needed = _by_presence(fields, density, precision)
     levels = {"units": assurance, "lower": 0.025, "median": 0.5, "upper": 0.975}
@@ -46,7 +47,7 @@ def _by_presence(fields: Fields, density: np.ndarray, precision: float) -> np.nd
 
 
 def _densest(fields: Fields, precision: float) -> float:
-    return float(10 * max(fields.seen[1], precision**-2))
+    return float(min(10 * max(fields.seen[1], precision**-2), 0.999 * fields.most))
 
 
 def harder_when_denser(fields: CountedFields, precision: float, assurance: float) -> bool:
@@ -62,7 +63,9 @@ def stop_line(fields: CountedFields, precision: float, assurance: float) -> pd.D
     It solves (variance / mean) / total = precision^2 at the mean total / units. That is Green's
     line under Taylor's law and Kuno's under Iwao's.
     """
-    density = np.geomspace(precision**-2 / _CHECKS[-1] / 2, _densest(fields, precision), 500)
+    densest = _densest(fields, precision)
+    least = min(precision**-2 / _CHECKS[-1] / 2 / fields.size, densest / 2)
+    density = np.geomspace(least, densest, 500)
     seen = density <= fields.seen[1]
     levels = {"total": assurance, "lower": 0.025, "median": 0.5, "upper": 0.975}
     ratios = 1 + np.quantile(fields.excess(density), list(levels.values()), axis=0)
@@ -71,9 +74,9 @@ def stop_line(fields: CountedFields, precision: float, assurance: float) -> pd.D
     for name, ratio in zip(levels, ratios, strict=True):
         # With b above 2 a denser field needs more units, so a total must do for all above it,
         # though within the fit's densities only for those.
-        each = ratio / (density * precision**2)
+        each = ratio / (fields.size * density * precision**2)
         parts = [np.maximum.accumulate(each[part][::-1])[::-1] for part in (seen, ~seen)]
         needed = np.minimum.accumulate(np.concatenate(parts))[::-1]
         at = np.interp(np.log(units), np.log(needed), np.log(density[::-1]), left=np.inf)
-        columns[name] = np.ceil(units * np.exp(at) - 1e-6)
+        columns[name] = np.ceil(units * fields.size * np.exp(at) - 1e-6)
     return pd.DataFrame({"units": units, **columns})

@@ -26,6 +26,16 @@ class Request:
         return isinstance(self.fields, CountedFields)
 
     @property
+    def most_in_a_unit(self) -> float:
+        """That a scout can record."""
+        return self.fields.most * self.fields.size if isinstance(self.fields, CountedFields) else 1
+
+    @property
+    def unit(self) -> str:
+        """What "units" are, if that needs saying."""
+        return "units" if self.fields.most > 1 else f"units of {self.most_in_a_unit:g}"
+
+    @property
     def ends(self) -> tuple[float, float]:
         """The densities at which the two risks hold."""
         assert self.threshold is not None

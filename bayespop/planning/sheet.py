@@ -32,14 +32,14 @@ def _starred(texts: Any, frame: pd.DataFrame) -> list[str]:
 
 def _blocks(request: Request, plan: Tables) -> list[tuple[str, str, pd.DataFrame]]:
     """Each table of the field sheet, with its heading and how to use it."""
-    blocks = []
+    blocks, fields, words = [], request.fields, request.fields.words
+    measure = words.measure.capitalize()
     aim = f"a standard error of {100 * request.precision:g}% of the mean"
     if (table := plan.decision) is not None:
-        tally = "individuals" if request.counted else "infested units"
         names = {"units": "Units", "leave": "Leave if at most", "treat": "Treat if at least"}
         how = (
-            f"The threshold is {request.threshold:,g} per unit. Keep a running total of {tally}, "
-            "and check it at each row. Between the limits, go on."
+            f"The threshold is {words.at(request.threshold or 0)}. Keep a running total of "
+            f"{words.tally}, and check it at each row. Between the limits, go on."
         )
         blocks.append(("Treat or not?", how, table.map(_whole).rename(columns=names)))
     if (line := plan.stop_line) is not None:
@@ -48,16 +48,17 @@ def _blocks(request: Request, plan: Tables) -> list[tuple[str, str, pd.DataFrame
         columns = {"Units": line["units"].map(_whole), "Total": line["total"].map(_whole)}
         blocks.append(("When to stop counting", how, pd.DataFrame(columns)))
     sizes = plan.sample_size
-    how = f"The units to inspect for {aim}, {'counting all' if request.counted else 'by presence'}."
-    density = _starred((f"{value:,g}" for value in sizes["density"]), sizes)
-    table = pd.DataFrame({"Density": density, "Units": sizes["units"].map(_whole)})
+    way = "counting all" if request.counted else "by presence"
+    how = f"The {request.unit} to inspect for {aim}, {way}."
+    density = _starred((wording.brief(fields, value) for value in sizes["density"]), sizes)
+    table = pd.DataFrame({measure: density, "Units": sizes["units"].map(_whole)})
     blocks.append(("How many units?", how, table))
     units = len(plan.density) - 1
     rows = plan.density.iloc[np.unique(np.linspace(0, units, _MOST_ROWS).round().astype(int))]
-    density = _starred((wording.interval(row) for _, row in rows.iterrows()), rows)
-    table = pd.DataFrame({"Infested": rows["infested"], "Density (95% interval)": density})
-    how = f"Inspect {units:,} units, and note only whether each is infested."
-    return [*blocks, ("Density from presence", how, table)]
+    density = _starred((wording.interval(row, fields) for _, row in rows.iterrows()), rows)
+    table = pd.DataFrame({"Infested": rows["infested"], f"{measure} (95% interval)": density})
+    how = f"Inspect {units:,} {request.unit}, and note only whether each is infested."
+    return [*blocks, (f"{measure} from presence", how, table)]
 
 
 def page(request: Request, plan: Tables) -> str:
@@ -112,9 +113,13 @@ def _ribbon(axes: Any, x: pd.Series, table: pd.DataFrame, line: str, label: str)
     axes.plot(x, finite[line], "o-", color=style.INK, markersize=2.5, label=label)
 
 
+def _axis(request: Request) -> str:
+    return "Density per unit" if request.fields.most > 1 else "Incidence"
+
+
 def _sizes(request: Request, plan: Tables, axes: Any) -> None:
     _ribbon(axes, plan.sample_size["density"], plan.sample_size, "units", "Plan")
-    axes.set(title="Sample size", xlabel="Density per unit", ylabel="Units")
+    axes.set(title="Sample size", xlabel=_axis(request), ylabel="Units")
     style.log_axis(axes, "xy")
 
 
@@ -129,7 +134,7 @@ def _density(request: Request, plan: Tables, axes: Any) -> None:
     table = plan.density.iloc[1:-1] if len(plan.density) > 3 else plan.density
     _ribbon(axes, table["infested"], table, "density", "Estimate")
     infested = f"Infested of {len(plan.density) - 1:,}"
-    axes.set(title="Density from presence", xlabel=infested, ylabel="Density per unit")
+    axes.set(title="From presence", xlabel=infested, ylabel=_axis(request))
     style.log_axis(axes, "y")
 
 
@@ -149,7 +154,13 @@ def _against_density(
     axes.axvspan(*request.ends, color=style.WIDE_BAND, linewidth=0)
     axes.axvline(request.threshold, color=style.GREY, linewidth=0.8)
     axes.plot(plan.performance["density"], plan.performance[column], color=style.INK)
-    axes.set(title=title, xlabel="True density", ylabel=name, xlim=(0, None), ylim=(0, None))
+    axes.set(
+        title=title,
+        xlabel=f"True {request.fields.words.measure}",
+        ylabel=name,
+        xlim=(0, None),
+        ylim=(0, None),
+    )
 
 
 def _leaving(request: Request, plan: Tables, axes: Any) -> None:

@@ -1,13 +1,11 @@
 """A plan in words."""
 
-import math
-
 import numpy as np
 import pandas as pd
 
 from bayespop.base.messages import percent, rounded
 from bayespop.planning.decision import TESTING
-from bayespop.planning.fields import CountedFields
+from bayespop.planning.fields import CountedFields, Fields
 from bayespop.planning.precision import harder_when_denser
 from bayespop.planning.request import Request, Tables
 
@@ -18,33 +16,37 @@ def risks(request: Request, curves: pd.DataFrame) -> tuple[float, float]:
     return float(1 - low), float(high)
 
 
-def interval(row: pd.Series) -> str:
-    if row["lower"] == math.inf:
+def interval(row: pd.Series, fields: Fields) -> str:
+    low, middle, high = (fields.words.number(row[name]) for name in ("lower", "density", "upper"))
+    if row["lower"] == fields.most:
         return "too high to tell"
-    if row["upper"] == math.inf:
-        return f"over {rounded(row['lower'], 2)}"
-    if row["lower"] == 0:
-        return f"under {rounded(row['upper'], 2)}"
-    low, middle, high = (rounded(row[name], 2) for name in ("lower", "density", "upper"))
-    return f"{middle} ({low} to {high})"
+    if row["upper"] == fields.most:
+        return f"over {low}"
+    return f"under {high}" if row["lower"] == 0 else f"{middle} ({low} to {high})"
+
+
+def brief(fields: Fields, density: float) -> str:
+    """Without "per unit"."""
+    return fields.words.at(density).removesuffix(" per unit")
 
 
 def decision_sentence(request: Request, plan: Tables) -> str:
-    curves = plan.performance
+    curves, fields = plan.performance, request.fields
     assert curves is not None
     assert request.threshold is not None
     (low, high), (false_alarm, miss) = request.ends, risks(request, curves)
     effort = np.interp(request.threshold, curves["density"], curves["mean_units"])
     return (
-        f"The treat-or-not plan treats {percent(false_alarm)} of fields at {low:,.4g} per unit and "
-        f"leaves {percent(miss)} of those at {high:,.4g}. At the threshold of "
-        f"{request.threshold:,g} it takes {effort:.0f} units on average."
+        f"The treat-or-not plan treats {percent(false_alarm)} of fields at {fields.words.at(low)} "
+        f"and leaves {percent(miss)} of those at {brief(fields, high)}. At the threshold of "
+        f"{brief(fields, request.threshold)} it takes {effort:.0f} units on average."
     )
 
 
 def answer(request: Request, plan: Tables) -> list[str]:
-    sizes = plan.sample_size
+    sizes, fields = plan.sample_size, request.fields
     aim = f"a standard error of {100 * request.precision:g}% of the mean"
+    per = " per unit" * (fields.most > 1)
     reached = sizes[np.isfinite(sizes["units"])]
     within = reached[~reached["extrapolated"]]
     shown = within if len(within) > 1 else reached
@@ -52,13 +54,13 @@ def answer(request: Request, plan: Tables) -> list[str]:
         sentences = [f"No number of units gives {aim} from presence alone."]
     else:
         rows = shown.iloc[sorted({0, len(shown) // 2, len(shown) - 1})].itertuples()
-        needs = ", ".join(f"{row.units:,.0f} at {row.density:,g}" for row in rows)
-        sentences = [f"For {aim}, inspect this many units: {needs} per unit."]
+        needs = ", ".join(f"{row.units:,.0f} at {brief(fields, row.density)}" for row in rows)
+        sentences = [f"For {aim}, inspect this many {request.unit}: {needs}{per}."]
     if (k := request.infested) is not None:
         row = plan.density.iloc[k]
         sentences.append(
-            f"With {k} of {len(plan.density) - 1} units infested, the density per unit is "
-            f"{interval(row)}."
+            f"With {k} of {len(plan.density) - 1} units infested, the "
+            f"{fields.words.measure}{per} is {interval(row, fields)}."
             + (" That lies outside the fitted densities." if row["extrapolated"] else "")
         )
     return sentences + ([] if plan.decision is None else [decision_sentence(request, plan)])

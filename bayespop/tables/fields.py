@@ -53,6 +53,11 @@ class Field:
     def holds_days_of_months(self) -> bool:
         return 2 * sum(map(dates.is_day_of_month, written := self._sample())) > len(written)
 
+    def holds_years(self) -> bool:
+        years = np.array([cells.number_or_nan(cell) for cell in self._sample()])
+        are_years = len(years) > 2 and bool(np.isin(years, range(1800, 2200)).all())
+        return are_years and bool(np.ptp(years) < 3 * len(years))
+
     def distinct(self) -> list[Cell]:
         return self.book.distinct(self.codes)
 

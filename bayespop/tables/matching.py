@@ -20,6 +20,9 @@ def match_columns(sheet: Sheet, request: Request) -> Layout:
     in_rows = None  # the column whose species or stages have a row each, and the field naming them
     for column in _one_form(sheet, request):
         given = request.names.get(column.name)
+        if given is None and column.is_year:
+            given = next((field.name for field in sheet.fields if field.holds_years()), None)
+            notes += (f"Column {given!r} was used as {flag(column.name)}.",) * bool(given)
         own = [f.name for f in sheet.fields if column.many and f.name.startswith(f"{column.name}[")]
         unasked = given is None and not column.required and not own
         if unasked and (not sheet.has(column.name) or key(column.name) in taken):

@@ -60,6 +60,8 @@ class Reader(ABC):
         return cell_error(source, origins[at[0] % len(origins)], rows.tolist(), problem)
 
     def is_missed(self, cell: Cell) -> bool:
+        if self.column.gap_words and cells.folded(cell) in self.column.gap_words:
+            return True
         return cells.is_missing(cell) and not (self.zeros and cell == "")
 
     def _one(self, cell: Cell, parse: Callable[[Cell], Any], gap: Any) -> Any:

@@ -38,6 +38,9 @@ class Column:
     usual_names: tuple[str, ...] = ()  # headers that a proposed command gives this part
     mixed: bool = False  # a column of this label is read as numbers if it mostly holds them
     only_if_named: bool = False  # a header of this name is not enough; its flag must be given
+    only_with: str = ""  # an input of the family, without which this is not looked for
+    is_year: bool = False  # unnamed, it is the first column that holds years, whatever its header
+    gap_words: tuple[str, ...] = ()  # that are read as a blank, such as "died"
 
     @property
     def summed(self) -> bool:

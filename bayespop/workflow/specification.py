@@ -9,7 +9,7 @@ from bayespop.base.errors import InputError, flag, suggest
 from bayespop.core.family import Family, Option
 from bayespop.core.prepared import Prepared
 from bayespop.core.settings import items
-from bayespop.tables.table import Table
+from bayespop.tables.table import Column, Table
 
 DRAWS = 1000
 
@@ -61,6 +61,17 @@ class Specification:
     def _applied(self, options: dict[str, Any]) -> dict[str, Any]:
         """Switch off any option that the others leave nothing to apply to."""
         return options | {o.name: o.former for o in self.family.options if not o.applies(options)}
+
+    def columns(self, named: Mapping[str, Any]) -> list[Column]:
+        """Those to look for. Naming one that the inputs give no part is an error."""
+        idle = [c for c in self.family.columns if c.only_with and self.given[c.only_with] is None]
+        for column in idle:
+            if named.get(column.name) is not None:
+                raise InputError(f"{flag(column.name)} applies only with {flag(column.only_with)}.")
+        return [column for column in self.family.columns if column not in idle]
+
+    def tidy(self, table: Table) -> Table:
+        return self.family.tidy(self.family.arrange(table, self.given))
 
     def bind(self, table: Table, options: Mapping[str, Any]) -> Prepared:
         """One model of the table, refusing a prior that it would not use."""

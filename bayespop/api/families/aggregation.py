@@ -17,7 +17,8 @@ class Aggregation(Model, family=FAMILY):
     ----------
     law : {"poisson", "common-k", "taylor", "iwao", "nelder", "taylor-plain", "colony"}, optional
         How the variance follows the mean. Default: all that suit the table, except "colony",
-        which also fits the share of empty units and gives I_h and I_v2.
+        which also fits the share of empty units and gives I_h and I_v2. With ``out_of``, the laws
+        are "beta-binomial", "binary-power" and "binomial".
     scatter : {"yes", "no"} or bool, default "yes"
         Whether each sample of counts has its own variance, around the law's. It needs three
         samples. A table of variances always has it.
@@ -31,7 +32,8 @@ class Aggregation(Model, family=FAMILY):
     -----
     The table has either of two sets of columns:
 
-    - ``count`` in one unit, and optionally the ``frequency`` of units with that count.
+    - ``count`` in one unit, and optionally the ``frequency`` of units with that count. If it
+      is the number affected, ``out_of`` is the number examined.
     - Each sample's ``mean``, ``variance`` and number of ``units``.
 
     ``sample`` names the field and date. With ``species``, each gets its own, partly pooled law.

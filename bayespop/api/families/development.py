@@ -20,6 +20,9 @@ class Development(Model, family=FAMILY):
     chamber_error : {"yes", "no"} or bool, optional
         Whether the rows of one temperature share an error, as of a chamber off its setting.
         Default: wherever the data suggest it.
+    average : {"auto", "yes", "no"}, default "auto"
+        Whether the insects of one stage and temperature count as one mean, with its standard
+        error. "auto" does so if such groups typically hold 10 or more.
     priors : dict, optional
         By name, a plausible range such as ``(5, 12)`` or text such as ``"normal(9, 2)"``.
 
@@ -28,7 +31,7 @@ class Development(Model, family=FAMILY):
     The table has a row for each insect, or each average, with these columns:
 
     - ``temperature``: the constant temperature of rearing.
-    - ``duration``: the days taken; blank if development was not completed.
+    - ``duration``: the days taken; blank, or "died", if development was not completed.
     - ``stage``, optional: such as egg, earliest first.
 
     `Fit.predict` takes ``temperature`` and ``stage``, and gives rates. Given ``temperatures``, a
@@ -49,3 +52,4 @@ class Development(Model, family=FAMILY):
     curve: str | Sequence[str] | None = None
     thresholds: str | Sequence[str] | None = None
     chamber_error: bool | str | Sequence[str] | None = None
+    average: bool | str | None = None

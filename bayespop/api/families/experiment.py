@@ -16,6 +16,11 @@ class Experiment(Model, family=FAMILY):
     reference : str, optional
         The treatment that the others are compared with. Default: one named like "control" or
         "none", or else the first in the table.
+    before : str, optional
+        The season or date that was counted before the treatments were applied. Ratios then allow
+        for how the plots differed on it.
+    revisited : {"yes", "no"} or bool, default "yes"
+        Whether a treatment may keep its plot in a block from one season to the next.
     noise : {"auto", "negbin", "lognormal"}, default "auto"
         "auto" is "negbin" for whole numbers, else "lognormal". With trials it is beta-binomial.
     density_is : {"auto", "planted", "counted"}, default "auto"
@@ -32,12 +37,14 @@ class Experiment(Model, family=FAMILY):
 
     - ``response``: a count or a raw measurement.
     - ``treatment``: optional if there is a density.
+    - ``factors``, in its place: a list of crossed treatments, for main effects and interactions.
+    - ``effort``, optional and only if named: trap-nights, sweeps or area.
     - ``block``, ``season`` and ``plot``, optional. A Latin square has two block columns.
     - ``density``, optional: a planting density, or a count of an earlier stage.
     - ``trials``, optional: the number that the response is out of.
     - ``females``, ``bends`` and ``laid``, optional: watches of egg laying.
 
-    `Fit.predict` takes ``treatment``, ``season``, ``density`` and ``trials``.
+    `Fit.predict` takes ``treatment``, ``season``, ``density``, ``trials`` and ``effort``.
 
     References
     ----------
@@ -54,3 +61,5 @@ class Experiment(Model, family=FAMILY):
     noise: str | Sequence[str] | None = None
     density_is: str | None = None
     per: str | None = None
+    before: str | float | None = None
+    revisited: bool | str | None = None

@@ -36,8 +36,9 @@ class Stages(Model, family=FAMILY):
     The table has a row for each survey of one generation, with these columns:
 
     - ``time``: its date, day number or degree-days.
-    - ``stages``: one column of counts for each stage, earliest first; blank if missed.
+    - ``stages``: one column of counts or densities for each stage, earliest first; blank if missed.
     - ``units``, optional: the plants or sweeps that a row totals.
+    - ``site``, optional and only if named: each gets its own, partly pooled, life table.
 
     `Fit.predict` takes ``time``.
 

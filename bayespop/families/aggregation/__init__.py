@@ -1,10 +1,20 @@
 """How clumped are the counts? (Yamamura, spatial distribution of insects, ch. I)"""
 
-from bayespop.core.family import Deferred, Family, Option, Quantity
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial, wraps
+from typing import Any
+
+import pandas as pd
+
+from bayespop.core.family import Family, Option, Quantity, by_layout
+from bayespop.core.prepared import Prepared
 from bayespop.core.priors import Parameter
-from bayespop.families.aggregation import data, posterior, quadrats, report, review, simulate
+from bayespop.families.aggregation import data, posterior, quadrats, review, simulate
 from bayespop.families.aggregation.equations import NAMES
-from bayespop.tables.table import Column
+from bayespop.families.aggregation.incidence import data as incidence
+from bayespop.families.aggregation.incidence.equations import PARAMETERS as BINARY
+from bayespop.tables.table import Column, Table
 
 _OF_A_LAW = (
     Parameter("k", "positive", "negative binomial k; small means clumped"),
@@ -18,12 +28,35 @@ _OF_A_LAW = (
 )
 
 
+def _prepare(table: Table, options: Mapping[str, Any]) -> Prepared:
+    is_binary = "out_of" in table.frame or options["law"] in BINARY
+    return (incidence if is_binary else data).prepare(table, options)
+
+
+def _suits(law: str, frame: pd.DataFrame) -> bool:
+    if law == "binary-power":
+        return "out_of" in frame and "sample" in frame and frame["sample"].nunique() > 2
+    return (law in BINARY) == ("out_of" in frame) and (law != "taylor-plain" or "variance" in frame)
+
+
+_by_layout = partial(by_layout, __name__, "incidence", incidence.Incidence)
+
 FAMILY = Family(
     name="aggregation",
     question="How clumped are the individuals, and how does that change with density?",
     columns=(
         quadrats.SAMPLE,
-        *quadrats.COUNTS,
+        replace(quadrats.COUNTS[0], out_of="out_of"),
+        quadrats.COUNTS[1],
+        Column(
+            "out_of",
+            "count",
+            "the number examined in the unit, if the count is of those affected",
+            required=False,
+            predictor=True,
+            adds=True,
+            form="counts",
+        ),
         quadrats.MEAN,
         Column("variance", "amount", "its variance", gaps=True, form="summaries"),
         quadrats.UNITS,
@@ -32,10 +65,11 @@ FAMILY = Family(
     options=(
         Option(
             "law",
-            tuple(NAMES),
-            ("taylor", "iwao", "nelder", "common-k", "poisson", "taylor-plain"),
-            "how the variance follows the mean; colony adds g, I_h and I_v2",
-            suits=lambda law, frame: law != "taylor-plain" or "variance" in frame,
+            (*NAMES, *BINARY),
+            ("taylor", "iwao", "nelder", "common-k", "poisson", "taylor-plain", *BINARY),
+            "how the variance follows the mean; colony adds g, I_h and I_v2; the last three "
+            "are for --out-of",
+            suits=_suits,
         ),
         Option(
             "scatter",
@@ -44,7 +78,7 @@ FAMILY = Family(
             "whether each sample of counts has its own variance, around the law's",
             lambda value: "without scatter",
             former="no",
-            applies=lambda options: options["law"] != "poisson",
+            applies=lambda options: options["law"] not in ("poisson", "binomial"),
         ),
         Option(
             "free_zeros",
@@ -54,13 +88,18 @@ FAMILY = Family(
             "colonies; added wherever the counts suggest it",
             lambda value: "free zeros",
             former="no",
-            applies=lambda options: options["law"] not in ("poisson", "colony", "taylor-plain"),
+            applies=lambda options: (
+                options["law"] not in ("poisson", "colony", "taylor-plain", *BINARY)
+            ),
             called_for_by=(review.COMPANY.name, 0.05),
         ),
     ),
     parameters=(
         *_OF_A_LAW,
         Parameter("mean_sd", "positive", "spread of the log mean between samples"),
+        Parameter("incidence", "share", "share affected; with several samples, in a typical one"),
+        Parameter("incidence_sd", "positive", "spread of its log odds between samples"),
+        Parameter("rho", "share", "correlation within a unit: 0 is random, 1 is all or none"),
         Parameter("scatter", "positive", "spread of the log variance around the law"),
         *(
             Parameter(f"{each.name}_sd", "positive", f"spread of {each.name} between species")
@@ -71,6 +110,9 @@ FAMILY = Family(
         "mean": "each sample's true mean",
         "units": "the units per sample, once or for each",
         **{each.name: each.meaning for each in _OF_A_LAW[:7]},
+        "incidence": "for so many affected out of --size: each sample's true share",
+        "size": "with that, the number examined in each unit (default: 10)",
+        "rho": "with that, the correlation within a unit",
         "h": "colony: growth in area at each step",
         "v": "colony: growth in density at each step",
         "steps": "colony: the number of samples",
@@ -78,6 +120,9 @@ FAMILY = Family(
     },
     template={"sample": ["field 1"] * 3 + ["field 2"] * 3, "count": [None] * 6},
     reported=(
+        Quantity("incidence", headline=True),
+        Quantity("rho", headline=True),
+        Quantity("incidence_sd", is_nuisance=True),
         Quantity("k", headline=True),
         Quantity("b", headline=True),
         Quantity("c", headline=True),
@@ -101,13 +146,15 @@ FAMILY = Family(
     ),
     tidy=data.tidy,
     rivals_caption="The other laws",
-    prepare=data.prepare,
-    build=Deferred(f"{__name__}.model", "build"),
-    likelihood=posterior.likelihood,
-    quantities=posterior.quantities,
-    predict=posterior.predict,
-    review=review.review,
-    describe=report.describe,
+    prepare=_prepare,
+    build=_by_layout("model", "build"),
+    likelihood=_by_layout("posterior", "likelihood"),
+    quantities=_by_layout("posterior", "quantities"),
+    predict=wraps(posterior.predict)(_by_layout("posterior", "predict")),
+    review=_by_layout("review", "review"),
+    describe=_by_layout("report", "describe"),
     simulate=simulate.simulate,
-    sampling=Deferred(f"{__name__}.sampling", "sampling"),
+    sampling=_by_layout("sampling", "sampling"),
+    # The binomial is the others' special case. In a tie, they say how small rho is.
+    odds=lambda options: 0.5 if options["law"] == "binomial" else 1.0,
 )

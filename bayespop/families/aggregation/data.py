@@ -15,6 +15,7 @@ from bayespop.core.prepared import Prepared
 from bayespop.core.priors import Prior, beta, lognormal, normal
 from bayespop.families.aggregation import quadrats
 from bayespop.families.aggregation.equations import PARAMETERS
+from bayespop.families.aggregation.incidence import data as incidence
 from bayespop.families.aggregation.indices import OwnClumping
 from bayespop.tables.table import Table
 
@@ -78,7 +79,7 @@ def tidy(table: Table) -> Table:
     table = quadrats.tidy(table)
     frame = table.frame
     if "count" in frame:
-        return table
+        return incidence.tidy(table) if "out_of" in frame else table
     table.refuse(
         (frame["mean"] > 0) & (frame["mean"] * frame["units"] < 0.5),
         "mean",

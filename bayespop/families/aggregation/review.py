@@ -10,7 +10,7 @@ from bayespop.base.messages import Message, percent, rounded
 from bayespop.core import checks
 from bayespop.core.description import Review
 from bayespop.core.draws import Draws
-from bayespop.core.likelihoods import Likelihood
+from bayespop.core.likelihoods import Likelihood, NegativeBinomial
 from bayespop.families.aggregation import equations, posterior, quadrats
 from bayespop.families.aggregation.data import Data
 
@@ -94,6 +94,13 @@ def _findings(data: Data, draws: Draws) -> list[Message]:
     messages, samples = [], data.samples
     if quadrats.looks_tallied(data.table.frame):
         messages.append(Message("warning", quadrats.UNTALLIED))
+    if data.observed == "count" and (top := _ceiling(data)):
+        text = (
+            f"The counts seem to stop at {top}. If each is the number affected out of so many "
+            "examined, they are more clumped than this says: name that number's column with "
+            "--out-of."
+        )
+        messages.append(Message("warning", text))
     means = samples["mean"][samples["usable"]]
     if len(equations.PARAMETERS[data.law]) > 1 and means.max() < 3 * means.min():
         text = (
@@ -115,6 +122,15 @@ def _findings(data: Data, draws: Draws) -> list[Message]:
         text = f"No sample of {some(alone)} can show clumping, so its law comes from the others."
         messages.append(Message("note", text))
     return messages
+
+
+def _ceiling(data: Data) -> int | None:
+    """The highest count, if many units have it and several should by chance have had more."""
+    top, samples = data.values.max(), data.samples[data.samples["usable"]]
+    mean, variance = samples[["mean", "variance"]].to_numpy().T
+    counts = NegativeBinomial(mean, equations.shape(mean, variance / mean - 1))
+    above, at = samples["units"] @ (1 - counts.cdf(top)), data.weights[data.values == top].sum()
+    return int(top) if top > 1 and at >= 4 and above + at / 10 > 4 and above > 1 else None
 
 
 def _unseen(data: Data) -> list[str]:

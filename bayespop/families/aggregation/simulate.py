@@ -8,6 +8,7 @@ import pandas as pd
 from bayespop.base.errors import InputError
 from bayespop.core.settings import Settings
 from bayespop.families.aggregation import colonies, equations, quadrats
+from bayespop.families.aggregation.incidence import simulate as incidence
 from bayespop.families.aggregation.likelihoods import of_count
 
 _TYPICAL = {"k": 1.5, "a": 2.5, "b": 1.4, "c": 1.5, "d": 0.4, "q": 1.2, "u": 1.6}
@@ -17,6 +18,10 @@ _TYPICAL_ZEROS = {"f": 0.4, "g": 0.7}
 def simulate(options: dict[str, Any], settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
     """Without --law, the parameters that are given choose it."""
     law = options["law"]
+    if "law" not in settings.chosen and settings.keys() & {"incidence", "size", "rho"}:
+        law = "binary-power" if settings.keys() & {"a", "b"} else "beta-binomial"
+    if law in incidence.PARAMETERS:
+        return incidence.simulate(law, settings, rng)
     if "law" not in settings.chosen:
         asked = [
             n for n, own in equations.PARAMETERS.items() if n != "colony" and settings.keys() & own

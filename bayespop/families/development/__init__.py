@@ -2,7 +2,7 @@
 
 from bayespop.core.family import Deferred, Family, Option, Quantity
 from bayespop.core.priors import Parameter
-from bayespop.families.development import data, posterior, report, review, simulate
+from bayespop.families.development import data, posterior, rearing, report, review, simulate
 from bayespop.tables.table import Column
 
 FAMILY = Family(
@@ -10,7 +10,13 @@ FAMILY = Family(
     question="What is the threshold of development, and how many degree-days is each stage?",
     columns=(
         Column("temperature", "number", "the constant temperature of rearing", predictor=True),
-        Column("duration", "amount", "the days taken, by one insect or on average", gaps=True),
+        Column(
+            "duration",
+            "amount",
+            "the days taken, by one insect or on average; blank or 'died' if it did",
+            gaps=True,
+            gap_words=rearing.DEATHS,
+        ),
         Column("stage", "label", "the stage, such as egg; earliest first", required=False),
     ),
     options=(
@@ -36,6 +42,16 @@ FAMILY = Family(
             lambda value: "chamber error",
             former="no",
             called_for_by=(review.CHAMBERS, 0.4),
+        ),
+        Option(
+            "average",
+            ("auto", "yes", "no"),
+            ("auto",),
+            "whether the insects of one stage and temperature count as one mean; auto does so "
+            "from 10 insects",
+            lambda value: "averaged" if value == "yes" else "single insects",
+            former="no",
+            blends=False,
         ),
     ),
     parameters=(
@@ -65,7 +81,7 @@ FAMILY = Family(
         Quantity("degree_days", headline=True),
         Quantity("chamber_sd", is_nuisance=True),
     ),
-    tidy=data.tidy,
+    tidy=rearing.tidy,
     prepare=data.prepare,
     build=Deferred(f"{__name__}.model", "build"),
     likelihood=posterior.likelihood,

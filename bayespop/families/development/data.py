@@ -11,6 +11,7 @@ from bayespop.base.errors import InputError
 from bayespop.core.observations import Observations
 from bayespop.core.prepared import Prepared
 from bayespop.core.priors import Prior, lognormal, normal
+from bayespop.families.development import rearing
 from bayespop.tables.table import Table
 
 
@@ -38,6 +39,16 @@ class Data(Prepared):
     def chambers(self) -> bool:
         return "chamber_sd" in self.priors
 
+    @property
+    def averaged(self) -> bool:
+        return "insects" in self.frame
+
+    @property
+    def too_hot(self) -> pd.DataFrame:
+        """The table's rows that were not fitted."""
+        frame = self.table.frame
+        return frame[frame["too_hot"].astype(bool)] if "too_hot" in frame else frame[:0]
+
     def chamber_of(self, rows: pd.DataFrame) -> np.ndarray:
         return np.asarray(np.searchsorted(np.unique(self.temperature), rows["temperature"]))
 
@@ -45,27 +56,11 @@ class Data(Prepared):
         return np.asarray(pd.Index(self.stages).get_indexer(rows["stage"]))
 
 
-def tidy(table: Table) -> Table:
-    frame = table.frame
-    table.refuse(
-        frame["duration"] == 0,
-        "duration",
-        "a stage cannot last 0 days. Leave the cell blank if development was not completed.",
-    )
-    if (blank := frame["duration"].isna()).all():
-        raise table.error("every duration is blank. Fill in the table first.", "duration")
-    table = table.skipping(
-        blank,
-        ", with no duration. If the insects died or did not develop there, the fit does not apply "
-        "at those temperatures.",
-    )
-    frame = table.frame
-    return replace(table, frame=frame if "stage" in frame else frame.assign(stage="all"))
-
-
 def prepare(table: Table, options: Mapping[str, Any]) -> Data:
-    _require_temperatures(table, options)
     rows = table.frame.assign(rate=1 / table.frame["duration"])
+    rows = rows[~rows["too_hot"].astype(bool)] if "too_hot" in rows else rows
+    rows = rearing.averaged(rows) if _is_averaged(rows, options) else rows
+    _require_temperatures(replace(table, frame=rows), options)
     stages = list(rows["stage"].unique())
     return Data(
         table=table,
@@ -75,6 +70,17 @@ def prepare(table: Table, options: Mapping[str, Any]) -> Data:
         coords={"stage": stages, "chamber": sorted(set(rows["temperature"]))},
         stages=stages,
     )
+
+
+def _is_averaged(rows: pd.DataFrame, options: Mapping[str, Any]) -> bool:
+    if options["average"] != "auto":
+        return bool(options["average"] == "yes")
+    # With one stage, chamber error is all that averaging would add.
+    is_needless = options["chamber_error"] == "yes" and rows["stage"].nunique() == 1
+    # Every candidate must be given the same rows, so there must be enough means for a plateau.
+    spare = len(rows.drop_duplicates(rearing.CELL)) - rows["stage"].nunique()
+    needed = 2 + (rows["stage"].nunique() if options["thresholds"] == "separate" else 1)
+    return rearing.has_many(rows) and spare >= needed and not is_needless
 
 
 def _default_priors(

@@ -12,7 +12,8 @@ def rate(temperature: Any, values: Mapping[str, Any], bend: Any, xp: Any = np) -
         over = (temperature - values["upper_threshold"]) / bend
         temperature = temperature - bend * xp.logaddexp(0, over)
     heat = temperature - values["threshold"]
-    spread = xp.sqrt(values["scatter"] ** 2 + (values["cv"] * heat) ** 2)
+    relative = values["cv"] ** 2 + values.get("error", 0) ** 2
+    spread = xp.sqrt(values["scatter"] ** 2 + relative * heat**2)
     return heat / values["degree_days"], spread / values["degree_days"]
 
 

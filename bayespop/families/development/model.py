@@ -13,6 +13,10 @@ several rows, T is its setting plus an error that they share:
 
     chamber_shift[setting] ~ Normal(0, chamber_sd)
 
+Where many insects were reared, a row is the mean rate of one stage at one temperature, and the
+square of its relative standard error is added to cv^2. The curve is then judged by how far those
+means miss it, and not by the number of insects.
+
 The stages share the threshold, as in the paper, or else each has its own.
 """
 
@@ -31,6 +35,8 @@ def build(data: Data, rows: pd.DataFrame, prior: PriorOf) -> None:
     values["degree_days"] = values["degree_days"][stage]
     if data.separate:
         values["threshold"] = values["threshold"][stage]
+    if data.averaged:
+        values["error"] = column(rows, "error")
     bend = pm.Data("bend", bend_for(data.temperature))
     temperature = column(rows, "temperature", float)
     if data.chambers:

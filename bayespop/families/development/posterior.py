@@ -22,6 +22,9 @@ def likelihood(data: Data, rows: pd.DataFrame, draws: Draws) -> Likelihood:
     temperature = rows["temperature"].to_numpy()
     if data.chambers and "rate" in rows:  # a prediction is for the true temperature
         temperature = temperature + draws["chamber_shift"][:, data.chamber_of(rows)]
+    if data.averaged:  # and a new row is one insect
+        insect_cv = data.frame.groupby("stage")["insect_cv"].first()[rows["stage"]]
+        values["error"] = np.asarray(rows.get("error", insect_cv))
     return Normal(*equations.rate(temperature, values, bend))
 
 
@@ -44,7 +47,7 @@ def predict(
         return _calendar(data, thinned(draws, 1000), intervals.prob, temperatures, start)
     if temperatures is not None or start is not None:
         raise InputError("Give predict temperature and stage, or temperatures and start.")
-    rows = data.frame[["stage", "temperature"]]
+    rows = data.table.frame[["stage", "temperature"]].drop(data.too_hot.index)
     if not as_reared:
         stages = chosen_labels("stage", stage, data.stages)
         warm = np.unique(data.temperature) if temperature is None else temperature

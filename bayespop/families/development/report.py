@@ -1,11 +1,15 @@
 """A development fit in words: the answer and the methods."""
 
-from bayespop.base.messages import estimate
+import pandas as pd
+
+from bayespop.base.messages import estimate, rounded, share
 from bayespop.core.blend import Blend
 from bayespop.core.description import Description
 from bayespop.core.draws import Draws
 from bayespop.families.development.data import Data
 from bayespop.families.development.plots import plots
+from bayespop.families.development.rearing import CELL
+from bayespop.families.development.review import groups_named
 
 
 def describe(data: Data, draws: Draws, blend: Blend) -> Description:
@@ -13,7 +17,9 @@ def describe(data: Data, draws: Draws, blend: Blend) -> Description:
         answer=_answer(data, blend.draws),
         methods=_methods(data),
         plots=plots(data, draws),
+        tables=_groups(data),
         subject=data.subject,
+        unit="mean" if data.averaged else "row",
         axis=(data.table.headers["temperature"], data.temperature),
     )
 
@@ -32,7 +38,31 @@ def _answer(data: Data, draws: Draws) -> list[str]:
     if "upper_threshold" in draws:
         upper = estimate(draws["upper_threshold"], unit=" degrees")
         sentences.append(f"The rate stops rising at {upper}.")
+    if len(data.too_hot):
+        sentences.append(
+            f"Development was slower {groups_named(data, data.too_hot)} than where it was cooler. "
+            "That was left out, and the curve does not hold in such heat."
+        )
     return sentences
+
+
+def _groups(data: Data) -> dict[str, pd.DataFrame]:
+    groups = data.table.frame.groupby(CELL, sort=False)
+    if groups.ngroups == len(data.table.frame):
+        return {}
+    days = groups["duration"].agg(["size", "mean", "min", "max"]).reset_index()
+    columns = {
+        "Stage": days["stage"],
+        "Temperature": days["temperature"].map("{:g}".format),
+        "Completed it": days["size"].map("{:,}".format),
+        "Mean days (range)": [
+            f"{rounded(mean)} ({low:.4g} to {high:.4g})"
+            for mean, low, high in days[["mean", "min", "max"]].to_numpy()
+        ],
+    }
+    if "completed" in data.table.frame:
+        columns["Of those that began it"] = list(map(share, groups["completed"].first()))
+    return {"The insects of each stage and temperature": pd.DataFrame(columns)}
 
 
 def _methods(data: Data) -> str:
@@ -43,6 +73,7 @@ def _methods(data: Data) -> str:
         f"temperature above a threshold {whose}{plateau}. "
         "Rates were normal, with a variance that had a constant part and a part proportional "
         "to the squared rate."
-        + " The rows of one temperature shared a normal error in it."
-        * data.chambers
+        + " The rows of one temperature shared a normal error in it." * data.chambers
+        + " Each stage and temperature gave one mean rate, with its standard error." * data.averaged
+        + " Temperatures at which development slowed again were left out." * bool(len(data.too_hot))
     )

@@ -1,12 +1,15 @@
 """The checks and warnings of a development fit."""
 
 import numpy as np
+import pandas as pd
 
+from bayespop.base.errors import some
 from bayespop.base.messages import Message, rounded
 from bayespop.core import checks
 from bayespop.core.description import Review
 from bayespop.core.draws import Draws
 from bayespop.families.development.data import Data
+from bayespop.families.development.rearing import CELL
 from bayespop.tables.rows import rows_named
 
 CHAMBERS = "Temperatures off the curve"
@@ -16,8 +19,12 @@ def review(data: Data, draws: Draws) -> Review:
     return Review(
         checks=_checks(data),
         advice="Leave out the hottest or coldest rows with --where, or try --thresholds separate.",
-        findings=_findings(data, draws) + _on_heat(data),
-        quoted=[f"{days:,.10g}" for days in data.frame["duration"]],
+        findings=_findings(data, draws) + _on_deaths(data),
+        quoted=[
+            f"a mean of {rounded(days)}" if data.averaged else f"{days:,.10g}"
+            for days in data.frame["duration"]
+        ],
+        place="the group that starts in {}" if data.averaged else "{}",
     )
 
 
@@ -53,8 +60,14 @@ def _findings(data: Data, draws: Draws) -> list[Message]:
     if (cold := (above * data.frame["duration"] < needed / 2) & (above < np.median(above))).any():
         text = (
             "Development was completed below the threshold, or in under half the degree-days, in "
-            f"{rows_named(sorted(data.frame.index[cold]))}. Real rates curve upwards in the cold, "
+            f"{_named(data, cold)}. Real rates curve upwards in the cold, "
             "so degree-days understate development near the threshold."
+        )
+        messages.append(Message("note", text))
+    if len(hot := data.too_hot):
+        text = (
+            f"Too hot for the curve, and not fitted: {rows_named(sorted(hot.index))}. They would "
+            "pull the threshold down and the degree-days up."
         )
         messages.append(Message("note", text))
     if np.mean(draws.get("upper_threshold", -np.inf) > data.temperature.max()) > 0.2:
@@ -63,16 +76,28 @@ def _findings(data: Data, draws: Draws) -> list[Message]:
     return messages
 
 
-def _on_heat(data: Data) -> list[Message]:
-    """No curve falls, and scatter or chamber error can hide a fall from every check."""
-    logs = np.log(data.frame.pivot_table("rate", "temperature", "stage"))
-    against_best = (logs - logs.cummax().shift()).iloc[-1].dropna()
-    if against_best.empty or against_best.max() >= 0 or against_best.mean() > np.log(0.9):
+def _named(data: Data, marked: pd.Series) -> str:
+    if data.averaged:
+        return f"the insects reared {groups_named(data, data.frame[marked])}"
+    return rows_named(sorted(data.frame.index[marked]))
+
+
+def _on_deaths(data: Data) -> list[Message]:
+    rows = data.frame.drop_duplicates(CELL)
+    if "completed" not in rows or (rows := rows[rows["completed"] < 0.5]).empty:
         return []
-    hottest, header = logs.index[-1], data.table.headers["temperature"]
     text = (
-        f"Development is slower at {hottest:g} than where it is cooler, which no curve here can "
-        "follow. That pulls the threshold down and the degree-days up. Fit again with "
-        f"--where '{header}!={hottest:g}', and do not use the curve in such heat."
+        f"Most insects died {groups_named(data, rows)}, and the survivors may be the quick ones. "
+        "See whether leaving those temperatures out, with --where, moves the threshold."
     )
-    return [Message("warning", text)]
+    return [Message("note", text)]
+
+
+def groups_named(data: Data, rows: pd.DataFrame) -> str:
+    """Such as "at 35, and at 32 for egg"."""
+    stages = rows.groupby("temperature")["stage"].unique()
+    every = data.table.frame.groupby("temperature")["stage"].nunique()
+    return " and ".join(
+        f"at {heat:g}" + f" for {some(own)}" * bool(len(own) < every[heat])
+        for heat, own in stages.items()
+    )

@@ -24,7 +24,12 @@ def sampling(data: Data, model: pm.Model) -> Sampling:
     settings = np.unique(data.temperature)[:, None] + np.zeros_like(counts)
     setting = pm.Data("setting", settings, dims=dims)
 
-    mean, sd = rate(setting, {name: model[name] for name in data.parameters}, model["bend"], pt)
+    values = {name: model[name] for name in data.parameters}
+    if data.averaged:
+        errors = np.zeros_like(counts)
+        errors[cell] = rows["error"]
+        values["error"] = pm.Data("error_of_mean", errors, dims=dims)
+    mean, sd = rate(setting, values, model["bend"], pt)
     # On a plateau the rates say nothing of the shift, and its error must stay finite.
     slope = pt.grad(mean.sum(), setting)
     precision = (reared * (slope / sd) ** 2).sum(-1) + 1e-6

@@ -1,8 +1,12 @@
 """Field trials: treatments, planting density and density dependence (Yamamura, chapter V)."""
 
+from dataclasses import replace
+
+from bayespop.core.effort import EFFORT
 from bayespop.core.family import Deferred, Family, Input, Option, Quantity
 from bayespop.core.priors import Parameter
 from bayespop.families.experiment import data, posterior, report, review, simulate
+from bayespop.tables import cells
 from bayespop.tables.table import Column
 
 FAMILY = Family(
@@ -13,9 +17,18 @@ FAMILY = Family(
             "response", "amount", "a count or a raw measurement", response=True, out_of="trials"
         ),
         Column("treatment", "label", "the treatment; optional with --density", required=False),
+        Column(
+            "factors",
+            "label",
+            "crossed treatments, as in spray,lead, for their main effects and interaction",
+            required=False,
+            many=True,
+            only_if_named=True,
+        ),
         Column("block", "label", "the block, or a square's row,col", required=False, many=True),
-        Column("season", "label", "the season, year or site of a repeat", required=False),
+        Column("season", "label", "the date, season or site of a repeat", required=False),
         Column("plot", "label", "the plot, if it has several rows", required=False),
+        replace(EFFORT, help="what scales the response, such as trap-nights, sweeps or area"),
         Column("density", "amount", "planting density, or an earlier count", False, predictor=True),
         Column(
             "trials",
@@ -55,6 +68,14 @@ FAMILY = Family(
             "per {}".format,
             blends=False,
         ),
+        Option(
+            "revisited",
+            ("yes", "no"),
+            ("yes",),
+            "whether a treatment may keep its plot in a block from one season to the next",
+            lambda value: "fresh plots",
+            former="no",
+        ),
     ),
     inputs=(
         Input(
@@ -62,6 +83,12 @@ FAMILY = Family(
             "the treatment that others are compared with (default: a control, or the first)",
             lambda given: str(given).strip(),
             "NAME",
+        ),
+        Input(
+            "before",
+            "the season or date that was counted before the treatments were applied",
+            cells.text,
+            "SEASON",
         ),
     ),
     parameters=(
@@ -102,6 +129,12 @@ FAMILY = Family(
             headline=True,
         ),
         Quantity("mean_ratio", "its mean over the reference's, so a busy season counts for more"),
+        Quantity(
+            "main_effect",
+            "the level over the factor's reference, averaged over the other factors",
+            headline=True,
+        ),
+        Quantity("interaction", "the first level's ratio with the second, over that without"),
         Quantity("mean", "the treatment's mean, or share, over the blocks and seasons"),
         Quantity(
             "density_slope",

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from bayespop.base.errors import InputError, flag, suggest
+from bayespop.core import effort
 from bayespop.core.observations import Observations
 from bayespop.core.prepared import Prepared
 from bayespop.core.priors import Prior, lognormal
-from bayespop.families.experiment import attenuation
-from bayespop.families.experiment.layout import Layout
+from bayespop.families.experiment import attenuation, factors
+from bayespop.families.experiment.layout import BEFORE, Layout
 from bayespop.tables.table import Table
 
 WATCHED = ("females", "bends", "laid")
@@ -42,9 +43,18 @@ class Data(Prepared):
     def subject(self) -> str:
         return self.table.headers.get("response", "response")
 
+    @property
+    def rate(self) -> str:
+        """What a treatment's mean is of."""
+        headers = self.table.headers
+        return self.subject + (f" per unit of {headers['effort']}" if "effort" in headers else "")
+
 
 def tidy(table: Table) -> Table:
+    table = factors.as_treatments(effort.tidy(table, "response"))
     frame, headers = table.frame, table.headers
+    if "effort" in frame and ("trials" in frame or "bends" in frame):
+        raise table.error("--effort goes with neither --trials nor --bends. Leave it out.")
     if "trials" in frame:
         table.refuse(frame["trials"] == 0, "trials", "there is no share of 0. Delete the row.")
         table.refuse(
@@ -91,6 +101,7 @@ def _check_watches(table: Table) -> None:
 def prepare(table: Table, options: Mapping[str, Any]) -> Data:
     _require_comparison(table, options)
     layout = Layout(table, options)
+    _require_before(table, layout)
     _require_layout(table, layout)
 
     frame, pooled = layout.frame, layout.pooled(layout.frame)
@@ -108,6 +119,8 @@ def prepare(table: Table, options: Mapping[str, Any]) -> Data:
         "component": list(COMPONENTS),
         "column": list(range(1 + len(layout.terms) + len(source_of))),
     }
+    for dim, contrasts in factors.contrasts(table, layout.treatments).items():
+        coords[dim] = list(contrasts.index)
     if layout.sampled:
         coords["plot"] = list(range(layout.plots.max() + 1))
     if layout.kind == "planted":
@@ -131,7 +144,7 @@ def _observations(layout: Layout) -> Observations:
     rows = layout.frame.assign(plot=layout.plots)
     if not layout.sampled:
         return Observations(rows, "response")
-    keys = [c for c in ("plot", "season", "density", "trials", "response") if c in rows]
+    keys = [c for c in ("plot", "season", "density", "trials", "effort", "response") if c in rows]
     in_order_seen = rows.groupby(keys, sort=False).ngroup()
     return Observations(rows.assign(tallied_as=in_order_seen), "response", alike=("tallied_as",))
 
@@ -166,6 +179,27 @@ def _require_comparison(table: Table, options: Mapping[str, Any]) -> None:
         raise table.error("every value is the same. Check the column and any --where.", "response")
 
 
+def _require_before(table: Table, layout: Layout) -> None:
+    if layout.before is None:
+        return
+    frame, before = layout.frame, layout.is_before(layout.frame)
+    if "season" not in table.frame:
+        raise InputError("--before needs the column of dates. Name it with --season.")
+    if not before.any():
+        raise InputError(
+            f"--before cannot be {layout.before!r}. "
+            + suggest(layout.before, layout.seasons, f"values of {table.headers['season']!r}")
+        )
+    if layout.kind or "bends" in frame:
+        raise InputError("--before goes with neither --density nor --bends. Leave one out.")
+    for rows, when in ((before, "on"), (~before, "after")):
+        table.refuse(
+            ~frame["treatment"].isin(frame["treatment"][rows]),
+            "treatment",
+            f"{{}} has no count {when} {layout.before!r}. Add it, or leave it out with --where.",
+        )
+
+
 def _require_layout(table: Table, layout: Layout) -> None:
     frame, options = table.frame, layout.options
     if options["per"] != "plant" and layout.kind != "planted":
@@ -180,6 +214,8 @@ def _require_layout(table: Table, layout: Layout) -> None:
         )
     if layout.kind == "counted":
         _require_counts(table, layout)
+    if layout.kind == "counted" and "effort" in frame:
+        raise InputError("--effort does not go with a counted density. Give both per unit effort.")
     if layout.plots.max() <= len(layout.studied(layout.frame)):
         raise table.error(
             "no treatment is replicated, so its effect cannot be told from the difference between "
@@ -211,22 +247,25 @@ def _require_counts(table: Table, layout: Layout) -> None:
 
 
 def typical_scatter(source: str) -> float:
-    return {"season": 0.6, "treatment_by_density": 0.1, "between_plots": 0.2}.get(source, 0.3)
+    of_plots = dict.fromkeys(("between_plots", "lasting_plot", "visit"), 0.2)
+    return (of_plots | {"season": 0.6, "treatment_by_density": 0.1}).get(source, 0.3)
 
 
 def typical_level(layout: Layout) -> float:
-    """The mean of all the rows, or with trials their odds."""
+    """The mean of all the rows, for each unit of effort; or with trials their odds."""
     y = layout.frame["response"]
     if layout.law == "trials":
         return float((y.sum() + 0.5) / (layout.frame["trials"].sum() - y.sum() + 0.5))
-    return float(y.mean())
+    return float(y.mean() / np.mean(layout.frame.get("effort", 1)))
 
 
 def _default_priors(layout: Layout, sources: list[str]) -> dict[str, Prior]:
     priors = {"baseline": lognormal(typical_level(layout), _LEVEL_SD)}
     for term in layout.terms:
-        priors[f"effect[{term}]"] = lognormal(1, 0.7 if term.startswith("treatment_by") else 2)
-    priors |= {f"effect[{label}]": _OWN_LEVEL for label in layout.treatments[1:]}
+        small = term.startswith(("treatment_by", "lasting_plot", "visit", "head_start"))
+        priors[f"effect[{term}]"] = lognormal(1, 0.7 if small else 2)
+    own = layout.treatments[1:] + [BEFORE] * bool(layout.before)
+    priors |= {f"effect[{label}]": _OWN_LEVEL for label in own}
     if "per_doubling" in layout.terms:
         proportional = layout.kind == "counted" or layout.options["per"] == "area"
         priors["effect[per_doubling]"] = lognormal(2 if proportional else 1, 1)

@@ -9,9 +9,12 @@ import numpy as np
 import pandas as pd
 import scipy
 
+from bayespop.families.experiment import factors
+from bayespop.tables.cells import folded
 from bayespop.tables.table import Table
 
 _CONTROLS = ("control", "ctrl", "untreated", "none", "check", "reference", "0")
+BEFORE = "before"  # the term for the level on that date, when no treatment has acted
 _MOST_PLANTED = 12  # more different densities than this were probably counted
 _FEWEST_POOLED = 4  # effects; fewer cannot show their spread, and make a funnel
 
@@ -35,18 +38,52 @@ class Layout:
     @cached_property
     def frame(self) -> pd.DataFrame:
         frame = self.table.frame
-        return frame.assign(
-            **{name: "all" for name in ("treatment", "season") if name not in frame}
+        frame = frame.assign(**{n: "all" for n in ("treatment", "season") if n not in frame})
+        if self.before:  # a treatment's plots may differ from the others whatever is done to them
+            frame["allotted"] = frame["treatment"]
+        if self.options["revisited"] == "yes" and (unit := self._further_unit(frame)):
+            frame[unit] = frame.groupby(self._keys(frame, unit), sort=False).ngroup()
+        return frame
+
+    def _keys(self, frame: pd.DataFrame, unit: str) -> list[str]:
+        """The columns that tell one "lasting_plot", or one "visit" to a plot, from another."""
+        keys = ["treatment", *self.blocks] + ["density"] * (self.kind == "planted")
+        return keys + ["plot"] * ("plot" in frame) + ["season"] * (unit == "visit")
+
+    def _further_unit(self, frame: pd.DataFrame) -> str | None:
+        """Over several seasons, `plots` are either whole plots or visits. This is the other."""
+        if self.kind == "counted" or not (self.blocks or "plot" in frame):
+            return None
+        visits = frame.drop_duplicates(self._keys(frame, "visit"))
+        if not visits.duplicated(self._keys(frame, "lasting_plot")).any():
+            return None
+        return (
+            "lasting_plot" if "plot" not in frame else "visit" if len(visits) < len(frame) else None
+        )
+
+    @cached_property
+    def before(self) -> str | None:
+        """The label of the season before treatment, however its number or date was written."""
+        if (given := self.options["before"]) is None:
+            return None
+        labels = self.table.frame.get("season", pd.Series()).unique()
+        return next((label for label in labels if folded(label) == folded(given)), str(given))
+
+    def is_before(self, frame: pd.DataFrame) -> np.ndarray:
+        return np.asarray(
+            frame["season"] == self.before if "season" in frame else [False] * len(frame)
         )
 
     def labels(self, column: str) -> list[str]:
-        return list(self.frame[column].unique())
+        return self.seasons if column == "season" else list(self.frame[column].unique())
 
     @cached_property
     def treatments(self) -> list[str]:
         """With the reference first."""
         labels = self.labels("treatment")
         controls = [label for word in _CONTROLS for label in labels if label.casefold() == word]
+        if self.table.labels("factors"):
+            controls = [factors.untreated(self.table, _CONTROLS)]
         reference = self.options["reference"] or (controls or labels)[0]
         return [reference, *(label for label in labels if label != reference)]
 
@@ -55,12 +92,13 @@ class Layout:
 
     @cached_property
     def seasons(self) -> list[str]:
-        return self.labels("season")
+        """Those in which the treatments act."""
+        return [label for label in self.frame["season"].unique() if label != self.before]
 
     @cached_property
     def blocks(self) -> list[str]:
         columns = [f"block[{label}]" for label in self.table.labels("block")]
-        return [column for column in columns if self.frame[column].nunique() > 1]
+        return [column for column in columns if self.table.frame[column].nunique() > 1]
 
     @cached_property
     def law(self) -> str:
@@ -73,13 +111,13 @@ class Layout:
     @cached_property
     def kind(self) -> str | None:
         """Of density: "planted", "counted" with error, or "exact" beside a number of trials."""
-        if "density" not in self.frame:
+        if "density" not in self.table.frame:
             return None
-        if "trials" in self.frame:
+        if "trials" in self.table.frame:
             return "exact"
         if self.options["density_is"] != "auto":
             return str(self.options["density_is"])
-        repeats = self.frame["density"].value_counts()
+        repeats = self.table.frame["density"].value_counts()
         if repeats.min() > 1 and len(repeats) <= _MOST_PLANTED:
             return "planted"
         return "counted"
@@ -110,6 +148,11 @@ class Layout:
         return np.asarray(self.frame.groupby(keys, sort=False).ngroup())
 
     @cached_property
+    def replicates(self) -> np.ndarray:
+        """Each row's plot, counting all visits to it as one."""
+        return np.asarray(self.frame.get("lasting_plot", self.plots))
+
+    @cached_property
     def sampled(self) -> bool:
         """Whether some plots have several rows."""
         return bool(self.plots.max() + 1 < len(self.frame))
@@ -130,7 +173,7 @@ class Layout:
         if column not in frame:
             return np.zeros((len(frame), len(labels) - 1))
         codes = pd.Index(labels).get_indexer(frame[column])
-        return np.asarray(scipy.linalg.helmert(len(labels)).T[codes])
+        return np.asarray(scipy.linalg.helmert(len(labels)).T[codes] * (codes >= 0)[:, None])
 
     def surroundings(self, frame: pd.DataFrame) -> dict[str, np.ndarray]:
         """The columns of the blocks and seasons."""
@@ -168,8 +211,8 @@ class Layout:
 
     def studied(self, frame: pd.DataFrame) -> dict[str, np.ndarray]:
         """The columns of the treatments and of density."""
-        treatment = frame["treatment"].to_numpy()
-        parts = {label: 1.0 * (treatment == label) for label in self.treatments[1:]}
+        treatment, acts = frame["treatment"].to_numpy(), ~self.is_before(frame)
+        parts = {label: 1.0 * (acts & (treatment == label)) for label in self.treatments[1:]}
         if self.kind and not self.nested:
             x = parts["per_doubling"] = self.doublings(frame)
             if self.kind != "counted" and self.frame["density"].nunique() > 2:
@@ -192,11 +235,17 @@ class Layout:
             parts["treatment_by_season"] = crossed.reshape(len(frame), -1)
         if self.kind and not self.nested:
             parts["treatment_by_density"] = treated * self.doublings(frame)[:, None]
+        for unit in self.frame.columns.intersection(["lasting_plot", "visit"]):
+            parts[unit] = self._contrasts(frame, unit)
         return {name: columns for name, columns in parts.items() if columns.size}
 
     def fixed(self, frame: pd.DataFrame) -> dict[str, np.ndarray]:
         """The columns with a prior of their own, which include those too few to pool."""
         parts = self.studied(frame)
+        if self.before:
+            parts[BEFORE] = 1.0 * self.is_before(frame)
+            allotted = self._contrasts(frame, "allotted").T
+            parts |= {f"head_start_{i}": column for i, column in enumerate(allotted, 1)}
         for name, columns in self.sources(frame).items():
             if columns.shape[1] < _FEWEST_POOLED:
                 parts |= {f"{name}_{i}": column for i, column in enumerate(columns.T, 1)}

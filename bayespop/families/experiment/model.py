@@ -4,7 +4,7 @@ The log of a row's mean, or with trials its log odds, is a sum of effects (eq. 5
 
     linear = log baseline + sum over terms of x[term] log effect[term]
                           + sum over contrasts of z[contrast] pooled_effect[contrast]
-                          + plot_effect[plot]
+                          + plot_effect[plot] + log effort
     pooled_effect[contrast] ~ Normal(0, scatter[its source])
     plot_effect[plot] ~ Normal(0, scatter[between_plots] between_factor[treatment])
 
@@ -14,6 +14,10 @@ own level then has the baseline's prior, and the choice of reference changes not
 The terms x are each treatment but the reference, and the centred log2 density and its square. The
 other sources are blocks, seasons, treatment by season and treatment by density, as orthonormal
 contrasts. A source with four or more contrasts is pooled, in z; one with fewer joins the terms.
+Over several seasons, a plot that is visited again is a further source, and so is a visit of
+several rows. On a date before treatment, the treatments' terms are 0 and `before` sets the level.
+Each treatment's plots then have a `head_start` on all dates, which is no part of its effect.
+
 Only plots with several rows have a plot_effect, and a within_factor:
 
     cv = scatter[residual] within_factor[treatment]
@@ -57,6 +61,8 @@ def build(data: Data, rows: pd.DataFrame, prior: PriorOf) -> None:
     coefficient = pm.Deterministic("coefficient", coefficient, dims="column")
     linear = pm.Data("design", layout.design(rows), dims=("row", "column")) @ coefficient
     cv = scatter[-1]
+    if "effort" in rows:
+        linear += pt.log(column(rows, "effort"))
 
     if layout.sampled:
         treatment = pm.Data("plot_treatment", layout.plot_treatments, dims="plot")

@@ -4,23 +4,33 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 
 from bayespop.core import style
 from bayespop.core.description import Plot
 from bayespop.core.draws import Draws, thinned
-from bayespop.families.experiment import posterior
+from bayespop.core.panels import panels
+from bayespop.families.experiment import pairs, posterior
 from bayespop.families.experiment.data import Data
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_MOST_PANELS = 12
+
 
 def plots(data: Data, draws: Draws) -> dict[str, Plot]:
     layout, figures = data.layout, {}
-    shown = "Each dot is a plot's mean." if layout.sampled else "Each dot is a row."
+    several = layout.sampled or "lasting_plot" in layout.frame
+    shown = "Each dot is a plot's mean." if several else "Each dot is a row."
     if "ratio" in draws:
         caption = f"Each treatment's mean and ratio, with 95% intervals. {shown}"
         figures["fit"] = Plot(caption, partial(_treatments, data, draws))
+    if len(layout.treatments) > 2:
+        figures["pairs"] = pairs.plot(layout.treatments, draws)
+    if "ratio_by_season" in draws:
+        caption = "Each season's own ratios, with 95% intervals."
+        figures["seasons"] = Plot(caption, partial(_seasons, data, draws))
     name = "density" if figures else "fit"
     if layout.kind == "counted":
         caption = (
@@ -42,13 +52,15 @@ def _points(data: Data) -> tuple[np.ndarray, ...]:
     rows = np.broadcast_arrays(
         layout.treatment_of(frame),
         frame.get("density", 1),
-        frame["response"] / frame.get("trials", 1),
+        frame["response"] / frame.get("trials", frame.get("effort", 1)),
     )
-    return tuple(layout.by_plot(np.column_stack(rows)).T)
+    after = ~layout.is_before(frame)
+    each = pd.DataFrame(np.column_stack(rows)[after]).groupby(layout.replicates[after])
+    return tuple(each.mean().to_numpy().T)
 
 
 def _response(data: Data) -> str:
-    return f"Share of {data.subject}" if data.layout.law == "trials" else data.subject
+    return f"Share of {data.subject}" if data.layout.law == "trials" else data.rate
 
 
 def _treatments(data: Data, draws: Draws, figure: "Figure") -> None:
@@ -70,6 +82,20 @@ def _treatments(data: Data, draws: Draws, figure: "Figure") -> None:
     ratios.set_xlabel(f"Ratio{survival} to {labels[0]}")
 
 
+def _seasons(data: Data, draws: Draws, figure: "Figure") -> None:
+    labels, seasons = data.layout.treatments, data.layout.seasons
+    each = panels(figure, labels[1 : 1 + _MOST_PANELS], sharex=True, sharey=True)
+    figure.set_figheight(0.8 + (0.7 + 0.2 * len(seasons)) * (1 + (len(each) - 1) // 4))
+    for i, axes in enumerate(each.values()):
+        axes.axvline(1, color=style.GREY, linewidth=0.8)
+        style.intervals(axes, draws["ratio_by_season"][..., i], style.DATA)
+    axes.set_yticks(range(len(seasons)), seasons)
+    axes.set_ylim(len(seasons) - 0.5, -0.5)
+    style.log_axis(axes, "x")
+    figure.supxlabel(f"Ratio to {labels[0]}")
+    figure.supylabel(data.table.headers["season"])
+
+
 def _density(data: Data, draws: Draws, figure: "Figure") -> None:
     layout, (member, seen, values) = data.layout, _points(data)
     if layout.nested:
@@ -78,13 +104,13 @@ def _density(data: Data, draws: Draws, figure: "Figure") -> None:
     else:
         x = np.geomspace(data.levels[0], data.levels[-1], 40)
         curves = posterior.cells(layout, thinned(draws, 500), x)
-    panels = {_response(data): 0}
+    powers = {_response(data): 0}
     if layout.kind == "planted":
         area = int(data.options["per"] == "area")
-        panels = {f"{data.subject} per plant": -area, f"{data.subject} per area": 1 - area}
+        powers = {f"{data.subject} per plant": -area, f"{data.subject} per area": 1 - area}
     figure.set_size_inches(9, 3.8)
     for axes, (name, power) in zip(
-        figure.subplots(1, len(panels), squeeze=False)[0], panels.items(), strict=True
+        figure.subplots(1, len(powers), squeeze=False)[0], powers.items(), strict=True
     ):
         handles: list[Any] = []
         for i, curve in enumerate(curves.mean(2).swapaxes(0, 1)):

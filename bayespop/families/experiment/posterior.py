@@ -11,7 +11,7 @@ from bayespop.core.likelihoods import (
 )
 from bayespop.core.prediction import Intervals
 from bayespop.core.settings import Settings, chosen_labels, combinations, keywords
-from bayespop.families.experiment import attenuation, equations
+from bayespop.families.experiment import attenuation, equations, factors
 from bayespop.families.experiment.data import WATCHED, Data
 from bayespop.families.experiment.layout import Layout
 
@@ -26,6 +26,7 @@ def likelihood(data: Data, rows: pd.DataFrame, draws: Draws) -> Likelihood:
         cv = cv * draws["within_factor"][:, layout.treatment_of(rows)]
         if "plot" in rows:
             linear = linear + draws["plot_effect"][:, rows["plot"].to_numpy()]
+    linear = linear + np.log(np.asarray(rows.get("effort", 1)))
     trials = rows["trials"].to_numpy() if "trials" in rows else None
     return equations.scatter(
         layout.law, equations.expected(layout.law, linear), cv, trials, data.limit
@@ -52,7 +53,7 @@ def quantities(data: Data, draws: Draws) -> Quantities:
     density: Quantities = {}
     curved = layout.kind in ("planted", "exact") and not layout.nested
     means = cells(layout, draws, data.levels if curved else None)
-    logs, mean = np.log(means).mean(-1), means.mean((2, 3))
+    logs, mean = np.log(means).mean(-1), np.average(means.mean(3), 2, _effort_by_season(layout))
     if layout.kind == "counted":
         density, from_density = _counted(data, draws)
         logs -= from_density[..., None]
@@ -63,6 +64,10 @@ def quantities(data: Data, draws: Draws) -> Quantities:
     derived: Quantities = {"ratio": (("treated",), np.exp(ratios.mean(-1)))} if ratios.size else {}
     if ratios.size and layout.kind != "counted":
         derived["mean_ratio"] = (("treated",), mean[:, 1:] / mean[:, :1])
+    effects = factors.contrasts(data.table, layout.treatments)
+    for name, dim in factors.QUANTITIES.items():
+        if dim in effects:
+            derived[name] = ((dim,), np.exp(logs.mean(-1) @ effects[dim].to_numpy().T))
     derived |= density | {"mean": (_EACH, mean)}
     if layout.seasonal:
         derived["ratio_by_season"] = (("season", "treated"), np.exp(ratios).swapaxes(1, 2))
@@ -72,6 +77,12 @@ def quantities(data: Data, draws: Draws) -> Quantities:
         per_plant = layout.nested and data.options["per"] == "plant"
         derived |= _eggs(layout, draws, mean * (_density_of(layout) if per_plant else 1))
     return derived | {"scatter": (("source",), draws["scatter"])}
+
+
+def _effort_by_season(layout: Layout) -> Any:
+    if "effort" not in layout.frame:
+        return None
+    return layout.frame.groupby("season")["effort"].sum()[layout.seasons].to_numpy()
 
 
 def _density_of(layout: Layout) -> np.ndarray:
@@ -152,7 +163,9 @@ def _variances(data: Data, draws: Draws, mean: np.ndarray) -> Quantities:
     cv = draws["scatter"][:, -1, None] * draws["within_factor"]
     plots = equations.expected(law, centre[..., None] + sd[..., None] * nodes)
     trials = data.layout.frame["trials"].median() if law == "trials" else 1
-    within = equations.scatter(law, plots, cv[..., None], trials, 0).variance() / trials**2
+    effort = np.median(data.layout.frame.get("effort", 1))
+    within = equations.scatter(law, plots * effort, cv[..., None], trials, 0).variance()
+    within /= (trials * effort) ** 2
     return {
         "variance_within": (_EACH, within @ weights),
         "variance_between": (_EACH, (plots - (plots @ weights)[..., None]) ** 2 @ weights),
@@ -187,14 +200,18 @@ def predict(
     season: Any = None,
     density: Any = None,
     trials: Any = None,
+    effort: Any = None,
 ) -> pd.DataFrame:
     layout = data.layout
     applies = {"density": "per_doubling" in layout.terms, "trials": layout.law == "trials"}
+    applies["effort"] = "effort" in data.frame
     sized = [name for name in applies if applies[name]]
     asked = {"treatment": treatment, "season": season, "density": density, "trials": trials}
+    asked["effort"] = effort
     given = {name: value for name, value in asked.items() if value is not None}
     if not keywords(given, ["treatment", "season", *sized]):
-        shown = layout.frame.drop(columns=["response", *WATCHED], errors="ignore")
+        hidden = ["response", *WATCHED, "allotted", "lasting_plot", "visit"]
+        shown = layout.frame.drop(columns=hidden, errors="ignore")
         return intervals.around(shown, likelihood(data, data.observations.rows, draws))
 
     crossed: dict[str, Any] = {

@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from bayespop.base.errors import some
-from bayespop.base.messages import estimate, estimates, in_prose, percent, share
+from bayespop.base.messages import estimate, estimates, in_prose, percent, rounded, share
 from bayespop.core.blend import Blend
 from bayespop.core.description import Description
 from bayespop.core.draws import Draws
+from bayespop.families.experiment import pairs
 from bayespop.families.experiment.data import COMPONENTS, Data
 from bayespop.families.experiment.plots import plots
 from bayespop.families.experiment.review import reversed_by_season, unrelated
@@ -19,6 +20,7 @@ _LAWS = {
     "lognormal": "Measurements were lognormal, with a linear model for the log mean",
     "trials": "Successes were beta-binomial, with a linear model for the log odds",
 }
+_MOST_TOLD = 4  # seasons or treatments, in a sentence
 
 
 def describe(data: Data, draws: Draws, blend: Blend) -> Description:
@@ -34,6 +36,8 @@ def describe(data: Data, draws: Draws, blend: Blend) -> Description:
 
 def _answer(data: Data, draws: Draws) -> list[str]:
     sentences = _ratios(data, draws) if "ratio" in draws else []
+    if "main_effect" in draws:
+        sentences.append(_factors(data, draws))
     if data.layout.kind == "planted":
         sentences.append(_planting(data, draws))
     elif data.layout.kind:
@@ -59,7 +63,7 @@ def _clear(draws: np.ndarray, null: float) -> np.ndarray:
 
 
 def _ratios(data: Data, draws: Draws) -> list[str]:
-    layout, subject = data.layout, data.subject
+    layout, subject = data.layout, data.rate
     column, reference = data.table.headers["treatment"], layout.treatments[0]
     others = np.array(in_prose(column, layout.treatments[1:]))
     if layout.kind == "counted":
@@ -76,15 +80,48 @@ def _ratios(data: Data, draws: Draws) -> list[str]:
     text = (
         f"Against {column} {reference}, the ratio of {subject} is {_each(others, draws['ratio'])}."
     )
+    if layout.before:
+        text += (
+            f" That allows for how the plots differed before treatment, at "
+            f"{data.table.headers['season']} {layout.before}."
+        )
     if "ratio_by_season" in draws:
         unusual = torn | _clear(draws["ratio_by_season"] / draws["ratio"][:, None], 1).any(0)
         text += " These are averages in which every season counts alike"
         text += f", and the seasons disagree for {some(others[unusual])}." if unusual.any() else "."
         text += f" Over all seasons together, the means give {_each(others, draws['mean_ratio'])}."
-        seasons = in_prose(data.table.headers["season"], layout.seasons)
-        for i in np.flatnonzero(torn):
-            text += f" For {others[i]}, it is {_each(seasons, draws['ratio_by_season'][..., i])}."
+        seasons = np.array(in_prose(data.table.headers["season"], layout.seasons))
+        for i in np.flatnonzero(unusual)[:_MOST_TOLD]:
+            own = draws["ratio_by_season"][..., i]
+            if len(seasons) <= _MOST_TOLD:
+                text += f" For {others[i]}, it is {_each(seasons, own)}."
+            elif i == np.flatnonzero(unusual)[0]:
+                low, high = np.argsort(np.median(own, axis=0))[[0, -1]]
+                text += (
+                    f" For {others[i]}, it runs from {estimate(own[:, low])} for {seasons[low]} "
+                    f"to {estimate(own[:, high])} for {seasons[high]}."
+                )
     return [text, " ".join(verdicts)]
+
+
+def _factors(data: Data, draws: Draws) -> str:
+    text = (
+        "Averaged over the other factors, the ratio is "
+        f"{_each(data.coords['factor_level'], draws['main_effect'])}."
+    )
+    if "interaction" not in draws:
+        return f"{text} Too few combinations were tried to show an interaction."
+    labels, clear = np.array(data.coords["level_pair"]), _clear(draws["interaction"], 1) != 0
+    if not clear.any():
+        widest = np.abs(np.median(np.log(draws["interaction"]), axis=0)).argmax(keepdims=True)
+        return (
+            f"{text} There is no clear interaction: together, the ratios multiply to within a "
+            f"factor of {_each(labels[widest], draws['interaction'][:, widest])}."
+        )
+    return (
+        f"{text} The factors interact, so compare the combinations: together they give, against "
+        f"the product of their own ratios, {_each(labels[clear], draws['interaction'][:, clear])}."
+    )
 
 
 def _planting(data: Data, draws: Draws) -> str:
@@ -124,21 +161,40 @@ def _dependence(data: Data, draws: Draws) -> str:
     return text
 
 
+def _raw_means(data: Data) -> np.ndarray:
+    """Each treatment's total over its rows, trials or effort."""
+    layout = data.layout
+    frame = layout.frame[~layout.is_before(layout.frame)]
+    sums = frame.assign(per=frame.get("trials", frame.get("effort", 1))).groupby("treatment")
+    return np.asarray((sums["response"].sum() / sums["per"].sum())[layout.treatments])
+
+
 def _tables(data: Data, draws: Draws) -> dict[str, pd.DataFrame]:
     if "ratio" not in draws:
         return {}
-    labels = data.layout.treatments
+    labels, raw = data.layout.treatments, _raw_means(data)
 
     def lower(ratios: np.ndarray) -> list[str]:
         return ["", *map(percent, (ratios < 1).mean(0))]
 
     columns = {
         "Treatment": labels,
+        "Raw mean": [rounded(mean) for mean in raw],
         "Mean": estimates(draws["mean"]),
         f"Ratio to {labels[0]}": ["", *estimates(draws["ratio"])],
         "Chance that it is lower": lower(draws["ratio"]),
     }
-    tables = {"Treatments": pd.DataFrame(columns)}
+    if "mean_ratio" in draws:
+        columns["Ratio of means"] = ["", *estimates(draws["mean_ratio"])]
+        columns["Of raw means"] = ["", *(rounded(m / raw[0]) if raw[0] else "" for m in raw[1:])]
+    tables = {"Treatments": pd.DataFrame(columns)} | pairs.tables(labels, draws)
+    if "ratio_by_season" in draws:
+        columns = {data.table.headers["season"]: data.layout.seasons}
+        columns |= {
+            f"{label} ": estimates(draws["ratio_by_season"][..., i])
+            for i, label in enumerate(labels[1:])
+        }
+        tables[f"Ratios to {labels[0]}, season by season"] = pd.DataFrame(columns)
     if data.layout.sampled:
         columns = {"Treatment": labels}
         for part in ("within", "between"):
@@ -162,6 +218,12 @@ def _methods(data: Data) -> str:
     if pooled := data.sources[:-1]:
         which = "These" if _listed(pooled) == _listed(sources) else f"Those of {_listed(pooled)}"
         text += f" {which} were normal random effects."
+    if "effort" in layout.frame:
+        text += " The mean was in proportion to the effort."
+    if layout.before:
+        text += " Differences between treatments before they were applied were taken out."
+    if "factor_level" in data.coords:
+        text += " Main effects and interactions were contrasts of the combinations' log means."
     if layout.sampled:
         text += " The scatter within and between plots could differ between treatments."
     if layout.law == "lognormal" and not data.values.all():

@@ -1,5 +1,7 @@
 """The checks and warnings of an experiment: what its design cannot show, and how it was read."""
 
+import re
+import shlex
 from collections.abc import Iterator
 
 import numpy as np
@@ -15,6 +17,9 @@ from bayespop.families.experiment.data import Data
 from bayespop.families.experiment.layout import Layout
 from bayespop.tables.rows import rows_named
 
+_VISITS = re.compile(r"date|day|week|visit|month|time|\bda[at]\b")
+_EARLY = re.compile(r"-\d+|0|(pre|before)(\W.*|spray|treat.*|count)?")
+
 
 def review(data: Data, draws: Draws) -> Review:
     warnings = [*_on_design(data.layout), *_on_estimates(data, draws)]
@@ -22,6 +27,7 @@ def review(data: Data, draws: Draws) -> Review:
         checks=_checks(data),
         advice="Try another --noise, and check that every block, season and plot is named.",
         findings=[Message("warning", text) for text in warnings]
+        + list(_on_visits(data))
         + [Message("note", text) for text in _on_reading(data)],
     )
 
@@ -66,7 +72,7 @@ def reversed_by_season(draws: Draws) -> np.ndarray:
 
 def _on_design(layout: Layout) -> Iterator[str]:
     frame = layout.frame
-    plots = pd.Series(layout.plots).groupby(frame["treatment"].to_numpy()).nunique()
+    plots = pd.Series(layout.replicates).groupby(frame["treatment"].to_numpy()).nunique()
     if len(single := plots.index[plots == 1]):
         yield (
             f"Unreplicated, with only one plot: {some(single)}. Its effect cannot be told from "
@@ -80,21 +86,56 @@ def _on_design(layout: Layout) -> Iterator[str]:
             "Some treatments never share a block or season with the others, so their ratios rest "
             "on how much blocks and seasons are taken to differ. Check --block and --season."
         )
-    elif (spare := plots.sum() - matrix_rank(layout.by_plot(columns))) < 3:
+    elif (spare := plots.sum() - matrix_rank(_by_replicate(layout, columns))) < 3:
         yield (
             f"The design leaves {counted(spare, 'degree')} of freedom for the scatter between "
             "plots, so the width of the intervals rests largely on its prior. Add replicates."
         )
 
 
+def _by_replicate(layout: Layout, columns: np.ndarray) -> np.ndarray:
+    if "lasting_plot" in layout.frame:  # every visit has its season
+        columns = columns[:, : columns.shape[1] - len(layout.seasons) + 1]
+    return np.asarray(pd.DataFrame(columns).groupby(layout.replicates).mean())
+
+
+def _on_visits(data: Data) -> Iterator[Message]:
+    """Without blocks or plots, nothing links the rows of one plot."""
+    layout, header = data.layout, data.table.headers.get("season", "")
+    are_dates = bool(layout.before or _VISITS.search(header.casefold()))
+    linked = layout.blocks or "plot" in layout.frame or layout.options["revisited"] == "no"
+    if layout.frame["season"].nunique() > 1 and not linked:
+        text = (
+            f"Each row was taken as a new plot. If the same plots were counted in each {header!r}, "
+            "the intervals are too narrow: name them with --plot. If not, give --revisited no."
+        )
+        yield Message("warning" if are_dates else "note", text)
+    first = layout.frame["season"].iloc[0]
+    if not layout.before and len(layout.seasons) > 1 and _EARLY.fullmatch(first.casefold()):
+        text = (
+            f"If {header} {first} was counted before treatment, it is diluting the effect. Give "
+            f"--before={shlex.quote(first)}."
+        )
+        yield Message("note" if first == "0" else "warning", text)
+
+
 def _on_estimates(data: Data, draws: Draws) -> Iterator[str]:
     frame = data.frame
-    largest = frame.groupby("treatment")["response"].max()
+    largest = frame[~data.layout.is_before(frame)].groupby("treatment")["response"].max()
     if len(empty := largest.index[largest == 0]):
         yield (
             f"Every value is 0 in {some(empty)}. The data show only how high its mean could be; "
             "how low rests on the prior, and so does one end of its ratio's interval."
         )
+    if data.layout.before and data.layout.law == "negbin":
+        rows = data.layout.frame
+        totals = rows[data.layout.is_before(rows)].groupby("treatment")["response"].sum()
+        if totals.median() < 10:
+            yield (
+                "Too few were counted before treatment to show how the plots differed, which "
+                "widens every ratio. If plots were allotted at random, drop --before and leave "
+                "that date out with --where."
+            )
     if "ratio" in draws and (torn := reversed_by_season(draws)).any():
         yield (
             f"The seasons disagree on whether {some(np.array(data.layout.treatments[1:])[torn])} "

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pymc as pm
 
 from bayespop.core.reparameterisation import centring, partly_centred
@@ -29,9 +30,13 @@ def _centring(layout: Layout, limit: float) -> tuple[np.ndarray, np.ndarray]:
     """For the pooled effects and for the plots, from least squares on the logs."""
     frame, y = layout.frame, layout.frame["response"].to_numpy()
     logs = np.log(np.maximum(y, limit) if layout.law == "lognormal" else y + 0.5)
+    logs -= np.log(np.asarray(frame.get("effort", 1)))
     if layout.law == "trials":
         logs -= np.log(frame["trials"].to_numpy() - y + 0.5)
     design, sizes = layout.design(frame), np.bincount(layout.plots)
+    # Lasting plots and visits would take up every difference, and leave none to judge the rest by.
+    units = {n: c for n, c in layout.pooled(frame).items() if n in ("lasting_plot", "visit")}
+    design = design[:, : design.shape[1] - sum(columns.shape[1] for columns in units.values())]
     fitted, _, rank, _ = np.linalg.lstsq(design, logs)
     left = logs - design @ fitted
     means, freedom = layout.by_plot(left)[:, 0], len(sizes) - int(rank)
@@ -50,10 +55,21 @@ def _centring(layout: Layout, limit: float) -> tuple[np.ndarray, np.ndarray]:
     errors = np.sqrt(between / np.maximum((layout.by_plot(design) ** 2).sum(0), _TINY))
     shares, start = [], 1 + len(layout.terms)
     for source, columns in layout.pooled(frame).items():
+        if source in units:
+            shares.append(np.full(columns.shape[1], _of_units(frame[source], left)))
+            continue
         own = slice(start, start := start + columns.shape[1])
         spread = _guess(source, np.mean(fitted[own] ** 2), errors[own], columns.shape[1])
         shares.append(centring(spread, errors[own]))
     return np.concatenate(shares or [np.zeros(1)]), plots
+
+
+def _of_units(unit: pd.Series, residuals: np.ndarray) -> float:
+    """The share of the variance of the units' means that is their own."""
+    each = pd.Series(residuals).groupby(unit.to_numpy())
+    error = np.sqrt(max(each.var().mean(), _TINY) / each.size().mean())
+    spread = _guess(str(unit.name), each.mean().var(), error, each.ngroups)
+    return float(centring(spread, error) ** 2)
 
 
 def _guess(source: str, variance: float, errors: Any, freedom: float) -> float:

@@ -1,8 +1,8 @@
 """Key-factor/key-stage analysis of life tables (Yamamura, chapter V)."""
 
-from bayespop.core.family import Deferred, Family, Quantity
+from bayespop.core.family import Deferred, Family, Input, Quantity
 from bayespop.core.priors import Parameter
-from bayespop.families.key_factor import data, posterior, report, review, simulate
+from bayespop.families.key_factor import cohorts, data, posterior, report, review, simulate
 from bayespop.tables.table import Column
 
 FAMILY = Family(
@@ -25,8 +25,24 @@ FAMILY = Family(
             predictor=True,
             many=True,
         ),
+        Column(
+            "year",
+            "count",
+            "with --lags, each row's year (default: the column that holds years)",
+            required=False,
+            adds=False,
+            only_with="lags",
+            is_year=True,
+        ),
     ),
-    options=(),
+    inputs=(
+        Input(
+            "lags",
+            "if a row is a calendar year: the years from the first stage to each, as in 0,1,2",
+            cohorts.parse_lags,
+            "N,..",
+        ),
+    ),
     parameters=(
         Parameter("mortality", "real", "mean k: log10 of entering over leaving", "stage"),
         Parameter("effect_sd", "positive", "size of a factor's effect on a stage's k", "cell"),
@@ -54,6 +70,7 @@ FAMILY = Family(
         Quantity("contribution", "the factor's part of var(K) through the stage"),
     ),
     about_predict="predict takes none: it gives the fitted life tables' k.",
+    arrange=cohorts.aligned,
     tidy=data.tidy,
     prepare=data.prepare,
     build=Deferred(f"{__name__}.model", "build"),

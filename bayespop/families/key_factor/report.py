@@ -67,7 +67,8 @@ def _tables(data: Data, draws: Draws) -> dict[str, pd.DataFrame]:
 def _methods(data: Data) -> str:
     factors = data.design.factors
     split = f"a linear model of {', '.join(factors)}" if factors else "a mean"
-    return (
+    lags = ", ".join(map(str, data.options["lags"] or ()))
+    return f"Cohorts were followed across years, with lags of {lags}. " * bool(lags) + (
         "We used Yamamura's key-factor/key-stage analysis. Total mortality K was the sum of the "
         f"stages' log10 mortalities k. Each k followed {split}, with normal residuals that were "
         "correlated between stages. Each part of each k contributed to var(K) its covariance with "

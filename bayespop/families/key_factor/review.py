@@ -6,6 +6,7 @@ from bayespop.base.messages import Message, estimate, rounded, share
 from bayespop.core import checks
 from bayespop.core.description import Review
 from bayespop.core.draws import Draws
+from bayespop.families.key_factor.cohorts import misalignment
 from bayespop.families.key_factor.data import Data
 from bayespop.families.key_factor.design import OVERLAP
 
@@ -22,6 +23,8 @@ def review(data: Data, draws: Draws) -> Review:
 
 def _findings(data: Data, draws: Draws) -> list[Message]:
     design, messages = data.design, []
+    if text := misalignment(data.table, data.options["lags"]):
+        messages.append(Message("warning", text))
     if (left := len(design.k) - 1 - len(design.factor_of)) < len(data.stages):
         text = (
             f"There are only {left} residual degrees of freedom for {len(data.stages)} stages, "

@@ -9,7 +9,7 @@ from bayespop.core.settings import Settings
 from bayespop.families.development.weather import parse_temperatures
 from bayespop.families.stages import data, posterior, report, review, simulate
 from bayespop.families.stages.clock import parse_durations
-from bayespop.families.stages.equations import WAVES
+from bayespop.families.stages.equations import SITE_SDS, WAVES
 from bayespop.tables.table import Column
 
 
@@ -27,7 +27,13 @@ FAMILY = Family(
     question="How many entered each stage, and what share of them survived it?",
     columns=(
         Column("time", "time", "the date, day number or degree-days of each survey"),
-        Column("stages", "amount", "each stage's count, earliest first", gaps=True, many=True),
+        Column(
+            "stages",
+            "amount",
+            "each stage's count or density, earliest first",
+            gaps=True,
+            many=True,
+        ),
         Column(
             "units",
             "amount",
@@ -36,6 +42,7 @@ FAMILY = Family(
             predictor=True,
             adds=True,
         ),
+        Column("site", "label", "the site, if there are several", False, only_if_named=True),
     ),
     options=(
         Option(
@@ -82,6 +89,10 @@ FAMILY = Family(
         Parameter("pace_cv", "positive", "how much insects differ in their pace"),
         Parameter("k", "positive", "negative binomial k: smaller is noisier"),
         clumps.PARAMETER,
+        Parameter("site_sd", "positive", "spread of the log of recruits between sites"),
+        Parameter("site_timing_sd", "positive", "spread of the time of entry between sites"),
+        Parameter("site_spread_sd", "positive", "the same of the log of entry_spread"),
+        Parameter("site_survival_sd", "positive", "the same of a stage's log odds of survival"),
     ),
     settings={
         "time": "the survey times (default: 20, across the generation)",
@@ -103,9 +114,11 @@ FAMILY = Family(
         Quantity("survival", headline=True),
         Quantity("entering", "number that entered the stage, per unit inspected", headline=True),
         Quantity("survival_to", "share of the first counted stage that reached this one"),
+        Quantity("survival_through", "share of the first counted stage that outlasted the last"),
         Quantity("death_rate", "deaths per insect and unit of time in the stage"),
         Quantity("mean_entry", "mean time of entering the stage"),
         clumps.QUANTITY,
+        *(Quantity(name, is_nuisance=True) for name in SITE_SDS),
     ),
     tidy=data.tidy,
     prepare=data.prepare,

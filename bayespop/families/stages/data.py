@@ -13,9 +13,11 @@ from bayespop.core.observations import Observations
 from bayespop.core.prepared import Prepared
 from bayespop.core.priors import Prior, lognormal, normal
 from bayespop.families.stages.clock import Clock
-from bayespop.families.stages.equations import WAVES, Wave
+from bayespop.families.stages.equations import SITE_SDS, WAVES, Wave
 from bayespop.tables.seasons import with_seasons
 from bayespop.tables.table import Table
+
+_FINEST = 10_000  # insects in the highest density
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -23,6 +25,8 @@ class Data(Prepared):
     clock: Clock
     stages: list[str]
     counted: list[int]  # the stages that have counts, by position
+    sites: list[str]  # empty unless there are several
+    scale: float  # the insects that a density of 1 stands for; 1 for counts
 
     @property
     def wave(self) -> Wave:
@@ -43,12 +47,6 @@ def tidy(table: Table) -> Table:
     columns = [f"stages[{stage}]" for stage in table.labels("stages")]
     if len(columns) < 2:
         raise InputError("--stages needs two or more columns, earliest first, such as egg,larva.")
-    for column in columns:
-        table.refuse(
-            table.frame[column] % 1 > 0,
-            column,
-            "{} is not a count. Give the total seen, and the number of plants with --units.",
-        )
     if "units" in table.frame:
         table.refuse(table.frame["units"] == 0, "units", "nothing was inspected. Delete the row.")
     if table.frame["time"].dtype.kind == "M":
@@ -62,6 +60,18 @@ def tidy(table: Table) -> Table:
         table = replace(table, frame=frame.drop(columns="season"))
     if not table.frame["time"].is_monotonic_increasing:
         table = replace(table, frame=table.frame.sort_values("time", kind="stable"))
+    if "site" not in table.frame and table.frame["time"].duplicated().any():
+        table = table.noting(
+            "Rows that share a time were taken as samples of one population. If they are of "
+            "different sites, name that column with --site."
+        )
+    if _are_densities(table):
+        table = table.noting(
+            "Some values are not whole, so all were taken as means over the units given."
+            if "units" in table.frame
+            else "Some values are not whole, so all were taken as densities. If they are means "
+            "over known numbers of plants or sweeps, --units makes better use of them."
+        )
     if blanks := int(table.frame[columns].isna().sum().sum()):
         table = table.noting(
             f"{counted(blanks, 'blank')} among the stages stood for a missed count. Write 0 where "
@@ -72,7 +82,12 @@ def tidy(table: Table) -> Table:
 
 def prepare(table: Table, options: Mapping[str, Any]) -> Data:
     clock, stages = Clock.of(table, options), table.labels("stages")
-    counts = _counts(table, clock, options["detection"])
+    sites = list(table.frame["site"].unique()) if "site" in table.frame else []
+    sites, scale = sites if len(sites) > 1 else [], _scale(table)
+    counts = _counts(table, clock, options["detection"], scale)
+    if sites:
+        counts["site"] = pd.Index(sites).get_indexer(table.frame["site"][counts.index])
+        counts = counts.sort_values(["stage", "site"], kind="stable")
     if counts.loc[counts["count"] > 0, "stage"].nunique() < 2:
         raise table.error("survival needs counts above 0 in two or more stages. Check --stages.")
     if (times := counts["time"].nunique()) < 4:
@@ -90,16 +105,43 @@ def prepare(table: Table, options: Mapping[str, Any]) -> Data:
         options=options,
         observations=Observations(counts, "count"),
         priors=priors,
-        coords={"stage": stages, "step": stages[:-1], "later_stage": later},
+        coords={"stage": stages, "step": stages[:-1], "later_stage": later}
+        | ({"place": sites} if sites else {}),
+        grouping="place" if sites else None,
         unidentified=_unidentified(stages, with_counts),
         supplied=tuple(f"duration[{stage}]" for stage in clock.known),
         clock=clock,
         stages=stages,
         counted=with_counts,
+        sites=sites,
+        scale=scale,
     )
 
 
-def _counts(table: Table, clock: Clock, detection: Sequence[float] | None) -> pd.DataFrame:
+def _values(table: Table) -> np.ndarray:
+    values = table.frame[[f"stages[{stage}]" for stage in table.labels("stages")]].to_numpy(float)
+    return np.asarray(values[~np.isnan(values)])
+
+
+def _are_densities(table: Table) -> bool:
+    return bool((_values(table) % 1).any())
+
+
+def _scale(table: Table) -> float:
+    """The least density is taken as one insect, unless the lack of zeros shows it to be more.
+
+    Too fine a scale does no harm, as `clumping` then takes up the counting error.
+    """
+    if "units" in table.frame or not _are_densities(table):
+        return 1.0
+    values = _values(table)
+    fewest = 1 / values[values > 0].min()
+    return float(min(max(fewest, values.all() * 200 / values.max()), _FINEST / values.max()))
+
+
+def _counts(
+    table: Table, clock: Clock, detection: Sequence[float] | None, scale: float
+) -> pd.DataFrame:
     """``stage`` counts from 0, and ``effort`` is the count expected per insect on a unit."""
     stages, frame = table.labels("stages"), table.frame
     if detection and len(detection) != len(stages):
@@ -108,8 +150,12 @@ def _counts(table: Table, clock: Clock, detection: Sequence[float] | None) -> pd
             "Give one for each."
         )
     surveys = frame[[]].assign(time=clock.times(frame))
+    units = frame.get("units", scale)
+    numbers = frame[[f"stages[{stage}]" for stage in stages]]
+    if _are_densities(table):
+        numbers = np.maximum(numbers.mul(units, axis=0).round(), numbers > 0)
     parts = [
-        surveys.assign(stage=j, effort=share * frame.get("units", 1), count=frame[f"stages[{s}]"])
+        surveys.assign(stage=j, effort=share * units, count=numbers[f"stages[{s}]"])
         for j, (s, share) in enumerate(zip(stages, detection or np.ones(len(stages)), strict=True))
     ]
     counts = pd.concat(parts).dropna()
@@ -129,6 +175,10 @@ def _default_priors(counts: pd.DataFrame, stages: list[str], clock: Clock) -> di
         share = 1 if stage == stages[-1] else 0.6
         guess = lognormal(share * span / len(stages), 0.8)
         priors[f"duration[{stage}]"] = clock.known.get(stage, guess)
+    if "site" in frame:
+        priors["recruits"] = lognormal(3 * seen.groupby("site")["density"].max().median(), 1.5)
+        typical = zip(SITE_SDS, (0.7, span / 12, 0.2, 0.3), strict=True)
+        priors |= {name: lognormal(median, 0.5) for name, median in typical}
     return priors | {
         "entry_time": normal(np.average(first["time"], weights=first["density"]), span / 3),
         "entry_spread": lognormal(span / 10, 0.8),
@@ -143,6 +193,7 @@ def _unidentified(stages: list[str], with_counts: list[int]) -> tuple[str, ...]:
     hidden = [j for j in range(len(stages)) if j not in with_counts]
     around = dict.fromkeys(stages[i] for j in hidden for i in (j - 1, j) if i >= 0)
     return (
+        "survival_through",  # as the last stage's area hardly depends on how many outlast it
         *(f"{name}[{stages[j]}]" for j in hidden for name in ("entering", "survival_to")),
         *(f"{name}[{stage}]" for stage in around for name in ("survival", "death_rate")),
     )

@@ -14,6 +14,7 @@ import numpy as np
 from bayespop.core import special
 
 SLICES = 6
+SLICES_AT_SITES = 2  # there are many rows, and the sites' differences dwarf what more would add
 STRAYS = 1e-5  # of the recruits: one insect far out of season must not be impossible
 _BY_STAGE = ("survival", "duration")
 _SINGLE = ("recruits", "entry_time", "entry_spread", "entry_skew", "pace_cv")
@@ -21,8 +22,11 @@ PARAMETERS = (
     *("recruits", "survival", "last_survival"),
     *("duration", "entry_time", "entry_spread", "entry_skew", "pace_cv"),
 )
+# What differs between sites, and the parameter that says how much.
+BY_SITE = {"site_level": "site_sd", "site_shift": "site_timing_sd"}
+BY_SITE |= {"site_spread": "site_spread_sd", "site_survival": "site_survival_sd"}
+SITE_SDS = tuple(BY_SITE.values())
 EASING = 1e-3  # of the gamma wave's start
-_STARTS = np.arange(SLICES) / SLICES
 _SCALE = math.sqrt(3) / math.pi  # of a logistic distribution whose sd is 1
 _MEAN_HYPOT = 1.827111  # of hypot(1, z), for a standard logistic z
 
@@ -34,6 +38,19 @@ def arranged(parameters: Mapping[str, Any], xp: Any = np) -> dict[str, Any]:
         "survival": xp.concatenate([parameters["survival"], last], axis=-1),
         "duration": parameters["duration"],
     }
+
+
+def at_sites(parameters: Mapping[str, Any], xp: Any = np) -> dict[str, Any]:
+    """Each site's own parameters, on a new axis before that of any stages."""
+    own = {name: parameters[name][..., None] for name in (*_SINGLE, "last_survival")}
+    own |= {name: parameters[name][..., None, :] for name in _BY_STAGE}
+    odds = own["survival"] / (1 - own["survival"]) * xp.exp(parameters["site_survival"])
+    own["survival"] = (odds / (1 + odds)).clip(1e-12, 1 - 1e-12)
+    own["recruits"] = own["recruits"] * xp.exp(parameters["site_level"])
+    own["entry_time"] = own["entry_time"] + parameters["site_shift"]
+    own["entry_spread"] = own["entry_spread"] * xp.exp(parameters["site_spread"])
+    own["last_survival"] = own["last_survival"] * xp.ones_like(own["recruits"])
+    return own
 
 
 def entering(recruits: Any, survival: Any, xp: Any = np) -> Any:
@@ -97,14 +114,14 @@ class Slices(NamedTuple):
     skew: Any
 
 
-def slices(values: Mapping[str, Any], wave: Wave, xp: Any = np) -> Slices:
+def slices(values: Mapping[str, Any], wave: Wave, xp: Any = np, cuts: int = SLICES) -> Slices:
     """In `values`, the last axis is the stages for survival and duration, and else of length 1."""
     survival, duration = values["survival"], values["duration"]
     single = {name: value[..., None] for name, value in values.items() if name not in _BY_STAGE}
-    width = duration[..., None] / SLICES
-    age = starts(duration, xp)[..., None] + duration[..., None] * _STARTS
+    width, into = duration[..., None] / cuts, np.arange(cuts) / cuts
+    age = starts(duration, xp)[..., None] + duration[..., None] * into
     deaths = 1e-9 - xp.log(survival)[..., None]
-    alive = xp.exp(-deaths * _STARTS) * -xp.expm1(-deaths / SLICES) * SLICES / deaths
+    alive = xp.exp(-deaths * into) * -xp.expm1(-deaths / cuts) * cuts / deaths
     alive = alive * entering(values["recruits"], survival, xp)[..., None]
     scatter = wave.scatter_at(age + width / 2, single, xp)
     return Slices(alive, single["entry_time"] + age, width, *scatter)
@@ -113,7 +130,26 @@ def slices(values: Mapping[str, Any], wave: Wave, xp: Any = np) -> Slices:
 def present(time: Any, stage: Any, values: Mapping[str, Any], wave: Wave, xp: Any = np) -> Any:
     """The number in `stage` at `time`, both given by row."""
     # Slices go first, so that the innermost loop is the long one, over rows.
-    alive, start, width, spread, skew = (each.mT[..., stage] for each in slices(values, wave, xp))
-    lag = time - start
-    inside = wave.passed(lag, spread, skew, xp) - wave.passed(lag - width, spread, skew, xp)
-    return (alive * inside).sum(-2) + STRAYS * values["recruits"]
+    own = Slices(*(each.mT[..., stage] for each in slices(values, wave, xp)))
+    return _inside(time, own, wave, xp) + STRAYS * values["recruits"]
+
+
+def present_at_sites(
+    time: Any, site: Any, stage: Any, parameters: Mapping[str, Any], wave: Wave, xp: Any = np
+) -> Any:
+    each = xp.broadcast_arrays(*slices_at_sites(parameters, wave, xp))
+    own = Slices(*(values[..., site, stage, :].mT for values in each))
+    return _inside(time, own, wave, xp) + STRAYS * parameters["recruits"][..., None]
+
+
+def slices_at_sites(parameters: Mapping[str, Any], wave: Wave, xp: Any = np) -> Slices:
+    return slices(arranged(at_sites(parameters, xp), xp), wave, xp, SLICES_AT_SITES)
+
+
+def _inside(time: Any, own: Slices, wave: Wave, xp: Any) -> Any:
+    """From each row's slices, as (..., slice, row)."""
+    entered, left = (
+        wave.passed(lag, own.spread, own.skew, xp)
+        for lag in (time - own.start, time - own.start - own.width)
+    )
+    return (own.alive * (entered - left)).sum(-2)

@@ -23,6 +23,12 @@ N (1 - survival) / theta:
 
 The effort is the number of units inspected, times the share of that stage which a count finds.
 Without clumping (core/clumps.py), the areas, and so the survival, are bent to suit the tails.
+
+With several sites, those parameters are a typical site's, and a stage has two slices. Each site
+departs from them by its own normal amounts:
+
+    log recruits + site_level,    entry_time + site_shift,    log entry_spread + site_spread,
+    logit survival[j] + site_survival[j]
 """
 
 import pandas as pd
@@ -32,13 +38,26 @@ import pytensor.tensor as pt
 from bayespop.core.clumps import k_of
 from bayespop.core.variables import PriorOf, column, observed
 from bayespop.families.stages.data import Data
-from bayespop.families.stages.equations import PARAMETERS, arranged, present
+from bayespop.families.stages.equations import (
+    BY_SITE,
+    PARAMETERS,
+    arranged,
+    present,
+    present_at_sites,
+)
 
 
 def build(data: Data, rows: pd.DataFrame, prior: PriorOf) -> None:
-    generation = arranged({name: prior(name) for name in PARAMETERS}, pt)
-    stage = pm.Data("row_stage", rows["stage"].to_numpy(), dims="row")
-    mean = column(rows, "effort") * present(column(rows, "time"), stage, generation, data.wave, pt)
+    parameters = {name: prior(name) for name in PARAMETERS}
+    time, stage = column(rows, "time"), pm.Data("row_stage", rows["stage"].to_numpy(), dims="row")
+    if data.sites:
+        for name, sd in BY_SITE.items():
+            dims = ("place", "step") if name == "site_survival" else "place"
+            parameters[name] = pm.Normal(name, 0, prior(sd), dims=dims)
+        there = present_at_sites(time, column(rows, "site"), stage, parameters, data.wave, pt)
+    else:
+        there = present(time, stage, arranged(parameters, pt), data.wave, pt)
+    mean = column(rows, "effort") * there
     k = k_of(mean, prior("k"), prior("clumping")) if data.clumped else prior("k")
     counts = observed(rows, "count", int)
     pm.NegativeBinomial("count", mu=mean, alpha=k, observed=counts, dims="row")

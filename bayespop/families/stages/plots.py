@@ -20,9 +20,11 @@ if TYPE_CHECKING:
 def plots(data: Data, draws: Draws) -> dict[str, Plot]:
     return {
         "fit": Plot(
-            "Each stage's counts and fitted wave. About 95% of the counts should lie in the pale "
-            "band.",
-            partial(_waves, data, thinned(draws, 1000)),
+            "Each stage's counts and fitted waves, with a line for each site."
+            if data.sites
+            else "Each stage's counts and fitted wave. About 95% of the counts should lie in the "
+            "pale band.",
+            partial(_sites if data.sites else _waves, data, thinned(draws, 1000)),
         ),
         "survivorship": Plot(
             "The number entering each stage, with 95% intervals. The steeper the line, the lower "
@@ -44,6 +46,20 @@ def _waves(data: Data, draws: Draws, figure: "Figure") -> None:
         style.band(axes, grid, counts.mean / effort, style.BAND)
         axes.plot(grid, np.median(counts.mean, axis=0) / effort, color=style.SERIES[0])
         style.dots(axes, rows["time"], rows["count"] / rows["effort"])
+        style.plain_numbers(axes.yaxis)
+    figure.supxlabel(data.time_name)
+    figure.supylabel("Number per unit" if "units" in data.table.frame else "Number")
+
+
+def _sites(data: Data, draws: Draws, figure: "Figure") -> None:
+    draws, frame = thinned(draws, 100), data.frame
+    for j, axes in enumerate(panels(figure, data.stages, sharex=True).values()):
+        for site, rows in frame[frame["stage"] == j].groupby("site"):
+            grid, color = np.linspace(*rows["time"].agg(["min", "max"]), 40), style.colour(site)
+            own = pd.DataFrame({"time": grid, "site": site, "stage": j, "effort": 1.0})
+            wave = np.median(likelihood(data, own, draws).mean, axis=0)
+            axes.plot(grid, wave, color=color, linewidth=0.9)
+            axes.plot(rows["time"], rows["count"] / rows["effort"], "o", color=color, markersize=2)
         style.plain_numbers(axes.yaxis)
     figure.supxlabel(data.time_name)
     figure.supylabel("Number per unit" if "units" in data.table.frame else "Number")

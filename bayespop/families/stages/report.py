@@ -32,6 +32,13 @@ def _answer(data: Data, draws: Draws) -> list[str]:
         f"{estimate(entering[:, first])}{unit} entered stage {stages[first]}, and {reached} "
         f"of them reached {stages[last]}."
     ]
+    if data.sites:
+        each = np.median(_reached_by_site(data, draws), axis=0)
+        sentences = [
+            f"At the mean of the {len(data.sites)} sites, {sentences[0]} By site, that runs from "
+            f"{share(each.min())} at {data.sites[each.argmin()]} to {share(each.max())} at "
+            f"{data.sites[each.argmax()]}."
+        ]
     if len(steps := list(zip(data.counted, data.counted[1:], strict=False))) > 1:
         survival = np.array([entering[:, b] / entering[:, a] for a, b in steps])
         probabilities = np.bincount(survival.argmin(0), minlength=len(steps)) / survival.shape[1]
@@ -43,6 +50,11 @@ def _answer(data: Data, draws: Draws) -> list[str]:
     return sentences
 
 
+def _reached_by_site(data: Data, draws: Draws) -> np.ndarray:
+    each = draws["entering_by_place"]
+    return np.asarray(each[..., data.counted[-1]] / each[..., data.counted[0]])
+
+
 def _life_table(data: Data, draws: Draws) -> dict[str, pd.DataFrame]:
     survival = estimates(draws["survival"], share)
     columns = {
@@ -51,7 +63,16 @@ def _life_table(data: Data, draws: Draws) -> dict[str, pd.DataFrame]:
         "Surviving to the next": [*survival, ""],
         "Duration": estimates(draws["duration"]),
     }
-    return {"Life table, with 95% intervals": pd.DataFrame(columns)}
+    tables = {"Life table, with 95% intervals": pd.DataFrame(columns)}
+    if data.sites:
+        first, last = data.counted[0], data.counted[-1]
+        columns = {
+            "Site": data.sites,
+            f"Entering {data.stages[first]}": estimates(draws["entering_by_place"][..., first]),
+            f"Reaching {data.stages[last]}": estimates(_reached_by_site(data, draws), share),
+        }
+        tables["Each site, drawn towards the others"] = pd.DataFrame(columns)
+    return tables
 
 
 def _methods(data: Data) -> str:
@@ -64,4 +85,6 @@ def _methods(data: Data) -> str:
         f"duration that was {durations}, and insects differed in their pace. Counts were negative "
         "binomial"
         + (", with a further variance in proportion to the mean." if data.clumped else ".")
+        + f" A density of 1 was taken as {data.scale:,.3g} insects." * (data.scale != 1)
+        + " Each site had its own numbers, timing and survival, partly pooled." * bool(data.sites)
     )

@@ -11,11 +11,12 @@ from bayespop.core.description import Review
 from bayespop.core.draws import Draws, thinned
 from bayespop.families.stages import equations
 from bayespop.families.stages.data import Data
-from bayespop.families.stages.posterior import likelihood
+from bayespop.families.stages.posterior import generations, likelihood
 
 
 def review(data: Data, draws: Draws) -> Review:
     return Review(
+        quoted=[rounded(n / data.scale) for n in data.values] if data.scale != 1 else (),
         checks=_checks(data),
         advice="Check the order of --stages and any --durations, and that one generation "
         "is counted.",
@@ -25,11 +26,12 @@ def review(data: Data, draws: Draws) -> Review:
 
 def _checks(data: Data) -> list[checks.Check]:
     stage = data.frame["stage"].to_numpy()
+    site = np.asarray(data.frame.get("site", 0 * stage))
     text = "Whole stages lie above or below their waves. Some may be easier to find. {advice}"
     return [
         checks.SCATTER,
         checks.ZEROS,
-        checks.runs(np.diff(stage) == 0, "{advice}"),
+        checks.runs((np.diff(stage) == 0) & (np.diff(site) == 0), "{advice}"),
         checks.bias(stage, "Level of each stage", text),
     ]
 
@@ -53,10 +55,11 @@ def _findings(data: Data, draws: Draws) -> list[Message]:
 
 def _gains(data: Data, draws: Draws) -> list[str]:
     """Without immigration, a stage's area over its duration cannot exceed an earlier one's."""
-    frame, values = data.frame, equations.arranged(draws)
+    frame, values = data.frame, generations(data, draws)
     counts = likelihood(data, frame, draws)
     deaths = 1e-9 - np.log(values["survival"])
-    level = draws["entering"] * -np.expm1(-deaths) / deaths
+    entering = equations.entering(values["recruits"], values["survival"])
+    level = (entering * -np.expm1(-deaths) / deaths).mean(1)
     log, error = {}, {}
     for j in data.counted:
         rows = frame["stage"].to_numpy() == j
@@ -83,12 +86,17 @@ def _gains(data: Data, draws: Draws) -> list[str]:
 
 
 def _missed(data: Data, draws: Draws) -> list[str]:
-    values, stages = equations.arranged(draws), data.stages
-    age = equations.starts(draws["duration"])
+    values, stages, frame = generations(data, draws), data.stages, data.frame
+    age = equations.starts(values["duration"])
     scatter = data.wave.scatter_at(age, values)
+    ends = frame.groupby(frame.get("site", 0 * frame["stage"]))["time"].agg(["min", "max"])
+    ends = ends.reindex(range(len(data.sites) or 1)).fillna(ends.median()).to_numpy().T[..., None]
+    weights = values["recruits"] / values["recruits"].sum(1, keepdims=True)
     before, by_end = (
-        np.median(data.wave.passed(time - values["entry_time"] - age, *scatter), axis=0)
-        for time in data.frame["time"].agg(["min", "max"])
+        np.median(
+            (weights * data.wave.passed(time - values["entry_time"] - age, *scatter)).sum(1), 0
+        )
+        for time in ends
     )
     texts = []
     if early := [stages[j] for j in data.counted[:-1] if before[j + 1] > 0.1]:

@@ -1,0 +1,1 @@
+"""Clumping in incidence: so many affected, out of those examined in each unit."""
