@@ -13,11 +13,11 @@ from validation.stress.worlds import (
     network,
     passage,
     plants,
+    scouting,
 )
 from validation.stress.worlds.parts import World
 
+_MODULES = migration, passage, network, counts, dynamics, herds, fish, life_cycles, plants, scouting
 WORLDS: dict[str, World] = {
-    f"{world.family}: {world.name}": world
-    for module in (migration, passage, network, counts, dynamics, herds, fish, life_cycles, plants)
-    for world in module.WORLDS
+    f"{world.family}: {world.name}": world for module in _MODULES for world in module.WORLDS
 }

@@ -24,7 +24,7 @@ def _reared(rng: Rng, chamber_sd: float, sick: float) -> Sheet:
     return Sheet(pd.concat(tables), truths)
 
 
-def _generation(
+def generation(
     rng: Rng,
     survival: list[float],
     pace_sd: float,
@@ -88,24 +88,24 @@ WORLDS = [
     World(
         "stages",
         "calm",
-        partial(_generation, survival=_EARLY_LOSS, pace_sd=0.07, days_sd=0.1),
+        partial(generation, survival=_EARLY_LOSS, pace_sd=0.07, days_sd=0.1),
         calm=True,
     ),
     World(
         "stages",
         "uneven development",
-        partial(_generation, survival=_LATE_LOSS, pace_sd=0.18, days_sd=0.1),
+        partial(generation, survival=_LATE_LOSS, pace_sd=0.18, days_sd=0.1),
     ),
     World(
         "stages",
         "deaths at the moult, and weather",
-        partial(_generation, survival=_EARLY_LOSS, pace_sd=0.1, days_sd=0.3, at_moult=0.5),
+        partial(generation, survival=_EARLY_LOSS, pace_sd=0.1, days_sd=0.3, at_moult=0.5),
     ),
     World(
         "stages",
         "large counts, and laying that starts at once",
         partial(
-            _generation,
+            generation,
             survival=_LATE_LOSS,
             pace_sd=0.1,
             days_sd=0.05,
