@@ -14,6 +14,7 @@ from bayespop.families.experiment import pairs
 from bayespop.families.experiment.data import COMPONENTS, Data
 from bayespop.families.experiment.plots import plots
 from bayespop.families.experiment.review import reversed_by_season, unrelated
+from bayespop.tables.rows import rows_named
 
 _LAWS = {
     "negbin": "Counts were negative binomial, with a linear model for the log mean",
@@ -21,6 +22,7 @@ _LAWS = {
     "trials": "Successes were beta-binomial, with a linear model for the log odds",
 }
 _MOST_TOLD = 4  # seasons or treatments, in a sentence
+_MANY_ROWS = 10  # of a treatment, among which one should not hold half the total
 
 
 def describe(data: Data, draws: Draws, blend: Blend) -> Description:
@@ -89,7 +91,6 @@ def _ratios(data: Data, draws: Draws) -> list[str]:
         unusual = torn | _clear(draws["ratio_by_season"] / draws["ratio"][:, None], 1).any(0)
         text += " These are averages in which every season counts alike"
         text += f", and the seasons disagree for {some(others[unusual])}." if unusual.any() else "."
-        text += f" Over all seasons together, the means give {_each(others, draws['mean_ratio'])}."
         seasons = np.array(in_prose(data.table.headers["season"], layout.seasons))
         for i in np.flatnonzero(unusual)[:_MOST_TOLD]:
             own = draws["ratio_by_season"][..., i]
@@ -101,7 +102,25 @@ def _ratios(data: Data, draws: Draws) -> list[str]:
                     f" For {others[i]}, it runs from {estimate(own[:, low])} for {seasons[low]} "
                     f"to {estimate(own[:, high])} for {seasons[high]}."
                 )
+        return [text, " ".join(verdicts), _totals(data, others, draws)]
     return [text, " ".join(verdicts)]
+
+
+def _totals(data: Data, others: np.ndarray, draws: Draws) -> str:
+    text = f"Over all seasons together, the means give {_each(others, draws['mean_ratio'])}."
+    raw, layout = _raw_means(data), data.layout
+    if not raw[0]:
+        return text
+    text += f" The raw means give {some(rounded(mean / raw[0]) for mean in raw[1:])}."
+    frame = layout.frame[~layout.is_before(layout.frame)]
+    for label, values in frame.groupby("treatment")["response"]:
+        if len(values) >= _MANY_ROWS and values.max() > values.sum() / 2:
+            return (
+                f"{text} They give one value more weight than the model does: "
+                f"{rows_named([values.idxmax()])} holds {percent(values.max() / values.sum())} of "
+                f"the total for {label}."
+            )
+    return text
 
 
 def _factors(data: Data, draws: Draws) -> str:

@@ -23,6 +23,9 @@ def sampling(data: Data, model: pm.Model) -> Sampling:
         design = layout.by_plot(layout.design(layout.frame))
         usual = pm.Data("plot_design", design, dims=("plot", "column")) @ model["coefficient"]
         steps.append(partly_centred("plot_effect", of_plots, usual))
+    if layout.frame["season"].nunique() > 1:
+        # A treatment with few counts ties its seasons' and plots' effects to everyone else's.
+        return Sampling(reparameterisations=steps, modes="one", adaptation="low_rank")
     return Sampling(reparameterisations=steps)
 
 

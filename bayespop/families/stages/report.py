@@ -39,6 +39,11 @@ def _answer(data: Data, draws: Draws) -> list[str]:
             f"{share(each.min())} at {data.sites[each.argmin()]} to {share(each.max())} at "
             f"{data.sites[each.argmax()]}."
         ]
+    if "survival_through" in draws and last == len(stages) - 1:
+        sentences[0] += (
+            f" About {estimate(draws['survival_through'], share)} outlasted {stages[last]} too, "
+            "but with no later stage counted, the deaths in that one rest on the prior."
+        )
     if len(steps := list(zip(data.counted, data.counted[1:], strict=False))) > 1:
         survival = np.array([entering[:, b] / entering[:, a] for a, b in steps])
         probabilities = np.bincount(survival.argmin(0), minlength=len(steps)) / survival.shape[1]
