@@ -12,10 +12,11 @@ from bayespop.core.draws import Draws
 from bayespop.core.likelihoods import BetaBinomial, NegativeBinomial
 from bayespop.core.result import Result
 from bayespop.families.aggregation import equations as variance_laws
+from bayespop.families.aggregation.equations import off_law
 from bayespop.families.aggregation.incidence import posterior as incidence
 from bayespop.families.aggregation.incidence.data import Incidence
 from bayespop.families.aggregation.incidence.equations import correlation
-from bayespop.families.aggregation.posterior import law_of, off_law, species_number
+from bayespop.families.aggregation.posterior import law_of, species_number
 from bayespop.families.occupancy import equations as occupancy_laws
 
 

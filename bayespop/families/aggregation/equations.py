@@ -114,3 +114,8 @@ def published_variance(
 def least_variance(units: Any) -> Any:
     """A variance of 0 lies below this, half of the least that unequal counts can have."""
     return 0.5 / units
+
+
+def off_law(scatter: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """The variance of a new sample, relative to the law's."""
+    return rng.lognormal(-(scatter**2) / 2, scatter)

@@ -28,11 +28,6 @@ def law_of(data: Data, draws: Draws, kind: Any) -> dict[str, np.ndarray]:
     return law | ({"scatter": draws["scatter"][:, None]} if "scatter" in draws else {})
 
 
-def off_law(scatter: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """The variance of a new sample, relative to the law's."""
-    return rng.lognormal(-(scatter**2) / 2, scatter)
-
-
 def likelihood(data: Data, rows: pd.DataFrame, draws: Draws) -> Likelihood:
     """A row belongs to a fitted sample, its ``group``, or else states its true ``density``."""
     means = draws["mean_by_sample_id"]
@@ -47,7 +42,7 @@ def likelihood(data: Data, rows: pd.DataFrame, draws: Draws) -> Likelihood:
     if data.off_law and "group" in rows:
         law["off_law"] = draws["off_law_by_sample_id"][:, samples]
     elif data.off_law:  # a new sample for each draw
-        law["off_law"] = off_law(law["scatter"], np.random.default_rng(0))
+        law["off_law"] = equations.off_law(law["scatter"], np.random.default_rng(0))
     if data.observed == "count":
         return of_count(data.law, law, mean).at(of_row)
     total, units = rows["total"].to_numpy(), rows["units"].to_numpy()

@@ -85,7 +85,7 @@ def _of_new_samples(data: Data, draws: Draws) -> Likelihood:
         return posterior.likelihood(data, data.checked, {**draws, "off_law_by_sample_id": factors})
 
     def afresh(rng: np.random.Generator) -> np.ndarray:
-        return np.asarray(given(posterior.off_law(scatter, rng)).draw(rng))
+        return np.asarray(given(equations.off_law(scatter, rng)).draw(rng))
 
     return replace(given(np.ones_like(scatter)), afresh=afresh)
 

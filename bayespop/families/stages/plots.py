@@ -55,7 +55,10 @@ def _sites(data: Data, draws: Draws, figure: "Figure") -> None:
     draws, frame = thinned(draws, 100), data.frame
     for j, axes in enumerate(panels(figure, data.stages, sharex=True).values()):
         for site, rows in frame[frame["stage"] == j].groupby("site"):
-            grid, color = np.linspace(*rows["time"].agg(["min", "max"]), 40), style.colour(site)
+            grid, color = (
+                np.linspace(rows["time"].min(), rows["time"].max(), 40),
+                style.colour(site),
+            )
             own = pd.DataFrame({"time": grid, "site": site, "stage": j, "effort": 1.0})
             wave = np.median(likelihood(data, own, draws).mean, axis=0)
             axes.plot(grid, wave, color=color, linewidth=0.9)

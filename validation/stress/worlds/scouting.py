@@ -20,15 +20,16 @@ def _sick(rng: Rng, pressure: float, patchiness: float, quadrats: int) -> np.nda
 
 def _orchards(rng: Rng) -> Sheet:
     """Eight fields of 30 quadrats, from which plants are missing."""
-    tables, truths, fields = [], {}, []
+    tables = []
+    truths: dict[str, float] = {}
     for field, pressure in enumerate(rng.lognormal(np.log(0.25), 1, 8)):
         patchiness, plants = luck(rng, 0.2), rng.binomial(12, 0.8, 30).clip(1)
         count = rng.binomial(plants, _sick(rng, pressure, patchiness, 30))
         tables.append(pd.DataFrame({"sample": field, "count": count, "out_of": plants}))
-        fields.append(_sick(rng, pressure, patchiness, 20_000))
-        p = fields[-1].mean()
+        chances = _sick(rng, pressure, patchiness, 20_000)
+        p = chances.mean()
         if field < 3:
-            truths |= {f"incidence[{field}]": p, f"rho[{field}]": fields[-1].var() / (p * (1 - p))}
+            truths |= {f"incidence[{field}]": p, f"rho[{field}]": chances.var() / (p * (1 - p))}
     return Sheet(pd.concat(tables), truths, risks=partial(_short_samples, rng))
 
 
@@ -103,21 +104,17 @@ def _salmon(rng: Rng) -> Sheet:
     )
 
 
+def _laid(late: float, rng: Rng, eggs: int) -> np.ndarray:
+    return late + rng.gamma(6, 2, eggs)
+
+
 def _fields(rng: Rng) -> Sheet:
     """Five fields, each with its own numbers, timing and survival, kept as means per plant."""
     tables, entering = [], []
     for site in range(5):
         survival = np.array([0.4, 0.75, 0.55, 0.8]) ** (luck(rng, 0.2) * luck(rng, 0.2, 4))
         late, counted = rng.uniform(0, 6), 0.01 * luck(rng, 0.6)
-        own = generation(
-            rng,
-            list(survival),
-            0.1,
-            0.15,
-            0.2,
-            counted,
-            lambda r, n, late=late: late + r.gamma(6, 2, n),
-        )
+        own = generation(rng, list(survival), 0.1, 0.15, 0.2, counted, partial(_laid, late))
         table = own.table.iloc[::2].assign(site=site)
         tables.append(table.assign(**(table[_STAGES] / 25).round(2)))
         entering.append([own.truths[f"entering[{stage}]"] / 25 for stage in _STAGES])

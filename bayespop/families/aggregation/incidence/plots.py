@@ -70,7 +70,7 @@ def _units(data: Incidence, draws: Draws, figure: "Figure") -> None:
 def _law(data: Incidence, draws: Draws, figure: "Figure") -> None:
     samples = data.samples[data.samples["usable"]]
     figure.set_size_inches(9, 3.8)
-    axes, grid = figure.subplots(), np.linspace(*samples["share"].agg(["min", "max"]), 100)
+    axes, grid = figure.subplots(), np.linspace(samples["share"].min(), samples["share"].max(), 100)
     rho = np.atleast_2d(correlation(data.law, law_of(data, draws), grid, data.size))
     style.curve(axes, 100 * grid, 1 + (data.size - 1) * rho, style.DATA, NAMES[data.law])
     axes.axhline(1, color=style.GREY, linestyle=":", label="Random")

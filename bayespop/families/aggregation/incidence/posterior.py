@@ -10,9 +10,9 @@ from bayespop.core.draws import Draws, Quantities
 from bayespop.core.likelihoods import BetaBinomial, Binomial, Likelihood
 from bayespop.core.prediction import Intervals
 from bayespop.core.settings import Settings
+from bayespop.families.aggregation.equations import off_law
 from bayespop.families.aggregation.incidence.data import Incidence
 from bayespop.families.aggregation.incidence.equations import PARAMETERS, correlation
-from bayespop.families.aggregation.posterior import off_law
 
 
 def law_of(data: Incidence, draws: Draws) -> dict[str, np.ndarray]:
