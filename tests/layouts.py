@@ -359,6 +359,19 @@ add(
     species("ant", "bee", edit=summarised, **QUADRATS),
 )
 
+AFFECTED = {"incidence": [0.05, 0.15, 0.3, 0.6], "units": 12}
+add("aggregation-binomial", bp.Aggregation(law="binomial"), simulated(**AFFECTED))
+add(
+    "aggregation-beta-binomial-one-sample-uneven",
+    bp.Aggregation(law="beta-binomial"),
+    simulated(without("sample"), cells("out_of", [1, 5], 14), incidence=0.3, units=30),
+)
+add(
+    "aggregation-binary-power-scatter-frequencies",
+    bp.Aggregation(law="binary-power", scatter="yes"),
+    simulated(tallied, **AFFECTED),
+)
+
 MEANS = np.geomspace(0.2, 20, 10).round(2)
 
 add(
@@ -669,6 +682,16 @@ add(
     bp.Development(curve="linear", chamber_error="yes"),
     simulated(replicates=2),
 )
+add(
+    "development-averaged-deaths-heat",
+    bp.Development(curve="linear", chamber_error="yes", average="yes"),
+    simulated(
+        cells("duration", [0, 7]),
+        lambda table: pd.concat([table, table[:3].assign(temperature=38)]),
+        degree_days=[60, 80],
+        replicates=3,
+    ),
+)
 add("development-plateau-shared", bp.Development(curve="plateau"), simulated())
 add(
     "development-separate-mixed-priors",
@@ -688,6 +711,14 @@ add(
     "stages-gamma",
     bp.Stages(durations=[6, 8, 10], detection=[0.5, 1, 1], wave="gamma"),
     simulated(units=[2, 3, 4] * 3, **SURVEYS),
+)
+add(
+    "stages-sites-densities",
+    bp.Stages(durations=[6, 8, 10], wave="gamma", clumped="yes"),
+    lambda model: pd.concat(
+        (model.simulate(seed=i, time=SURVEYS["time"]) / [1, 20, 20, 20]).assign(site=site)
+        for i, site in enumerate("abc")
+    ),
 )
 add(
     "stages-durations-given-hidden-first-stage",
@@ -730,6 +761,11 @@ add(
     ),
 )
 add(
+    "key-factor-lags-gap",
+    bp.KeyFactor(lags=[0, 1, 1]),
+    simulated(setting(year=range(1990, 2002)), skipping(5), mortality=[0.5, 0.3], replicates=12),
+)
+add(
     "key-factor-mixed-priors",
     bp.KeyFactor(priors={"residual_sd[1]": "halfnormal(0.2)"}),
     simulated(mortality=[0.5, 0.2], effect=[0, 0.2], replicates=4),
@@ -767,6 +803,21 @@ add(
     simulated(latin_square, blocks=3),
 )
 add("experiment-seasons", bp.Experiment(noise="negbin"), simulated(blocks=2, seasons=3))
+add(
+    "experiment-revisited-effort-before",
+    bp.Experiment(revisited="yes", before=1),
+    simulated(setting(effort=lambda table: 3 + table.index % 4), blocks=3, seasons=3),
+)
+add(
+    "experiment-factors",
+    bp.Experiment(),
+    simulated(
+        setting(**{"factors[a]": ["no", "yes"] * 6, "factors[b]": ["no", "no", "yes", "yes"] * 3}),
+        without("treatment"),
+        ratio=[0.5, 0.8, 0.4],
+        blocks=3,
+    ),
+)
 add(
     "experiment-sampled-counts",
     bp.Experiment(),

@@ -357,6 +357,16 @@ def _landings(case: Case, rng: np.random.Generator) -> pd.DataFrame:
     return table[["year"]].assign(age=age, count=count.round(), effort=effort)
 
 
+def _visits(case: Case, rng: np.random.Generator) -> pd.DataFrame:
+    table = case.model.simulate(seed=int(rng.integers(2**31)), **case.settings)
+    return table.assign(effort=3 + table.index % 4)
+
+
+def _fields(case: Case, rng: np.random.Generator) -> pd.DataFrame:
+    each = (case.model.simulate(seed=int(rng.integers(2**31)), **case.settings) for _ in range(3))
+    return pd.concat((table.assign(site=i) for i, table in enumerate(each)), ignore_index=True)
+
+
 _PASSING = bp.Migration(curve="normal", flocks=1, counted="passing", serial_noise="no")
 _NIGHTS = np.resize([2, 3, 5], 15)
 
@@ -410,6 +420,31 @@ RANKED = CASES | {
         narrowed={"growth_k": "lognormal(-0.36, 0.3)", "l_infinity": "lognormal(4.6, 0.1)"}
         | {"mortality": "lognormal(0.34, 0.3)", "usual_sd": "lognormal(1.5, 0.2)"}
         | {"half_caught": "normal(15, 4)", "birth": "normal(0.75, 0.1)"},
+    ),
+    "incidence": Case(
+        bp.Aggregation(law="binary-power"),
+        "the binary power law, 6 samples of 20 units of 10",
+        {"incidence": np.geomspace(0.05, 0.6, 6), "units": 20},
+        generate=generators.affected,
+    ),
+    "revisited plots": Case(
+        bp.Experiment(before=1),
+        "3 treatments in 4 blocks, with effort, counted once before and twice after",
+        {"ratio": [0.5, 0.8], "blocks": 4, "seasons": 3},
+        generate=generators.responses,
+        table=_visits,
+    ),
+    "stages at sites": replace(
+        CASES["stages"],
+        design="3 stages of known duration, 9 surveys at each of 3 sites",
+        settings={**CASES["stages"].settings, "time": np.arange(2, 38, 4)},
+        table=_fields,
+    ),
+    "averaged insects": Case(
+        bp.Development(curve="linear", average="yes"),
+        "2 stages, 6 temperatures, 12 insects at each",
+        {**CASES["development"].settings, "replicates": 12},
+        generate=generators.mean_rates,
     ),
     "free zeros": replace(
         CASES["aggregation"], model=bp.Aggregation(law="taylor", free_zeros="yes")

@@ -68,6 +68,26 @@ def quadrats(pilot: Any, draw: Draw, study: Study) -> Any:
     return study.bind(pilot.checked[["sample"]].assign(count=study.observed(pilot, draw)))
 
 
+def responses(pilot: Any, draw: Draw, study: Study) -> Any:
+    frame = pilot.frame.assign(response=study.observed(pilot, draw))
+    return study.bind(frame[list(pilot.table.headers)])
+
+
+def affected(pilot: Any, draw: Draw, study: Study) -> Any:
+    frame = pilot.checked[["sample", "out_of"]].assign(count=study.observed(pilot, draw))
+    if (data := study.bind(frame)).samples["usable"].sum() < 2:
+        raise InputError("These would be fitted without scatter.")
+    return data
+
+
+def mean_rates(pilot: Any, draw: Draw, study: Study) -> Any:
+    """The groups' standard errors are the pilot's."""
+    rows = pilot.frame.assign(rate=study.observed(pilot, draw))
+    if (rows["rate"] <= 0).any():
+        raise InputError("No insect develops backwards.")
+    return replace(pilot, observations=replace(pilot.observations, rows=rows))
+
+
 def durations(pilot: Any, draw: Draw, study: Study) -> Any:
     rate = study.observed(pilot, draw)
     return study.bind(pilot.frame[["stage", "temperature"]].assign(duration=1 / rate))
@@ -75,7 +95,8 @@ def durations(pilot: Any, draw: Draw, study: Study) -> Any:
 
 def stage_counts(pilot: Any, draw: Draw, study: Study) -> Any:
     rows = pilot.frame.assign(count=study.observed(pilot, draw))
-    wide = rows.pivot(index="time", columns="stage", values="count")
+    keys = rows.columns.intersection(["site", "time"]).tolist()
+    wide = rows.pivot(index=keys, columns="stage", values="count")
     return study.bind(wide.rename(columns=lambda j: f"stages[{j + 1}]").reset_index())
 
 

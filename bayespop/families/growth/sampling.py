@@ -30,13 +30,13 @@ def sampling(data: Data, model: Any) -> Sampling:
         steps.append(_beside_survival(data, model))
     if data.yearly and "k" in data.priors:
         steps.append(_along_cohorts(data, model))
-    starts = partial(_starts, data) if data.yearly else None
-    if data.yearly and data.census.gear.unknown:
-        # The gear's take of the young moves all their numbers together.
-        return Sampling(
-            modes="known", adaptation="low_rank", starts=starts, reparameterisations=steps
-        )
-    return Sampling(starts=starts, reparameterisations=steps)
+    # Only lengths can be shared among the ages in several ways.
+    is_catch_at_age = data.yearly and data.census.gear.unknown and not data.census.bins
+    return Sampling(
+        modes="known" if is_catch_at_age else "unknown",
+        starts=partial(_starts, data) if data.yearly else None,
+        reparameterisations=steps,
+    )
 
 
 def _beside_survival(data: Data, model: Any) -> Reparameterisation:
