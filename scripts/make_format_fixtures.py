@@ -34,6 +34,12 @@ NAMED = {
     | {"timing_covariates": "latitude"},
     "growth-catches": {"effort": "days_fished"},
     "cohorts-series": {"time": "date", "length": "length_cm", "frequency": "fish"},
+    "aggregation-incidence": {"sample": "field", "count": "diseased", "out_of": "plants"},
+    "experiment-factors": {"response": "aphids", "season": "day", "factors": "spray,mulch"}
+    | {"effort": "sweeps"},
+    "key-factor-lags": {"stages": "parr,smolts,adults"},
+    "stages-sites": {"time": "day", "stages": "egg..pupa", "site": "field"},
+    "development-insects": {"duration": "egg,larva,pupa", "across": "stage"},
 }
 KEPT = 10  # draws a chain
 
@@ -148,6 +154,28 @@ def cohorts_series() -> Case:
     return bp.Cohorts(), pd.read_csv(DATA / "sardine_lengths_simulated.csv")
 
 
+def aggregation_incidence() -> Case:
+    return bp.Aggregation(), pd.read_csv(DATA / "blight_simulated.csv").iloc[:120:2]
+
+
+def experiment_factors() -> Case:
+    table = pd.read_csv(DATA / "spray_mulch_simulated.csv")
+    return bp.Experiment(before=-1), table.assign(sweeps=10 + table["block"])
+
+
+def key_factor_lags() -> Case:
+    return bp.KeyFactor(lags=[0, 1, 2]), pd.read_csv(DATA / "salmon_years_simulated.csv")
+
+
+def stages_sites() -> Case:
+    table = pd.read_csv(DATA / "five_fields_simulated.csv").query("field < 2")
+    return bp.Stages(durations=[6, 7, 8, 10]), table
+
+
+def development_insects() -> Case:
+    return bp.Development(), pd.read_csv(DATA / "single_moths_simulated.csv").iloc[::2]
+
+
 # Reproduction and stages come after the fits that they take as input.
 CASES: dict[str, Callable[[], Case]] = {
     case.__name__.replace("_", "-"): case
@@ -155,6 +183,8 @@ CASES: dict[str, Callable[[], Case]] = {
         *(migration, aggregation, occupancy, cohorts, growth, reproduction, transmission),
         *(competition, development, stages, key_factor, experiment, allometry, canopy),
         *(population, migration_passing, migration_sites, growth_catches, cohorts_series),
+        *(aggregation_incidence, experiment_factors, key_factor_lags, stages_sites),
+        development_insects,
     )
 }
 

@@ -10,6 +10,7 @@ import harvests
 import network
 import peers
 import release
+import scouting
 import script
 import seasons
 import sites
@@ -23,6 +24,7 @@ PARTS = {
     "network": network,
     "sites": sites,
     "harvests": harvests,
+    "scouting": scouting,
 }
 PAGE = Path(__file__).parents[2] / "docs" / "performance.md"
 END = "<!-- to here -->\n"

@@ -1,6 +1,7 @@
 """Time whole processes, and the sampling inside this one."""
 
 import os
+import shlex
 import subprocess
 import sys
 from collections.abc import Callable, Iterator, Sequence
@@ -85,3 +86,15 @@ def time_in(owner: type, name: str, clock: Callable[[], float]) -> Iterator[list
 
     with mock.patch.object(owner, name, watched):
         yield times
+
+
+def against_imports(work: dict[str, str], folder: Path, seeds: range) -> Rows:
+    """Each piece of work is a family, a file of field data and its flags."""
+    data = Path(os.environ["BAYESPOP_FIELD_DATA"]).absolute()
+    imports = [BAYESPOP[0], "-c", "import arviz, nutpie, pymc"]
+    baseline = [timed(imports, folder) for _ in seeds]
+    yield "work", "with the report", "importing PyMC, nutpie and ArviZ", "ratio"
+    for name, words in work.items():
+        family, file, *flags = shlex.split(words)
+        runs = warm([*BAYESPOP, "fit", family, data / file, *flags], folder, seeds)
+        yield name, *compared(runs, baseline)

@@ -1,9 +1,8 @@
 """Harvested populations and length series, on the files that their accuracy is tested with."""
 
-import os
-from pathlib import Path
+from functools import partial
 
-from clocks import BAYESPOP, Rows, Run, compared, timed, warm
+from clocks import against_imports
 
 WORK = {
     "Albacore, an index of 23 years": "population harvest/albacore_catch_cpue.csv --time year "
@@ -14,13 +13,4 @@ WORK = {
     "A fish's lengths in 25 months": "cohorts lengths/synthetic_monthly_lengths.csv --time date",
 }
 
-
-def rows(folder: Path, seeds: range) -> Rows:
-    data = Path(os.environ["BAYESPOP_FIELD_DATA"]).absolute()
-    imports = [BAYESPOP[0], "-c", "import arviz, nutpie, pymc"]
-    baseline: list[Run] = [timed(imports, folder) for _ in seeds]
-    yield "work", "with the report", "importing PyMC, nutpie and ArviZ", "ratio"
-    for name, words in WORK.items():
-        family, file, *flags = words.split()
-        runs = warm([*BAYESPOP, "fit", family, data / file, *flags], folder, seeds)
-        yield name, *compared(runs, baseline)
+rows = partial(against_imports, WORK)

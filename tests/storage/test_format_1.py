@@ -28,11 +28,13 @@ def assert_holds(found, stored, **tolerance):
 
 
 FURTHER = ["migration-passing", "migration-sites", "growth-catches", "cohorts-series"]
+FURTHER += ["aggregation-incidence", "experiment-factors", "key-factor-lags", "stages-sites"]
+FURTHER += ["development-insects"]
 
 
 @pytest.mark.parametrize("name", [*MODELS, *FURTHER])
 def test_a_saved_fit_opens_whole(name, tmp_path):
-    fit, family = load(name), name if name in MODELS else name.partition("-")[0]
+    fit, family = load(name), name if name in MODELS else name.rpartition("-")[0]
     found, stored = contents(fit), json.loads((folder_of(name) / f"{name}.json").read_bytes())
     # Growth's projection is simulated, and NumPy may change its random streams.
     slack = {"abs": 0.01} if name == "growth" else {"rel": 1e-4}

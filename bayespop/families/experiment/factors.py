@@ -64,7 +64,7 @@ def _of_order(levels: pd.DataFrame, order: int) -> Iterator[tuple[str, np.ndarra
     for names in map(list, combinations(levels, order)):
         others = levels.drop(columns=names).assign(**{"": ""}).apply(tuple, axis=1)
         for chosen in product(*(levels[name].unique()[1:] for name in names)):
-            signs = 1.0 * (levels[names] == chosen) - (levels[names] == reference[names])
+            signs = 1.0 * (levels[names] == list(chosen)) - (levels[names] == reference[names])
             signs = signs.prod(axis=1)
             signs *= signs.abs().groupby(others).transform("sum") == 2**order
             if signs.any():
