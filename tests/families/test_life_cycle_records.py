@@ -103,7 +103,8 @@ def test_densities_are_fitted_in_their_own_unit():
     assert converged(fit)
     eggs = fit.predict(time=DENSITIES["day"]).query("stage == 'egg'")
     assert (
-        DENSITIES["egg"].to_numpy().clip(eggs["lower"], eggs["upper"]) == DENSITIES["egg"]
+        DENSITIES["egg"].to_numpy().clip(eggs["predicted_lower"], eggs["predicted_upper"])
+        == DENSITIES["egg"]
     ).all()
     assert eggs["mean"].sum() == pytest.approx(DENSITIES["egg"].sum(), rel=0.3)
 
