@@ -102,10 +102,8 @@ def test_densities_are_fitted_in_their_own_unit():
     fit = bp.Stages().fit(DENSITIES, time="day", stages="egg..large", seed=1, progress=False)
     assert converged(fit)
     eggs = fit.predict(time=DENSITIES["day"]).query("stage == 'egg'")
-    assert (
-        DENSITIES["egg"].to_numpy().clip(eggs["predicted_lower"], eggs["predicted_upper"])
-        == DENSITIES["egg"]
-    ).all()
+    inside = DENSITIES["egg"].between(*eggs[["predicted_lower", "predicted_upper"]].to_numpy().T)
+    assert inside.all()
     assert eggs["mean"].sum() == pytest.approx(DENSITIES["egg"].sum(), rel=0.3)
 
 

@@ -111,7 +111,8 @@ def _totals(data: Data, others: np.ndarray, draws: Draws) -> str:
     raw, layout = _raw_means(data), data.layout
     if not raw[0]:
         return text
-    text += f" The raw means give {some(rounded(mean / raw[0]) for mean in raw[1:])}."
+    ignoring = ", which ignore the count before," * bool(layout.before)
+    text += f" The raw means{ignoring} give {some(rounded(mean / raw[0]) for mean in raw[1:])}."
     frame = layout.frame[~layout.is_before(layout.frame)]
     for label, values in frame.groupby("treatment")["response"]:
         if len(values) >= _MANY_ROWS and values.max() > values.sum() / 2:
