@@ -75,6 +75,17 @@ def test_an_early_count_and_unlinked_visits_are_pointed_out():
     assert "--plot" in visit_warnings(bp.Experiment(before=-1), SPRAYED.drop(columns="block"))
 
 
+def test_a_reference_that_is_nearly_always_empty_is_pointed_out():
+    def said(table):
+        return " ".join(review._on_estimates(prepared(bp.Experiment(), table, **COLUMNS), {}))
+
+    emptied = (SPRAYED["treatment"] == "control") & (SPRAYED.index > 0)
+    assert "control is above 0 in only 1 of" in said(
+        SPRAYED.assign(insects=SPRAYED["insects"] * ~emptied)
+    )
+    assert not said(SPRAYED)
+
+
 @pytest.mark.parametrize(
     ("before", "table", "columns", "message"),
     [

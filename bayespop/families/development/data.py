@@ -33,7 +33,8 @@ class Data(Prepared):
 
     @property
     def subject(self) -> str:
-        return f"1 / {self.table.headers['duration']}"
+        header = self.table.headers["duration"]
+        return f"1 / {'duration' if ',' in header else header}"  # a wide sheet's lists its stages
 
     @property
     def chambers(self) -> bool:

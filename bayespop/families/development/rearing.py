@@ -48,7 +48,8 @@ def _completed(frame: pd.DataFrame) -> pd.Series:
     in_order = blank.sort_index()
     died_before = in_order.groupby(np.sort(insect)).cumsum() - in_order > 0
     entered = ~blank | ~died_before[frame.index]
-    return (~blank).where(entered).groupby([frame[name] for name in CELL]).transform("mean")
+    did = (1.0 - blank).where(entered)
+    return did.groupby([frame[name] for name in CELL]).transform("mean")
 
 
 def _wiped_out(table: Table, frame: pd.DataFrame) -> str:

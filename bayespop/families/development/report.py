@@ -35,6 +35,8 @@ def _answer(data: Data, draws: Draws) -> list[str]:
         f"The threshold of development, in degrees: {threshold}.",
         f"Degree-days needed above it: {each('degree_days')}.",
     ]
+    if len(data.stages) > 1 and not data.separate:
+        sentences[0] += " The stages were taken to share it: see --thresholds separate."
     if "upper_threshold" in draws:
         upper = estimate(draws["upper_threshold"], unit=" degrees")
         sentences.append(f"The rate stops rising at {upper}.")

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from bayespop.base.errors import some
+from bayespop.base.errors import counted, some
 from bayespop.base.messages import Message, rounded
 from bayespop.core import checks
 from bayespop.core.description import Review
@@ -20,12 +20,20 @@ def review(data: Data, draws: Draws) -> Review:
         checks=_checks(data),
         advice="Leave out the hottest or coldest rows with --where, or try --thresholds separate.",
         findings=_findings(data, draws) + _on_deaths(data),
-        quoted=[
-            f"a mean of {rounded(days)}" if data.averaged else f"{days:,.10g}"
-            for days in data.frame["duration"]
-        ],
+        quoted=_quoted(data),
         place="the group that starts in {}" if data.averaged else "{}",
     )
+
+
+def _quoted(data: Data) -> list[str]:
+    if not data.averaged:
+        return [f"{days:,.10g}" for days in data.frame["duration"]]
+    groups = data.table.frame.groupby(CELL)["duration"].agg(["size", "mean"])
+    return [
+        f"{stage} " * ("stage" in data.table.headers)
+        + f"at {heat:g}: {counted(int(size), 'insect')}, with a mean of {rounded(days)} days"
+        for stage, heat, size, days in data.frame[CELL].join(groups, on=CELL).to_numpy()
+    ]
 
 
 def _checks(data: Data) -> list[checks.Check]:

@@ -135,8 +135,8 @@ def _factors(data: Data, draws: Draws) -> str:
     if not clear.any():
         widest = np.abs(np.median(np.log(draws["interaction"]), axis=0)).argmax(keepdims=True)
         return (
-            f"{text} There is no clear interaction: together, the ratios multiply to within a "
-            f"factor of {_each(labels[widest], draws['interaction'][:, widest])}."
+            f"{text} There is no clear interaction: together they give, against the product of "
+            f"their own ratios, {_each(labels[widest], draws['interaction'][:, widest])}."
         )
     return (
         f"{text} The factors interact, so compare the combinations: together they give, against "

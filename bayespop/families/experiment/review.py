@@ -17,6 +17,7 @@ from bayespop.families.experiment.data import Data
 from bayespop.families.experiment.layout import Layout
 from bayespop.tables.rows import rows_named
 
+_RARELY = 0.2  # the share of the reference's rows that hold any
 _VISITS = re.compile(r"date|day|week|visit|month|time|\bda[at]\b")
 _EARLY = re.compile(r"-\d+|0|(pre|before)(\W.*|spray|treat.*|count)?")
 
@@ -126,6 +127,14 @@ def _on_estimates(data: Data, draws: Draws) -> Iterator[str]:
         yield (
             f"Every value is 0 in {some(empty)}. The data show only how high its mean could be; "
             "how low rests on the prior, and so does one end of its ratio's interval."
+        )
+    reference = data.layout.treatments[0]
+    own = data.layout.frame.query("treatment == @reference")["response"]
+    if len(data.layout.seasons) > 1 and 0 < (own > 0).mean() < _RARELY:
+        yield (
+            f"{reference} is above 0 in only {(own > 0).sum()} of its {len(own)} rows, and every "
+            "ratio to it rests on those. A season in which it had none takes its ratios mostly "
+            "from the other seasons. Quote mean_ratio, or choose another --reference."
         )
     if data.layout.before and data.layout.law == "negbin":
         rows = data.layout.frame

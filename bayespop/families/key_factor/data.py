@@ -39,7 +39,8 @@ def tidy(table: Table) -> Table:
     frame = table.frame
     if (blank := frame[columns].isna().any(axis=1)).all():
         raise table.error("no row has a number for every stage. Leave a stage out of --stages.")
-    table = table.skipping(blank, ": a stage is blank, so the life table is incomplete.")
+    gap = "a stage is blank" + ", or its year has no row" * ("year" in frame)
+    table = table.skipping(blank, f": {gap}, so the life table is incomplete.")
     pooled = ",".join(table.labels("factors")) or "COL"
     for column in columns:
         table.refuse(

@@ -42,6 +42,11 @@ def _answer(data: Data, draws: Draws) -> list[str]:
             f"The key {noun} {verb} {name} (probability {percent(p_key[best])}), with "
             f"{estimate(draws[f'{noun}_share'][:, best], share)} of the variance in mortality."
         )
+        if noun == "stage":
+            listed = data.table.labels("stages")
+            sentences[-1] += (
+                f" That is the loss between {name} and {listed[listed.index(name) + 1]}."
+            )
         if noun == "factor" and not unnamed:
             through = np.bincount(draws["contribution"][:, best].argmax(1)) / len(draws["variance"])
             sentences.append(

@@ -193,7 +193,6 @@ def _unidentified(stages: list[str], with_counts: list[int]) -> tuple[str, ...]:
     hidden = [j for j in range(len(stages)) if j not in with_counts]
     around = dict.fromkeys(stages[i] for j in hidden for i in (j - 1, j) if i >= 0)
     return (
-        "survival_through",  # as the last stage's area hardly depends on how many outlast it
         *(f"{name}[{stages[j]}]" for j in hidden for name in ("entering", "survival_to")),
         *(f"{name}[{stage}]" for stage in around for name in ("survival", "death_rate")),
     )

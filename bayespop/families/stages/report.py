@@ -35,14 +35,15 @@ def _answer(data: Data, draws: Draws) -> list[str]:
     if data.sites:
         each = np.median(_reached_by_site(data, draws), axis=0)
         sentences = [
-            f"At the mean of the {len(data.sites)} sites, {sentences[0]} By site, that runs from "
+            f"At the mean of the {len(data.sites)} sites, {sentences[0]} By site, drawn towards "
+            "each other, that runs from "
             f"{share(each.min())} at {data.sites[each.argmin()]} to {share(each.max())} at "
             f"{data.sites[each.argmax()]}."
         ]
     if "survival_through" in draws and last == len(stages) - 1:
         sentences[0] += (
             f" About {estimate(draws['survival_through'], share)} outlasted {stages[last]} too, "
-            "but with no later stage counted, the deaths in that one rest on the prior."
+            "but with no later stage counted, the deaths in that one are known only roughly."
         )
     if len(steps := list(zip(data.counted, data.counted[1:], strict=False))) > 1:
         survival = np.array([entering[:, b] / entering[:, a] for a, b in steps])
