@@ -104,7 +104,8 @@ class Sampler:
         chains, thin = self._run_nuts(starts, draws, target, tune), 1
         convergence = judge(chains)
         for _ in range(_RETRIES):
-            if convergence.converged or _are_apart(chains, draws):
+            # A chain that diverges may be stuck, and not in another mode.
+            if convergence.converged or (_are_apart(chains, draws) and not convergence.divergences):
                 break
             if convergence.divergences:
                 chains = self._run_nuts(chains.pooled, draws, target := 1 - (1 - target) / 4, 400)

@@ -240,6 +240,6 @@ def _rival(result: Result) -> dict[str, Any]:
     estimates = {
         name: np.quantile(result.draws[name], [0.025, 0.5, 0.975]).tolist()
         for name in result.record.quantities
-        if name in result.draws and np.isfinite(result.draws[name]).all()
+        if name in result.draws and "_by_" not in name and np.isfinite(result.draws[name]).all()
     }
     return {"options": result.record.options, "estimates": estimates}

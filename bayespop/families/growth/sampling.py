@@ -23,10 +23,12 @@ from bayespop.families.growth.model import RATIOS
 
 
 def sampling(data: Data, model: Any) -> Sampling:
-    steps = []
+    steps, sampled = [], {v.name for v in model.value_vars}
+    if data.census.plus and len(data.later_ages) > 1 and "sampled_survival_logodds__" in sampled:
+        steps.append(_into_the_plus_group())
     if data.catch_error:
         steps.append(partly_centred("catch_factor", np.full(len(data.census.years), 0.3)))
-    if data.census.gear.unknown and "selectivity_log__" in {v.name for v in model.value_vars}:
+    if data.census.gear.unknown and "selectivity_log__" in sampled:
         steps.append(_beside_survival(data, model))
     if data.yearly and "k" in data.priors:
         steps.append(_along_cohorts(data, model))
@@ -36,6 +38,23 @@ def sampling(data: Data, model: Any) -> Sampling:
         modes="known" if is_catch_at_age else "unknown",
         starts=partial(_starts, data) if data.yearly else None,
         reparameterisations=steps,
+    )
+
+
+def _into_the_plus_group() -> Reparameterisation:
+    """Its size fixes only the survival into it over the deaths in it.
+
+    Sample the log of that, and the difference of the two survivals' log odds.
+    """
+    value = unconstrained("sampled_survival")
+    size, gap = value[-2], value[-1]
+    half = (size - gap) / 2
+    staying = half + pt.arcsinh(pt.expm1(size) * pt.exp(-half) / 2)  # the root of a quadratic
+    backwards = [pt.softplus(value[-1]) - pt.softplus(-value[-2]), value[-2] - value[-1]]
+    return Reparameterisation(
+        to_model={value: value[-2:].set(pt.stack([staying + gap, staying]))},
+        to_sampler={value: value[-2:].set(pt.stack(backwards))},
+        log_jacobian=-pt.log(pt.sigmoid(-staying - gap) + pt.sigmoid(staying)),
     )
 
 
