@@ -48,9 +48,9 @@ class Parts(Numbers):
 
     @property
     def _has_parts(self) -> bool:
-        """Whether it cannot be counts."""
+        """Whether it seems to hold percentages or shares."""
         values = self.book.each(cells.number_or_nan, self.codes, float).clip(0, 1e15)
-        return self._is_percentage or bool((values % 1 > 0).any())
+        return self._is_percentage or bool((values % 1 > 0).any() and not self.column.stands_alone)
 
     def _without_sizes(self) -> InputError:
         given = [role.column for role in self.layout.roles]

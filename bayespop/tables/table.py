@@ -32,6 +32,7 @@ class Column:
     form: str = ""  # of a family's alternative layouts, the only one that has this column
     upper: str = ""  # lengths may be ranges such as 10-15, whose upper edges take this name
     out_of: str = ""  # the column that this is a part of, so that it may be a percentage
+    stands_alone: bool = False  # it is also counted without that, so a fraction is no percentage
     adds: bool | None = None  # whether --sum-by adds it up; by default, if it is `counted`
     mean_over: str = ""  # for a mean that --sum-by averages, the column of its weights, if given
     within: str = ""  # the label inside which the `many` species affect each other

@@ -78,6 +78,16 @@ def test_tables_that_cannot_show_clumping_are_refused(law, change, message):
         bp.Aggregation(law=law).fit(PLANTS.assign(**change), count="diseased", out_of="plants")
 
 
+def test_percentages_need_the_number_examined_but_a_fraction_is_only_no_count():
+    table = PLANTS.assign(**{"diseased %": 12.5 * PLANTS["diseased"], "mites": 2.5})
+    read = bp.Aggregation().check(table, count="diseased %", out_of="plants")
+    assert list(read["count"]) == list(PLANTS["diseased"])
+    with pytest.raises(bp.InputError, match=r"examined \(--out-of\)"):
+        bp.Aggregation().check(table, count="diseased %")
+    with pytest.raises(bp.InputError, match=r"row \d+, column 'mites'"):
+        bp.Aggregation().check(table, count="mites")
+
+
 @pytest.mark.slow
 def test_diseased_plants_out_of_eight_are_clumped():
     fit = bp.Aggregation().fit(PLANTS, count="diseased", out_of="plants", seed=1, progress=False)

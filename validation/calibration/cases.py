@@ -171,8 +171,8 @@ def _growth() -> Case:
     net, age = survival.cumprod() * eggs / 4, np.arange(1, 4)
     truths = {"r": optimize.brentq(lambda r: net @ np.exp(-r * age) - 1, -2, 2), "r0": net.sum()}
     return Case(
-        bp.Growth(),
-        "3 ages, 6 years",
+        bp.Growth(selectivity=1),
+        "3 fully caught ages, 6 years",
         {"survival": survival, "years": 6},
         truths | {"generation_time": net @ age / net.sum()} | _each("survival", "012", survival),
         generators.years,

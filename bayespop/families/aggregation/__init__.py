@@ -46,12 +46,12 @@ FAMILY = Family(
     question="How clumped are the individuals, and how does that change with density?",
     columns=(
         quadrats.SAMPLE,
-        replace(quadrats.COUNTS[0], out_of="out_of"),
+        replace(quadrats.COUNTS[0], out_of="out_of", stands_alone=True),
         quadrats.COUNTS[1],
         Column(
             "out_of",
             "count",
-            "the number examined in the unit, if the count is of those affected",
+            "plants or leaves examined; only if the count is of those affected",
             required=False,
             predictor=True,
             adds=True,

@@ -178,7 +178,7 @@ def _named_footer(body: Body) -> int:
 def without_remarks(body: Body) -> Body:
     """Skip the rows that hold no survey: a heading, a remark, or only a table beside this one."""
     usage = body.usage
-    if not usage.measures.any():
+    if not (len(body) and usage.measures.any()):
         return body
     blank = body.sorts == BLANK
     empty = blank[:, usage.used].all(axis=1)
