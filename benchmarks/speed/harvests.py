@@ -9,7 +9,8 @@ WORK = {
     "--count cpue --removed catch --counted index",
     "Wildebeest, 12 censuses in 30 years, with rain": "population harvest/serengeti_wildebeest.csv "
     "--time year --count Nhat --se sehat --removed Catch --covariates rain",
-    "A clam's lengths on 7 dates": "cohorts lengths/abra_alba_binned.csv --time date",
+    "A clam's lengths on 7 dates": "cohorts lengths/abra_alba_binned.csv --time date "
+    "--length mid_length --frequency count",
     "A fish's lengths in 25 months": "cohorts lengths/synthetic_monthly_lengths.csv --time date",
 }
 
