@@ -54,20 +54,23 @@ def rearing(off_by):
 
 def test_chambers_off_their_setting_are_as_unsure_as_a_line_through_their_means():
     table = rearing([1, 0.2, 0.8, -1, -0.4])
-    fit = fitted(bp.Development(curve="linear"), table)
-    plain = fitted(bp.Development(curve="linear", chamber_error="no"), table)
+    fit = fitted(bp.Development(curve="linear", average="no"), table)
+    plain = fitted(bp.Development(curve="linear", average="no", chamber_error="no"), table)
+    averaged = fitted(bp.Development(curve="linear"), table)
     assert "chamber_sd" in fit.summary().index
     rates = (1 / table["duration"]).groupby(table["temperature"]).mean()
     error = stats.linregress(rates, rates.index).intercept_stderr
-    wide, narrow = (np.ptp(f.summary().loc["threshold", ["lower", "upper"]]) for f in (fit, plain))
+    wide, narrow, of_means = (
+        np.ptp(f.summary().loc["threshold", ["lower", "upper"]]) for f in (fit, plain, averaged)
+    )
     # Five chambers leave 3 degrees of freedom, and the prior pulls their error towards 0.3 degrees.
     assert narrow < 2 * error < 3 * error < wide < 2 * stats.t(3).ppf(0.975) * error
+    assert 3 * error < of_means < 2 * stats.t(3).ppf(0.975) * error
 
 
 def test_true_chambers_do_not():
-    assert (
-        "chamber_sd" not in fitted(bp.Development(curve="linear"), rearing([0] * 5)).summary().index
-    )
+    fit = fitted(bp.Development(curve="linear", average="no"), rearing([0] * 5))
+    assert "chamber_sd" not in fit.summary().index
 
 
 def test_colonies_call_for_free_zeros_and_the_variance_is_then_right():
