@@ -74,6 +74,11 @@ class Layout:
             frame["season"] == self.before if "season" in frame else [False] * len(frame)
         )
 
+    @cached_property
+    def after(self) -> pd.DataFrame:
+        """The rows in which the treatments act."""
+        return self.frame[~self.is_before(self.frame)]
+
     def labels(self, column: str) -> list[str]:
         return self.seasons if column == "season" else list(self.frame[column].unique())
 

@@ -113,8 +113,7 @@ def _totals(data: Data, others: np.ndarray, draws: Draws) -> str:
         return text
     ignoring = ", which ignore the count before," * bool(layout.before)
     text += f" The raw means{ignoring} give {some(rounded(mean / raw[0]) for mean in raw[1:])}."
-    frame = layout.frame[~layout.is_before(layout.frame)]
-    for label, values in frame.groupby("treatment")["response"]:
+    for label, values in layout.after.groupby("treatment")["response"]:
         if len(values) >= _MANY_ROWS and values.max() > values.sum() / 2:
             return (
                 f"{text} They give one value more weight than the model does: "
@@ -132,15 +131,14 @@ def _factors(data: Data, draws: Draws) -> str:
     if "interaction" not in draws:
         return f"{text} Too few combinations were tried to show an interaction."
     labels, clear = np.array(data.coords["level_pair"]), _clear(draws["interaction"], 1) != 0
-    if not clear.any():
+    if clear.any():
+        verdict, told = "The factors interact, so compare the combinations", clear
+    else:
         widest = np.abs(np.median(np.log(draws["interaction"]), axis=0)).argmax(keepdims=True)
-        return (
-            f"{text} There is no clear interaction: together they give, against the product of "
-            f"their own ratios, {_each(labels[widest], draws['interaction'][:, widest])}."
-        )
+        verdict, told = "There is no clear interaction", widest
     return (
-        f"{text} The factors interact, so compare the combinations: together they give, against "
-        f"the product of their own ratios, {_each(labels[clear], draws['interaction'][:, clear])}."
+        f"{text} {verdict}: together they give, against the product of their own ratios, "
+        f"{_each(labels[told], draws['interaction'][:, told])}."
     )
 
 
@@ -183,8 +181,7 @@ def _dependence(data: Data, draws: Draws) -> str:
 
 def _raw_means(data: Data) -> np.ndarray:
     """Each treatment's total over its rows, trials or effort."""
-    layout = data.layout
-    frame = layout.frame[~layout.is_before(layout.frame)]
+    layout, frame = data.layout, data.layout.after
     sums = frame.assign(per=frame.get("trials", frame.get("effort", 1))).groupby("treatment")
     return np.asarray((sums["response"].sum() / sums["per"].sum())[layout.treatments])
 

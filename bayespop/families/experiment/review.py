@@ -122,7 +122,7 @@ def _on_visits(data: Data) -> Iterator[Message]:
 
 def _on_estimates(data: Data, draws: Draws) -> Iterator[str]:
     frame = data.frame
-    largest = frame[~data.layout.is_before(frame)].groupby("treatment")["response"].max()
+    largest = data.layout.after.groupby("treatment")["response"].max()
     if len(empty := largest.index[largest == 0]):
         yield (
             f"Every value is 0 in {some(empty)}. The data show only how high its mean could be; "
