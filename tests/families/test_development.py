@@ -145,5 +145,6 @@ def test_a_bend_in_the_cold_and_the_heat_is_named(field_data):
     flags = {"temperature": "temp_C", "where": {"study": "Noor-ul-Ane 2018"}}
     fit = bp.Development().fit(file, seed=1, progress=False, **flags)
     assert "slower at 37.5" in repr(fit)
+    assert says(fit, "Too hot for the curve, and not fitted")
     assert 37.5 not in set(fit.predict()["temperature"])
     assert says(fit, "in under half the degree-days")

@@ -123,7 +123,7 @@ def test_dates_become_degree_days_from_noon_to_noon():
         ({"durations": [1, 2]}, {}, "2 values for 4 stages"),
         ({"detection": [1, 0, 0, 0]}, {}, "two or more stages"),
         ({"threshold": 9}, {}, "--temperatures too"),
-        ({}, {"egg": -0.5}, "row 2, column 'egg'"),
+        ({}, {"egg": -0.5}, "row 2, column 'egg': -0.5 is negative"),
         ({}, {"time": 1}, "4 or more different times"),
     ],
 )

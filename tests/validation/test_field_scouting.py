@@ -43,7 +43,7 @@ def test_lures_agree_with_the_catches_per_trap_day(field_data):
 
 
 def test_webworms_as_a_factorial_agree_with_a_regression(field_data):
-    """The blocks are balanced, so its estimates are the ratios of the raw means."""
+    """The blocks are balanced, so its estimates are within 1% of the ratios of raw means."""
     file = field_data / "quadrats/beall_webworms.csv"
     fit = fitted(bp.Experiment(), file, response="count", factors="spray,lead")
     neither, lead, spray, both = pd.read_csv(file).groupby(["spray", "lead"])["count"].mean()
