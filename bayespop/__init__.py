@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from bayespop.api.families.cohorts import Cohorts
     from bayespop.api.families.competition import Competition
     from bayespop.api.families.development import Development
+    from bayespop.api.families.discontinuity import Discontinuity
     from bayespop.api.families.experiment import Experiment
     from bayespop.api.families.growth import Growth
     from bayespop.api.families.key_factor import KeyFactor
@@ -38,6 +39,7 @@ __all__ = [
     "Cohorts",
     "Competition",
     "Development",
+    "Discontinuity",
     "Experiment",
     "Fit",
     "Growth",

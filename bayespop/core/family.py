@@ -54,6 +54,7 @@ class Option:
     called_for_by: tuple[str, float] | None = None
     implied_by: tuple[str, ...] = ()  # priors that, if given, leave only its first usual value
     blends: bool = True  # false if its values answer different questions
+    told_by: str = ""  # an input with which the data tell its values apart, so that they do blend
 
     def is_called_for(self, shares: Mapping[str, float]) -> bool:
         check, hint = self.called_for_by or ("", 0)
@@ -114,11 +115,13 @@ class Deferred:
         return getattr(import_module(self.module), self.name)(*arguments)
 
 
-def by_layout(package: str, other: str, kind: type, module: str, name: str) -> Callable[..., Any]:
-    """As `Deferred`, but from the subpackage `other` for data of this `kind`."""
+def by_layout(
+    package: str, others: Mapping[type, str], module: str, name: str
+) -> Callable[..., Any]:
+    """As `Deferred`, but from a subpackage for data of the types that `others` lists."""
 
     def call(data: Prepared, *arguments: Any, **keywords: Any) -> Any:
-        own = f"{package}.{other}" if isinstance(data, kind) else package
+        own = f"{package}.{others[type(data)]}" if type(data) in others else package
         return getattr(import_module(f"{own}.{module}"), name)(data, *arguments, **keywords)
 
     return call

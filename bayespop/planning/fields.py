@@ -9,13 +9,14 @@ import numpy as np
 from bayespop.base.errors import InputError
 from bayespop.base.messages import rounded
 from bayespop.core.draws import Draws
-from bayespop.core.likelihoods import BetaBinomial, NegativeBinomial
+from bayespop.core.likelihoods import BetaBinomial, Likelihood, NegativeBinomial
 from bayespop.core.result import Result
 from bayespop.families.aggregation import equations as variance_laws
 from bayespop.families.aggregation.equations import off_law
 from bayespop.families.aggregation.incidence import posterior as incidence
 from bayespop.families.aggregation.incidence.data import Incidence
 from bayespop.families.aggregation.incidence.equations import correlation
+from bayespop.families.aggregation.likelihoods import of_count
 from bayespop.families.aggregation.posterior import law_of, species_number
 from bayespop.families.occupancy import equations as occupancy_laws
 
@@ -80,16 +81,14 @@ class CountedFields(Fields):
         return np.vstack(
             [
                 variance_laws.occupied(*law, density)
-                if "f" in law.values
+                if law.values.keys() & {"f", "k_col"}
                 else variance_laws.not_zero(density, _excess(law, density))
                 for law in self.laws
             ]
         )
 
     def batches(self, density: float, size: int, n: int, rng: np.random.Generator) -> np.ndarray:
-        k = variance_laws.shape(density, self.excess(density))
-        total = NegativeBinomial(np.full((len(k), n), size * density), size * k)
-        return np.asarray(total.draw(rng))
+        return np.vstack([_total(law, density, size, n).draw(rng) for law in self.laws])
 
 
 @dataclass(frozen=True)
@@ -128,6 +127,14 @@ def _excess(law: Law, density: np.ndarray | float) -> np.ndarray:
     return np.asarray(np.maximum(ratio - 1, 0))
 
 
+def _total(law: Law, density: float, units: int, n: int) -> Likelihood:
+    """That of so many units, `n` times over."""
+    mean = np.full((len(law.values["own"]), n), units * density)
+    if law.name == "iwao-colony":
+        return of_count(law.name, law.values | {"k_col": units * law.values["k_col"]}, mean)
+    return NegativeBinomial(mean, units * variance_laws.shape(density, _excess(law, density)))
+
+
 def fields_of(result: Result, species: object, rng: np.random.Generator) -> Fields:
     data, shares = result.data, result.blend.shares(4000)
     if result.family.name == "occupancy":
@@ -153,7 +160,10 @@ def fields_of(result: Result, species: object, rng: np.random.Generator) -> Fiel
     for each, draws in shares:
         values = law_of(each, draws, [kind])
         scatter = values.get("scatter", np.zeros((len(draws["typical_mean"]), 1)))
-        laws.append(Law(each.law, values | {"own": off_law(scatter, rng)}))
+        own = off_law(scatter, rng)
+        if each.law == "iwao-colony":  # a field's own factor acts on its colonies
+            values, own = values | {"off_law": own}, np.ones_like(own)
+        laws.append(Law(each.law, values | {"own": own}))
     rho = np.vstack([np.zeros_like(law.values["own"]) for law in laws])
     return CountedFields(laws, rho, (means.min(), means.max()))
 

@@ -40,6 +40,7 @@ class Column:
     mixed: bool = False  # a column of this label is read as numbers if it mostly holds them
     only_if_named: bool = False  # a header of this name is not enough; its flag must be given
     only_with: str = ""  # an input of the family, without which this is not looked for
+    needed_with: str = ""  # an input of the family, with which this is required
     is_year: bool = False  # unnamed, it is the first column that holds years, whatever its header
     gap_words: tuple[str, ...] = ()  # that are read as a blank, such as "died"
 

@@ -1,7 +1,7 @@
 """What the user asked for, and the candidate models that follow from it. This needs no PyMC."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
@@ -68,7 +68,11 @@ class Specification:
         for column in idle:
             if named.get(column.name) is not None:
                 raise InputError(f"{flag(column.name)} applies only with {flag(column.only_with)}.")
-        return [column for column in self.family.columns if column not in idle]
+        return [
+            replace(c, required=True, only_if_named=False) if self.given.get(c.needed_with) else c
+            for c in self.family.columns
+            if c not in idle
+        ]
 
     def tidy(self, table: Table) -> Table:
         return self.family.tidy(self.family.arrange(table, self.given))

@@ -83,7 +83,8 @@ class Standings:
     def blend(self) -> dict[str, float]:
         """The weight of each model that has a share in the answer, best first."""
         best = self.best
-        fixed = [option.name for option in best.family.options if not option.blends]
+        given = best.record.options
+        fixed = [o.name for o in best.family.options if not (o.blends or given.get(o.told_by))]
         alike = {
             label: self.scores[label]
             for label in (best.label, *self._ranked(self.results))

@@ -15,6 +15,7 @@ from bayespop.api.families import (  # noqa: F401
     stages,
     key_factor,
     experiment,
+    discontinuity,
     allometry,
     canopy,
 )

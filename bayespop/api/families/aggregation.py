@@ -15,10 +15,10 @@ class Aggregation(Model, family=FAMILY):
 
     Parameters
     ----------
-    law : {"poisson", "common-k", "taylor", "iwao", "nelder", "taylor-plain", "colony"}, optional
-        How the variance follows the mean. Default: all that suit the table, except "colony",
-        which also fits the share of empty units and gives I_h and I_v2. With ``out_of``, the laws
-        are "beta-binomial", "binary-power" and "binomial".
+    law : {"poisson", "common-k", "taylor", "iwao", "nelder", "taylor-plain"}, optional
+        How the variance follows the mean. Default: all that suit the table. On request, "colony"
+        also gives I_h and I_v2, and "iwao-colony" the colonies' size and spread. With ``out_of``,
+        the laws are "beta-binomial", "binary-power" and "binomial".
     scatter : {"yes", "no"} or bool, default "yes"
         Whether each sample of counts has its own variance, around the law's. It needs three
         samples. A table of variances always has it.

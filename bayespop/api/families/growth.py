@@ -32,6 +32,9 @@ class Growth(Model, family=FAMILY):
         As for `Cohorts`.
     catch_error : {"yes", "no"} or bool, default "yes"
         With several years, whether a catch can be large or small for other reasons than the stock.
+    structure : {"level", "stable"}, default "level"
+        Whether one sample's ages are read as if numbers had been level, or as the stable ages of a
+        growing population, as in the paper. The latter bounds the number of eggs.
     priors : dict, optional
         By name, such as ``{"eggs": "uniform(1000, 35000)"}``.
 
@@ -69,3 +72,4 @@ class Growth(Model, family=FAMILY):
     bin_width: float | None = None
     catch_error: bool | str | Sequence[str] | None = None
     selectivity: str | float | Sequence[float] | None = None
+    structure: str | None = None

@@ -43,6 +43,9 @@ class Migration(Model, family=FAMILY):
         The answer's words, such as "moths" and "week". Default: from the headers where they tell.
     full_effort : float, optional
         The ``effort`` of a whole day's counting. Default: what one day in twenty exceeds.
+    route : list of str, optional
+        Two or more values of the ``site`` column, in the order that the same flocks stop at them;
+        "?" stands for a stopover that was not counted. The lag between sites then gives the stay.
     priors : dict, optional
         By name, a plausible range such as ``(110, 125)`` or text such as ``"normal(118, 4)"``.
 
@@ -86,3 +89,4 @@ class Migration(Model, family=FAMILY):
     noun: str | None = None
     time_unit: str | None = None
     full_effort: float | None = None
+    route: str | Sequence[str] | None = None

@@ -26,6 +26,8 @@ class Reproduction(Model, family=FAMILY):
     multiplier : float, optional
         Parents of the next generation per offspring, survivor or unit of yield. Default: 1 for
         counts of offspring. Other data have no equilibrium without it.
+    competitor_aggregation, competitor_multiplier : optional
+        The same for the second species, with ``competitor_offspring``. Default: the first's.
     at : float or list of float, optional
         Mean densities at which to report the total reproductive rate.
     priors : dict, optional
@@ -39,8 +41,11 @@ class Reproduction(Model, family=FAMILY):
     - ``offspring``: all their offspring or yield, unless ``per="head"``; or else
     - ``survivors``: how many survived.
     - ``competitor``, optional: the density of a second species.
+    - ``competitor_offspring``, read only if named: what that species left. Both curves are then
+      fitted, and the answer is whether the two coexist.
 
-    `Fit.predict` takes ``density`` and, if the table has one, ``competitor``.
+    `Fit.predict` takes ``density`` and, if the table has one, ``competitor``. For two species,
+    ``k`` gives their rates when rare, and the chance of coexistence, at that clumping.
 
     References
     ----------
@@ -59,3 +64,5 @@ class Reproduction(Model, family=FAMILY):
     aggregation: Any = None
     multiplier: float | None = None
     at: float | Sequence[float] | None = None
+    competitor_aggregation: Any = None
+    competitor_multiplier: float | None = None

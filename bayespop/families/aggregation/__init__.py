@@ -22,6 +22,9 @@ _OF_A_LAW = (
     *quadrats.IWAO,
     Parameter("q", "positive", "Nelder's variance above the Poisson's at a mean of 1"),
     Parameter("u", "real", "Nelder's exponent"),
+    quadrats.K_COL,
+    Parameter("mu_ind", "above one", "individuals per colony"),
+    Parameter("k_ind", "positive", "k of a colony's members beyond the first; large means alike"),
     Parameter("f", "positive", "Kono and Sugino's f: -ln(share empty) at a mean of 1"),
     Parameter("g", "share", "Kono and Sugino's g: how fast units fill as the mean grows"),
     Parameter("typical_mean", "positive", "mean per unit in a typical sample"),
@@ -39,7 +42,7 @@ def _suits(law: str, frame: pd.DataFrame) -> bool:
     return (law in BINARY) == ("out_of" in frame) and (law != "taylor-plain" or "variance" in frame)
 
 
-_by_layout = partial(by_layout, __name__, "incidence", incidence.Incidence)
+_by_layout = partial(by_layout, __name__, {incidence.Incidence: "incidence"})
 
 FAMILY = Family(
     name="aggregation",
@@ -67,8 +70,8 @@ FAMILY = Family(
             "law",
             (*NAMES, *BINARY),
             ("taylor", "iwao", "nelder", "common-k", "poisson", "taylor-plain", *BINARY),
-            "how the variance follows the mean; colony adds g, I_h and I_v2; the last three "
-            "are for --out-of",
+            "how the variance follows the mean; colony adds g, I_h and I_v2; iwao-colony gives "
+            "the colonies' size and spread; the last three are for --out-of",
             suits=_suits,
         ),
         Option(
@@ -89,7 +92,7 @@ FAMILY = Family(
             lambda value: "free zeros",
             former="no",
             applies=lambda options: (
-                options["law"] not in ("poisson", "colony", "taylor-plain", *BINARY)
+                options["law"] not in ("poisson", "colony", "iwao-colony", "taylor-plain", *BINARY)
             ),
             called_for_by=(review.COMPANY.name, 0.05),
         ),
@@ -109,12 +112,14 @@ FAMILY = Family(
     settings={
         "mean": "each sample's true mean",
         "units": "the units per sample, once or for each",
-        **{each.name: each.meaning for each in _OF_A_LAW[:7]},
+        **{each.name: each.meaning for each in _OF_A_LAW[:10]},
         "incidence": "for so many affected out of --size: each sample's true share",
         "size": "with that, the number examined in each unit (default: 10)",
         "rho": "with that, the correlation within a unit",
         "h": "colony: growth in area at each step",
         "v": "colony: growth in density at each step",
+        "h_cv": "colony: how much h varies between colonies and steps, as a CV (default: 0)",
+        "v_cv": "colony: the same for v, which lets b exceed 2 (default: 0)",
         "steps": "colony: the number of samples",
         "merge": "colony: merge blocks of this many by this many quadrats",
     },
@@ -129,6 +134,10 @@ FAMILY = Family(
         Quantity("d", headline=True),
         Quantity("u", headline=True),
         Quantity("g", headline=True),
+        Quantity("k_col", headline=True),
+        Quantity("mu_ind", headline=True),
+        Quantity("k_ind", is_nuisance=True),
+        Quantity("var_ind", "variance of the colonies' sizes"),
         Quantity("scatter", is_nuisance=True),
         Quantity("alpha", "Iwao's alpha: an individual's companions at very low density"),
         Quantity("beta", "Iwao's beta: 1 if clumps lie at random, more if they gather"),

@@ -1,6 +1,7 @@
 """Yamamura's colony expansion model: a cone of individuals that grows wider and taller."""
 
 import math
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -10,27 +11,61 @@ from bayespop.base.errors import InputError
 _WIDTH, _SIZE = 4.0, 200.0  # the first colony's diameter in quadrats, and its individuals
 _COVER = 0.02  # of the field, by the last colony: eq. 1.22 holds while colonies are sparse
 _WIDEST, _LARGEST = 1500, 1e11
+_FEWEST_VARIED = 100  # colonies; fewer would seldom include the large ones that set the variance
+_TOO_LARGE = "The colony would grow too large. Ask for fewer --steps, or less growth."
+STEEPEST = 2.5  # the b up to which they still do
 
 
-def growth(b: float) -> tuple[float, float]:
-    """The h and v that give Taylor's `b` and multiply the colony by sqrt(10) (eq. 1.23, 1.24)."""
-    return math.sqrt(10) ** (2 - b), math.sqrt(10) ** (b - 1)
+class Growth(NamedTuple):
+    """The mean factors by which a colony's area and density grow in a step, and their CVs."""
+
+    h: float
+    v: float
+    h_cv: float = 0.0
+    v_cv: float = 0.0
+
+    @classmethod
+    def giving(cls, b: float) -> Self:
+        """One with Taylor's `b` that multiplies a colony by sqrt(10) (eq. 1.23, 1.24).
+
+        Above 2 the colonies no longer spread, and b comes from how they differ in v.
+        """
+        step = math.sqrt(10)
+        if b > 2:
+            return cls(1, step, 0, math.sqrt(step ** (b - 2) - 1))
+        return cls(step ** (2 - b), step ** (b - 1))
+
+    @property
+    def varies(self) -> bool:
+        return bool(self.h_cv or self.v_cv)
+
+    @property
+    def b(self) -> float:
+        """Eq. 1.21, which is eq. 1.22 for colonies that grow alike. NaN if they do not grow."""
+        mean_square, growth = self.v**2 * (1 + self.v_cv**2), math.log(self.h * self.v)
+        return math.log(self.h * mean_square) / growth if growth else math.nan
 
 
-def grow(h: float, v: float, steps: int, merge: int, rng: np.random.Generator) -> pd.DataFrame:
+def grow(growth: Growth, steps: int, merge: int, rng: np.random.Generator) -> pd.DataFrame:
     """A frequency table with one sample per step, counted in blocks of `merge` x `merge`."""
+    h, v, h_cv, v_cv = growth
     logs = (steps - 1) * np.log([max(h, 1), h * v])
     if logs[0] > 2 * math.log(_WIDEST / _WIDTH) or logs[1] > math.log(_LARGEST / _SIZE):
-        raise InputError("The colony would grow too large. Ask for fewer --steps, or less growth.")
+        raise InputError(_TOO_LARGE)
     widest = _WIDTH * math.exp(logs[0] / 2)
     area = math.pi / 4 * max(widest / merge, 2) ** 2
     # Where a small colony sits on the grid matters, so there are many, which never meet.
-    centres = rng.random((int(np.clip(2000 / area, 1, 50)), 2))
-    field = math.ceil(len(centres) * area / _COVER)
+    many = int(min(1e5 / area, 2000) if growth.varies else np.clip(2000 / area, 1, 50))
+    if growth.varies and many < _FEWEST_VARIED:
+        raise InputError(_TOO_LARGE)
+    centres, field = rng.random((many, 2)), math.ceil(many * area / _COVER)
+    areas, densities = (_grown(*each, many, steps, rng) for each in ((h, h_cv), (v, v_cv)))
+    finest = 40 if growth.varies else 200  # points across a cone
     tables = []
     for step in range(steps):
-        width = _WIDTH * h ** (step / 2) / merge
-        volumes = _SIZE * (h * v) ** step * np.concatenate([_cone(width, at) for at in centres])
+        widths, sizes = _WIDTH * np.sqrt(areas[step]) / merge, _SIZE * areas[step] * densities[step]
+        each = zip(sizes, widths, centres, strict=True)
+        volumes = np.concatenate([size * _cone(width, at, finest) for size, width, at in each])
         counts = np.floor(volumes + rng.random(volumes.shape))
         count, frequency = np.unique(counts[counts > 0], return_counts=True)
         columns = {"count": [0, *count], "frequency": [field - frequency.sum(), *frequency]}
@@ -38,9 +73,18 @@ def grow(h: float, v: float, steps: int, merge: int, rng: np.random.Generator) -
     return pd.concat(tables, ignore_index=True)
 
 
-def _cone(width: float, centre: np.ndarray) -> np.ndarray:
+def _grown(mean: float, cv: float, many: int, steps: int, rng: np.random.Generator) -> np.ndarray:
+    """By (step, colony), the product of the factors so far. Each is 1 plus a gamma variable."""
+    factors = np.full((steps, many), float(mean))
+    if cv:
+        shape = ((mean - 1) / (mean * cv)) ** 2
+        factors = 1 + rng.gamma(shape, (mean - 1) / shape, factors.shape)
+    return factors.cumprod(0) / factors[0]
+
+
+def _cone(width: float, centre: np.ndarray, finest: int) -> np.ndarray:
     """The share of a cone's volume over each block that it touches, by the midpoint rule."""
-    n = max(200, 2 * int(width))
+    n = max(finest, 2 * int(width))
     x = (2 * np.arange(n) + 1) / n - 1
     height = np.maximum(1 - np.hypot(x[:, None], x), 0)
     for axis, at in enumerate(centre):

@@ -20,11 +20,13 @@ from bayespop.families.aggregation.indices import OwnClumping
 from bayespop.tables.table import Table
 
 _MOST_COMPARED = 8  # species, each with each
+_MOST_TERMS = 20_000  # in the sums over the number of colonies
 _PRIORS = quadrats.LAW_PRIORS | {
     "k": lognormal(2, 1.75),
     "q": lognormal(1, 1.75),
     "u": normal(1.5, 0.6),
     "f": lognormal(0.6, 0.8),
+    "k_ind": lognormal(3, 1.5),
 }
 
 
@@ -105,6 +107,12 @@ def prepare(table: Table, options: Mapping[str, Any]) -> Data:
     counts = quadrats.unit_counts(table.frame) if "count" in table.frame else None
     samples = quadrats.samples_of(counts) if counts else quadrats.samples(table.frame)
     _require_samples(table, options, samples)
+    if law == "iwao-colony" and counts and counts.tally["count"].sum() > _MOST_TERMS:
+        raise table.error(
+            "the counts are too many and too large to share out among colonies. Use --law iwao, "
+            "which has the same variance, or fit fewer samples.",
+            "count",
+        )
     kind, names = pd.factorize(samples["species"]) if "species" in samples else (0, [])
     samples = samples.assign(group=range(len(samples)), kind=kind, usable=_informative(samples))
     species = list(names) if len(names) > 1 else []
@@ -132,6 +140,9 @@ def _default_priors(
     options: Mapping[str, Any], samples: pd.DataFrame, species: int, raw: bool
 ) -> dict[str, Prior]:
     usual = _PRIORS | {"g": beta(0.25, 0.97)}  # not at import, as it needs SciPy
+    # A colony's size is at most variance / mean.
+    ratio = (samples["variance"] / samples["mean"])[samples["usable"]].median()
+    usual["mu_ind"] = normal(1, max(2, ratio))
     priors = {name: usual[name] for name in _parameters(options)}
     priors["typical_mean"] = lognormal(np.exp(log_means(samples).mean()), 2)
     # The spreads keep away from 0, where the groups would form a funnel.
@@ -163,6 +174,11 @@ def _require_samples(table: Table, options: Mapping[str, Any], samples: pd.DataF
         )
     if law == "colony" and not raw:
         raise table.error("--law colony needs the counts themselves. Use --law taylor.")
+    if law == "iwao-colony" and not raw:
+        raise table.error(
+            "--law iwao-colony needs the counts themselves, as means and variances cannot tell a "
+            "colony's size from the spread of sizes. Use --law iwao."
+        )
     if options["free_zeros"] == "yes" and not raw:
         raise table.error("--free-zeros yes needs the counts themselves. Leave it out.")
     usable = int(_informative(samples).sum())

@@ -19,7 +19,7 @@ LEAST_EXCESS = 1e-7  # as good as Poisson, and keeps k finite
 _MAPS = "aggregation_maps"
 _Z95 = 1.959964
 _LAWS = ("poisson", "common-k", "taylor", "iwao", "nelder")
-_AS_TAYLOR = ("taylor-plain", "colony")  # as negative binomial counts, these have Taylor's variance
+_SAME_VARIANCE = {"taylor-plain": "taylor", "colony": "taylor", "iwao-colony": "iwao"}
 
 
 def parse_aggregation(given: Any) -> Any:
@@ -54,8 +54,10 @@ def _summarised(result: Result) -> Any:
             "--aggregation was given a fit of several species. Fit the one you need alone, with "
             "--where."
         )
-    law = "taylor" if result.data.law in _AS_TAYLOR else result.data.law
-    draws = {name: result.draws[name] for name in equations.PARAMETERS[law]}
+    law, fitted = _SAME_VARIANCE.get(result.data.law, result.data.law), dict(result.draws)
+    if result.data.law == "iwao-colony":
+        fitted |= {"c": fitted["alpha"] + 1, "d": fitted["beta"] - 1}
+    draws = {name: fitted[name] for name in equations.PARAMETERS[law]}
     ranges = [(name, *np.quantile(v, [0.025, 0.5, 0.975])) for name, v in draws.items()]
     scores = [stats.norm.ppf(stats.rankdata(v) / (len(v) + 1)) for v in draws.values()]
     return parse_aggregation((law, ranges, np.corrcoef(scores)[0, 1] if len(scores) == 2 else 0))

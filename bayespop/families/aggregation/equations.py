@@ -13,6 +13,7 @@ PARAMETERS: dict[str, tuple[str, ...]] = {
     "nelder": ("q", "u"),
     "taylor-plain": ("a", "b"),
     "colony": ("a", "b", "f", "g"),
+    "iwao-colony": ("k_col", "mu_ind", "k_ind"),
 }
 NAMES = {
     "poisson": "Poisson",
@@ -22,6 +23,7 @@ NAMES = {
     "nelder": "Nelder's law",
     "taylor-plain": "Taylor's plain law",
     "colony": "Colony expansion",
+    "iwao-colony": "Iwao's colonies",
 }
 _LEAST = 1e-5  # keeps k finite
 _CORNER = 0.05  # the sampler needs the corner between two phases rounded
@@ -30,10 +32,13 @@ _CORNER = 0.05  # the sampler needs the corner between two phases rounded
 def excess(law: str, values: Mapping[str, Any], mean: Any, xp: Any = np) -> Any:
     """Variance / mean - 1, which is mean / k. Only ``taylor-plain`` can make it negative.
 
-    A sample's own ``off_law``, if among the values, multiplies the variance.
+    A sample's own ``off_law``, if among the values, multiplies the variance, or acts on `colonies`.
     """
     if law == "poisson":
         return 0 * mean
+    if law == "iwao-colony":  # eq. 1.7
+        alpha, beta = crowding_line(values)
+        return alpha + (beta - 1) * mean
     if law == "common-k":  # eq. 1.5
         above = mean / values["k"]
     elif law == "nelder":  # eq. 1.42
@@ -47,6 +52,27 @@ def excess(law: str, values: Mapping[str, Any], mean: Any, xp: Any = np) -> Any:
     return (
         above if law in ("common-k", "nelder", "taylor-plain") else floored(above, xp)
     )  # eq. 1.41
+
+
+def colonies(values: Mapping[str, Any]) -> tuple[Any, Any, Any]:
+    """The k of colonies per unit, and the mean and k of a colony's members beyond the first.
+
+    A sample's ``off_law`` multiplies both those members and 1 / k_col.
+    """
+    own = values.get("off_law", 1)
+    return values["k_col"] / own, (values["mu_ind"] - 1) * own + 1e-9, values["k_ind"]
+
+
+def colony_variance(values: Mapping[str, Any]) -> Any:
+    """That of a colony's size."""
+    _, others, k_ind = colonies(values)
+    return others + others**2 / k_ind
+
+
+def crowding_line(values: Mapping[str, Any]) -> tuple[Any, Any]:
+    """Iwao's alpha and beta, from the colonies (eq. 1.8, 1.9)."""
+    k_col, others, _ = colonies(values)
+    return others + colony_variance(values) / (1 + others), 1 + 1 / k_col
 
 
 def floored(value: Any, xp: Any = np) -> Any:
@@ -75,6 +101,9 @@ def hurdle(law: str, values: Mapping[str, Any], mean: Any, xp: Any = np) -> tupl
 
 def occupied(law: str, values: Mapping[str, Any], mean: Any) -> Any:
     """The share of units that hold at least one individual."""
+    if law == "iwao-colony":  # eq. 1.25
+        k_col, others, _ = colonies(values)
+        return -np.expm1(-k_col * np.log1p(mean / (k_col * (1 + others))))
     if "f" in values:
         return -np.expm1(-hurdle(law, values, mean)[0])
     return not_zero(mean, excess(law, values, mean))

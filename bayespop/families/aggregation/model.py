@@ -26,6 +26,12 @@ with probability exp(-min(f m^g, m)), eq. 1.36, likewise rounded. Otherwise it h
 negative binomial count, whose mean and shape give the sample its m and variance, or as little
 variance as they can.
 
+Under iwao-colony the count is instead the sum of its colonies' sizes (eq. 1.7 to 1.9). Its variance
+follows Iwao's law, but more units are empty. Scatter multiplies mu_ind - 1 and 1 / k_col.
+
+    colonies ~ NegativeBinomial(m / mu_ind, k_col)
+    size of each ~ 1 + NegativeBinomial(mu_ind - 1, k_ind)
+
 A table of means and variances gives two observations for each sample of n units. Its total is
 n times its mean, rounded, and a sample with a total below 2 gives no variance:
 
@@ -40,10 +46,11 @@ E and CV^2 are exact for negative binomial counts with that total. Where taylor-
 below m, the shape is infinite and E is multiplied by variance / m.
 
 With several species, typical_mean and each parameter x of the law differ between them: x[species]
-is normal around x with sd x_sd: as it is for b and u, as a logit for g, and as a log for the rest.
-The default priors are in data.py.
+is normal around x with sd x_sd: as it is for b and u, as a logit for g, as log(x - 1) for mu_ind,
+and as a log for the rest. The default priors are in data.py.
 """
 
+import math
 from typing import Any
 
 import pandas as pd
@@ -94,6 +101,9 @@ def build(data: Data, rows: pd.DataFrame, prior: PriorOf) -> None:
     counts = {"observed": observed(rows, "count", int), "dims": "row"}
     if data.law == "poisson":
         pm.Poisson("count", mean[sample], **counts)
+    elif data.law == "iwao-colony":
+        each = (values[sample] for values in colonies_by_sample(law, mean))
+        pm.CustomDist("count", *each, dist=_colonies, logp=_colonies_logp, **counts)
     elif data.free_zeros:
         # -log P(empty), and the mean and shape of an occupied unit's count beyond its first.
         hurdle = (values[sample] for values in equations.hurdle(data.law, law, mean, pt))
@@ -105,6 +115,9 @@ def build(data: Data, rows: pd.DataFrame, prior: PriorOf) -> None:
 def _by_species(name: str, typical: Any, sd: Any) -> Any:
     if name in ("b", "u"):
         return pm.Normal(f"{name}_by_species", typical, sd, dims="species")
+    if name == "mu_ind":
+        others = pm.LogNormal("others_by_species", pt.log(typical - 1), sd, dims="species")
+        return pm.Deterministic("mu_ind_by_species", 1 + others, dims="species")
     if name == "g":
         bounded = {"transform": pm.distributions.transforms.logodds}  # PyMC gives it none
         return pm.LogitNormal("g_by_species", pm.math.logit(typical), sd, dims="species", **bounded)
@@ -120,3 +133,27 @@ def _hurdle_logp(count: Any, rate: Any, beyond: Any, shape: Any) -> Any:
     others = pm.NegativeBinomial.dist(mu=beyond, alpha=shape)
     if_occupied = pm.logp(others, pt.maximum(count - 1, 0), warn_rvs=False)
     return pt.where(count > 0, pt.log1mexp(-rate) + if_occupied, -rate)
+
+
+def colonies_by_sample(law: dict[str, Any], mean: Any) -> list[Any]:
+    """The mean and k of the colonies in a unit, and of each one's members beyond the first."""
+    k_col, others, k_ind = equations.colonies(law)
+    return [each * pt.ones_like(mean) for each in (mean / (1 + others), k_col, others, k_ind)]
+
+
+def _colonies(mean: Any, k_col: Any, others: Any, k_ind: Any, size: Any) -> Any:
+    number = pm.NegativeBinomial.dist(mu=mean, alpha=k_col, size=size)
+    some = pt.maximum(number, 1)
+    return number + (number > 0) * pm.NegativeBinomial.dist(mu=some * others, alpha=some * k_ind)
+
+
+def _colonies_logp(count: Any, mean: Any, k_col: Any, others: Any, k_ind: Any) -> Any:
+    """The sum over the numbers of colonies that could make up each count."""
+
+    def logp(value: Any, mu: Any, alpha: Any) -> Any:
+        return pm.logp(pm.NegativeBinomial.dist(mu=mu, alpha=alpha), value, warn_rvs=False)
+
+    number = pt.arange(1, pt.max(pt.concatenate([count, [1]])) + 1)[:, None]
+    rest = logp(pt.maximum(count - number, 0), number * others, number * k_ind)
+    terms = pt.where(number <= pt.maximum(count, 1), logp(number, mean, k_col) + rest, -math.inf)
+    return pt.where(count > 0, pt.logsumexp(terms, axis=0), logp(0, mean, k_col))

@@ -55,6 +55,9 @@ def quantities(data: Data, draws: Draws) -> Quantities:
         derived = {name: draws[name + suffix] for name in data.parameters}
         if data.law == "iwao":  # eq. 1.4
             derived |= {"alpha": derived["c"] - 1, "beta": derived["d"] + 1}
+        if data.law == "iwao-colony":
+            alpha, beta = equations.crowding_line(derived)
+            derived |= {"var_ind": equations.colony_variance(derived), "alpha": alpha, "beta": beta}
         if data.law == "colony":
             derived["I_h"], derived["I_v2"] = equations.colony_indices(derived["b"], derived["g"])
         return {name + suffix: values for name, values in derived.items()}

@@ -41,12 +41,14 @@ IWAO = (
     Parameter("c", "positive", "Iwao's variance / mean at very low density"),
     Parameter("d", "positive", "Iwao's growth of variance / mean with the mean"),
 )
+K_COL = Parameter("k_col", "positive", "k of the colonies' spread; small means clumped")
 # Counts have no unit, so these priors can follow what is known across species.
 LAW_PRIORS = {
     "a": lognormal(2, 1.25),
     "b": normal(1.5, 0.5),
     "c": lognormal(1.5, 1),
     "d": lognormal(0.3, 1.75),
+    "k_col": lognormal(2, 1.75),
 }
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from bayespop.base.errors import counted
-from bayespop.base.messages import estimate, percent, rounded
+from bayespop.base.messages import estimate, percent, rounded, share
 from bayespop.core.blend import Blend
 from bayespop.core.description import Description
 from bayespop.core.draws import Draws
@@ -20,6 +20,12 @@ _VARIANCES = {
     "nelder": "m + q\u00b7m^u",
     "taylor-plain": "a\u00b7m^b",
     "colony": "a\u00b7m^b, but at least m",
+    "iwao-colony": "(alpha + 1) m + m^2 / k_col",
+}
+_COUNTS = {
+    "poisson": "Poisson",
+    "iwao-colony": "sums over a negative binomial number of colonies, each of 1 and a negative "
+    "binomial number of others,",
 }
 _MOST_LISTED = 6
 
@@ -45,7 +51,9 @@ def _answer(data: Data, blend: Blend) -> list[str]:
             f"Taken as random, a typical sample has a mean of {estimate(draws['typical_mean'])}."
         ]
     lead = "In a typical species, the" if data.species else "The"
-    values = ", ".join(f"{name} = {estimate(draws[name])}" for name in equations.PARAMETERS[law])
+    named = ("alpha", "k_col") if law == "iwao-colony" else equations.PARAMETERS[law]
+    own = blend.parts[0].draws if law == "iwao-colony" else draws  # Iwao's law has an alpha too
+    values = ", ".join(f"{name} = {estimate(own[name])}" for name in named)
     sentences = [f"{lead} variance at a mean of m is {_VARIANCES[law]}, with {values}."]
     means = data.samples["mean"][data.samples["usable"]]
     middle = float(rounded(means.quantile(0.5, "nearest"), 2).replace(",", ""))
@@ -68,6 +76,8 @@ def _answer(data: Data, blend: Blend) -> list[str]:
             f"Mean crowding is alpha + beta m, with alpha = {estimate(draws['alpha'])} and "
             f"beta = {estimate(draws['beta'])}."
         )
+    if law == "iwao-colony":
+        sentences.insert(1, _colonies(blend, middle))
     if law == "colony":
         sentences.append(
             f"Read as growing colonies, I_h is {estimate(draws['I_h'])}, where above 1 means that "
@@ -77,6 +87,20 @@ def _answer(data: Data, blend: Blend) -> list[str]:
     if "b_by_species" in draws:
         sentences.append(_between_species(data, draws["b_by_species"]))
     return sentences
+
+
+def _colonies(blend: Blend, mean: float) -> str:
+    draws, own = blend.draws, blend.parts[0].draws
+    values = {name: own[name] for name in equations.PARAMETERS["iwao-colony"]}
+    occupied = equations.occupied("iwao-colony", values, mean)
+    plain = equations.not_zero(mean, equations.excess("iwao-colony", values, mean))
+    return (
+        f"Read as colonies that each lie within one unit, a colony holds "
+        f"{estimate(draws['mu_ind'])} individuals on average, and the colonies are spread with "
+        f"k_col = {estimate(draws['k_col'])}, where small means that they gather. At {mean:,g} per "
+        f"unit, {estimate(occupied, share)} of units are occupied; a negative binomial of the same "
+        f"variance would say {share(float(np.median(plain)))}."
+    )
 
 
 def _between_species(data: Data, b: np.ndarray) -> str:
@@ -115,9 +139,10 @@ def _tables(data: Data, draws: Draws) -> dict[str, pd.DataFrame]:
 
 def _methods(data: Data) -> str:
     samples, law = data.samples, data.law
+    counts = _COUNTS.get(law, "negative binomial")
     text = (
         f"Counts in {samples['units'].sum():,.0f} units of {counted(len(samples), 'sample')} were "
-        f"taken as {'Poisson' if law == 'poisson' else 'negative binomial'} around each sample's "
+        f"taken as {counts} around each sample's "
         f"unknown mean m, with variance {_VARIANCES[law]} (Yamamura, spatial distribution of "
         "insects, chapter I)."
     )
@@ -131,7 +156,9 @@ def _methods(data: Data) -> str:
             " Each sample's total was negative binomial. Its variance was lognormal, with the "
             "exact sampling mean and variance given that total, plus scatter around the law."
         )
-    if data.off_law:
+    if data.off_law and law == "iwao-colony":
+        text += " Each sample had a lognormal factor on those others and on 1 / k_col."
+    elif data.off_law:
         text += " Each sample's own variance was lognormal around the law's."
     if data.varied:
         text += " The sample means were lognormal."

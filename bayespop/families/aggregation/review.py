@@ -28,8 +28,8 @@ def review(data: Data, draws: Draws) -> Review:
     if data.observed == "count":
         asked = [
             *checks.USUAL,
-            # Free zeros undo the tie by which lone individuals bias the variance and occupancy.
-            *([] if data.free_zeros else [COMPANY]),
+            # Free zeros and colonies undo the tie by which lone individuals bias the variance.
+            *([] if data.free_zeros or data.law == "iwao-colony" else [COMPANY]),
             *(_across_samples(data) if data.samples["usable"].sum() > 2 else ()),
         ]
     else:

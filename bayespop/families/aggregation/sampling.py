@@ -22,7 +22,9 @@ from bayespop.core.reparameterisation import (
 )
 from bayespop.core.sampling import Reparameterisation, Sampling
 from bayespop.families.aggregation import equations
+from bayespop.families.aggregation.compound import COLONIES
 from bayespop.families.aggregation.data import Data, log_means
+from bayespop.families.aggregation.model import colonies_by_sample
 
 _SLOPES = {"a": "b", "q": "u", "f": "g"}  # of each power law's factor
 
@@ -41,12 +43,13 @@ def sampling(data: Data, model: pm.Model) -> Sampling:
 
     # With few insects in a sample, its mean and the pooling can form a funnel.
     ample = samples["total"].median() >= 10
-    simple = of_counts and not data.species and not data.free_zeros
+    is_compound = data.free_zeros or data.law == "iwao-colony"
+    simple = of_counts and not data.species and not is_compound
     return Sampling(
         modes="one" if simple and ample else "unknown",
         starts=starts if data.varied else None,
         reparameterisations=steps,
-        fused={"count": _fused(data, model)} if data.free_zeros else {},
+        fused={"count": _fused(data, model)} if is_compound else {},
     )
 
 
@@ -83,7 +86,8 @@ def _species(data: Data, model: pm.Model) -> list[Reparameterisation]:
     for name in reversed(data.parameters):  # each slope before its factor
         rise = (model[f"{_SLOPES[name]}_by_species"] - 1) * log_pivot if name in _SLOPES else 0
         share = centring(1, 10 / np.sqrt(filled + 1))
-        steps.append(partly_centred(f"{name}_by_species", share, rise))
+        free = "others" if name == "mu_ind" else name
+        steps.append(partly_centred(f"{free}_by_species", share, rise))
     # A species' mean is known from the number of its samples, however large each is.
     share = centring(0.5, 1.3 / np.sqrt(np.bincount(samples["kind"])))
     return [*steps, partly_centred("typical_mean_by_species", share)]
@@ -122,10 +126,12 @@ def _law(data: Data, model: pm.Model) -> dict[str, Any]:
 
 
 def _fused(data: Data, model: pm.Model) -> Any:
-    """Each count's log probability with free zeros."""
+    """Each count's log probability with free zeros, or in colonies."""
     count, sample, mean = model["count_observed"], model["group"], model["mean_by_sample_id"]
     law = _law(data, model)
     law |= {"off_law": model["off_law_by_sample_id"]} if data.off_law else {}
+    if data.law == "iwao-colony":
+        return COLONIES.value(*(each[sample] for each in colonies_by_sample(law, mean)), count)
     rate, beyond, k = equations.hurdle(data.law, law, mean, pt)
     others = beyond[sample], k[sample], pt.maximum(count - 1, 0)
     occupied = pt.log1mexp(-rate)[sample] + counts.NEGATIVE_BINOMIAL.value(*others)

@@ -22,7 +22,7 @@ def _prepare(table: Table, options: Mapping[str, Any]) -> Prepared:
     return (series if "time" in table.frame or _moving(options) else data).prepare(table, options)
 
 
-_by_layout = partial(by_layout, __name__, "series", series.Series)
+_by_layout = partial(by_layout, __name__, {series.Series: "series"})
 
 FAMILY = Family(
     name="cohorts",

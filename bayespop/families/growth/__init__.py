@@ -46,6 +46,16 @@ FAMILY = Family(
             lambda value: "exact catches",
             former="no",
         ),
+        Option(
+            "structure",
+            ("level", "stable"),
+            ("level",),
+            "whether one sample's ages are read as if numbers had been level, or as the stable "
+            "ages of a growing population, as in the paper",
+            "{} ages".format,
+            former="level",
+            blends=False,
+        ),
     ),
     inputs=(
         Input("fecundities", "eggs per female at ages 1, 2, ..", data.parse_fecundities),
@@ -102,6 +112,8 @@ FAMILY = Family(
     reported=(
         Quantity("r", "growth rate a year, from the Euler-Lotka equation", headline=True),
         Quantity("r_approx", "the paper's growth rate, ln(r0) / generation_time"),
+        Quantity("log_lambda", "growth a year that the ages imply: ln(eggs they lay / eggs)"),
+        Quantity("eggs_bound", "the number of eggs beyond which the ages cannot be stable"),
         Quantity("adult_survival", "yearly survival of the fully caught ages", headline=True),
         Quantity("abundance_trend", "change in the whole catch, in percent a year", headline=True),
         Quantity("raising", is_nuisance=True),

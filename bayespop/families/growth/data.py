@@ -18,7 +18,7 @@ from bayespop.tables.table import Table
 
 _FORECASTS = 3  # years left out in turn
 _FLAT = Prior("beta", (1.5, 1.5))
-_NEED_EGGS = ("r", "r_approx", "r0", "survival[0]", "survivorship", "r_horizon")
+_NEED_EGGS = ("r", "r_approx", "r0", "survival[0]", "survivorship", "r_horizon", "log_lambda")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -33,6 +33,10 @@ class Data(Prepared):
     @property
     def catch_error(self) -> bool:
         return "catch_sd" in self.priors
+
+    @property
+    def stable(self) -> bool:
+        return bool(self.options["structure"] == "stable")
 
     @property
     def ages(self) -> range:
@@ -89,6 +93,8 @@ def parse_horizon(given: Any) -> int:
 def prepare(table: Table, options: Mapping[str, Any]) -> Data:
     census, last = census_of(table, options), options["horizon"] or 20
     yearly, later = len(census.years) > 1, list(_later_ages(census))
+    if stable := options["structure"] == "stable":
+        _require_one_sample(table, census)
     horizons = [*(years for years in (1, 5, 10, 20, 50) if years < last), last]
     group = census.observations.tally["group"].to_numpy()
     coords = {
@@ -98,6 +104,8 @@ def prepare(table: Table, options: Mapping[str, Any]) -> Data:
         "year": census.years,
         "horizon": horizons,
     }
+    if stable:
+        coords["bound"] = ["fewest", "most"]
     if census.gear.unknown:
         coords["young_age"] = list(census.ages[: census.gear.unknown])
     if census.bins:
@@ -113,6 +121,20 @@ def prepare(table: Table, options: Mapping[str, Any]) -> Data:
         census=census,
         horizons=horizons,
     )
+
+
+def _require_one_sample(table: Table, census: Census) -> None:
+    if len(census.years) > 1:
+        raise table.error(
+            "--structure stable reads one sample, but successive years show the growth itself. "
+            "Leave it out, or pick one year with --where.",
+            "year",
+        )
+    if not census.fecund:
+        raise table.error(
+            "--structure stable needs the eggs per female at each age, as ages alone cannot tell "
+            "growth from deaths. Give a --fecundity column or --fecundities."
+        )
 
 
 def _default_priors(census: Census, options: Mapping[str, Any]) -> dict[str, Prior]:

@@ -25,6 +25,21 @@ def adult_survival(survival: np.ndarray, plus: bool) -> np.ndarray:
     return np.asarray(np.average(survival, -1, alive))
 
 
+def log_lambda(net: Any, staying: Any, xp: Any = np) -> Any:
+    """The growth, at least 0, at which stable ages lay lambda times the eggs behind the sample.
+
+    `net` is each age's daughters for one of those eggs if numbers were level. The log of their
+    discounted sum is convex, so Newton's steps from 0 rise steadily to its root.
+    """
+    age, x = xp.arange(1, net.shape[0] + 1), 0.0
+    for _ in range(6):
+        kept = (age >= net.shape[0]) * staying * xp.exp(-x)
+        terms = net * xp.exp(-x * age) / (1 - kept)
+        mean_age = (terms * (age + kept / (1 - kept))).sum() / terms.sum()
+        x = xp.maximum(x + xp.log(terms.sum()) / mean_age, 0)
+    return x
+
+
 def life_table(survival: np.ndarray, daughters: np.ndarray) -> dict[str, np.ndarray]:
     age, plus = np.arange(1, len(daughters) + 1), survival.shape[-1] > len(daughters)
     staying = survival[..., -1] * (plus and daughters[-1] > 0)

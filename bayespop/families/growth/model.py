@@ -3,11 +3,18 @@
 numbers[year, age] is the expected catch. survival[j] leads from age j to j + 1, and age 0 is
 hatching. Its variable is ``sampled_survival``, as one sample has it only from age 1.
 
-As in the paper, one sample's ages stand for one cohort's life:
+One sample's ages stand for one cohort's life, if numbers have been level:
 
     numbers[1] = first_numbers
     numbers[j+1] = numbers[j] survival[j]
     numbers[0] = eggs, with a soft wall that keeps first_numbers below it
+
+The paper reads them instead as the stable ages of a population that grows by lambda a year. A
+further soft wall keeps lambda at 1 or more:
+
+    numbers[j+1] = numbers[j] survival[j] / lambda
+    lambda = sum_j daughters[j] numbers[j] / eggs
+    survival[0] = lambda first_numbers / eggs
 
 Successive years form a Markov chain. A female of age j hatches daughters[j] females, which is her
 fecundity times the female share times the hatching share:
@@ -56,7 +63,7 @@ from bayespop.core.variables import PriorOf, column, observe_counts, observed
 from bayespop.families.cohorts.equations import possible_classes
 from bayespop.families.cohorts.model import apart, observe_lengths
 from bayespop.families.growth.data import Data
-from bayespop.families.growth.equations import raised_log_sd
+from bayespop.families.growth.equations import log_lambda, raised_log_sd
 
 RATIOS = "catch_ratios"  # names what leads from the catch at one age to that at the next
 _FIRST_SD = 1.5  # of the log of the first year's numbers
@@ -92,7 +99,11 @@ def build(data: Data, rows: pd.DataFrame, prior: PriorOf) -> None:
     else:
         first = prior("first_numbers")
         if census.fecund:
-            excess = pt.maximum(pt.log(first / caught[0]) - pt.log(eggs := prior("eggs")), 0)
+            young = first / caught[0] / (eggs := prior("eggs"))
+            if data.stable:
+                growth = _stable_growth(data, young, later, staying)
+                young, ratios, staying = young * growth, ratios / growth, staying / growth
+            excess = pt.maximum(pt.log(young), 0)
             pm.Potential("no_more_fish_than_eggs", -0.5 * (excess / 0.05) ** 2)
         steps = pt.log(pt.concatenate([first[None], ratios]))[-1].inc(-pt.log1p(-staying))
         numbers = pm.Deterministic("numbers", pt.exp(steps.cumsum())[None], dims=dims)
@@ -123,6 +134,15 @@ def build(data: Data, rows: pd.DataFrame, prior: PriorOf) -> None:
     pm.Potential("classes_apart", apart(mean, sd))
     share = (numbers / total[:, None])[year]
     observe_lengths(rows, census.bins, share, mean, sd, possible_classes(rows, len(data.ages), 1))
+
+
+def _stable_growth(data: Data, young: Any, later: Any, staying: Any) -> Any:
+    """Lambda, given the fish of age 1 for each egg."""
+    steps = pt.log(pt.concatenate([young[None], later[:-1] if data.census.plus else later]))
+    net = pm.Data("daughters", data.census.daughters, dims="age_class") * pt.exp(steps.cumsum())
+    replaced = net.sum() + net[-1] * staying / (1 - staying)
+    pm.Potential("no_decline", -0.5 * (pt.minimum(pt.log(replaced), 0) / 0.02) ** 2)
+    return pt.exp(pm.Deterministic("log_lambda", log_lambda(net, staying, pt)))
 
 
 def _selectivity(data: Data, prior: PriorOf) -> Any:

@@ -109,6 +109,8 @@ def _sweep(data: Data, draws: Draws, figure: "Figure") -> None:
     low, high = data.priors["eggs"].interval("positive")
     least = 1.01 * np.median(forecast.present(data, draws)[:, 0])
     eggs = np.geomspace(max(low / 2, least), max(1.5 * high, 4 * least), 40)
+    if data.stable:
+        eggs = np.linspace(*forecast.possible_eggs(data, draws), 40)
     table = forecast.sweep(data, draws, eggs, 0.95).set_index("quantity")
     figure.set_size_inches(9, 3.2)
     left, right = figure.subplots(1, 2)

@@ -84,6 +84,9 @@ def _of_life_table(data: Data, draws: Draws) -> Quantities:
     derived: Quantities = {
         name: ((), table[name]) for name in ("r", "r_approx", "r0", "generation_time")
     }
+    if data.stable:
+        derived["log_lambda"] = (), draws["log_lambda"]
+        derived["eggs_bound"] = ("bound",), forecast.egg_bounds(data, draws)
     return derived | {
         "survival": (("from_age",), survival),
         "survivorship": (("age_class",), table["survivorship"]),

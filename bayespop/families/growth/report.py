@@ -8,7 +8,7 @@ from bayespop.base.messages import estimate, estimates, percent, rounded, share
 from bayespop.core.blend import Blend
 from bayespop.core.description import Description
 from bayespop.core.draws import Draws
-from bayespop.families.growth import forecast, posterior
+from bayespop.families.growth import equations, forecast, posterior
 from bayespop.families.growth.data import Data
 from bayespop.families.growth.plots import plots
 
@@ -17,7 +17,9 @@ def describe(data: Data, draws: Draws, blend: Blend) -> Description:
     answer, tables, projection = _of_catches(data, blend.draws), {}, None
     if data.census.fecund:
         projection = forecast.by_year(data, draws, 0.95, np.random.default_rng(0))
-        answer = _answer(data, blend.draws, projection) + answer
+        reading = [] if data.yearly else [_reading(data, draws)]
+        first, *rest = _answer(data, blend.draws, projection)
+        answer = [first, *reading, *rest, *answer]
         tables = _tables(data, blend.draws, projection)
     return Description(
         answer=answer,
@@ -60,6 +62,31 @@ def _answer(data: Data, draws: Draws, projection: pd.DataFrame) -> list[str]:
         f"{1.1 ** elasticity[0]:.3f} a year; doing so at all later ages, by "
         f"{1.1 ** (1 - elasticity[0]):.3f}.",
     ]
+
+
+def _reading(data: Data, draws: Draws) -> str:
+    """How one sample's ages were read, and the r of the same fish and eggs under the other."""
+    fewest, most = forecast.egg_bounds(data, draws).T
+    survival = forecast.survival(data, draws, stable=not data.stable)
+    other = equations.life_table(survival, data.census.daughters)["r"]
+    allowed = f"from {estimate(fewest)} to {estimate(most)} eggs"
+    if data.stable:
+        return (
+            f"The ages were read as the stable ages of a growing population, as in the paper, "
+            f"which allows {allowed}. Read as level numbers (--structure level), the same fish and "
+            f"eggs would give an r of {estimate(other, _rate)}."
+        )
+    text = (
+        "The ages were read as if numbers had been level. Reading them as the stable ages of a "
+        f"growing population (--structure stable) allows only {allowed}"
+    )
+    fits = (fewest <= draws["eggs"]) & (draws["eggs"] <= most)
+    if fits.mean() < 0.02:
+        return f"{text}, which is at odds with the eggs assumed here."
+    return (
+        f"{text}. With such eggs it would give an r of {estimate(other[fits], _rate)}, and this "
+        f"reading gives {estimate(draws['r'][fits], _rate)}."
+    )
 
 
 def _of_catches(data: Data, draws: Draws) -> list[str]:
@@ -174,6 +201,11 @@ def _methods(data: Data) -> str:
         text += (
             " Each year's numbers followed from the last year's by a Leslie matrix with "
             "lognormally varying survival."
+        )
+    elif data.stable:
+        text += (
+            " The ages were read as a stable distribution, from an uncertain number of eggs, with "
+            "no survival above 1 and no decline."
         )
     else:
         text += " The ages were read as one cohort, hatched from an uncertain number of eggs."

@@ -3,7 +3,7 @@
 import numpy as np
 
 from bayespop.base.errors import some
-from bayespop.base.messages import Message, rounded
+from bayespop.base.messages import Message, estimate, rounded
 from bayespop.core import checks
 from bayespop.core.description import Review
 from bayespop.core.draws import Draws
@@ -27,9 +27,8 @@ def _findings(data: Data, draws: Draws) -> list[Message]:
     messages = []
     if data.unidentified:
         low, high = data.priors["eggs"].interval("positive")
-        source = (
-            "which you set" if "eggs" in data.replaced else "which by default centres on no growth"
-        )
+        usual = "is cut to the bounds of stable ages" if data.stable else "centres on no growth"
+        source = "which you set" if "eggs" in data.replaced else f"which by default {usual}"
         text = (
             "One sample cannot show how many eggs its fish came from, so r and the projection rest "
             f"on the prior for eggs ({rounded(low)} to {rounded(high)}), {source}, and not on the "
@@ -38,6 +37,7 @@ def _findings(data: Data, draws: Draws) -> list[Message]:
         )
         messages.append(Message("warning", text))
     messages.append(Message("note", _assumed(data)))
+    messages += _on_stable_ages(data, draws) if data.stable else []
     # A median near the limit shows that the data press against it.
     pressing = np.median(draws["survival"], axis=0) > (0.97 if data.has_catch_curve else 0.93)
     if len(ages := np.array(data.coords["from_age"])[pressing]):
@@ -63,9 +63,30 @@ def _findings(data: Data, draws: Draws) -> list[Message]:
     return messages
 
 
+def _on_stable_ages(data: Data, draws: Draws) -> list[Message]:
+    text = (
+        "The paper's life table multiplies first-year survival by lambda, so its r is above the "
+        f"growth that the ages themselves imply, log_lambda, which is "
+        f"{estimate(draws['log_lambda'], '{:.2f}'.format)}. To be cautious, plan on the latter."
+    )
+    messages = [Message("note", text)]
+    low, high = data.priors["eggs"].interval("positive")
+    most = data.census.rough[0] / data.census.gear.shares @ data.census.daughters
+    if low > 1.25 * most or np.quantile(draws["eggs"], 0.25) > high:
+        text = (
+            f"The eggs assumed, {rounded(low)} to {rounded(high)}, lie outside what stable ages "
+            f"allow: these fish lay about {rounded(most)}, and cannot come from far more or far "
+            "fewer. The ages were bent to fit. Check the eggs, or use --structure level."
+        )
+        messages.append(Message("warning", text))
+    return messages
+
+
 def _assumed(data: Data) -> str:
     if not data.yearly:
         text = "One sample's ages are read as one cohort's life, as if numbers had been level."
+        if data.stable:
+            text = "One sample's ages are read as stable, and a decline is ruled out in advance."
         charr = " The variation in survival between years is assumed, by default from charr."
         return text + charr * data.census.fecund
     partial, effort = data.census.gear.partial, "effort" in data.frame

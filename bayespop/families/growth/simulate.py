@@ -9,6 +9,7 @@ from bayespop.base.errors import InputError
 from bayespop.core.settings import Settings
 from bayespop.families.cohorts.binning import MOST_FISH, measured
 from bayespop.families.growth.census import daughters_of
+from bayespop.families.growth.equations import life_table
 
 
 def simulate(options: dict[str, Any], settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
@@ -24,6 +25,8 @@ def simulate(options: dict[str, Any], settings: Settings, rng: np.random.Generat
         raise InputError("--survival cannot exceed 1.")
     sd = np.r_[settings.many("first_year_sd", 0.5, 1), [settings.one("later_sd", 0.2)] * (n - 1)]
     numbers = [settings.many("first_numbers", 200, 1) * np.r_[1, survival[1:]].cumprod()]
+    if options["structure"] == "stable":
+        numbers[0] *= np.exp(-life_table(survival, daughters)["r"] * np.arange(n))
     for _ in range(settings.counts("years", 1, 100)[0] - 1):
         luck = np.minimum(survival * rng.lognormal(0, sd), 1)
         numbers.append(np.r_[numbers[-1] @ daughters, numbers[-1][:-1]] * luck)

@@ -19,15 +19,17 @@ from bayespop.families.migration import (
     surveys,
 )
 from bayespop.families.migration.network import data as network
+from bayespop.families.migration.route import data as route
 from bayespop.families.migration.surveys import Surveys
 from bayespop.tables.table import Column, Table
 
 
 def _prepare(table: Table, options: Mapping[str, Any]) -> Surveys:
-    return (network if "site" in table.frame else data).prepare(table, options)
+    model = route if options["route"] else network if "site" in table.frame else data
+    return model.prepare(table, options)
 
 
-_by_layout = partial(by_layout, __name__, "network", network.Network)
+_by_layout = partial(by_layout, __name__, {network.Network: "network", route.Route: "route"})
 
 FAMILY = Family(
     name="migration",
@@ -36,7 +38,14 @@ FAMILY = Family(
         Column("time", "time", "the date of each survey, or a day number"),
         Column("count", "amount", "the number seen; blank if missed", response=True),
         Column("season", "label", "the season (default: from the dates)", required=False),
-        Column("site", "label", "the site, to fit many together", False, only_if_named=True),
+        Column(
+            "site",
+            "label",
+            "the site, to fit many together",
+            False,
+            only_if_named=True,
+            needed_with="route",
+        ),
         Column("coverage", "share", "the share of the site surveyed", required=False),
         effort.EFFORT,
         effort.SPAN,
@@ -49,7 +58,7 @@ FAMILY = Family(
             tuple(equations.CURVES),
             ("gompertz", "normal", "exponential", "power"),
             "the shape of a wave; power can trail on either side",
-            suits=lambda curve, frame: curve == "normal" or "site" not in frame,
+            suits=candidates.curve_suits,
             fallback="normal",
             goes_with=candidates.curve_goes_with,
         ),
@@ -65,8 +74,9 @@ FAMILY = Family(
             "transit",
             range(1, 51),
             (1,),
-            "the site's place in the chain of stopovers",
+            "the site's place in the chain of stopovers; on a --route, the first site's",
             "transit {}".format,
+            told_by="route",
             blends=False,
         ),
         Option(
@@ -76,7 +86,10 @@ FAMILY = Family(
             "the scatter of counts; lognormal for means and densities",
             "{} noise".format,
         ),
-        replace(serial.OPTION, suits=lambda value, frame: value == "no" or "site" not in frame),
+        replace(
+            serial.OPTION,
+            suits=lambda value, frame: value == "no" or not candidates.is_network(frame),
+        ),
         clumps.OPTION,
         Option(
             "onset",
@@ -106,6 +119,12 @@ FAMILY = Family(
     ),
     inputs=(
         *words.INPUTS,
+        Input(
+            "route",
+            "sites that the same flocks stop at, in order; ? stands for one that was not counted",
+            route.parse_route,
+            "A,B,C",
+        ),
         Input(
             "full_effort",
             "the --effort of a whole day's counting (default: what 1 day in 20 exceeds)",
@@ -192,6 +211,11 @@ FAMILY = Family(
         clumps.QUANTITY,
         Quantity("flock_size", "birds in the flock (U)"),
         Quantity("onset", "day on which the first birds arrive (a)"),
+        Quantity(
+            "rate",
+            "the paper's b, which sets how fast the flock moves on",
+            depends_on=("curve", "transit"),
+        ),
         Quantity("bird_days", "the flock's use of the site: birds times days"),
         Quantity("total_bird_days", "bird-days of all flocks", headline=True),
         Quantity("total_passed", "birds that passed, counted or not", headline=True),
@@ -217,6 +241,7 @@ FAMILY = Family(
         Quantity("flock_size_ratio", "ratio to the season before"),
         Quantity("mean_stay_ratio", "ratio to the season before"),
     ),
+    arrange=route.arrange,
     tidy=surveys.tidy,
     prepare=_prepare,
     build=_by_layout("model", "build"),

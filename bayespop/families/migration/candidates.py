@@ -10,7 +10,13 @@ from bayespop.families.migration.humps import humps
 from bayespop.families.migration.network.waves import Profile
 
 _LARGE = 200  # rows
+_TRANSITS = (1, 2, 4)  # tried for the first site of a route
 _DENSE = 40  # times, which are enough to show a dip between waves
+
+
+def curve_suits(curve: str, frame: pd.DataFrame) -> bool:
+    """Only the paper's curves lead from one stopover to the next."""
+    return curve == "normal" if is_network(frame) else curve != "power" or "stop" not in frame
 
 
 def curve_goes_with(options: Mapping[str, Any]) -> bool:
@@ -23,7 +29,16 @@ def curve_goes_with(options: Mapping[str, Any]) -> bool:
     return bool(options["curve"] != "power" or options["flocks"] == 1)
 
 
+def is_network(frame: pd.DataFrame) -> bool:
+    """Whether it has many sites, other than the stops of a route."""
+    return "site" in frame and "stop" not in frame
+
+
 def shortlist(frame: pd.DataFrame, given: Mapping[str, Any]) -> Shortlist:
+    if given["route"]:
+        waves = min(humps(own) for _, own in frame.groupby("stop"))
+        flocks = tuple(range(1, min(waves, 3) + 1))
+        return {"flocks": flocks, "transit": _TRANSITS}
     chosen: dict[str, tuple[Any, ...]] = {"counted": ("passing",)} if "span" in frame else {}
     if "site" in frame:
         return chosen | {"flocks": (Profile.of(frame).waves(),)} if frame["count"].any() else {}
@@ -46,6 +61,8 @@ def odds(options: Mapping[str, Any]) -> float:
     So each starts at long odds, unless the counts are already seen to stray from the curve.
     """
     free = options["curve"] == "power" and options["counted"] == "present"
+    # A route is taken to start where the user's does, unless the counts say otherwise.
+    start = 0.25 if options.get("route") and options["transit"] > 1 else 1.0
     if options["serial_noise"] == "yes":
-        return 0.5 if free else 1.0
-    return float(50.0 ** -(free + options["flocks"] - 1))
+        return 0.5 if free else start
+    return float(start * 50.0 ** -(free + options["flocks"] - 1))

@@ -105,8 +105,8 @@ def cumulative_area(curve: str, transit: int) -> tuple[np.ndarray, np.ndarray]:
     return x, np.concatenate([[0], np.cumsum(share) * x[1]])
 
 
-def present(time: Any, flocks: Flocks, shape: Shape, xp: Any = np) -> Any:
-    """Each flock's birds at the site."""
+def present(time: Any, flocks: Flocks, shape: Shape, xp: Any = np, further: Any = None) -> Any:
+    """Each flock's birds at the site, or at the stopover that is so many `further` on."""
     peak_time, peak_count, mean_stay = flocks
     since = (time - peak_time) * (shape.area / mean_stay)
     x = shape.peak_at + since * xp.where(since < 0, xp.exp(shape.lean), xp.exp(-shape.lean))
@@ -119,7 +119,21 @@ def present(time: Any, flocks: Flocks, shape: Shape, xp: Any = np) -> Any:
     curves = [(used, curve) for used, curve in curves if xp is not np or used]
     n = shape.transit
     progress = sum(used * curve.progress(x, shape.power, n, xp) for used, curve in curves)
-    return peak_count * xp.exp(n * xp.log(progress / n) + n - progress)
+    log_share = n * xp.log(progress / n) + n - progress
+    if further is not None:
+        gammaln = special.gammaln if xp is np else xp.gammaln
+        log_share += further * xp.log(progress) + gammaln(n + 1) - gammaln(n + further + 1)
+    return peak_count * xp.exp(log_share)
+
+
+def seen_at(flocks: Flocks, shape: Shape, other: Shape) -> Flocks:
+    """The same flocks at the stopover whose constants are `other`."""
+    peak_time, peak_count, mean_stay = flocks
+    return Flocks(
+        peak_time + (other.peak_at - shape.peak_at) * mean_stay / shape.area,
+        peak_count * other.peak_share / shape.peak_share,
+        mean_stay * other.area / shape.area,
+    )
 
 
 def _softplus(z: np.ndarray) -> np.ndarray:
@@ -141,6 +155,11 @@ def characteristics(flocks: Flocks, shape: Shape) -> dict[str, Any]:
         "bird_days": flock_size * mean_stay,
         "mean_stay": mean_stay,
     }
+
+
+def rate(mean_stay: Any, shape: Shape) -> Any:
+    """The paper's b, for one of its own curves."""
+    return (shape.area / mean_stay) ** (2 if shape.curve == "normal" else 1)
 
 
 def _halves(shape: Shape) -> tuple[Any, Any, Any]:

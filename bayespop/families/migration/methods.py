@@ -5,17 +5,17 @@ from bayespop.families.migration.data import Data
 from bayespop.families.migration.equations import ROUNDING
 from bayespop.families.migration.surveys import Surveys
 
-_RATES = {
+RATES = {
     "exponential": "a constant rate (type A)",
     "normal": "a rate that grows in proportion to time (type B, the normal curve)",
     "gompertz": "a rate that grows exponentially (type C, the Gompertz curve)",
     "power": "a rate that gives a generalised gamma wave (which extends their types A and B)",
 }
-_PAPER = "Sasaki, Hironaka & Nakata 1991, Strix 10: 93\u2013106"
+PAPER = "Sasaki, Hironaka & Nakata 1991, Strix 10: 93\u2013106"
 
 
 def methods(data: Data) -> str:
-    parts = _curve(data), _counts(data), _seasons(data) if data.pooled else "", _dates(data)
+    parts = _curve(data), on_counts(data), _seasons(data) if data.pooled else "", _dates(data)
     return " ".join(filter(None, parts))
 
 
@@ -25,14 +25,14 @@ def _curve(data: Data) -> str:
         f"We modelled {counted(len(data.frame), 'count')} from "
         f"{counted(len(data.seasons), 'season')} as a constant background plus {waves} "
     )
-    rate, rounding = _RATES[options["curve"]], f"{ROUNDING[options['onset']]:.0%}"
+    rate, rounding = RATES[options["curve"]], f"{ROUNDING[options['onset']]:.0%}"
     if data.passing:
         return text + (
-            f"of passage, each with the shape of a stopover curve ({_PAPER}) in which animals "
+            f"of passage, each with the shape of a stopover curve ({PAPER}) in which animals "
             f"leave at {rate}; its corner at onset was rounded over {rounding} of its width."
         )
     return text + (
-        f"passing along a chain of stopovers ({_PAPER}), taking the site to be stopover "
+        f"passing along a chain of stopovers ({PAPER}), taking the site to be stopover "
         f"{options['transit']}. {data.words.animals.capitalize()} leave each stopover at {rate}; "
         f"the curve's corner at onset was rounded over {rounding} of the mean stay."
     )
@@ -44,7 +44,7 @@ def on_exposure(data: Surveys) -> str:
     return text + f" Its log was linear in {data.on_counts.listed}." * bool(data.on_counts)
 
 
-def _counts(data: Data) -> str:
+def on_counts(data: Data) -> str:
     text = f"Counts were {data.noise.words}"
     if data.clumped:
         text += " with a further variance in proportion to the mean, for "

@@ -50,7 +50,7 @@ three years have no trends. With y = year - mean year:
     peak_count[season, flock] ~ LogNormal(log peak_count[flock] + size_trend y, size_sd)
     mean_stay[season, flock] ~ LogNormal(log mean_stay[flock], stay_sd)
 
-With several flocks, the soft wall `_apart` multiplies the prior of the typical flocks and of each
+With several flocks, the soft wall `apart` multiplies the prior of the typical flocks and of each
 season's. If seasons are pooled or the animals pass, so does `_in_view`, for the typical peaks. The
 default priors are in priors.py.
 """
@@ -75,7 +75,7 @@ from bayespop.families.migration.surveys import Surveys
 
 
 def build(data: Data, rows: pd.DataFrame, prior: PriorOf) -> None:
-    shape = Shape(**{name: pm.Data(f"curve_{name}", x) for name, x in asdict(data.shape).items()})
+    shape = shape_of(data)
     if data.options["curve"] == "power":
         power, rise = prior("power"), prior("rise")
         shape = shape.to_the(power, rise, prior("lean"), pt)
@@ -83,26 +83,37 @@ def build(data: Data, rows: pd.DataFrame, prior: PriorOf) -> None:
             # Far below 1, the wave is a long plateau that hides animals before the first count.
             pm.Potential("gradual_rise", -0.5 * (pt.minimum(pt.log(rise), 0) / 0.3) ** 2)
     flocks = Flocks(*map(prior, data.names))
-    pm.Potential("flocks_apart", _apart(flocks, shape))
+    pm.Potential("flocks_apart", apart(flocks, shape))
 
     season = pm.Data("season_index", data.season_of(rows), dims="row")
     if data.pooled or data.passing:
         pm.Potential("flocks_in_view", _in_view(data, flocks.peak_time))
     if data.pooled:
         by_season = _by_season(data, flocks, prior)
-        pm.Potential("flocks_apart_by_season", _apart(by_season, shape))
+        pm.Potential("flocks_apart_by_season", apart(by_season, shape))
         flocks = Flocks(*(values[season, None] for values in by_season))
 
     time = column(rows, "time")
     times, weights = _nodes(data, rows, time)
     birds = (present(times[..., None], flocks, shape, pt).sum(-1) * weights).sum(-1)
     mean = exposure_of(data, rows, prior) * (prior("background") + birds)
+    observe(data, rows, prior, mean, time, season)
+
+
+def shape_of(data: Data) -> Shape:
+    return Shape(**{name: pm.Data(f"curve_{name}", x) for name, x in asdict(data.shape).items()})
+
+
+def observe(
+    data: Data, rows: pd.DataFrame, prior: PriorOf, mean: Any, time: Any, series: Any
+) -> None:
+    """The counts around their `mean`. Noise carries over only within a `series`."""
     spread = prior(data.noise.spread) if data.noise.spread else None  # k, sigma or log_sigma
     clumping = prior("clumping") if data.clumped else 0.0
     if data.serial:
         carried = prior("serial_share"), prior("serial_time")
         noise = Serial.of(data.options["noise"], spread, *carried, clumping)
-        observe_serial_counts(rows, noise, mean, gaps(time, season, pt), data.limit)
+        observe_serial_counts(rows, noise, mean, gaps(time, series, pt), data.limit)
     else:
         spread = k_of(mean, spread, clumping) if data.clumped else spread
         observe_counts(rows, data.options["noise"], mean, spread, data.limit)
@@ -156,7 +167,7 @@ def _by_season(data: Data, typical: Flocks, prior: PriorOf) -> Flocks:
     )
 
 
-def _apart(flocks: Flocks, shape: Shape) -> Any:
+def apart(flocks: Flocks, shape: Shape) -> Any:
     """Keep peaks in order and about one width apart, where width = U mean_stay / (e peak_count).
 
     That is about a wave's sd. Closer flocks are one wave, and would trade birds freely. A wall,

@@ -10,6 +10,7 @@ import pandas as pd
 from bayespop.core import style
 from bayespop.core.description import Plot
 from bayespop.core.draws import Draws, thinned
+from bayespop.core.likelihoods import Likelihood
 from bayespop.families.migration import effects, posterior
 from bayespop.families.migration.data import Data
 from bayespop.families.migration.days import time_axis
@@ -84,7 +85,8 @@ def _fit(data: Data, draws: Draws, figure: "Figure") -> None:
     for s, name in enumerate(data.seasons):
         axes = figure.add_subplot(rows, columns, s + 1)
         grid = pd.DataFrame({"season": name, "time": time, "coverage": 1.0})
-        _season(data, draws, axes, grid, frame[frame["season"] == name])
+        fitted = posterior.likelihood(data, grid, draws), posterior.present(data, grid, draws)
+        passage(data, axes, time, *fitted, frame[frame["season"] == name])
         time_axis(data, axes.xaxis, s, 10 if columns == 1 else 5)
         if data.pooled or data.dated:
             axes.set_title(name, loc="left")
@@ -95,15 +97,17 @@ def _fit(data: Data, draws: Draws, figure: "Figure") -> None:
     figure.legend(*handles, loc="outside upper center", ncols=6 if len(handles[0]) <= 6 else 4)
 
 
-def _season(data: Data, draws: Draws, axes: Any, grid: pd.DataFrame, seen: pd.DataFrame) -> None:
-    time, likelihood = grid["time"], posterior.likelihood(data, grid, draws)
+def passage(
+    data: Data, axes: Any, time: Any, likelihood: Likelihood, flocks: Any, seen: pd.DataFrame
+) -> None:
+    """One panel: the counts `seen`, and the fit with its (draw, time, flock) `flocks`."""
     simulated = likelihood.draw(np.random.default_rng(0))
     style.scatter_band(axes, time, simulated, "95% of counts")
     style.band(axes, time, likelihood.mean, style.BAND, "95% interval of the curve")
     curve = np.median(likelihood.mean, axis=0)
     axes.plot(time, curve, color=style.INK, linewidth=1.6, label="Fitted curve")
     if len(data.flocks) > 1:
-        for i, flock in enumerate(np.median(posterior.present(data, grid, draws), axis=0).T):
+        for i, flock in enumerate(np.median(flocks, axis=0).T):
             line = {"color": style.SERIES[i], "linewidth": 1.4, "linestyle": "--"}
             axes.plot(time, flock, label=f"{data.wave.title()} {i + 1}", **line)
     counts, full = seen["rate"], seen["coverage"] == 1

@@ -56,16 +56,20 @@ def serial_noise(data: Data, draws: Draws) -> serial.Serial:
 
 
 def likelihood(data: Data, rows: pd.DataFrame, draws: Draws) -> Likelihood:
-    """With serial noise, a fitted ``survey`` is given the season's earlier counts."""
+    return in_series(data, rows, draws, mean, "season")
+
+
+def in_series(data: Data, rows: pd.DataFrame, draws: Draws, mean: Any, series: str) -> Likelihood:
+    """With serial noise, a fitted ``survey`` is given the earlier counts of its `series`."""
     if not data.serial or "survey" not in rows:
         return around(data, mean(data, rows, draws), draws)
     frame = data.frame
-    last = rows.groupby("season")["survey"].max()
-    known = frame[frame["survey"] <= frame["season"].map(last)]
+    last = rows.groupby(series)["survey"].max()
+    known = frame[frame["survey"] <= frame[series].map(last)]
     return serial.given_earlier(
         serial_noise(data, draws),
         mean(data, known, draws),
-        serial.gaps(known["time"].to_numpy(), data.season_of(known)),
+        serial.gaps(known["time"].to_numpy(), pd.factorize(known[series])[0]),
         known["count"].to_numpy(float),
         data.limit,
         np.searchsorted(known["survey"], rows["survey"]),

@@ -13,7 +13,7 @@ PASSAGE = {"passage_05": 0.05, "passage_50": 0.5, "passage_95": 0.95}
 
 
 def quantities(data: Data, draws: Draws) -> Quantities:
-    derived = _of_flocks(data, draws, Flocks(*(draws[name] for name in data.names)), ())
+    derived = of_flocks(data, draws, Flocks(*(draws[name] for name in data.names)), ())
     each, current = _of_seasons(data, draws) if data.pooled or data.passing else ({}, {})
     if not data.pooled:
         derived |= {name: (dims[1:], values[:, 0]) for name, (dims, values) in each.items()}
@@ -35,7 +35,7 @@ def quantities(data: Data, draws: Draws) -> Quantities:
     return derived
 
 
-def _of_flocks(data: Data, draws: Draws, flocks: Flocks, dims: tuple[str, ...]) -> Quantities:
+def of_flocks(data: Data, draws: Draws, flocks: Flocks, dims: tuple[str, ...]) -> Quantities:
     shape = data.shape_in(draws, 2 + len(dims))
     each = equations.characteristics(flocks, shape)
     areas = each["onset"], each["bird_days"], each["mean_stay"]
@@ -43,6 +43,8 @@ def _of_flocks(data: Data, draws: Draws, flocks: Flocks, dims: tuple[str, ...]) 
     if data.passing:
         kept = {name: each[name] for name in ("onset", "peak_time", "peak_count")}
         each = {"flock_size": sizes, **kept, "width": each["mean_stay"]}
+    elif shape.curve != "power":
+        each["rate"] = equations.rate(flocks.mean_stay, shape)
     derived = {name: ((*dims, "flock"), values) for name, values in each.items()}
     derived[data.total] = (dims, sizes.sum(-1))
     for name, share in PASSAGE.items():
@@ -52,7 +54,7 @@ def _of_flocks(data: Data, draws: Draws, flocks: Flocks, dims: tuple[str, ...]) 
 
 def _of_seasons(data: Data, draws: Draws) -> tuple[Quantities, Quantities]:
     """Those of every season, and those of one that is unfinished."""
-    each = _of_flocks(data, draws, posterior.by_season(data, draws), ("season",))
+    each = of_flocks(data, draws, posterior.by_season(data, draws), ("season",))
     last, run = len(data.seasons) - 1, None
     if data.passing:
         totals = each["total_passed"][1]

@@ -37,19 +37,24 @@ def _fused(data: Data, model: pm.Model) -> Any:
     form = pt.stack([own.power, own.transit, own.lean])
     [exposure] = get_var_by_name([model["count"]], "exposure")
     birds = peak_time, peak_count, mean_stay, model["background"], form, exposure
-    spread = model[data.noise.spread] if data.noise.spread else pt.constant(np.inf)
     times, weights = model["time"][:, None], np.ones(1)
     if data.effort.is_flow:
         times, weights = times + model["node_offsets"], model["node_weights"]
     surveys = [model["count_observed"], model["time"], model["season_index"], times, weights]
     shape = base.choice, base.peak_at, base.area, base.corner
+    if data.serial:
+        return _SERIAL.value(*birds, *serial_arguments(data, model), *surveys, *shape)
+    spread = model[data.noise.spread] if data.noise.spread else pt.constant(np.inf)
     clumping = model["clumping"] if data.clumped else 0.0
-    if not data.serial:
-        return _INDEPENDENT.value(*birds, 1 / spread, clumping, *surveys, *shape)
+    return _INDEPENDENT.value(*birds, 1 / spread, clumping, *surveys, *shape)
+
+
+def serial_arguments(data: Data, model: pm.Model) -> tuple[Any, Any]:
+    """The noise and the detection limit, as `backend.serial` takes them."""
     carried = model["serial_share"], model["serial_time"]
-    noise = Serial.of(data.options["noise"], spread, *carried, clumping)
-    limit = pt.constant(0.0) if noise.counted else model["count_limit"]
-    return _SERIAL.value(*birds, pt.stack(noise[:4]), limit, *surveys, *shape)
+    clumping = model["clumping"] if data.clumped else 0.0
+    noise = Serial.of(data.options["noise"], model[data.noise.spread], *carried, clumping)
+    return pt.stack(noise[:4]), pt.constant(0.0) if noise.counted else model["count_limit"]
 
 
 @scalar

@@ -11,10 +11,29 @@ from bayespop.core.effort import Effort
 from bayespop.core.settings import Settings
 from bayespop.families.migration import equations
 from bayespop.families.migration.priors import LENGTHS, NOISES
+from bayespop.families.migration.route.data import UNCOUNTED
 
 
 def simulate(options: dict[str, Any], settings: Settings, rng: np.random.Generator) -> pd.DataFrame:
     """Simulate one season. Without --flocks, the lengths of the settings give their number."""
+    if not (route := options["route"]):
+        return _site(options, settings, rng, 0, 0)
+    if options["curve"] == "power" or options["counted"] == "passing" or "span" in settings:
+        raise InputError(
+            "--route needs counts of the animals present, and one of the paper's curves."
+        )
+    sites = {site: stop for stop, site in enumerate(route) if site != UNCOUNTED}
+    each = [
+        _site(options, settings, rng, stop, len(route) - 1).assign(site=site)
+        for site, stop in sites.items()
+    ]
+    return pd.concat(each, ignore_index=True)
+
+
+def _site(
+    options: dict[str, Any], settings: Settings, rng: np.random.Generator, stop: int, last_stop: int
+) -> pd.DataFrame:
+    """The counts so many stopovers beyond the site that the settings describe."""
     passing = options["counted"] == "passing"
     length = LENGTHS[options["counted"]][0]
     settings.refuse(("mean_stay" if passing else "width",), f"to --counted {options['counted']}")
@@ -38,7 +57,8 @@ def simulate(options: dict[str, Any], settings: Settings, rng: np.random.Generat
     mean_stay = value(length, 4 * shape.stay_per_width, flocks, "flock")
     width = mean_stay / shape.stay_per_width
     first, last = (peak_time - 3 * width).min(), (peak_time + 4 * width).max()
-    time = settings.get("time", np.linspace(first, last, 10 + 8 * flocks))
+    last += last_stop * mean_stay.max()
+    time = settings.get("time", np.linspace(first, last, 10 + 8 * flocks + 2 * last_stop))
     if "time" not in settings and time[1] - time[0] >= 1:
         time = time.round()
     coverage = value("coverage", 1, len(time), "survey")
@@ -50,9 +70,8 @@ def simulate(options: dict[str, Any], settings: Settings, rng: np.random.Generat
     rows = pd.DataFrame({"time": time} | {n: value(n, 1, len(time), "survey") for n in given})
     is_flow = passing or "span" in given
     effort = Effort(is_flow=is_flow, nodes=20 if is_flow else 1)
-    present = (
-        equations.present(effort.times(rows)[..., None], waves, shape).sum(-1) @ effort.weights
-    )
+    each = equations.present(effort.times(rows)[..., None], waves, shape, further=stop or None)
+    present = each.sum(-1) @ effort.weights
     exposure = coverage * effort.exposure(rows)
     mean = exposure * (value("background", peak_count.max() / 250, 1, zero=True) + present)
     spread = value(law.spread, law.median(peak_count.max()), 1) if law.spread else None

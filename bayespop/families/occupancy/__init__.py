@@ -10,7 +10,7 @@ from bayespop.tables.table import Column
 _PARAMETERS = (
     Parameter("f", "positive", "Kono and Sugino's f: -ln(share empty) at a mean of 1"),
     Parameter("g", "positive", "Kono and Sugino's g: how fast units fill as the mean grows"),
-    Parameter("k_col", "positive", "k of the colonies' spread; small means clumped"),
+    quadrats.K_COL,
     Parameter("mu_ind", "positive", "individuals per colony"),
     *quadrats.IWAO,
     *quadrats.TAYLOR,

@@ -15,7 +15,6 @@ from bayespop.tables.table import Table
 _PRIORS = quadrats.LAW_PRIORS | {
     "f": lognormal(0.6, 1.25),
     "g": lognormal(0.8, 0.4),
-    "k_col": lognormal(2, 1.75),
     "mu_ind": lognormal(1.5, 1),
     "rho": Prior("beta", (1.0, 9.0)),
 }

@@ -1,10 +1,28 @@
 """Density-dependent reproduction, and what aggregation does to it (Yamamura, chapters II, VI)."""
 
-from bayespop.core.family import Deferred, Family, Input, Option, Quantity
+from collections.abc import Mapping
+from functools import partial, wraps
+from typing import Any
+
+from bayespop.core.family import Family, Input, Option, Quantity, by_layout
+from bayespop.core.prepared import Prepared
 from bayespop.core.priors import Parameter
+from bayespop.core.settings import one_positive
 from bayespop.families.aggregation.dispersion import parse_aggregation
-from bayespop.families.reproduction import data, posterior, report, review, simulate
-from bayespop.tables.table import Column
+from bayespop.families.reproduction import data, posterior, simulate
+from bayespop.families.reproduction.pair import data as pair
+from bayespop.tables.table import Column, Table
+
+
+def _tidy(table: Table) -> Table:
+    return (pair if pair.SECOND in table.frame else data).tidy(table)
+
+
+def _prepare(table: Table, options: Mapping[str, Any]) -> Prepared:
+    return (pair if pair.SECOND in table.frame else data).prepare(table, options)
+
+
+_by_layout = partial(by_layout, __name__, {pair.Pair: "pair"})
 
 FAMILY = Family(
     name="reproduction",
@@ -39,6 +57,15 @@ FAMILY = Family(
             False,
             predictor=True,
             adds=True,
+        ),
+        Column(
+            pair.SECOND,
+            "amount",
+            "the second species' offspring or survivors, to see whether the two coexist",
+            False,
+            gaps=True,
+            adds=True,
+            only_if_named=True,
         ),
     ),
     options=(
@@ -82,20 +109,42 @@ FAMILY = Family(
             "X",
         ),
         Input(
+            "competitor_aggregation",
+            "the second species' own, with --competitor-offspring (default: as --aggregation)",
+            parse_aggregation,
+            "FIT.nc|K",
+            path=True,
+            fit_of="aggregation",
+        ),
+        Input(
+            "competitor_multiplier",
+            "likewise (default: as --multiplier)",
+            one_positive("competitor_multiplier"),
+            "X",
+        ),
+        Input(
             "at",
             "mean densities at which to give the total reproductive rate",
             data.parse_densities,
         ),
     ),
     parameters=(
-        Parameter("a", "positive", "strength of crowding: it bites near a density of 1/a"),
-        Parameter("b", "positive", "abruptness of crowding; above 1 is a scramble"),
-        Parameter("c", "positive", "offspring, yield or survival per head without crowding"),
-        Parameter("a_competitor", "positive", "a of the competitor's effect"),
-        Parameter("b_competitor", "positive", "b of the competitor's effect"),
-        Parameter("cv", "positive", "scatter between large patches, as a share of the mean"),
-        Parameter("phi", "positive", "extra variance per offspring, which small patches show"),
-        Parameter("rho", "share", "correlation of survival within a patch"),
+        Parameter(
+            "a", "positive", "strength of crowding: it bites near a density of 1/a", "species"
+        ),
+        Parameter("b", "positive", "abruptness of crowding; above 1 is a scramble", "species"),
+        Parameter(
+            "c", "positive", "offspring, yield or survival per head without crowding", "species"
+        ),
+        Parameter("a_competitor", "positive", "a of the competitor's effect", "species"),
+        Parameter("b_competitor", "positive", "b of the competitor's effect", "species"),
+        Parameter(
+            "cv", "positive", "scatter between large patches, as a share of the mean", "species"
+        ),
+        Parameter(
+            "phi", "positive", "extra variance per offspring, which small patches show", "species"
+        ),
+        Parameter("rho", "share", "correlation of survival within a patch", "species"),
     ),
     settings={
         "density": "the densities (default: 8 doublings around 1/a)",
@@ -140,15 +189,17 @@ FAMILY = Family(
         Quantity(
             "p_stable", "there is an equilibrium above 0, and it is stable", is_probability=True
         ),
+        Quantity("invasion_rate", "growth a generation when rare, at the other's equilibrium"),
+        Quantity("p_coexist", "each species can invade the other", is_probability=True),
     ),
-    tidy=data.tidy,
+    tidy=_tidy,
     rivals_caption="What the other curves estimate",
-    prepare=data.prepare,
-    build=Deferred(f"{__name__}.model", "build"),
-    likelihood=posterior.likelihood,
-    quantities=posterior.quantities,
-    predict=posterior.predict,
-    review=review.review,
-    describe=report.describe,
+    prepare=_prepare,
+    build=_by_layout("model", "build"),
+    likelihood=_by_layout("posterior", "likelihood"),
+    quantities=_by_layout("posterior", "quantities"),
+    predict=wraps(posterior.predict)(_by_layout("posterior", "predict")),
+    review=_by_layout("review", "review"),
+    describe=_by_layout("report", "describe"),
     simulate=simulate.simulate,
 )

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayespop.base.errors import InputError
+from bayespop.base.errors import InputError, flag
 from bayespop.core.likelihoods import detection_limit
 from bayespop.core.observations import Observations
 from bayespop.core.prepared import Prepared
@@ -88,6 +88,9 @@ def tidy(table: Table) -> Table:
 
 def prepare(table: Table, options: Mapping[str, Any]) -> Data:
     frame, observed = _totals(table, options), _observed(table.frame)
+    for name in ("competitor_aggregation", "competitor_multiplier"):
+        if options[name] is not None:
+            raise InputError(f"{flag(name)} applies only with --competitor-offspring.")
     _require_patches(replace(table, frame=frame), options)
     values = frame[observed].to_numpy(float)
     noise = "survivors" if observed == "survivors" else options["noise"]

@@ -10,6 +10,7 @@ from bayespop.families.aggregation.dispersion import Dispersion
 from bayespop.families.reproduction import equations, patches
 
 _STEP = 1e-3  # of differences, relative to the density
+_RARE = 1e-6  # a mean density
 
 
 @dataclass(frozen=True)
@@ -46,14 +47,7 @@ class Population:
         rate = patches.per_individual(
             lambda x: equations.per_head(x, None, values, self.ricker), mean, self._excess(mean)
         )
-        if competitor is not None:
-            shape = values["a_competitor"], values.get("b_competitor", 1.0), self.ricker
-            rate = rate * patches.average(
-                lambda x: np.exp(equations.log_crowding(x, *shape)),
-                competitor,
-                self._excess(competitor),
-            )
-        return rate
+        return rate if competitor is None else rate * self._left_by(self, competitor)
 
     def approximate_rate(self, mean: Any, competitor: float | None = None) -> np.ndarray:
         """The total rate from the variance and the curvature alone (eqs. 2.3, 6.3)."""
@@ -90,6 +84,27 @@ class Population:
         return np.where(search.success, np.exp(root), otherwise), np.where(
             search.success, slope, np.nan
         )
+
+    def invasion_rate(self, resident: "Population", density: np.ndarray) -> np.ndarray:
+        """Offspring per parent when rare, among a `resident` of this mean `density` in each draw.
+
+        However rare the species, a parent still counts as one in its own patch.
+        """
+        mean = np.maximum(density, _RARE)[:, None]
+        rate = self.total_rate(np.array([_RARE if self.dispersion else 1.0]))
+        return np.asarray(rate * self._left_by(resident, mean))[:, 0]
+
+    def _left_by(self, competitor: "Population", mean: Any) -> np.ndarray:
+        """The share of reproduction that is left by a competitor of this mean density."""
+        values = self._values(2 if competitor.dispersion else 1)
+        shape = values["a_competitor"], values.get("b_competitor", 1.0), self.ricker
+
+        def left(x: Any) -> np.ndarray:
+            return np.asarray(np.exp(equations.log_crowding(x, *shape)))
+
+        if competitor.dispersion is None:
+            return left(mean)
+        return patches.average(left, mean, competitor._excess(mean))
 
     def course(self, start: float, multiplier: float, generations: int) -> np.ndarray:
         """The mean density in each generation, the first included."""

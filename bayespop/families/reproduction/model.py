@@ -18,6 +18,9 @@ Given an aggregation fit, standard normal scores carry the uncertainty of its va
 observation depends on them: they enter only the total reproductive rate (eq. 2.1).
 """
 
+from collections.abc import Mapping
+from typing import Any
+
 import pandas as pd
 import pymc as pm
 import pytensor.tensor as pt
@@ -31,7 +34,11 @@ from bayespop.families.reproduction.equations import per_head
 def build(data: Data, rows: pd.DataFrame, prior: PriorOf) -> None:
     parameters = {name: prior(name) for name in data.priors}
     data.dispersion.variables()
+    observe(data, rows, parameters, data.limit)
 
+
+def observe(data: Data, rows: pd.DataFrame, parameters: Mapping[str, Any], limit: Any) -> None:
+    """What each patch leaves. A parameter may have a value for each row."""
     x = column(rows, "density", float)
     y = column(rows, "competitor", float) if data.competitor else None
     ricker = pm.Data("ricker", int(data.ricker))  # so that it compiles as beverton-holt does
@@ -50,4 +57,4 @@ def build(data: Data, rows: pd.DataFrame, prior: PriorOf) -> None:
         pm.NegativeBinomial("offspring", mu=mean, alpha=1 / cv_squared, observed=counts, dims="row")
     else:
         log_sd, yields = pt.sqrt(pt.log1p(cv_squared)), observed(rows, "offspring")
-        lognormal_or_zero("offspring", mean, log_sd, data.limit, observed=yields, dims="row")
+        lognormal_or_zero("offspring", mean, log_sd, limit, observed=yields, dims="row")

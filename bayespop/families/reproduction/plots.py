@@ -30,7 +30,7 @@ def plots(data: Data, draws: Draws) -> dict[str, Plot]:
             "The data and the fitted surface, cut along each species' density, with 95% bands. "
             "Each dot has the colour of the nearest cut."
         )
-        figures["fit"] = Plot(caption, partial(_surface, data, draws))
+        figures["fit"] = Plot(caption, partial(surface, data, draws))
     caption = (
         f"The mean over patches, uniform or aggregated under {data.dispersion}. Bands are 95%. "
         "The dashed line is the paper's approximation, which fails under strong aggregation."
@@ -90,8 +90,8 @@ def _fit(data: Data, draws: Draws, figure: "Figure") -> None:
     figure.legend(*total.get_legend_handles_labels(), loc="outside upper center", ncols=4)
 
 
-def _surface(data: Data, draws: Draws, figure: "Figure") -> None:
-    figure.set_size_inches(9, 4.4)
+def surface(data: Data, draws: Draws, figure: Any) -> None:
+    figure.get_figure(root=True).set_size_inches(9, 4.4)
     frame, headers, draws = data.frame, data.table.headers, thinned(draws, 1000)
     cuts = (("density", "competitor"), ("competitor", "density"))
     for axes, (along, across) in zip(figure.subplots(1, 2), cuts, strict=True):

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bayespop.base.errors import InputError
 from bayespop.core.draws import Draws, Quantities
 from bayespop.core.likelihoods import Likelihood
 from bayespop.core.prediction import Intervals
@@ -22,13 +23,16 @@ def population_of(data: Data, draws: Draws) -> Population:
 
 
 def likelihood(data: Data, rows: pd.DataFrame, draws: Draws) -> Likelihood:
-    values = {name: draws[name][:, None] for name in data.priors}
+    return left(data, rows, {name: draws[name][:, None] for name in data.priors}, data.limit)
+
+
+def left(data: Data, rows: pd.DataFrame, values: Draws, limit: Any) -> Likelihood:
     x = rows["density"].to_numpy()
     competitor = rows["competitor"].to_numpy() if data.competitor else None
     rate = equations.per_head(x, competitor, values, data.ricker)
     if data.noise == "survivors":
         rate = np.minimum(rate, 1)  # a user's prior may let c exceed 1
-    return equations.left_by(data.noise, x, rate, values, data.limit)
+    return equations.left_by(data.noise, x, rate, values, limit)
 
 
 def quantities(data: Data, draws: Draws) -> Quantities:
@@ -60,8 +64,16 @@ def quantities(data: Data, draws: Draws) -> Quantities:
 
 
 def predict(
-    data: Data, draws: Draws, intervals: Intervals, *, density: Any = None, competitor: Any = None
+    data: Data,
+    draws: Draws,
+    intervals: Intervals,
+    *,
+    density: Any = None,
+    competitor: Any = None,
+    k: Any = None,
 ) -> pd.DataFrame:
+    if k is not None:
+        raise InputError("k gives the chance of coexistence, which needs --competitor-offspring.")
     known = density_columns(data.frame)
     rows = data.frame[known]
     if given := Settings({"density": density, "competitor": competitor}):

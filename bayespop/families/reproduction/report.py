@@ -12,12 +12,12 @@ from bayespop.core.draws import Draws
 from bayespop.families.reproduction.data import Data
 from bayespop.families.reproduction.plots import plots
 
-_CURVES = {
+CURVES = {
     "maynard-smith": "Maynard Smith and Slatkin's curve, c / (1 + (a x)^b)",
     "beverton-holt": "Beverton and Holt's curve, c / (1 + a x)",
     "ricker": "Ricker's curve, c exp(\u2212a x)",
 }
-_NOISES = {
+NOISES = {
     "survivors": "Survivors were beta-binomial",
     "negbin": "Offspring were negative binomial, with variance (1 + phi) mean + (cv mean)\u00b2",
     "lognormal": "Yields were lognormal, with variance phi mean + (cv mean)\u00b2 and zeros taken "
@@ -146,7 +146,7 @@ def _methods(data: Data) -> str:
     rival = ", times a factor of the same form for the competitor" if data.competitor else ""
     text = (
         f"We modelled {'survival' if data.noise == 'survivors' else 'reproduction per head'} at "
-        f"density x by {_CURVES[data.options['curve']]}{rival}. {_NOISES[data.noise]}. "
+        f"density x by {CURVES[data.options['curve']]}{rival}. {NOISES[data.noise]}. "
         "Following Yamamura, we averaged the curve over the individuals of negative binomial "
         f"patches, under {data.dispersion}."
     )

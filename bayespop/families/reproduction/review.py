@@ -15,29 +15,29 @@ _FEW = 3  # densities: as many as the full curve has parameters
 
 def review(data: Data, draws: Draws) -> Review:
     return Review(
-        checks=_checks(data),
+        checks=[*checks.USUAL, *_on_shape(data)],
         advice="Try another --curve or --noise, or fit treatments apart with --where.",
         findings=_findings(data, draws),
     )
 
 
-def _checks(data: Data) -> list[checks.Check]:
+def _on_shape(data: Data) -> list[checks.Check]:
     density = data.frame["density"]
-    groups = _classes(density, 6)
+    groups = classes(density, 6)
     if data.competitor:
-        groups = 3 * _classes(density, 3) + _classes(data.frame["competitor"], 3)
+        groups = 3 * classes(density, 3) + classes(data.frame["competitor"], 3)
     shape = checks.bias(
         groups,
         "Shape of the curve",
         "The curve runs above the data at some densities and below at others. {advice}",
     )
     if density.nunique() <= 2:
-        return [*checks.USUAL, shape]
+        return [shape]
     # The bend is aimed at a missed peak, which the wider noise of a wrong curve hides from `shape`.
-    return [*checks.USUAL, shape, checks.bend(np.log(density.to_numpy()))]
+    return [shape, checks.bend(np.log(density.to_numpy()))]
 
 
-def _classes(values: pd.Series, count: int) -> np.ndarray:
+def classes(values: pd.Series, count: int) -> np.ndarray:
     """Number the values by which of up to `count` classes they fall in."""
     rank = values.rank(method="dense").to_numpy(int) - 1
     return np.asarray(rank * count // (rank.max() + 1))
@@ -46,7 +46,7 @@ def _classes(values: pd.Series, count: int) -> np.ndarray:
 def _findings(data: Data, draws: Draws) -> list[Message]:
     density, messages = data.frame["density"], []
     top = density.max()
-    if _never_rises(data):
+    if never_rises(data):
         header = data.table.headers[data.observed]
         text = (
             f"{header!r} does not rise with density, even among the lowest. If it is per parent "
@@ -54,7 +54,7 @@ def _findings(data: Data, draws: Draws) -> list[Message]:
             "the peak are extrapolated: add lower densities."
         )
         messages.append(Message("warning", text))
-    if (reason := _shape_unknown(data, draws)) is not None:
+    if (reason := shape_unknown(data, draws)) is not None:
         text = (
             f"The data say little about b, and so about scramble or contest: {reason} Add "
             "densities, high enough for the total to level off or fall."
@@ -89,7 +89,7 @@ def _findings(data: Data, draws: Draws) -> list[Message]:
     return messages
 
 
-def _never_rises(data: Data) -> bool:
+def never_rises(data: Data) -> bool:
     """A total starts in proportion to density, but a value per head can only fall."""
     if data.observed == "survivors" or data.options["per"] == "head":
         return False
@@ -101,7 +101,7 @@ def _never_rises(data: Data) -> bool:
     return bool(slope < 0.1 and slope + 2 * covariance[0, 0] ** 0.5 < 0.5)
 
 
-def _shape_unknown(data: Data, draws: Draws) -> str | None:
+def shape_unknown(data: Data, draws: Draws) -> str | None:
     """Why the curve's shape is not known, whichever curve was fitted."""
     density = data.frame["density"]
     if (levels := density.nunique()) <= _FEW:

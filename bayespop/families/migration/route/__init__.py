@@ -1,0 +1,1 @@
+"""The same flocks, counted at several stopovers of one route."""

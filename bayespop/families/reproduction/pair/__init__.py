@@ -1,0 +1,1 @@
+"""Two species that breed in the same patches, and whether each can invade the other."""
