@@ -249,6 +249,16 @@ def transects(*years):
 add("migration-sites-one-season", bp.Migration(curve="normal", flocks=1), transects(2001))
 add("migration-sites", bp.Migration(curve="normal", flocks=2), transects(2001, 2002, 2004))
 
+ROUTE = {"route": "north,?,south", "curve": "normal", "transit": 2}
+add("migration-route", bp.Migration(flocks=2, **ROUTE), simulated(dated(1991), time=DAYS))
+add(
+    "migration-route-serial-clumped",
+    bp.Migration(
+        route="A,B,C", curve="gompertz", flocks=1, transit=1, serial_noise="yes", clumped="yes"
+    ),
+    simulated(time=DAYS),
+)
+
 # Population
 
 HERD = {"time": range(2001, 2011), "removed": [10, 10, 90, 120, 100, 80, 20, 20, 20, 30]}
@@ -317,6 +327,12 @@ add("aggregation-scatter", bp.Aggregation(law="taylor", scatter="yes"), simulate
 add(
     "aggregation-scatter-colony-species",
     bp.Aggregation(law="colony", scatter="yes"),
+    species("ant", "bee", mean=[1, 3, 9], units=10),
+)
+add("aggregation-iwao-colony", bp.Aggregation(law="iwao-colony"), simulated(**QUADRATS))
+add(
+    "aggregation-iwao-colony-scatter-species",
+    bp.Aggregation(law="iwao-colony", scatter="yes"),
     species("ant", "bee", mean=[1, 3, 9], units=10),
 )
 add("aggregation-nelder", bp.Aggregation(law="nelder"), simulated(**QUADRATS))
@@ -507,6 +523,12 @@ add(
     bp.Growth(horizon=5, selectivity=0.3),
     lambda model: landed(model).query("year == 1").drop(columns=["year", "effort"]),
 )
+add("growth-stable", bp.Growth(horizon=5, structure="stable"), simulated(survival=[0.006, 0.5]))
+add(
+    "growth-stable-selective-plus",
+    bp.Growth(horizon=5, selectivity=0.3, structure="stable"),
+    LAYOUTS["growth-one-sample-stated-selectivity-plus"].table,
+)
 add(
     "cohorts-through-time",
     bp.Cohorts(means="moving", seasonal="yes", bin_width=8),
@@ -569,6 +591,28 @@ add(
     bp.Reproduction(curve="maynard-smith", multiplier=6),
     simulated(replicates=2, rho=0.05, density=[5, 10, 20, 40], competitor=[0, 20]),
 )
+
+
+def both_species(**settings):
+    def table(model):
+        left = "survivors" if "rho" in settings else "offspring"
+        first = model.simulate(seed=1, density=[2, 9, 40], competitor=[2, 9, 40], **settings)
+        second = model.simulate(seed=2, density=[2, 9, 40], competitor=[2, 9, 40], **settings)
+        second = second.sort_values(["density", "competitor"])
+        return first.assign(competitor_offspring=second[left].to_numpy())
+
+    return table
+
+
+add("reproduction-pair", bp.Reproduction(curve="maynard-smith"), both_species(replicates=1))
+add(
+    "reproduction-pair-survivors-aggregation-fit",
+    lambda: bp.Reproduction(
+        curve="ricker", multiplier=5, aggregation=2, competitor_aggregation=("taylor", TAYLORS, 0.3)
+    ),
+    both_species(replicates=1, rho=0.05),
+)
+TAYLORS = (("a", 1.5, 2, 2.7), ("b", 1.3, 1.4, 1.5))
 
 # Transmission
 
@@ -869,6 +913,13 @@ add(
     "experiment-eggs-density-as-treatment",
     bp.Experiment(),
     simulated(watched, setting(density=[1, 2, 4] * 4), blocks=4),
+)
+
+add("discontinuity", bp.Discontinuity(), simulated(plots=4))
+add(
+    "discontinuity-blocks-zeros-mixed-priors",
+    bp.Discontinuity(reference="spacing 2", priors={"sharing[spacing 1]": "uniform(0.5, 1)"}),
+    simulated(cells("resource", [3], 0), setting(block=lambda table: table["plot"] % 2), plots=4),
 )
 
 # Allometry and canopy

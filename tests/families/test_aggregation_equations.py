@@ -91,9 +91,9 @@ def test_occupancy_and_its_gradient_are_smooth_where_variance_equals_mean(a):
     assert slope == pytest.approx(-np.exp(-1) / 2, rel=1e-3)
 
 
-def slopes(**settings):
+def slopes(seed=1, **settings):
     """Taylor's b and Kono and Sugino's g of simulated colonies, by least squares."""
-    found = quadrats.samples(bp.Aggregation(law="colony").simulate(seed=1, **settings))
+    found = quadrats.samples(bp.Aggregation(law="colony").simulate(seed=seed, **settings))
     rate = -np.log1p(-found["occupied"] / found["units"])
     return [np.polyfit(np.log(found["mean"]), np.log(y), 1)[0] for y in (found["variance"], rate)]
 
@@ -108,6 +108,26 @@ def test_colony_growth_rates_give_b_and_g():
     b, g = slopes(h=2.5, v=1.4, steps=10)
     assert b == pytest.approx((h + 2 * v) / (h + v), abs=0.02)
     assert g == pytest.approx(h / (h + v), abs=0.04)  # a colony's edge overlaps extra quadrats
+
+
+@pytest.mark.parametrize(
+    "growth",
+    [
+        {"h": 2, "v": 1.6, "h_cv": 0.2, "v_cv": 0.25},
+        {"h": 1, "v": 3, "v_cv": 0.5},
+        {"h": 1.05, "v": 3, "h_cv": 0.02, "v_cv": 0.5},
+    ],
+)
+def test_colonies_that_vary_give_the_b_of_eq_1_21(growth):
+    h, v = growth["h"], growth["v"]
+    b = np.log(h * (v**2 + (v * growth["v_cv"]) ** 2)) / np.log(h * v)
+    assert (b > 2) == (h < 2)
+    model = bp.Aggregation(law="colony")
+    assert model.simulate(seed=1, **growth).attrs["b"] == pytest.approx(b)
+    found = [slopes(seed, **growth)[0] for seed in range(6)]
+    # Eq. 1.22 leaves out the variation, and is out by 0.05 to 0.2.
+    assert np.mean(found) == pytest.approx(b, abs=0.02 + 4 * np.std(found, ddof=1) / 6**0.5)
+    assert abs(np.mean(found) - b) < abs(np.mean(found) - np.log(h * v**2) / np.log(h * v))
 
 
 def test_merging_quadrats_raises_b_and_lowers_g():

@@ -43,6 +43,8 @@ def test_table_2_follows_from_table_1(row):
     size = given["size"] / np.e if given["curve"] == "gompertz" else given["size"]
     found = curves.characteristics(*from_paper(given["curve"], 1, size, given["a"], given["b"]))
     assert len(found) == 6
+    shape = curves.shape_of(given["curve"], 1)
+    assert curves.rate(printed["mean_stay"], shape) == pytest.approx(given["b"], rel=0.004)
     for name, value in found.items():
         assert value == pytest.approx(printed[name], rel=0.002), name
 

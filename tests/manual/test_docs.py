@@ -126,3 +126,13 @@ def test_the_warnings_page_quotes_messages_that_the_code_can_give():
     parts = [part.strip() for quote in quoted for part in quote.split("…")]
     assert len(parts) > len(MODELS)
     assert [part for part in parts if part not in texts] == []
+
+
+def test_every_row_of_the_papers_tables_is_filled_and_its_example_exists():
+    text = doc("papers")
+    rows = [line.strip("|").split("|") for line in text.splitlines() if line.startswith("| ")]
+    assert [row for row in rows if len(row) != 3 or not all(map(str.strip, row))] == []
+    assert text.count("| in the paper |") == 4
+    assert [
+        n for n in re.findall(r"`(\w+\.toml)`", text) if not (ROOT / "models" / n).exists()
+    ] == []

@@ -27,6 +27,21 @@ def test_k_is_the_published_one(field_data, file, columns, k):
     assert fit.summary()["median"]["k"] == pytest.approx(k, rel=0.05)
 
 
+@pytest.mark.parametrize(
+    ("file", "columns"),
+    [
+        ("bliss_borers_freq", {"sample": "treat", "frequency": "freq"}),
+        ("beall_webworms", {"sample": "block,trt"}),
+    ],
+)
+def test_the_compound_law_is_ranked_and_has_the_empty_units_seen(field_data, file, columns):
+    model = bp.Aggregation(law=["iwao-colony", "iwao", "common-k", "poisson"])
+    fit = model.fit(field_data / "quadrats" / f"{file}.csv", seed=1, progress=False, **columns)
+    standing = fit.comparison["standing"]
+    assert standing.filter(like="iwao-colony").isin(["best", "tie"]).all()
+    assert standing["poisson"] == "worse"
+
+
 def test_b_of_arthropods_in_blocks(field_data):
     traps = pd.read_csv(field_data / "quadrats" / "epiphy_arthropods.csv").query("x <= 6")
     traps = traps.assign(x=(traps["x"] - 1) // 3, y=(traps["y"] - 1) // 3)

@@ -16,6 +16,7 @@ from bayespop.api.model import Model
 from bayespop.core.family import Family
 from bayespop.core.prepared import Prepared
 from bayespop.families.migration.equations import Flocks
+from validation import individuals
 from validation.calibration import generators
 
 
@@ -261,6 +262,14 @@ CASES = {
         {"spread": 0.8, "start_leaves": 30, "shade": 0.01},
         generators.measurements,
     ),
+    "discontinuity": Case(
+        bp.Discontinuity(),
+        "2 spacings, 8 plots of 4 plants each",
+        {"sharing": [0.8, 0.2], "plots": 8, "a": 0.05, "b": 4},
+        {"a": 0.05, "b": 4, "x_threshold": 20 * 0.6**0.25}
+        | _each("sharing", ("spacing 1", "spacing 2"), (0.8, 0.2)),
+        generators.eaten,
+    ),
 }
 
 
@@ -299,6 +308,49 @@ def _rivals(model: Model, truths: Mapping[str, float], **settings: Any) -> Case:
     return Case(model, "", {**plain.settings, **settings}, rates | dict(truths))
 
 
+def _route(**sites: int) -> Case:
+    """Birds that stop at the numbered sites, which are taken for the first three."""
+    days, b = np.arange(102, 150, 3), 0.06
+    x = np.linspace(0, 4, 40_001)
+    stay = np.trapezoid(np.expm1(x) * np.exp(-np.expm1(x)), x) / b
+    return Case(
+        bp.Migration(route="A,B,C", curve="gompertz", flocks=1, transit=1, serial_noise="no"),
+        "one flock at 3 stopovers, 16 surveys each",
+        {},
+        {"flock_size[1]": 1400, "rate[1]": b, "mean_stay[1]": stay},
+        generators.named_columns,
+        table=lambda case, rng: individuals.route(rng, 1400, 105, b, days, sites),
+    )
+
+
+def _leaking(case: Case, rng: np.random.Generator) -> pd.DataFrame:
+    table = _ROUTE.simulate(rng)
+    return table.assign(count=rng.binomial(table["count"], np.where(table["site"] == "B", 0.5, 1)))
+
+
+_ROUTE = _route(A=1, B=2, C=3)
+_COLONIES = Case(
+    bp.Aggregation(law="iwao-colony", scatter="no"),
+    "6 samples of 40 units",
+    {},
+    {"k_col": 2, "mu_ind": 4},
+    generators.quadrats,
+    table=lambda case, rng: individuals.colonies(rng, np.geomspace(0.5, 10, 6), 40, 2, 4),
+)
+_CURVES = {"density": (48, 0.08, 1.1, 0.075, 0.6), "competitor": (30, 0.04, 1.2, 0.06, 1.2)}
+_BEETLES = Case(
+    bp.Reproduction(curve="maynard-smith", multiplier=0.2, aggregation=0.5),
+    "2 jars of each of 15 mixtures",
+    {},
+    {
+        f"{name}[{species}]": value
+        for species, curve in _CURVES.items()
+        for name, value in zip(("c", "a", "b", "a_competitor", "b_competitor"), curve, strict=True)
+    },
+    generators.pairs,
+    table=lambda case, rng: individuals.beetles(rng, list(_CURVES.values()), [0, 4, 25, 150]),
+)
+
 # Coverage is also measured for the layouts that add most to a default model.
 LAYOUTS = {
     "8 seasons, timing sd 2 days": _pooled(1, 2),
@@ -312,6 +364,16 @@ LAYOUTS = {
         _each("process_sd", "xy", (0.1, 0.1)),
         process_sd=0.1,
         time=np.arange(12),
+    ),
+    "a route, bird by bird": _ROUTE,
+    "colonies, one by one": _COLONIES,
+    "two species, egg by egg": _BEETLES,
+    "gaps, larva by larva": Case(
+        bp.Discontinuity(),
+        "",
+        {},
+        {"sharing[dense]": 0.8, "sharing[sparse]": 0.2, "a": 1 / 60, "b": 4},
+        table=lambda case, rng: individuals.cabbages(rng, {"dense": 0.8, "sparse": 0.2}),
     ),
 }
 COVERED = CASES | LAYOUTS
@@ -452,6 +514,15 @@ RANKED = CASES | {
     "chamber error": replace(
         CASES["development"], model=bp.Development(curve="linear", chamber_error="yes")
     ),
+    "a route": _ROUTE,
+    "compound colonies": _COLONIES,
+    "two species": _BEETLES,
+    "stable ages": Case(
+        bp.Growth(structure="stable"),
+        "3 ages in one sample",
+        {"survival": [0.004, 0.5, 0.4]},
+        walls=("no_more_fish_than_eggs", "no_decline"),
+    ),
     "planted": PLANTED,
 }
 
@@ -462,6 +533,8 @@ WRONG = {
         bp.Migration(curve="gompertz", flocks=2, noise="poisson"),
         CASES["migration"],
     ),
+    "one flock, of which half skip a site": (_ROUTE.model, replace(_ROUTE, table=_leaking)),
+    "three stopovers in a row, for the 1st, 2nd and 4th": (_ROUTE.model, _route(A=1, B=2, C=4)),
     "random insects, for Taylor's law": (bp.Aggregation(law="poisson"), CASES["aggregation"]),
     "a common k, for Taylor's law": (bp.Aggregation(law="common-k"), CASES["aggregation"]),
     "the same, in 24 samples of 100 units": (

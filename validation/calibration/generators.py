@@ -64,6 +64,16 @@ def herd(pilot: Any, draw: Draw, study: Study) -> Any:
     return replace(study.bind(frame), starts=pilot.starts, limit=pilot.limit)
 
 
+def eaten(pilot: Any, draw: Draw, study: Study) -> Any:
+    return replace(one_column(pilot, draw, study), limit=pilot.limit)
+
+
+def pairs(pilot: Any, draw: Draw, study: Study) -> Any:
+    left = pilot.frame.assign(left=study.observed(pilot, draw)).pivot(columns="kind", values="left")
+    frame = pilot.table.frame.assign(offspring=left[0], competitor_offspring=left[1])
+    return study.bind(frame.fillna(0))
+
+
 def quadrats(pilot: Any, draw: Draw, study: Study) -> Any:
     return study.bind(pilot.checked[["sample"]].assign(count=study.observed(pilot, draw)))
 

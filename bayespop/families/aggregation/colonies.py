@@ -50,20 +50,23 @@ def grow(growth: Growth, steps: int, merge: int, rng: np.random.Generator) -> pd
     """A frequency table with one sample per step, counted in blocks of `merge` x `merge`."""
     h, v, h_cv, v_cv = growth
     logs = (steps - 1) * np.log([max(h, 1), h * v])
-    if logs[0] > 2 * math.log(_WIDEST / _WIDTH) or logs[1] > math.log(_LARGEST / _SIZE):
+    # The grid blurs a narrow colony, which would bend the line over the few steps of varied ones.
+    first = _WIDTH * (2 if growth.varies else 1)
+    if logs[0] > 2 * math.log(_WIDEST / first) or logs[1] > math.log(_LARGEST / _SIZE):
         raise InputError(_TOO_LARGE)
-    widest = _WIDTH * math.exp(logs[0] / 2)
+    widest = first * math.exp(logs[0] / 2)
     area = math.pi / 4 * max(widest / merge, 2) ** 2
     # Where a small colony sits on the grid matters, so there are many, which never meet.
-    many = int(min(1e5 / area, 2000) if growth.varies else np.clip(2000 / area, 1, 50))
+    many = int(min(4e5 / area, 2000) if growth.varies else np.clip(2000 / area, 1, 50))
     if growth.varies and many < _FEWEST_VARIED:
         raise InputError(_TOO_LARGE)
     centres, field = rng.random((many, 2)), math.ceil(many * area / _COVER)
     areas, densities = (_grown(*each, many, steps, rng) for each in ((h, h_cv), (v, v_cv)))
-    finest = 40 if growth.varies else 200  # points across a cone
+    finest = 80 if growth.varies else 200  # points across a cone
     tables = []
     for step in range(steps):
-        widths, sizes = _WIDTH * np.sqrt(areas[step]) / merge, _SIZE * areas[step] * densities[step]
+        widths = first * np.sqrt(areas[step]) / merge
+        sizes = _SIZE * (first / _WIDTH) ** 2 * areas[step] * densities[step]
         each = zip(sizes, widths, centres, strict=True)
         volumes = np.concatenate([size * _cone(width, at, finest) for size, width, at in each])
         counts = np.floor(volumes + rng.random(volumes.shape))

@@ -47,6 +47,7 @@ def prepare(table: Table, options: Mapping[str, Any]) -> Data:
     plots = rows.groupby(["treatment_index", "block_index", "plot"], sort=False)
     rows = rows.assign(plot_index=plots.ngroup(), plot_load=plots["load"].transform("mean"))
     _require_plots(table, rows)
+    _require_harm(table, rows)
     resource = rows["resource"][rows["resource"] > 0]
     whole = resource.quantile(0.9)
     priors = {"a": lognormal(1 / rows["load"].mean(), 1), "b": lognormal(2, 0.7)}
@@ -88,4 +89,17 @@ def _require_plots(table: Table, rows: pd.DataFrame) -> None:
             "seen. Give each plant's own count, or compare the variances alone with bayespop fit "
             "experiment.",
             "load",
+        )
+
+
+def _require_harm(table: Table, rows: pd.DataFrame) -> None:
+    """Within treatments and blocks, the ranks must fall with the load by more than chance."""
+    groups = rows.groupby(["treatment_index", "block_index"])[["load", "resource"]]
+    load, resource = groups.rank(pct=True).to_numpy().T
+    if not resource.std() or np.corrcoef(load, resource)[0, 1] > -1.65 / np.sqrt(len(rows)):
+        raise table.error(
+            f"it does not clearly fall as {table.headers['load']!r} rises, so there is no curve to "
+            "fit. Give what is left of each plant, not what was eaten, or compare the variances "
+            "alone with bayespop fit experiment.",
+            "resource",
         )

@@ -1,10 +1,11 @@
-"""Plants that are measured, and whose leaves are placed one by one."""
+"""Plants that are measured, whose leaves are placed one by one, or that are eaten."""
 
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
+from validation import individuals
 from validation.stress.worlds.parts import Rng, Sheet, World, luck
 
 
@@ -39,9 +40,22 @@ def _leaves(rng: Rng, vigour_sd: float, shoot: int, lopsided: float) -> Sheet:
     return Sheet(pd.concat(tables), {"spread": 0.8})
 
 
+def _grazed(rng: Rng, missed: float, soil_sd: float) -> Sheet:
+    """Larvae move one by one. Some eggs are `missed`, and plots differ in how well plants grow."""
+    table = individuals.cabbages(rng, {"dense": 0.8, "sparse": 0.2}, plots=10)
+    table["load"] = rng.binomial(table["load"], 1 - missed)
+    table["resource"] *= luck(rng, soil_sd, len(table) // 4).repeat(4)
+    truths = {"sharing[dense]": 0.8, "sharing[sparse]": 0.2, "b": 4}
+    return Sheet(table, truths | {"a": 1 / 60 / (1 - missed)})
+
+
 WORLDS = [
     World("allometry", "slips of measurement", _slips),
     World("allometry", "seedlings among adults", _seedlings),
     World("canopy", "leaf by leaf", partial(_leaves, vigour_sd=0.2, shoot=1, lopsided=0)),
     World("canopy", "lopsided, in shoots", partial(_leaves, vigour_sd=0.2, shoot=4, lopsided=0.2)),
+    World(
+        "discontinuity", "larva by larva, on uneven soil", partial(_grazed, missed=0, soil_sd=0.25)
+    ),
+    World("discontinuity", "a third of the eggs missed", partial(_grazed, missed=1 / 3, soil_sd=0)),
 ]

@@ -1,8 +1,5 @@
 """Whether the sites of a route share one flock, and whether the surveys met it."""
 
-from dataclasses import replace
-from functools import partial
-
 import numpy as np
 import pandas as pd
 
@@ -10,13 +7,12 @@ from bayespop.base.messages import Message, percent
 from bayespop.core import checks
 from bayespop.core.description import Review
 from bayespop.core.draws import Draws, thinned
-from bayespop.core.likelihoods import Likelihood
-from bayespop.families.migration import posterior as one_site
 from bayespop.families.migration.route import posterior
 from bayespop.families.migration.route.data import Route
 
 SHARED = "Sites off the shared flock"
 _DOUBT = 0.25
+_APART = 1.5  # the factor between parts of a route that is worth a warning
 _INSTEAD = (
     "Do not quote the flock's size or stay. Check the order in --route and any --coverage, put ? "
     "for a stopover that was not counted, or fit the sites apart with --by."
@@ -26,10 +22,14 @@ _INSTEAD = (
 def review(data: Route, draws: Draws) -> Review:
     draws, neighbours = thinned(draws, 500), np.diff(data.frame["stop"]) == 0
     advice = "Weather can do this. If the plot shows a missed wave, try more --flocks."
+    texts = _out_of_order(data) + _unmet(data, draws)
+    shared = [checks.bias(_halves(data, draws), SHARED, _not_shared(data, draws))]
+    if data.serial:
+        texts, shared = texts + _taken_for_weather(data, draws), []
     return Review(
-        checks=[*checks.USUAL, checks.runs(neighbours, advice), _shared(data, draws)],
+        checks=[*checks.USUAL, checks.runs(neighbours, advice), *shared],
         advice="Check the order in --route, or try another --noise.",
-        findings=[Message("warning", t) for t in _out_of_order(data) + _unmet(data, draws)],
+        findings=[Message("warning", text) for text in texts],
     )
 
 
@@ -43,29 +43,43 @@ def against_counts(data: Route, draws: Draws) -> pd.DataFrame:
     return pd.DataFrame(each).loc[data.sites]
 
 
-def _shared(data: Route, draws: Draws) -> checks.Check:
-    """Whether a site has too many or too few, before or after the middle of its passage."""
-    frame, sites = data.frame, against_counts(data, draws)
+def _halves(data: Route, draws: Draws) -> np.ndarray:
+    """Numbers the early and the late half of each site's passage. Other surveys get -1."""
+    frame = data.frame
     birds = np.median(posterior.present(data, frame, draws).sum(-1), axis=0)
     in_passage = birds > 0.03 * pd.Series(birds).groupby(data.site_of(frame)).transform("max")
-    late = frame["time"] > frame["site"].map(sites["fitted_time"])
+    late = frame["time"] > frame["site"].map(against_counts(data, draws)["fitted_time"])
+    return np.where(in_passage, 2 * data.site_of(frame) + late.to_numpy(), -1)
+
+
+def _not_shared(data: Route, draws: Draws) -> str:
+    sites = against_counts(data, draws)
     ratio, lag = sites["counted"] / sites["fitted"], sites["counted_time"] - sites["fitted_time"]
     listed = "; ".join(
         f"{site} {ratio[site]:.0%} and {lag[site]:+z.1f} {data.words.units}" for site in data.sites
     )
-    check = checks.bias(
-        np.where(in_passage, 2 * data.site_of(frame) + late.to_numpy(), -1),
-        SHARED,
-        "The sites do not seem to share one flock: animals may join, leave or skip a site. Against "
-        f"what one flock would give, the numbers and dates counted are: {listed}. {_INSTEAD}",
+    return (
+        "The sites do not seem to share one flock: animals may join, leave or skip a site, or be "
+        "hidden there for days. Against what one flock would give, the numbers and dates counted "
+        f"are: {listed}. {_INSTEAD}"
     )
-    return replace(check, against=partial(_around_the_curve, data))
 
 
-def _around_the_curve(data: Route, draws: Draws) -> Likelihood:
-    """Forecasts from a site's earlier counts would follow it away from the flock."""
-    likelihood = one_site.around(data, posterior.mean(data, data.frame, draws), draws)
-    return replace(likelihood, afresh=posterior.likelihood(data, data.frame, draws).afresh)
+def _taken_for_weather(data: Route, draws: Draws) -> list[str]:
+    """Serial noise can absorb a site that is off the flock, and then no replicate shows it.
+
+    So the halves' mean residuals are also set against the scatter within them.
+    """
+    from scipy.stats import f_oneway
+
+    halves, fitted = _halves(data, draws), np.median(posterior.mean(data, data.frame, draws), 0)
+    ease = 0.05 * fitted.max()  # keeps the few birds at a wave's ends from deciding
+    residuals = np.log((data.values + ease) / (fitted + ease))
+    groups = [residuals[halves == half] for half in np.unique(halves[halves >= 0])]
+    if not 1 < len(groups) < (halves >= 0).sum() - 2:
+        return []
+    apart = np.ptp([group.mean() for group in groups]) > np.log(_APART)
+    return [_not_shared(data, draws)] if apart and f_oneway(*groups).pvalue < 1e-3 else []
 
 
 def _out_of_order(data: Route) -> list[str]:
