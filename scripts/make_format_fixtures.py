@@ -29,6 +29,10 @@ Case = tuple[Model, pd.DataFrame]
 DATA = Path(__file__).parents[1] / "data"
 # Columns that are read only if named.
 NAMED = {
+    "migration-route": {"time": "date", "count": "dunlin"},
+    "reproduction-pair": {"density": "Cathartus", "offspring": "Cathartus_young"}
+    | {"competitor": "Cryptolestes", "competitor_offspring": "Cryptolestes_young"},
+    "discontinuity": {"treatment": "spacing", "load": "eggs", "resource": "leaf_g"},
     "migration-passing": {"time": "date", "count": "salmon", "effort": "hours"},
     "migration-sites": {"time": "date", "count": "butterflies", "site": "transect"}
     | {"timing_covariates": "latitude"},
@@ -176,6 +180,30 @@ def development_insects() -> Case:
     return bp.Development(), pd.read_csv(DATA / "single_moths_simulated.csv").iloc[::2]
 
 
+def migration_route() -> Case:
+    model = bp.Migration(route="Estuary,?,Lagoon", curve="gompertz", transit=1)
+    return model, pd.read_csv(DATA / "dunlin_route_simulated.csv")
+
+
+def aggregation_colonies() -> Case:
+    model = bp.Aggregation(law="iwao-colony")
+    return model, model.simulate(mean=[0.5, 1, 2, 4, 8], seed=1)
+
+
+def growth_stable() -> Case:
+    table = pd.DataFrame({"age": [1, 2], "count": [70, 57], "fecundity": [520, 1044]})
+    return bp.Growth(structure="stable"), table
+
+
+def reproduction_pair() -> Case:
+    model = bp.Reproduction(curve="maynard-smith", multiplier=0.2, competitor_aggregation=0.5)
+    return model, pd.read_csv(DATA / "grain_beetles_simulated.csv")
+
+
+def discontinuity() -> Case:
+    return bp.Discontinuity(), pd.read_csv(DATA / "cabbage_gaps_simulated.csv").query("plot < 9")
+
+
 # Reproduction and stages come after the fits that they take as input.
 CASES: dict[str, Callable[[], Case]] = {
     case.__name__.replace("_", "-"): case
@@ -184,7 +212,8 @@ CASES: dict[str, Callable[[], Case]] = {
         *(competition, development, stages, key_factor, experiment, allometry, canopy),
         *(population, migration_passing, migration_sites, growth_catches, cohorts_series),
         *(aggregation_incidence, experiment_factors, key_factor_lags, stages_sites),
-        development_insects,
+        *(development_insects, migration_route, aggregation_colonies, growth_stable),
+        *(reproduction_pair, discontinuity),
     )
 }
 

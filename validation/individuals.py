@@ -36,7 +36,7 @@ def route(
     return pd.concat(tables, ignore_index=True)
 
 
-def colonies(rng: Rng, means: Sequence[float], units: int, k: float, size: float) -> pd.DataFrame:
+def colonies(rng: Rng, means: np.ndarray, units: int, k: float, size: float) -> pd.DataFrame:
     """Plants of varying quality attract colonies, each of a founder and Poisson followers."""
     rows = []
     for sample, mean in enumerate(means):

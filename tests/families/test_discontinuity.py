@@ -49,6 +49,7 @@ def test_larvae_that_move_one_by_one_steady_the_sparse_plots():
     assert_recovers(summary, truth | {"a": 1 / 60, "b": 4, "c[dense]": 30, "c[sparse]": 30})
     assert summary.loc["between_ratio[sparse]", "upper"] < 1
     assert summary.loc["within_ratio[sparse]", "lower"] > 1
+    assert fit.predict(load=[0, 60])["mean"].tolist() == pytest.approx([30, 15] * 2, rel=0.15)
 
 
 @pytest.mark.slow

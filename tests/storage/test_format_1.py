@@ -29,7 +29,8 @@ def assert_holds(found, stored, **tolerance):
 
 FURTHER = ["migration-passing", "migration-sites", "growth-catches", "cohorts-series"]
 FURTHER += ["aggregation-incidence", "experiment-factors", "key-factor-lags", "stages-sites"]
-FURTHER += ["development-insects"]
+FURTHER += ["development-insects", "migration-route", "aggregation-colonies", "growth-stable"]
+FURTHER += ["reproduction-pair"]
 
 
 @pytest.mark.parametrize("name", [*MODELS, *FURTHER])

@@ -27,6 +27,8 @@ class Discontinuity(Model, family=FAMILY):
     - ``treatment``: their spacing.
     - ``block``, optional: the block or year.
 
+    `Fit.predict` takes ``load``, that which a plant bears once herbivores have spread.
+
     References
     ----------
     Yamamura, Theoretical studies on the relationship between the spatial distribution of insects

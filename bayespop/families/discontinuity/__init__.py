@@ -97,6 +97,7 @@ FAMILY = Family(
     build=Deferred(f"{__name__}.model", "build"),
     likelihood=posterior.likelihood,
     quantities=posterior.quantities,
+    predict=posterior.predict,
     review=review.review,
     describe=report.describe,
     simulate=simulate.simulate,

@@ -4,11 +4,15 @@ Treatments are compared at the same loads and plant size, as the paper's M and V
 both. Every plot's mean load is spread over plants as unevenly as in each treatment's own plots.
 """
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from bayespop.core.draws import Draws, Quantities, in_parts
 from bayespop.core.likelihoods import Likelihood
+from bayespop.core.prediction import Intervals
+from bayespop.core.settings import Settings, combinations
 from bayespop.families.discontinuity import equations
 from bayespop.families.discontinuity.data import Data
 from bayespop.families.reproduction.equations import left_by
@@ -26,13 +30,18 @@ def size(rows: pd.DataFrame, draws: Draws) -> np.ndarray:
 
 def felt(rows: pd.DataFrame, draws: Draws) -> np.ndarray:
     sharing = draws["sharing"][:, rows["treatment_index"]]
-    return np.asarray(equations.felt(*rows[["load", "plot_load"]].to_numpy().T, sharing))
+    load, plot_load = rows[["load", "plot_load"]].to_numpy().T
+    return np.asarray(equations.felt(load, plot_load, sharing))
 
 
 def likelihood(data: Data, rows: pd.DataFrame, draws: Draws) -> Likelihood:
+    return _left(data, draws, size(rows, draws), felt(rows, draws))
+
+
+def _left(data: Data, draws: Draws, size: np.ndarray, load: Any) -> Likelihood:
     values = {name: draws[name][:, None] for name in ("a", "b", "phi", "cv")}
-    share = equations.kept(felt(rows, draws), values["a"], values["b"])
-    return left_by("lognormal", size(rows, draws), share, values, data.limit)
+    share = equations.kept(np.asarray(load), values["a"], values["b"])
+    return left_by("lognormal", size, share, values, data.limit)
 
 
 def typical_size(draws: Draws) -> np.ndarray:
@@ -84,3 +93,15 @@ def quantities(data: Data, draws: Draws) -> Quantities:
     derived |= {name: (("treatment",), values) for name, values in by_treatment.items()}
     derived["x_threshold"] = (), equations.threshold(a, b)
     return derived | {name: ((), draws[name]) for name in data.priors if "[" not in name}
+
+
+def predict(data: Data, draws: Draws, intervals: Intervals, *, load: Any = None) -> pd.DataFrame:
+    """The fitted plants; or in each treatment, a typical plant that bears this `load`."""
+    if load is None:
+        rows = data.table.frame.drop(columns="resource")
+        return intervals.around(rows, likelihood(data, data.frame, draws))
+    loads = Settings({"load": load}).many("load", 0, zero=True)
+    rows = combinations(treatment=data.treatments, load=loads)
+    return intervals.around(
+        rows, _left(data, draws, draws["c"].repeat(len(loads), 1), rows["load"])
+    )

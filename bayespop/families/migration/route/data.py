@@ -79,7 +79,7 @@ def prepare(table: Table, options: Mapping[str, Any]) -> Route:
     # The flocks' parameters describe them at the first site.
     scales = Scales.of(data.frame[data.frame["stop"] == 0], data.effort, options["flocks"])
     shared = {each.name: getattr(data, each.name) for each in fields(data)}
-    own = {
+    own: dict[str, Any] = {
         "table": table,
         "priors": {**data.priors, **default_priors(scales, options, data.shape, 1, 0)},
         "coords": {**data.coords, "site": list(data.frame["site"].unique())},

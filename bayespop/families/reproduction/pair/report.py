@@ -100,7 +100,7 @@ def _methods(data: Pair) -> str:
 
 
 def _fit(data: Pair, draws: Draws, figure: "Figure") -> None:
-    for i, half in enumerate(figure.subfigures(2)):
+    for i, half in enumerate(figure.subfigures(2, squeeze=False).flat):
         surface(data.each[i], of_species(data, draws, i), half)
     figure.set_size_inches(9, 7.5)
 
