@@ -1,8 +1,10 @@
 """Analyses described in TOML files, and the worked examples that ship with the package."""
 
 import tomllib
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 from bayespop.api.registry import family_named, model_named
 from bayespop.base.errors import InputError, suggest
@@ -35,6 +37,55 @@ def run(analysis: FilePath, *, seed: int | None = None, progress: bool = True) -
     >>> run("models/dunlin.toml").report("report.html")  # doctest: +SKIP
     """
     path = Path(analysis).expanduser()
+    described = read_analysis(path)
+    try:
+        located = described.with_files(lambda file: path.parent / Path(file).expanduser())
+        settings = described.settings | ({} if seed is None else {"seed": seed})
+        return located.model().fit(located.file, progress=progress, **settings, **located.reading)
+    except InputError as error:
+        raise InputError(f"{analysis}: {error}") from None
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """What an analysis file holds."""
+
+    family: str
+    file: Any
+    data: dict[str, Any] = field(default_factory=dict)  # how to read the file
+    columns: dict[str, Any] = field(default_factory=dict)
+    options: dict[str, Any] = field(default_factory=dict)
+    priors: Any = field(default_factory=dict)
+    settings: dict[str, Any] = field(default_factory=dict)  # the title, the seed and so on
+
+    @property
+    def reading(self) -> dict[str, Any]:
+        return self.data | self.columns
+
+    def model(self) -> Any:
+        return model_named(self.family)(**self.options, priors=self.priors)
+
+    def with_files(self, locate: Callable[[str], Any]) -> Self:
+        """With every file that it names passed through `locate`."""
+        names = {"visits", *(each.name for each in family_named(self.family).inputs if each.path)}
+
+        def located(section: dict[str, Any]) -> dict[str, Any]:
+            files = {n: x for n, x in section.items() if n in names and isinstance(x, str)}
+            return section | {name: locate(file) for name, file in files.items()}
+
+        data, options = located(self.data), located(self.options)
+        return replace(self, file=locate(self.file), data=data, options=options)
+
+    def to_toml(self) -> str:
+        import tomli_w
+
+        sections = {name: getattr(self, name) for name in _SECTIONS if getattr(self, name)}
+        sections = {"data": {}} | sections | {"data": {"file": self.file, **self.data}}
+        return tomli_w.dumps({"format": FORMAT, "family": self.family} | self.settings | sections)
+
+
+def read_analysis(path: Path) -> Analysis:
+    """The files that it names are not opened."""
     content = _read(path)
     try:
         family = family_named(content.get("family"))
@@ -42,21 +93,12 @@ def run(analysis: FilePath, *, seed: int | None = None, progress: bool = True) -
         data = _section(content, "data", ["file", *READING])
         columns = _section(content, "columns", [column.name for column in family.columns])
         options = _section(content, "options", family.fields)
-        for each in family.inputs:
-            if each.path and isinstance(options.get(each.name), str):
-                options[each.name] = path.parent / Path(options[each.name]).expanduser()
-        if not isinstance(data.get("file"), str):
+        if not isinstance(file := data.pop("file", None), str):
             raise InputError('Name the table under [data], as in file = "counts.csv".')
-        model = model_named(family.name)(**options, priors=content.get("priors", {}))
-        settings = {key: content[key] for key in _TOP[2:] if key in content}
-        if seed is not None:
-            settings["seed"] = seed
-        table = path.parent / Path(data.pop("file")).expanduser()
-        if isinstance(data.get("visits"), str):
-            data["visits"] = path.parent / Path(data["visits"]).expanduser()
-        return model.fit(table, progress=progress, **settings, **data, **columns)
     except InputError as error:
-        raise InputError(f"{analysis}: {error}") from None
+        raise InputError(f"{path}: {error}") from None
+    settings = {key: content[key] for key in _TOP[2:] if key in content}
+    return Analysis(family.name, file, data, columns, options, content.get("priors", {}), settings)
 
 
 def demo(*, seed: int | None = None, progress: bool = True) -> "Fit":
@@ -77,12 +119,12 @@ def demo(*, seed: int | None = None, progress: bool = True) -> "Fit":
     --------
     >>> print(demo())  # doctest: +SKIP
     """
-    return run(_examples() / "models" / "dunlin.toml", seed=seed, progress=progress)
+    return run(examples_folder() / "models" / "dunlin.toml", seed=seed, progress=progress)
 
 
 def copy_examples(folder: FilePath) -> None:
     """Put models/ and data/ in `folder`. If that would change a file, write nothing."""
-    source, missing = _examples(), {}
+    source, missing = examples_folder(), {}
     for name in ("models", "data"):
         check_folder(Path(folder, name))
         for file in sorted(filter(Path.is_file, (source / name).iterdir())):
@@ -98,7 +140,7 @@ def copy_examples(folder: FilePath) -> None:
             scratch.write_bytes(content)
 
 
-def _examples() -> Path:
+def examples_folder() -> Path:
     # A wheel carries models/ and data/ inside the package; a checkout has them beside it.
     package = Path(__file__).parents[1]
     return package / "_examples" if (package / "_examples").is_dir() else package.parent

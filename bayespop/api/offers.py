@@ -1,4 +1,4 @@
-"""When a sheet lacks a column, end the error with a command that reads it."""
+"""Write commands. When a sheet lacks a column, end the error with one that reads it."""
 
 import os
 import re
@@ -12,6 +12,17 @@ from bayespop.tables.fields import NoColumn
 from bayespop.tables.options import parts
 
 
+class Offered(InputError):
+    """A column is lacking, but these `flags` read the sheet."""
+
+    def __init__(self, problem: str, offer: str, flags: dict[str, Any]) -> None:
+        super().__init__(problem, offer, flags)
+        self.problem, self.offer, self.flags = problem, offer, flags
+
+    def __str__(self) -> str:
+        return f"{self.problem}\nThis reads it, if these are the columns you mean:\n  {self.offer}"
+
+
 @contextmanager
 def offering_command(family: str, source: Any, given: Mapping[str, Any]) -> Iterator[None]:
     try:
@@ -20,25 +31,29 @@ def offering_command(family: str, source: Any, given: Mapping[str, Any]) -> Iter
         if not error.flags:
             raise InputError(str(error)) from None
         if isinstance(source, str | os.PathLike):
-            flags = _flags({**given, **error.flags})
-            offer = " ".join(map(_quoted, ["bayespop", "check", family, os.fspath(source), *flags]))
+            offer = as_typed(command("check", family, os.fspath(source), {**given, **error.flags}))
         else:
             offer = ", ".join(f"{name}={value!r}" for name, value in error.flags.items())
-        raise InputError(
-            f"{error}\nThis reads it, if these are the columns you mean:\n  {offer}"
-        ) from None
+        raise Offered(str(error), offer, error.flags) from None
 
 
-def _flags(keywords: Mapping[str, Any]) -> Iterator[str]:
+def command(verb: str, family: str, file: str, keywords: Mapping[str, Any]) -> list[str]:
+    """The arguments that do what these keywords do. A dict gives its flag for each of its pairs."""
+    words = [verb, family, file]
     for name, value in keywords.items():
         if isinstance(value, Mapping):
-            for column, labels in value.items():
-                yield from (
-                    flag(name),
-                    f"{str(column).removesuffix('=')}={','.join(parts(labels))}",
-                )
-        elif value is not None:
-            yield from (flag(name), value if isinstance(value, str) else ",".join(parts(value)))
+            texts = [f"{str(k).removesuffix('=')}={','.join(parts(v))}" for k, v in value.items()]
+        else:
+            texts = [value if isinstance(value, str) else ",".join(parts(value))] * (
+                value is not None
+            )
+        for text in texts:
+            words += [f"{flag(name)}={text}"] if text.startswith("-") else [flag(name), text]
+    return words
+
+
+def as_typed(arguments: list[str]) -> str:
+    return " ".join(map(_quoted, ["bayespop", *arguments]))
 
 
 def _quoted(word: str) -> str:

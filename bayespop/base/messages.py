@@ -7,6 +7,7 @@ from typing import Literal
 
 import numpy as np
 
+Writer = Callable[[float], str]
 Level = Literal["note", "warning", "failed"]
 Status = Literal["ok", "warning", "failed"]
 
@@ -32,15 +33,32 @@ def rounded(value: float, digits: int = 3) -> str:
     return f"{round(value, places):,.{max(places, 0)}f}"
 
 
-def estimate(draws: np.ndarray, write: Callable[[float], str] = rounded, unit: str = "") -> str:
+def quantiles(draws: np.ndarray, write: Writer | None = None) -> list[str]:
+    """Write the 2.5%, 50% and 97.5% points, by default to the digits that the interval supports.
+
+    The last digit's step is at most a fifth of its width, and every number keeps two digits.
+    """
+    points = np.nanquantile(draws, [0.025, 0.5, 0.975])
+    if write or not 1e-9 * abs(points[1]) < (width := points[2] - points[0]) < math.inf:
+        return list(map(write or rounded, points))
+    step = math.floor(math.log10(width / 5))
+    return [rounded(x, max(2, math.floor(math.log10(abs(x) or 1)) - step + 1)) for x in points]
+
+
+def estimate(draws: np.ndarray, write: Writer | None = None, unit: str = "") -> str:
     """Write the median and 95% interval of the draws in which a quantity exists."""
     if np.isnan(draws).all():
         return "none"
-    low, median, high = map(write, np.nanquantile(draws, [0.025, 0.5, 0.975]))
+    low, median, high = quantiles(draws, write)
     return f"{median}{unit}" + ("" if low == high else f" ({low} to {high})")
 
 
-def estimates(draws: np.ndarray, write: Callable[[float], str] = rounded) -> list[str]:
+def about(draws: np.ndarray, write: Writer | None = None) -> str:
+    """The median alone, for a sentence beside which the interval stands."""
+    return quantiles(draws, write)[1]
+
+
+def estimates(draws: np.ndarray, write: Writer | None = None) -> list[str]:
     """The `estimate` of each label, from (draw, label) values."""
     return [estimate(values, write) for values in draws.T]
 

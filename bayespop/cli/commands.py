@@ -97,6 +97,7 @@ def _fit_and_write(args: Namespace, fitting: Callable[[], "Fit"]) -> int:
     check_folder(args.out, replaced_by_fit(args.out, not args.no_report))
     fitted = fitting()
     from bayespop.api.fit import result_of
+    from bayespop.report import glance
     from bayespop.report.folder import write_folder
 
     result = result_of(fitted)
@@ -104,9 +105,11 @@ def _fit_and_write(args: Namespace, fitting: Callable[[], "Fit"]) -> int:
     try:
         write_folder(result, args.out, report=not args.no_report)
     finally:
-        print(f"Model: {result.label}", *result.answer, sep="\n")
+        print(f"Model: {result.label}", *glance.in_lines(result), sep="\n")
     if result.answer:
-        print("Ranges in brackets are 95% intervals.", file=sys.stderr)
+        where = "workbook" if args.no_report else "report"
+        text = f"Ranges in brackets are 95% intervals. The answer in full is in the {where}."
+        print(text, file=sys.stderr)
     if not args.no_report:
         print(f"Report: {args.out / 'report.html'}", file=sys.stderr)
     return 3 if result.failed else 0

@@ -2,19 +2,17 @@
 
 from argparse import ArgumentParser
 from pathlib import Path
+from typing import Any
 
 from bayespop.api.registry import MODELS, family_named
 from bayespop.base.errors import flag
 from bayespop.cli import commands
 from bayespop.core.family import Family
-from bayespop.tables.options import CHOICES
+from bayespop.tables.options import CHOICES, HELP, reading_for
 from bayespop.workflow.specification import DRAWS
 
-_CHOSEN = {
-    "blanks": "what a blank count means (default: missed)",
-    "date_order": "how to read 03/04/20, if the column does not show it",
-    "decimal": "the decimal mark, if the file does not show whether 1,200 has one",
-}
+_SHOWN_AS = {"range": "A4:T92", "where": "COL=VALUE", "sum_by": "COL,..", "visits": "FILE"}
+_SHOWN_AS |= {"values": "COL"} | {name: "|".join(choices) for name, choices in CHOICES.items()}
 
 
 def declare(parser: ArgumentParser, command: str) -> None:
@@ -93,21 +91,9 @@ def _table(parser: ArgumentParser, family: Family) -> None:
     for column in family.columns:
         add(flag(column.name), metavar="COL,.." if column.many else "COL", help=column.help)
     add = parser.add_argument_group("reading").add_argument
-    text = "the workbook's sheet, or its number; 'all' joins them (default: the first)"
-    add("--sheet", metavar="NAME", help=text)
-    add("--range", metavar="A4:T92", help="the table's cells, header included (default: found)")
-    text = "keep only these rows; COL!=VALUE leaves them out; COL may be year, month or season"
-    add("--where", action="append", default=[], metavar="COL=VALUE", help=text)
-    add("--sum-by", metavar="COL,..", help="add up the rows that share these columns")
-    add("--visits", metavar="FILE", help="every visit made: those with no record count as 0")
-    text = "for a wide sheet, what its headers are, as in --count Q1..Q10 --across quadrat"
-    add("--across", metavar="NAME", help=text)
-    if any(column.many and not column.mixed for column in family.columns):
-        text = "the column of numbers, if the sheet has a row per species or stage"
-        add("--values", metavar="COL", help=text)
-    for name, text in _CHOSEN.items():
-        add(flag(name), metavar="|".join(CHOICES[name]), help=text)
-    add("--encoding", metavar="NAME", help="a text file's, such as cp932 (default: detected)")
+    for name in reading_for(family.columns):
+        repeated: dict[str, Any] = {"action": "append", "default": []} if name == "where" else {}
+        add(flag(name), metavar=_SHOWN_AS.get(name, "NAME"), help=HELP[name], **repeated)
 
 
 def _results(parser: ArgumentParser, folder: str) -> None:

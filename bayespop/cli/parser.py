@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 
 # The module here whose ``declare`` adds a command's flags and its handler, and what it does.
 _COMMANDS = {
+    "app": ("app", "open a page in your browser, to drop a file on"),
     "demo": ("flags", "run the Dunlin example, start to finish"),
     "examples": ("flags", "copy the worked examples into models/ and data/"),
     "fit": ("flags", "fit a table, and write the results and a report"),

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
 
-from bayespop.base.messages import Message, rounded
+from bayespop.base.messages import Message, Writer, percent, quantiles, rounded
 from bayespop.core.checks import USUAL, Check
 
 if TYPE_CHECKING:
@@ -18,6 +18,36 @@ if TYPE_CHECKING:
 class Plot:
     caption: str
     draw: Callable[["Figure"], object]
+
+
+@dataclass(frozen=True)
+class KeyFigure:
+    caption: str
+    value: str
+    interval: str = ""
+
+    @classmethod
+    def of(cls, caption: str, draws: np.ndarray, write: Writer | None = None) -> Self:
+        if np.isnan(draws).all():
+            return cls(caption, "none")
+        low, median, high = quantiles(draws, write)
+        return cls(caption, median, f"{low} to {high}" * (low != high))
+
+    @classmethod
+    def chance(cls, that: str, happens: np.ndarray) -> Self:
+        return cls(f"Chance that {that}", percent(float(np.nanmean(happens))))
+
+    def __str__(self) -> str:
+        return f"{self.caption}: {self.value}" + f" ({self.interval})" * bool(self.interval)
+
+
+@dataclass(frozen=True)
+class Glance:
+    """What a reader sees first."""
+
+    lead: str  # the answer, in one or two plain sentences
+    figures: Sequence[KeyFigure]  # the most telling first, as only four are shown
+    plot: str = ""  # the main one, if that is not the first
 
 
 @dataclass(frozen=True)
@@ -54,7 +84,9 @@ class Review:
 class Description:
     """The winning fit in words and pictures."""
 
-    answer: Sequence[str]  # to the family's question, in sentences
+    answer: Sequence[str]  # to the family's question, in full
+    assumptions: Sequence[str] = ()  # that would change it, and that the data cannot test
+    glance: Glance | None = None  # by default, the start of the answer and the headline quantities
     methods: str  # the model, as a paper's methods section would describe it
     plots: Mapping[str, Plot]  # the one named ``fit`` shows the data with fitted bands
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # of text, by caption

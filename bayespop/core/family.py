@@ -140,6 +140,8 @@ class Family:
     reported: tuple[Quantity, ...]
     options: tuple[Option, ...] = ()
     inputs: tuple[Input, ...] = ()
+    # The optional columns, options and inputs that a newcomer should see. Forms fold the rest away.
+    prominent: tuple[str, ...] = ()
     settings: Mapping[str, str]  # what the simulator takes, with help
     template: Mapping[str, list[Any]]
     separator: str = " "  # between the options in a model's name

@@ -97,4 +97,4 @@ class Result:
     @property
     def answer(self) -> list[str]:
         """A failed fit has none."""
-        return [] if self.failed else list(self.description.answer)
+        return [] if self.failed else [*self.description.answer, *self.description.assumptions]

@@ -135,6 +135,9 @@ def _total(law: Law, density: float, units: int, n: int) -> Likelihood:
     return NegativeBinomial(mean, units * variance_laws.shape(density, _excess(law, density)))
 
 
+FAMILIES = ("aggregation", "occupancy")  # whose fits give a plan
+
+
 def fields_of(result: Result, species: object, rng: np.random.Generator) -> Fields:
     data, shares = result.data, result.blend.shares(4000)
     if result.family.name == "occupancy":

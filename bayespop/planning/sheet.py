@@ -11,7 +11,7 @@ from bayespop.core import style
 from bayespop.core.description import Plot
 from bayespop.planning import wording
 from bayespop.planning.request import Request, Tables
-from bayespop.report.figures import svg
+from bayespop.report.figures import drawn
 from bayespop.report.mark import MARK
 from bayespop.report.templating import templates
 
@@ -77,7 +77,7 @@ def page(request: Request, plan: Tables) -> str:
             blocks=_blocks(request, plan),
             messages=plan.messages,
             risks="" if plan.decision is None else wording.decision_sentence(request, plan),
-            figure=(svg(plot), plot.caption),
+            figure=drawn(plot),
         )
     )
 

@@ -2,7 +2,9 @@
 
 import io
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
@@ -10,12 +12,13 @@ import matplotlib
 from matplotlib import font_manager
 from matplotlib.figure import Figure
 
-from bayespop.base.errors import InputError, suggest
+from bayespop.base.errors import InputError, some, suggest
 from bayespop.core import style
 from bayespop.core.description import Plot
 from bayespop.core.result import Result
 from bayespop.report import diagnostics
 
+_NARROW, _MOST_STACKED = 4.4, 9  # inches; panels
 _JAPANESE = (
     "Yu Gothic",
     "Meiryo",
@@ -68,9 +71,42 @@ def _settings() -> dict[Any, Any]:
     }
 
 
-def render(plot: Plot) -> Figure:
+class _Narrow(_Figure):
+    """For a phone. Whatever size a plot asks for, it gets this width, so that text stays large."""
+
+    def set_size_inches(self, w: Any, h: Any = None, forward: bool = True) -> None:
+        super().set_size_inches(_NARROW, h, forward)
+
+    def legend(self, *entries: Any, **style: Any) -> Any:
+        return super().legend(*entries, **style | {"ncols": min(style.get("ncols", 1), 2)})
+
+    def stack_panels(self) -> None:
+        """Twin axes share a place, and keep doing so."""
+        places = {axes: at for axes in self.axes if (at := axes.get_subplotspec())}
+        old = list(dict.fromkeys(places.values()))
+        if any(place.colspan.start for place in old):
+            grid = self.add_gridspec(len(old))
+            self.set_size_inches(_NARROW, 0.6 + 2.5 * len(old))
+            for axes, place in places.items():
+                axes.set_subplotspec(grid[old.index(place)])
+                axes.tick_params(labelbottom=True, labelleft=axes.yaxis.label_position == "left")
+        for axes in places:
+            labels = axes.get_xticklabels()
+            if sum(len(label.get_text()) + 1 for label in labels) > 44:  # more than fit
+                axes.tick_params("x", labelrotation=60)
+
+
+@dataclass(frozen=True)
+class Drawn:
+    svg: str
+    caption: str
+    alternative: str  # for a reader who cannot see it
+    narrow: str = ""  # the same for a phone
+
+
+def render(plot: Plot, kind: type[_Figure] = _Figure) -> Any:
     with matplotlib.rc_context(_settings()):
-        figure = _Figure(layout="constrained", dpi=110)
+        figure = kind(layout="constrained", dpi=110)
         plot.draw(figure)
     return figure
 
@@ -81,16 +117,42 @@ def render_named(plots: Mapping[str, Plot], kind: str) -> Figure:
     return render(plots[kind])
 
 
-def svg(plot: Plot) -> str:
+def drawn(plot: Plot, also_narrow: bool = False) -> Drawn:
     """The figure as inline SVG whose text the reader's browser draws, in any script."""
-    buffer = io.StringIO()
+    with _measuring():
+        figure, narrow = render(plot), ""
+        if also_narrow and len(figure.axes) <= _MOST_STACKED and not figure.subfigs:
+            small = render(plot, _Narrow)
+            small.stack_panels()
+            narrow = _svg(small)
+        return Drawn(_svg(figure), plot.caption, _described(figure), narrow)
+
+
+@contextmanager
+def _measuring() -> Iterator[None]:
     with matplotlib.rc_context(_settings()), warnings.catch_warnings():
         # The font on this machine is used only to measure the text.
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
-        no_metadata = dict.fromkeys(("Creator", "Date", "Format", "Type"))
-        render(plot).savefig(buffer, format="svg", metadata=no_metadata)
+        yield
+
+
+def _svg(figure: Figure) -> str:
+    buffer = io.StringIO()
+    no_metadata = dict.fromkeys(("Creator", "Date", "Format", "Type"))
+    figure.savefig(buffer, format="svg", metadata=no_metadata)
     text = buffer.getvalue()
     return text[text.index("<svg") :]
+
+
+def _described(figure: Figure) -> str:
+    def listed(*labels: str) -> str:
+        return some(dict.fromkeys(filter(None, labels)))
+
+    up = listed(figure.get_supylabel(), *(axes.get_ylabel() for axes in figure.axes))
+    along = listed(figure.get_supxlabel(), *(axes.get_xlabel() for axes in figure.axes))
+    titles = listed(*(axes.get_title(at) for axes in figure.axes for at in ("left", "center")))
+    shown = " against ".join(filter(None, (up, along)))
+    return "A chart" + f" of {shown}" * bool(shown) + f", with panels for {titles}" * bool(titles)
 
 
 def plots(result: Result) -> dict[str, Plot]:

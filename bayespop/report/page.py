@@ -14,6 +14,7 @@ from bayespop.inference import quantities
 from bayespop.inference.chains import MAX_R_HAT, MIN_ESS, Convergence
 from bayespop.inference.predictive import EXTREME, is_extreme
 from bayespop.report import methods
+from bayespop.report.glance import glance
 from bayespop.report.mark import MARK
 from bayespop.report.summary import blended, summary
 from bayespop.report.templating import templates
@@ -30,16 +31,22 @@ def card(result: Result) -> str:
 def report(result: Result) -> str:
     from bayespop.report import figures
 
+    short, plots = glance(result), figures.plots(result)
+    main = plots[short.plot]
     named: dict[Plot, str] = {}
-    for name, plot in figures.plots(result).items():
+    for name, plot in plots.items():
         named.setdefault(plot, name)  # a figure with two names is shown once
-    drawn = {name: (figures.svg(plot), plot.caption) for plot, name in named.items()}
+    drawn = {name: figures.drawn(plot) for plot, name in named.items() if plot != main}
     return (
         templates()
         .get_template("report.html")
         .render(
             _essentials(result),
             mark=MARK,
+            glance=short,
+            main_figure=figures.drawn(main, also_narrow=True),
+            in_full=[] if result.failed else result.description.answer,
+            assumptions=[] if result.failed else result.description.assumptions,
             figures=drawn,
             own_figures=[name for name in drawn if name not in _SHARED_PLOTS],
             tables=_rivals(result) | dict(result.description.tables),

@@ -1,6 +1,6 @@
 """How a table is to be read, beyond which column plays which part."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -9,6 +9,7 @@ import pandas as pd
 from bayespop.base.errors import InputError, flag, suggest
 from bayespop.tables.cells import DECIMALS, text
 from bayespop.tables.dates import ORDERS
+from bayespop.tables.table import Column
 
 CHOICES = {"date_order": ORDERS, "decimal": DECIMALS, "blanks": ("missed", "zero")}
 
@@ -38,6 +39,25 @@ class Reading:
 
 
 READING = tuple(field.name for field in fields(Reading))
+HELP = {
+    "sheet": "the workbook's sheet, or its number; 'all' joins them (default: the first)",
+    "range": "the table's cells, header included (default: found)",
+    "where": "keep only these rows; COL!=VALUE leaves them out; COL may be year, month or season",
+    "sum_by": "add up the rows that share these columns",
+    "visits": "every visit made: those with no record count as 0",
+    "across": "for a wide sheet, what its headers are, as in --count Q1..Q10 --across quadrat",
+    "values": "the column of numbers, if the sheet has a row per species or stage",
+    "blanks": "what a blank count means (default: missed)",
+    "date_order": "how to read 03/04/20, if the column does not show it",
+    "decimal": "the decimal mark, if the file does not show whether 1,200 has one",
+    "encoding": "a text file's, such as cp932 (default: detected)",
+}
+
+
+def reading_for(columns: Iterable[Column]) -> list[str]:
+    """The keywords that apply to a table with these columns."""
+    is_long = any(column.many and not column.mixed for column in columns)
+    return [name for name in HELP if is_long or name != "values"]
 
 
 def parts(given: Any) -> list[str]:

@@ -36,6 +36,11 @@ def own_row(row: Any) -> Any:
     return row % _PER_PART
 
 
+def column_of(cell: float) -> int:
+    """That of a `cell_number`, from 0; -1 for a whole row."""
+    return round(cell % 1 * _PER_ROW) - 1
+
+
 def column_letters(column: int) -> str:
     """A for 0, B for 1, AA for 26."""
     letters, column = "", column + 1
@@ -125,7 +130,7 @@ def _listed(runs: Iterable[tuple[float, float]]) -> str:
 
 
 def _place(row: float) -> str:
-    return f"{column_letters(round(row % 1 * _PER_ROW) - 1)}{int(own_row(row))}"
+    return f"{column_letters(column_of(row))}{int(own_row(row))}"
 
 
 def _whose(row: float) -> str:

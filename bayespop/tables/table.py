@@ -115,9 +115,18 @@ class Table:
         return InputError(f"{self.source}{where}: {problem}")
 
 
+class CellError(InputError):
+    """It knows its cells, so that a view of the sheet can mark them."""
+
+    header: str
+    rows: Sequence[float]
+
+
 def cell_error(source: str, header: str, rows: Sequence[float], problem: str) -> InputError:
     """Report the first bad cell of a column, and where the others are."""
     others = f" The same goes for {rows_named(rows[1:])}." if rows[1:] else ""
     cell = f" ({rows_named(rows[:1])})" if rows[0] % 1 else ""
     row = address(int(rows[0]))
-    return InputError(f"{source}, row {row}, column {header!r}{cell}: {problem}{others}")
+    error = CellError(f"{source}, row {row}, column {header!r}{cell}: {problem}{others}")
+    error.header, error.rows = header, rows
+    return error

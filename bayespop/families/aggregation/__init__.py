@@ -109,6 +109,7 @@ FAMILY = Family(
             for each in _OF_A_LAW
         ),
     ),
+    prominent=("sample", "frequency", "out_of"),
     settings={
         "mean": "each sample's true mean",
         "units": "the units per sample, once or for each",

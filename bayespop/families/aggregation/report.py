@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from bayespop.base.errors import counted
-from bayespop.base.messages import estimate, percent, rounded, share
+from bayespop.base.messages import about, estimate, percent, rounded, share
 from bayespop.core.blend import Blend
-from bayespop.core.description import Description
+from bayespop.core.description import Description, Glance, KeyFigure
 from bayespop.core.draws import Draws
 from bayespop.families.aggregation import equations, indices
 from bayespop.families.aggregation.data import Data
@@ -22,6 +22,14 @@ _VARIANCES = {
     "colony": "a\u00b7m^b, but at least m",
     "iwao-colony": "(alpha + 1) m + m^2 / k_col",
 }
+_TELLING = {
+    "mu_ind": "Individuals in a colony",
+    "k_col": "k of the colonies; small is clumped",
+    "k": "k; small is clumped",
+    "b": "Taylor's b; above 1, clumping grows with density",
+    "beta": "Iwao's beta; above 1, groups clump too",
+    "u": "Nelder's u; above 1, clumping grows with density",
+}
 _COUNTS = {
     "poisson": "Poisson",
     "iwao-colony": "sums over a negative binomial number of colonies, each of 1 and a negative "
@@ -33,6 +41,11 @@ _MOST_LISTED = 6
 def describe(data: Data, draws: Draws, blend: Blend) -> Description:
     return Description(
         answer=_answer(data, blend),
+        assumptions=[
+            "The law holds for units of the same kind and size, picked at random, and within the "
+            "densities that were sampled."
+        ],
+        glance=_glance(data, blend),
         methods=_methods(data),
         plots=plots(data, draws, blend.rivals),
         tables=_tables(data, blend.draws),
@@ -40,6 +53,30 @@ def describe(data: Data, draws: Draws, blend: Blend) -> Description:
         about_priors="Priors were weakly informative",
         axis=("Sample mean", data.samples["mean"].to_numpy()[data.frame["group"]]),
     )
+
+
+def _clumping(data: Data, blend: Blend) -> tuple[float, np.ndarray, str]:
+    """A middling density, variance / mean there, and what that says."""
+    means = data.samples["mean"][data.samples["usable"]]
+    middle = float(rounded(means.quantile(0.5, "nearest"), 2).replace(",", ""))
+    ratio = 1 + blend.mixed(
+        lambda each, own: equations.excess(each.law, own, np.full_like(own["typical_mean"], middle))
+    )
+    clumped = np.quantile(ratio, 0.025) > 1.05
+    said = "The individuals are clumped" if clumped else "There is little sign of clumping"
+    return middle, ratio, said
+
+
+def _glance(data: Data, blend: Blend) -> Glance:
+    draws = blend.draws
+    mean = KeyFigure.of("Mean per unit, in a typical sample", draws["typical_mean"])
+    if data.law == "poisson":
+        return Glance(_answer(data, blend)[0], [mean])
+    middle, ratio, said = _clumping(data, blend)
+    figures = [KeyFigure.of(f"Variance over the mean, at {middle:,g} per unit", ratio)]
+    figures += [KeyFigure.of(text, draws[n]) for n, text in _TELLING.items() if n in draws]
+    lead = f"{said}: counts vary about {about(ratio)} times as much as under a random spread."
+    return Glance(lead, figures + [mean] * (len(data.samples) > 1))
 
 
 def _answer(data: Data, blend: Blend) -> list[str]:
@@ -55,16 +92,11 @@ def _answer(data: Data, blend: Blend) -> list[str]:
     own = blend.parts[0].draws if law == "iwao-colony" else draws  # Iwao's law has an alpha too
     values = ", ".join(f"{name} = {estimate(own[name])}" for name in named)
     sentences = [f"{lead} variance at a mean of m is {_VARIANCES[law]}, with {values}."]
-    means = data.samples["mean"][data.samples["usable"]]
-    middle = float(rounded(means.quantile(0.5, "nearest"), 2).replace(",", ""))
-    ratio = 1 + blend.mixed(
-        lambda each, own: equations.excess(each.law, own, np.full_like(own["typical_mean"], middle))
-    )
-    clumped = np.quantile(ratio, 0.025) > 1.05
+    middle, ratio, said = _clumping(data, blend)
     sentences.insert(
         0,
-        f"{'The individuals are clumped' if clumped else 'There is little sign of clumping'}: at "
-        f"{middle:,g} per unit the variance is {estimate(ratio)} times that of a random spread.",
+        f"{said}: at {middle:,g} per unit the variance is {estimate(ratio)} times that of a random "
+        "spread.",
     )
     if "scatter" in draws:
         sentences.append(

@@ -30,6 +30,7 @@ FAMILY = Family(
         Parameter("x_mean", "real", "mean of log10 x", "group"),
         Parameter("x_sd", "positive", "sd of log10 x", "group"),
     ),
+    prominent=("group",),
     settings={
         "slope": "the line's slope; several values make groups",
         "intercept": "log10 y at x = 1; several values make groups",

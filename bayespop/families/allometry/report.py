@@ -6,7 +6,7 @@ import pandas as pd
 from bayespop.base.errors import some
 from bayespop.base.messages import estimate, estimates, in_prose, percent
 from bayespop.core.blend import Blend
-from bayespop.core.description import Description
+from bayespop.core.description import Description, Glance, KeyFigure
 from bayespop.core.draws import Draws
 from bayespop.families.allometry.data import Data
 from bayespop.families.allometry.plots import plots
@@ -18,11 +18,31 @@ _LINES = {"sma": "the standardised major axis", "ols": "the ordinary regression"
 def describe(data: Data, draws: Draws, blend: Blend) -> Description:
     return Description(
         answer=_answer(data, blend.draws),
+        assumptions=[
+            f"One power law was taken to hold at all sizes, by {_LINES[data.options['line']]}."
+        ],
+        glance=_glance(data, blend.draws),
         methods=_methods(data),
         plots=plots(data, draws),
         tables=_tables(data, blend.draws),
         axis=(f"log10 {data.table.headers['x']}", np.log10(data.frame["x"].to_numpy())),
     )
+
+
+def _glance(data: Data, draws: Draws) -> Glance:
+    x, y = (data.table.headers[name] for name in "xy")
+    power = KeyFigure.of("The power, or slope on log scales", draws["slope"])
+    faster = KeyFigure.chance("it rises faster than in proportion", draws["slope"] > 1)
+    lead = f"{y} scales as {x} to the power of about {power.value}."
+    if len(data.groups) == 1:
+        return Glance(lead, [power, faster, KeyFigure.of("r\u00b2", draws["r_squared"])])
+    each = zip(
+        in_prose(data.table.headers["group"], data.groups), draws["slope_by_group"].T, strict=True
+    )
+    slopes = [KeyFigure.of(f"The power in {group}", values) for group, values in each]
+    if slopes_differ(draws):
+        return Glance(f"The groups differ in how {y} scales with {x}.", slopes)
+    return Glance(f"{lead} The groups may all share that power.", [power, faster, *slopes])
 
 
 def _answer(data: Data, draws: Draws) -> list[str]:

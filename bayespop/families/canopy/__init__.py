@@ -57,6 +57,7 @@ FAMILY = Family(
         Parameter("scatter", "positive", "sd of log10 values around their curve", "measure"),
         Parameter("vigour_share", "share", "share of the variances' scatter that is due to vigour"),
     ),
+    prominent=("cover", "leaf_mass", "root_mass", "stem_mass"),
     settings={
         "spread": "p: leaf density grows as the width to this power (default: 0.797)",
         "start_leaves": "leaves of a plant 10 cm wide (default: 30)",

@@ -31,7 +31,7 @@ def plots(data: Data, draws: Draws) -> dict[str, Plot]:
     figures = {"fit": Plot(caption, partial(_fit, data, draws))}
     if not np.isnan(draws["optimal_spread"]).all():
         caption = (
-            "Left: the ground that each form would cover, against the observed form. Right: how "
+            "First: the ground that each form would cover, against the observed form. Then: how "
             "the best form changes as the plant grows, with jumps where it reaches new quadrats. "
             "Bands are 95%; grey is the observed p."
         )

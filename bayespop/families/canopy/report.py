@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from bayespop.base.messages import estimate, percent, rounded, share
+from bayespop.base.messages import about, estimate, percent, rounded, share
 from bayespop.core.blend import Blend
-from bayespop.core.description import Description
+from bayespop.core.description import Description, Glance, KeyFigure
 from bayespop.core.draws import Draws
 from bayespop.families.canopy import survey
 from bayespop.families.canopy.data import Data
@@ -15,11 +15,32 @@ from bayespop.families.canopy.review import unmeasured
 def describe(data: Data, draws: Draws, blend: Blend) -> Description:
     return Description(
         answer=_answer(data, blend.draws),
+        assumptions=[
+            "Ground covered was taken to be all that matters, with no neighbours and one form "
+            "through life."
+        ],
+        glance=_glance(blend.draws),
         methods=_methods(data),
         plots=plots(data, draws),
         subject="leaf spread, mass and cover",
         unit="measurement",
         axis=("Measure", data.frame["measure"].to_numpy(str)),
+    )
+
+
+def _glance(draws: Draws) -> Glance:
+    observed = KeyFigure.of("Piling up of leaves, p; 0 only spreads", draws["spread"])
+    if np.isnan(draws["optimal_spread"]).all():
+        return Glance(f"Leaf density grows as width to the power of {observed.value}.", [observed])
+    below = np.nanmean(draws["p_below_optimum"])
+    form = "more thinly than" if below > 0.9 else "less thinly than" if below < 0.1 else "much as"
+    cover = KeyFigure.of("Its cover, as a share of the best form's", draws["efficiency"], share)
+    best = KeyFigure.of(f"The best p, at {about(draws['mass'])} g", draws["optimal_spread"])
+    return Glance(
+        f"The plant spreads its leaves {form} would cover most ground. For its mass, it reaches "
+        f"about {cover.value} of the best form's cover.",
+        [observed, best, cover],
+        "optimum",
     )
 
 

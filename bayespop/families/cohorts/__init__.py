@@ -121,6 +121,7 @@ FAMILY = Family(
         Parameter("birth_sd", "positive", "spread of birth dates between cohorts, in years"),
         Parameter("tilt_sd", "positive", "how far samples lean towards the small or the large"),
     ),
+    prominent=("frequency", "age", "time"),
     settings={
         "mean_length": "each class's mean",
         "sd_length": "each class's standard deviation",

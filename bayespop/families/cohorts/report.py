@@ -5,7 +5,7 @@ import pandas as pd
 
 from bayespop.base.messages import estimate, percent, share
 from bayespop.core.blend import Blend
-from bayespop.core.description import Description
+from bayespop.core.description import Description, Glance, KeyFigure
 from bayespop.core.draws import Draws, thinned
 from bayespop.families.cohorts.data import Data
 from bayespop.families.cohorts.plots import plots
@@ -21,12 +21,31 @@ _SPREADS = {
 def describe(data: Data, draws: Draws, blend: Blend) -> Description:
     return Description(
         answer=_answer(data, blend.draws),
+        assumptions=[
+            "Each class's lengths were taken to be normal. A class is an age only if each age "
+            "forms one mode, and the shares are those of the catch, which gear can bias."
+        ],
+        glance=_glance(data, blend.draws),
         methods=_methods(data),
         plots=plots(data, draws),
         tables=_tables(data, draws),
         unit="individual",
         axis=("Sample", data.frame["group"].to_numpy() + 1) if data.years else None,
     )
+
+
+def _glance(data: Data, draws: Draws) -> Glance:
+    names, shares = data.class_names, draws["share"]
+    figures = [
+        KeyFigure.of(f"{name}: mean length", values)
+        for name, values in zip(names, draws["mean_length"].T, strict=True)
+    ]
+    if len(names) == 1:
+        return Glance(f"The lengths form one class, around {figures[0].value}.", figures)
+    most = int(np.median(shares, axis=0).argmax())
+    largest = KeyFigure.of(f"{names[most]}: share of the sample", shares[:, most], share)
+    lead = f"The lengths form {len(names)} classes. {names[most]} is the commonest, at about "
+    return Glance(f"{lead}{largest.value}.", [*figures[:3], largest])
 
 
 def _answer(data: Data, draws: Draws) -> list[str]:

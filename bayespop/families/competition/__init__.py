@@ -120,6 +120,7 @@ FAMILY = Family(
         Parameter("log_sigma", "positive", "sd of the log of counting error", "species"),
         Parameter("process_sd", "positive", "sd of log growth over one unit of time", "species"),
     ),
+    prominent=("series", "harvest", "removed"),
     settings={
         "time": "the survey times (default: 0 to 20)",
         **STATED,

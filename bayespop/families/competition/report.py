@@ -6,7 +6,7 @@ import pandas as pd
 from bayespop.base.errors import counted
 from bayespop.base.messages import estimate, percent, rounded
 from bayespop.core.blend import Blend
-from bayespop.core.description import Description
+from bayespop.core.description import Description, Glance, KeyFigure
 from bayespop.core.draws import Draws
 from bayespop.core.harvest import even_levels
 from bayespop.families.competition import tabulate
@@ -15,6 +15,7 @@ from bayespop.families.competition.outcomes import ASSURANCE, COEXIST, Community
 from bayespop.families.competition.plots import plots
 from bayespop.families.competition.posterior import community_of
 
+_NEVER_MET = "These data cannot say whether both persist, as the two never met."
 _SHOWN = 0.05  # the least probability of an outcome that a sentence mentions
 
 IN_DOUBT = (
@@ -27,6 +28,8 @@ def describe(data: Data, draws: Draws, blend: Blend) -> Description:
     community = community_of(blend)
     return Description(
         answer=_answer(data, blend.draws, community),
+        assumptions=_assumptions(data, community),
+        glance=_glance(data, blend.draws, community),
         methods=_methods(data),
         plots=plots(data, draws, community),
         tables=_tables(data, community),
@@ -36,10 +39,13 @@ def describe(data: Data, draws: Draws, blend: Blend) -> Description:
     )
 
 
+def _outcome_names(community: Community) -> list[str]:
+    return [*community.outcome_names[:-1], "whichever has a head start excludes the other"]
+
+
 def outcome_of(community: Community, level: float) -> str:
     """The outcome of one level of harvest."""
-    probabilities, names = community.probabilities(level)[0], community.outcome_names
-    names[-1] = "whichever has a head start excludes the other"
+    probabilities, names = community.probabilities(level)[0], _outcome_names(community)
     when = f"Under a harvest of {level:g}" if level else "Without harvest"
     if community.certain:
         return f"{when}, {names[probabilities.argmax()]}."
@@ -51,6 +57,11 @@ def outcome_of(community: Community, level: float) -> str:
 
 def advice(community: Community, assurance: float, tested: np.ndarray | None = None) -> list[str]:
     """Which harvests keep both. `tested` holds the levels in the data, if there are data."""
+    beyond = "" if tested is None else _beyond_the_data(community, assurance, tested)
+    return [_safe(community, assurance) + beyond, *_on_quotas(community)]
+
+
+def _safe(community: Community, assurance: float) -> str:
     y, safe = community.species[1], community.safe(assurance)
     sure = "" if community.certain else f" with probability {100 * assurance:g}% or more"
     digits = 4 if community.certain else 3
@@ -61,31 +72,60 @@ def advice(community: Community, assurance: float, tested: np.ndarray | None = N
             else f"from {rounded(low, digits)} to {rounded(high, digits)}"
             for low, high in safe
         )
-        sentences = [f"Both persist{sure} if the harvest H of {y} is {spans}."]
-    else:
-        level, probability = community.best
-        best = f"H = {rounded(level, 2)}" if level else "no harvest"
-        sentences = [f"There is no level of harvest of {y} at which both persist{sure}."]
-        if probability >= 0.01:
-            sentences[0] += f" The best chance is {percent(probability)}, with {best}."
-    if tested is not None and not tested.any():
+        return f"Both persist{sure} if the harvest H of {y} is {spans}."
+    level, probability = community.best
+    best = f"H = {rounded(level, 2)}" if level else "no harvest"
+    chance = f"; the best chance is {percent(probability)}, with {best}" * bool(probability >= 0.01)
+    return f"There is no level of harvest of {y} at which both persist{sure}{chance}."
+
+
+def _beyond_the_data(community: Community, assurance: float, tested: np.ndarray) -> str:
+    if not tested.any():
         kind = "a number taken" if community.by_quota else "a rate per head"
-        sentences[0] += (
+        return (
             f" The fit saw no such harvest, so this assumes the {community.options['response']} "
             f"response, with H as {kind} per unit of time."
         )
-    elif tested is not None and safe and safe[-1][1] > tested.max():
-        sentences[0] += (
-            f" The data reach only H = {tested.max():g}; above that this is extrapolated."
-        )
-    elif tested is not None and safe:
-        sentences[0] += f" H is in the unit of the table's harvests, which reach {tested.max():g}."
-    if community.by_quota:
-        sentences.append(
-            f"Under a quota the start matters too: once {y} falls below a threshold, the same "
-            "quota wipes it out. A forecast from the present numbers shows that risk."
-        )
-    return sentences
+    if not (safe := community.safe(assurance)):
+        return ""
+    if safe[-1][1] > tested.max():
+        return f" The data reach only H = {tested.max():g}; above that this is extrapolated."
+    return f" H is in the unit of the table's harvests, which reach {tested.max():g}."
+
+
+def _on_quotas(community: Community) -> list[str]:
+    return [
+        f"Under a quota the start matters too: once {community.species[1]} falls below a "
+        "threshold, the same quota wipes it out. A forecast from today's numbers shows that risk."
+    ] * community.by_quota
+
+
+def _glance(data: Data, draws: Draws, community: Community) -> Glance:
+    figures = [
+        KeyFigure.of(f"Where {name} levels off alone", values)
+        for name, values in zip(data.design.species, draws["capacity"].T, strict=True)
+    ]
+    if not data.design.mixed:
+        return Glance(_NEVER_MET, figures)
+    for level in _last_levels(data)[:-3:-1]:
+        when = f"under a harvest of {level:g}" if level else "without harvest"
+        chance = community.probabilities(level)[0][[COEXIST]]
+        figures.insert(0, KeyFigure.chance(f"both persist {when}", chance))
+    chances = community.probabilities(0)[0]
+    likeliest = _outcome_names(community)[chances.argmax()]
+    lead = "Without harvest, the outcome is not settled."
+    if chances.max() >= ASSURANCE:
+        lead = f"Without harvest, {likeliest}."
+    if data.design.in_step:
+        return Glance("These data do not establish that the two species compete.", figures[-2:])
+    return Glance(f"{lead} {_safe(community, ASSURANCE)}", figures, "harvest")
+
+
+def _assumptions(data: Data, community: Community) -> list[str]:
+    if not data.design.mixed:
+        return []
+    tested = _beyond_the_data(community, ASSURANCE, data.tested_levels).strip()
+    return [*[IN_DOUBT] * data.design.in_step, *filter(None, [tested]), *_on_quotas(community)]
 
 
 def _answer(data: Data, draws: Draws, community: Community) -> list[str]:
@@ -96,12 +136,11 @@ def _answer(data: Data, draws: Draws, community: Community) -> list[str]:
         for i, name in enumerate(design.species)
     )
     if not design.mixed:
-        return ["These data cannot say whether both persist, as the two never met.", alone]
+        return [_NEVER_MET, alone]
     levels = _last_levels(data)
     return [
-        *[IN_DOUBT] * design.in_step,
         " ".join(outcome_of(community, level) for level in (levels if len(levels) < 3 else [0])),
-        *advice(community, ASSURANCE, data.tested_levels),
+        _safe(community, ASSURANCE),
         alone,
     ]
 

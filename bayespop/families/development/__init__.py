@@ -62,6 +62,7 @@ FAMILY = Family(
         Parameter("cv", "positive", "further scatter, as a share of the rate"),
         Parameter("chamber_sd", "positive", "error shared by one temperature's rows, in degrees"),
     ),
+    prominent=("stage",),
     settings={
         "temperature": "the rearing temperatures (default: 15 to 30 in steps of 3)",
         "replicates": "rows for each stage and temperature (default: 1)",

@@ -1,10 +1,11 @@
 """A development fit in words: the answer and the methods."""
 
+import numpy as np
 import pandas as pd
 
-from bayespop.base.messages import estimate, rounded, share
+from bayespop.base.messages import estimate, in_prose, rounded, share
 from bayespop.core.blend import Blend
-from bayespop.core.description import Description
+from bayespop.core.description import Description, Glance, KeyFigure
 from bayespop.core.draws import Draws
 from bayespop.families.development.data import Data
 from bayespop.families.development.plots import plots
@@ -15,12 +16,40 @@ from bayespop.families.development.review import groups_named
 def describe(data: Data, draws: Draws, blend: Blend) -> Description:
     return Description(
         answer=_answer(data, blend.draws),
+        assumptions=[
+            "The rate was taken to rise in a straight line from the threshold, which usually lies "
+            "below the temperatures tried. Real insects develop a little even there."
+        ],
+        glance=_glance(data, blend.draws),
         methods=_methods(data),
         plots=plots(data, draws),
         tables=_groups(data),
         subject=data.subject,
         unit="mean" if data.averaged else "row",
         axis=(data.table.headers["temperature"], data.temperature),
+    )
+
+
+def _glance(data: Data, draws: Draws) -> Glance:
+    needs, named = draws["degree_days"], len(data.stages) > 1
+    stages = in_prose("stage", data.stages)
+    figures = [
+        KeyFigure.of("Degree-days" + f" for {stage}" * named, values)
+        for stage, values in zip(stages, needs.T, strict=True)
+    ]
+    if data.separate and named:
+        each = draws["threshold"].T
+        low, high = np.sort(np.median(each, axis=1))[[0, -1]]
+        lead = f"Development starts between about {low:.1f} and {high:.1f} degrees, by stage."
+        starts = map(KeyFigure.of, (f"Threshold of {stage}" for stage in stages), each)
+        return Glance(lead, [one for pair in zip(starts, figures, strict=True) for one in pair])
+    threshold = KeyFigure.of("Threshold, in degrees", draws["threshold"])
+    longest = int(np.median(needs, axis=0).argmax())
+    which = f"The longest stage, {data.stages[longest]}," if named else "It"
+    return Glance(
+        f"Development starts at about {threshold.value} degrees. {which} needs about "
+        f"{figures[longest].value} degree-days above that.",
+        [threshold, *figures],
     )
 
 

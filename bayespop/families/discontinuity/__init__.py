@@ -42,6 +42,7 @@ FAMILY = Family(
         Parameter("cv", "positive", "scatter between whole plants, as a share of the mean"),
         Parameter("phi", "positive", "extra variance for each unit left, which eaten plants show"),
     ),
+    prominent=("block",),
     settings={
         "sharing": "in each treatment, the share of the load that spreads (default: 0.9,0.1)",
         "plots": "plots of each treatment (default: 16)",

@@ -9,7 +9,7 @@ import pandas as pd
 from bayespop.base.messages import estimate, estimates, in_prose, percent, rounded, share
 from bayespop.core import style
 from bayespop.core.blend import Blend
-from bayespop.core.description import Description, Plot
+from bayespop.core.description import Description, Glance, KeyFigure, Plot
 from bayespop.core.draws import Draws, thinned
 from bayespop.families.discontinuity import equations, posterior
 from bayespop.families.discontinuity.data import Data
@@ -20,17 +20,42 @@ if TYPE_CHECKING:
 
 def describe(data: Data, draws: Draws, blend: Blend) -> Description:
     caption = (
-        "Left: each plant against the load that it bore once herbivores had spread, and the curve "
-        "f. Right: each plot's mean, and the curve g that the spread within plots makes of f; the "
+        "First: each plant against the load that it bore once herbivores had spread, and the curve "
+        "f. Then: each plot's mean, and the curve g that the spread within plots makes of f; the "
         "steeper it is, the more plots differ. Plants are scaled to one size, and bands are 95%."
     )
     return Description(
         answer=_answer(data, blend.draws),
+        assumptions=[
+            "These are variances from the load alone, with plants of one size; the report sets "
+            "the measured ones beside them. Loads were taken as exact: errors in them look like "
+            "herbivores that moved."
+        ],
+        glance=_glance(data, blend.draws),
         methods=_methods(data),
         plots={"fit": Plot(caption, partial(_fit, data, thinned(draws, 500)))},
         tables={"Variance of the resource": _variances(data, blend.draws)},
         unit="plant",
         axis=(data.table.headers["load"], data.frame["load"].to_numpy()),
+    )
+
+
+def _glance(data: Data, draws: Draws) -> Glance:
+    (reference, other, *_) = names = in_prose(data.table.headers["treatment"], data.treatments)
+    between = draws["between_ratio"][:, 0]
+    low, high = np.quantile(between, [0.025, 0.975])
+    verdict = "less" if high < 1 else "more" if low > 1 else "neither clearly more nor less"
+    return Glance(
+        f"Under the same herbivore loads, the food left varies {verdict} from plot to plot in "
+        f"{other} than in {reference}.",
+        [
+            KeyFigure.of(f"Variance between plots, {other} over {reference}", between),
+            KeyFigure.of("Load that leaves half of a plant", 1 / draws["a"]),
+            *(
+                KeyFigure.of(f"Load that spreads over the plot, in {name}", values, share)
+                for name, values in zip(names, draws["sharing"].T, strict=True)
+            ),
+        ],
     )
 
 
@@ -59,8 +84,6 @@ def _answer(data: Data, draws: Draws) -> list[str]:
         *sentences,
         f"The share of a plant's load that spreads over its plot is {spread}.",
         f"A load of {estimate(1 / draws['a'])} leaves half of a plant. {steepest}",
-        "These are variances from the load alone, with plants of one size. The report sets the "
-        "variances that were measured beside them.",
     ]
 
 

@@ -102,6 +102,7 @@ FAMILY = Family(
         Parameter("bends_cv", "positive", "how much that varies between females"),
         Parameter("laying", "share", "chance that an attempt leaves an egg", "treatment"),
     ),
+    prominent=("treatment", "block", "season", "effort", "trials", "reference"),
     settings={
         "baseline": "the control's mean, or its share with --trials",
         "ratio": "of each other treatment to the control (default: 0.5,0.8)",

@@ -8,7 +8,7 @@ import pandas as pd
 from bayespop.base.errors import some
 from bayespop.base.messages import estimate, estimates, in_prose, percent, rounded, share
 from bayespop.core.blend import Blend
-from bayespop.core.description import Description
+from bayespop.core.description import Description, Glance, KeyFigure
 from bayespop.core.draws import Draws
 from bayespop.families.experiment import pairs
 from bayespop.families.experiment.data import COMPONENTS, Data
@@ -29,11 +29,45 @@ def describe(data: Data, draws: Draws, blend: Blend) -> Description:
     along = "density" if data.layout.kind else "treatment"
     return Description(
         answer=_answer(data, blend.draws),
+        assumptions=[
+            "Treatments were taken to be given to plots at random, and plots not to affect each "
+            "other. Otherwise a difference may have another cause."
+        ],
+        glance=_glance(data, blend.draws),
         methods=_methods(data),
         plots=plots(data, draws),
         tables=_tables(data, blend.draws),
         axis=(data.table.headers[along], np.array(list(data.frame[along]))),
     )
+
+
+def _glance(data: Data, draws: Draws) -> Glance:
+    layout, said, figures = data.layout, [], []
+    if "ratio" in draws:
+        others, sides = _sides(data, draws)
+        column, reference = data.table.headers["treatment"], layout.treatments[0]
+        words = "lower", "not clearly different", "higher", "lower or higher by season"
+        verdicts = [
+            f"{w} for {some(others[sides == s], 4)}" for s, w in enumerate(words, -1) if s in sides
+        ]
+        subject = f"the result for {_compared(data)}"
+        said.append(f"Against {column} {reference}, {subject} is {'; '.join(verdicts)}.")
+        largest = np.argsort(-np.abs(np.median(np.log(draws["ratio"]), axis=0)))
+        shown = np.sort(largest[: 2 if layout.kind else 4])
+        figures += [
+            KeyFigure.of(f"Ratio of {others[i]} to {reference}", draws["ratio"][:, i])
+            for i in shown
+        ]
+    if layout.kind == "planted":
+        slope = draws["density_slope"]
+        change = ("lowers", "does not clearly change", "raises")[_clear(slope, 0) + 1]
+        said.append(f"Denser planting {change} {data.subject} per plant.")
+        figures.append(KeyFigure.of("Ratio per plant, at twice the density", 2**slope))
+        figures.append(KeyFigure.of("Ratio per area, at twice the density", 2 ** (slope + 1)))
+    elif layout.kind:
+        said.append(_dependence(data, draws).partition(":")[0].rstrip(".") + ".")
+        figures.append(KeyFigure.of("Slope on density, on log scales", draws["density_slope"]))
+    return Glance(" ".join(said), figures)
 
 
 def _answer(data: Data, draws: Draws) -> list[str]:
@@ -64,15 +98,21 @@ def _clear(draws: np.ndarray, null: float) -> np.ndarray:
     return np.asarray(1 * (low > null) - (high < null))
 
 
+def _compared(data: Data) -> str:
+    if data.layout.kind == "counted":
+        return "survival at the same density"
+    return f"the share of {data.rate}" if data.layout.law == "trials" else data.rate
+
+
+def _sides(data: Data, draws: Draws) -> tuple[np.ndarray, np.ndarray]:
+    """The treatments but the reference, and for each its `_clear`, or 2 if seasons reverse it."""
+    others = in_prose(data.table.headers["treatment"], data.layout.treatments[1:])
+    return np.array(others), np.where(reversed_by_season(draws), 2, _clear(draws["ratio"], 1))
+
+
 def _ratios(data: Data, draws: Draws) -> list[str]:
-    layout, subject = data.layout, data.rate
-    column, reference = data.table.headers["treatment"], layout.treatments[0]
-    others = np.array(in_prose(column, layout.treatments[1:]))
-    if layout.kind == "counted":
-        subject = "survival at the same density"
-    elif layout.law == "trials":
-        subject = f"the share of {subject}"
-    sides = np.where(torn := reversed_by_season(draws), 2, _clear(draws["ratio"], 1))
+    layout, subject, (others, sides) = data.layout, _compared(data), _sides(data, draws)
+    column, reference, torn = data.table.headers["treatment"], layout.treatments[0], sides == 2
     words = "Clearly lower", "Not clearly different", "Clearly higher", "It depends on the season"
     verdicts = [
         f"{word}: {some(others[sides == side])}."

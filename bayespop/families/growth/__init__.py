@@ -99,6 +99,7 @@ FAMILY = Family(
         MEAN_LENGTH,
         CV,
     ),
+    prominent=("age", "fecundity", "fecundities", "year", "effort"),
     settings={
         "survival": "the median survival from age 0, from age 1, and so on",
         "first_numbers": "the expected catch at age 1 in the first year",

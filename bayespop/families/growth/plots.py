@@ -48,8 +48,8 @@ def plots(data: Data, draws: Draws, projection: pd.DataFrame | None) -> dict[str
         )
         figures["sweep"] = Plot(caption, partial(_sweep, data, some))
     caption = (
-        "Left: 30 possible futures, and 95% of all, over a dotted threshold. Nothing limits growth "
-        "here, so real numbers would level off. Right: the growth rate over each horizon. Good "
+        "First: 30 possible futures, and 95% of all, over a dotted threshold. Nothing limits "
+        "growth here, so real numbers would level off. Then: the rate over each horizon. Good "
         "and bad years even out with time; doubt about the parameters does not."
     )
     return figures | {"projection": Plot(caption, partial(_projection, data, draws, projection))}

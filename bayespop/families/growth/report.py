@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from bayespop.base.errors import counted
-from bayespop.base.messages import estimate, estimates, percent, rounded, share
+from bayespop.base.messages import about, estimate, estimates, percent, rounded, share
 from bayespop.core.blend import Blend
-from bayespop.core.description import Description
+from bayespop.core.description import Description, Glance, KeyFigure
 from bayespop.core.draws import Draws
 from bayespop.families.growth import equations, forecast, posterior
 from bayespop.families.growth.data import Data
@@ -17,12 +17,12 @@ def describe(data: Data, draws: Draws, blend: Blend) -> Description:
     answer, tables, projection = _of_catches(data, blend.draws), {}, None
     if data.census.fecund:
         projection = forecast.by_year(data, draws, 0.95, np.random.default_rng(0))
-        reading = [] if data.yearly else [_reading(data, draws)]
-        first, *rest = _answer(data, blend.draws, projection)
-        answer = [first, *reading, *rest, *answer]
+        answer = _answer(data, blend.draws, projection) + answer
         tables = _tables(data, blend.draws, projection)
     return Description(
         answer=answer,
+        assumptions=_assumptions(data, draws),
+        glance=_glance(data, blend.draws, projection),
         methods=_methods(data),
         plots=plots(data, draws, projection),
         tables=tables,
@@ -43,6 +43,43 @@ def _axis(data: Data) -> tuple[str, np.ndarray] | None:
 
 def _rate(r: float) -> str:
     return f"{r:z.2f}"
+
+
+def _glance(data: Data, draws: Draws, projection: pd.DataFrame | None) -> Glance:
+    said, figures = [], []
+    if projection is not None:
+        last = projection.iloc[-1]
+        years, cautious = counted(int(last["horizon"]), "year"), _rate(last["cautious"])
+        rate = KeyFigure.of("Growth rate r, a year", draws["r"], _rate)
+        lead = "Given the assumed number of eggs, the" if data.unidentified else "The"
+        said.append(f"{lead} growth rate r is about {rate.value} a year.")
+        said.append(f"Over {years}, a cautious plan would count on {cautious}.")
+        figures += [rate, KeyFigure(f"Cautious r, over {years}", cautious)]
+        figures.append(KeyFigure(f"Chance of a decline over {years}", percent(last["p_decline"])))
+    if (survival := draws.get("adult_survival")) is not None:
+        age = data.ages[data.census.gear.partial]
+        figures.append(KeyFigure.of(f"Survival a year, from age {age}", survival, share))
+        figures.append(KeyFigure.of("Total mortality Z", -np.log(survival)))
+        said.append(f"From age {age}, about {about(survival, share)} survive a typical year.")
+    if (trend := draws.get("abundance_trend")) is not None:
+        figures.append(KeyFigure.of("Change in the catch, a year", trend, _change))
+        said.append(f"The chance that the catch is declining is {percent((trend < 0).mean())}.")
+    return Glance(" ".join(said[:2]), figures, "survival" if projection is None else "projection")
+
+
+def _assumptions(data: Data, draws: Draws) -> list[str]:
+    census, said = data.census, []
+    if census.fecund:
+        said += [] if data.yearly else [_reading(data, draws)]
+        said.append("Crowding was taken never to slow growth, so r is a rate to plan with.")
+    if census.gear.unknown:
+        why = "" if data.options.get("selectivity") else ", judging by the shape of the catches"
+        said.append(
+            f"Ages below {data.ages[census.gear.partial]} may be caught less readily{why}, so "
+            "their own survival is not known. --selectivity sets the first age that is fully "
+            "caught."
+        )
+    return said
 
 
 def _answer(data: Data, draws: Draws, projection: pd.DataFrame) -> list[str]:
@@ -111,12 +148,6 @@ def _of_catches(data: Data, draws: Draws) -> list[str]:
             f"changed by {estimate(trend, _change, ' a year')}, and the "
             f"probability of a decline is {percent(float((trend < 0).mean()))}."
             + _lately(data, draws)
-        )
-    if census.gear.unknown:
-        why = "" if data.options.get("selectivity") else ", judging by the shape of the catches"
-        said.append(
-            f"Ages below {full} may be caught less readily{why}, so their own survival is "
-            "not known. --selectivity sets the first age that is fully caught."
         )
     if not census.fecund:
         said.append(

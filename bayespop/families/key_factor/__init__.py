@@ -49,6 +49,7 @@ FAMILY = Family(
         Parameter("residual_sd", "positive", "scatter of k, given the earlier stages", "stage"),
         Parameter("carry_over", "real", "response of k to an earlier residual, in sds", "pair"),
     ),
+    prominent=("factors", "lags"),
     settings={
         "mortality": "each stage's mean k: log10 of entering over leaving",
         "residual_sd": "each stage's scatter of k",

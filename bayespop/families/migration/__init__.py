@@ -33,7 +33,7 @@ _by_layout = partial(by_layout, __name__, {network.Network: "network", route.Rou
 
 FAMILY = Family(
     name="migration",
-    question="When did the flocks pass, how large were they, and how long did they stay?",
+    question="How many birds, fish or insects passed, when, and is that changing?",
     columns=(
         Column("time", "time", "the date of each survey, or a day number"),
         Column("count", "amount", "the number seen; blank if missed", response=True),
@@ -178,6 +178,7 @@ FAMILY = Family(
             variable="sampled_timing_effect",
         ),
     ),
+    prominent=("counted", "site", "effort"),
     settings={
         "time": "the survey days (default: throughout the passage)",
         "peak_time": "each flock's peak day",

@@ -1,17 +1,15 @@
 """Write the numbers of a migration fit, with times as dates where the table has dates."""
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from bayespop.base.messages import rounded
+from bayespop.base.messages import Writer, rounded
 from bayespop.families.migration.surveys import Surveys
 from bayespop.tables.seasons import day_name
 
-Writer = Callable[[float], str]
 _TIMES = ("onset", "peak_time", "passage_05", "passage_50", "passage_95")
 
 
@@ -50,10 +48,10 @@ def _in_full(total: float) -> str:
     return f"{total:,.0f}" if total >= 100 or total % 1 == 0 else rounded(total)
 
 
-def total_writer(data: Surveys, totals: np.ndarray) -> Writer:
+def total_writer(data: Surveys, totals: np.ndarray) -> Writer | None:
     """Where a count makes up most of the total, rounding could put the total below it."""
     least, low, high = np.quantile(totals, [0, 0.025, 0.975])
-    return _in_full if data.passing and (high < 1.1 * low or low < 1.01 * least) else rounded
+    return _in_full if data.passing and (high < 1.1 * low or low < 1.01 * least) else None
 
 
 def write_quantity(data: Surveys, quantity: str, value: float) -> str:

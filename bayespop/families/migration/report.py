@@ -16,6 +16,7 @@ from bayespop.families.migration.days import (
     total_writer,
     write_quantity,
 )
+from bayespop.families.migration.glance import glance
 from bayespop.families.migration.methods import methods
 from bayespop.families.migration.plots import plots
 from bayespop.families.migration.priors import rates
@@ -27,6 +28,8 @@ def describe(data: Data, draws: Draws, blend: Blend) -> Description:
     unit = "Time" if data.words.unit == "day" else data.words.unit.capitalize()
     return Description(
         answer=_answer(data, blend),
+        assumptions=[*_other_flocks(data, blend), _assumed(data)],
+        glance=glance(data, blend.draws),
         methods=methods(data),
         plots=plots(data, draws),
         tables=seasons.tables(data, blend) if data.pooled else {},
@@ -52,12 +55,7 @@ def _answer(data: Data, blend: Blend) -> list[str]:
     else:
         sentences += _passage(data, draws, None)
         sentences += seasons.of_many(data, blend) if data.pooled else []
-    return [
-        *sentences,
-        *effects.sentences(data, draws),
-        *_other_flocks(data, blend),
-        _assumed(data),
-    ]
+    return [*sentences, *effects.sentences(data, draws)]
 
 
 def _of(draws: Draws, season: int | None, name: str) -> np.ndarray:

@@ -37,6 +37,7 @@ FAMILY = Family(
     ),
     options=(Option("law", tuple(NAMES), tuple(NAMES), "the curve of occupancy on density"),),
     parameters=_PARAMETERS,
+    prominent=("sample", "frequency"),
     settings={
         "mean": "each sample's mean",
         "units": "the units per sample, once or for each",

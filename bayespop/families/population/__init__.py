@@ -79,6 +79,7 @@ FAMILY = Family(
         Quantity("process_sd", is_nuisance=True),
         Quantity("log_sigma", is_nuisance=True),
     ),
+    prominent=("removed", "counted", "series"),
     settings={
         "time": "the survey times (default: 2001 to 2025)",
         "r": "growth rate when few and unharvested",

@@ -1,11 +1,13 @@
 """A population's fit in words and tables."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
-from bayespop.base.messages import estimate, estimates, percent, rounded, share
+from bayespop.base.messages import about, estimate, estimates, percent, rounded, share
 from bayespop.core.blend import Blend
-from bayespop.core.description import Description
+from bayespop.core.description import Description, Glance, KeyFigure
 from bayespop.core.draws import Draws
 from bayespop.families.population.data import Data
 from bayespop.families.population.plots import plots
@@ -22,6 +24,8 @@ _MOST_SERIES = 3  # that the answer describes; the table has them all
 def describe(data: Data, draws: Draws, blend: Blend) -> Description:
     return Description(
         answer=_answer(data, blend),
+        assumptions=[_assumed(data)],
+        glance=_glance(data, blend.draws),
         methods=_methods(data),
         plots=plots(data, draws),
         tables={"Year by year" if data.unit == "year" else "Through time": _years(data, blend)},
@@ -29,6 +33,26 @@ def describe(data: Data, draws: Draws, blend: Blend) -> Description:
         write=lambda label, x: share(x) if label.startswith("share") else rounded(x),
         reword=lambda meaning: meaning.replace("a year", f"a {data.unit}"),
     )
+
+
+def _glance(data: Data, draws: Draws) -> Glance:
+    """Of the first series."""
+    own = partial(_in_series, draws, 0)
+    times = data.times[data.times["series"] == data.series[0]]
+    first, last = (when(data, label) for label in times["label"].iloc[[0, -1]])
+    name = "population" if data.in_animals else "index"
+    name += f" of {data.series[0]}" if data.by_series else ""
+    now = KeyFigure.of(f"The {name} {last}", own("present_abundance"))
+    change = own("present_abundance") / draws["abundance"][:, times.index[0]]
+    figures = [now, KeyFigure.of(f"Times what it was {first}", change)]
+    lead = f"{last.capitalize()} the {name} was about {now.value}."
+    if data.in_animals and np.median(steady := own("steady_removal")):
+        figures.append(KeyFigure.of(f"Removal a {data.unit} that holds it there", steady))
+        lead += f" Removing about {about(steady)} a {data.unit} would hold it there."
+    elif data.in_animals:
+        lead += " At this level it would probably fall even with no removal."
+    rate = f"Growth a {data.unit}, {'when few and ' * data.crowded}unharvested"
+    return Glance(lead, [*figures, KeyFigure.of(rate, np.expm1(draws["r"]), share)])
 
 
 def _answer(data: Data, blend: Blend) -> list[str]:
@@ -45,13 +69,15 @@ def _answer(data: Data, blend: Blend) -> list[str]:
             f"are higher is {percent(higher)}"
             + (", so these counts do not show which way it acts." if 0.1 < higher < 0.9 else ".")
         )
-    return [*said, _assumed(data)]
+    return said
+
+
+def _in_series(draws: Draws, s: int, name: str) -> np.ndarray:
+    return draws[name].reshape(len(draws[name]), -1)[:, s]
 
 
 def _of_series(data: Data, draws: Draws, s: int) -> list[str]:
-    def own(name: str) -> np.ndarray:
-        return draws[name].reshape(len(draws[name]), -1)[:, s]
-
+    own = partial(_in_series, draws, s)
     times = data.times[data.times["series"] == data.series[s]]
     first, last = (when(data, label) for label in times["label"].iloc[[0, -1]])
     change = own("present_abundance") / draws["abundance"][:, times.index[0]]

@@ -146,6 +146,7 @@ FAMILY = Family(
         ),
         Parameter("rho", "share", "correlation of survival within a patch", "species"),
     ),
+    prominent=("per", "competitor", "multiplier"),
     settings={
         "density": "the densities (default: 8 doublings around 1/a)",
         "competitor": "the competitor's densities, each crossed with every density",

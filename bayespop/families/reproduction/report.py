@@ -7,7 +7,7 @@ import pandas as pd
 
 from bayespop.base.messages import estimate, estimates, percent, rounded, share
 from bayespop.core.blend import Blend
-from bayespop.core.description import Description, Rival
+from bayespop.core.description import Description, Glance, KeyFigure, Rival
 from bayespop.core.draws import Draws
 from bayespop.families.reproduction.data import Data
 from bayespop.families.reproduction.plots import plots
@@ -28,12 +28,43 @@ NOISES = {
 def describe(data: Data, draws: Draws, blend: Blend) -> Description:
     return Description(
         answer=_answer(data, blend.draws, blend.rivals),
+        assumptions=[
+            "Densities were taken as exact, and rows as independent. The aggregated results are "
+            f"for patches like these, under {data.dispersion}."
+        ],
+        glance=_glance(data, blend.draws),
         methods=_methods(data),
         plots=plots(data, draws),
         tables=_tables(data, blend.draws),
         subject=data.subject,
         axis=(data.table.headers["density"], data.frame["density"].to_numpy()),
     )
+
+
+def _glance(data: Data, draws: Draws) -> Glance:
+    figures = [KeyFigure.of("Left by each individual, without crowding", draws["c"])]
+    if data.noise == "survivors":
+        figures = [KeyFigure.of("Survival without crowding", draws["c"], share)]
+    scramble = draws.get("p_scramble", np.array([data.ricker])).mean()
+    lead = "Competition may be a scramble, in which crowding lowers the total, or a contest."
+    is_one = "Competition is" if "p_scramble" in draws else "The curve that was used is that of"
+    if scramble > 0.9:
+        figures.append(KeyFigure.of("Density that leaves the most", draws["x_max"]))
+        lead = f"{is_one} a scramble: above a density of about {figures[1].value}, the total falls."
+    elif scramble < 0.1:
+        lead = f"{is_one} a contest: the total rises with density, and has no peak."
+    if "p_scramble" in draws:
+        figures.append(KeyFigure.chance("it is a scramble", draws["p_scramble"]))
+    elif not data.ricker:
+        figures.append(KeyFigure.of("Density that halves each one's share", 1 / draws["a"]))
+    if data.multiplier:
+        uniform, clumped = map(percent, draws["p_stable"].mean(0))
+        figures.append(KeyFigure.of("Equilibrium, if aggregated", draws["equilibrium"][:, 1]))
+        lead += (
+            f" The chance of a stable population is {clumped} if it is aggregated, and {uniform} "
+            "if evenly spread."
+        )
+    return Glance(lead, figures)
 
 
 def _answer(data: Data, draws: Draws, rivals: Sequence[Rival]) -> list[str]:

@@ -94,6 +94,7 @@ FAMILY = Family(
         Parameter("site_spread_sd", "positive", "the same of the log of entry_spread"),
         Parameter("site_survival_sd", "positive", "the same of a stage's log odds of survival"),
     ),
+    prominent=("units", "durations"),
     settings={
         "time": "the survey times (default: 20, across the generation)",
         "units": "plants that each row totals",

@@ -1,11 +1,13 @@
 """The answer and methods of a stage-frequency fit."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 
-from bayespop.base.messages import estimate, estimates, percent, share
+from bayespop.base.messages import estimate, estimates, in_prose, percent, share
 from bayespop.core.blend import Blend
-from bayespop.core.description import Description
+from bayespop.core.description import Description, Glance, KeyFigure
 from bayespop.core.draws import Draws
 from bayespop.families.stages.data import Data
 from bayespop.families.stages.plots import plots
@@ -14,6 +16,8 @@ from bayespop.families.stages.plots import plots
 def describe(data: Data, draws: Draws, blend: Blend) -> Description:
     return Description(
         answer=_answer(data, blend.draws),
+        assumptions=["The counts were taken to be of one generation, in which no insects arrive."],
+        glance=_glance(data, blend.draws),
         methods=_methods(data),
         plots=plots(data, draws),
         tables=_life_table(data, blend.draws),
@@ -21,6 +25,30 @@ def describe(data: Data, draws: Draws, blend: Blend) -> Description:
         unit="count",
         axis=(data.time_name, data.frame["time"].to_numpy()),
     )
+
+
+def _worst_step(data: Data, draws: Draws) -> tuple[str, np.ndarray, float]:
+    """The step most likely to have the lowest survival, that survival, and that chance."""
+    steps, entering = list(pairwise(data.counted)), draws["entering"]
+    survival = np.array([entering[:, b] / entering[:, a] for a, b in steps])
+    chances = np.bincount(survival.argmin(0), minlength=len(steps)) / survival.shape[1]
+    a, b = steps[worst := int(chances.argmax())]
+    return f"from {data.stages[a]} to {data.stages[b]}", survival[worst], chances[worst]
+
+
+def _glance(data: Data, draws: Draws) -> Glance:
+    first, last = in_prose("stage", (data.stages[data.counted[i]] for i in (0, -1)))
+    start, end = draws["entering"].T[[data.counted[0], data.counted[-1]]]
+    unit = " per unit" if "units" in data.table.frame else ""
+    entered = KeyFigure.of(f"Entered {first}{unit}", start)
+    reached = KeyFigure.of(f"Of them, reached {last}", end / start, share)
+    lead = f"Of about {entered.value}{unit} that entered {first}, {reached.value} reached {last}."
+    if len(data.counted) < 3:
+        return Glance(lead, [entered, reached])
+    step, survival, chance = _worst_step(data, draws)
+    worst = f"Losses were {'probably ' * bool(chance < 0.9)}heaviest {step}."
+    lead += f" {worst}" if chance > 0.6 else " No one step clearly had the heaviest losses."
+    return Glance(lead, [entered, reached, KeyFigure.of(f"Survival {step}", survival, share)])
 
 
 def _answer(data: Data, draws: Draws) -> list[str]:
@@ -45,13 +73,11 @@ def _answer(data: Data, draws: Draws) -> list[str]:
             f" About {estimate(draws['survival_through'], share)} outlasted {stages[last]} too, "
             "but with no later stage counted, the deaths in that one are known only roughly."
         )
-    if len(steps := list(zip(data.counted, data.counted[1:], strict=False))) > 1:
-        survival = np.array([entering[:, b] / entering[:, a] for a, b in steps])
-        probabilities = np.bincount(survival.argmin(0), minlength=len(steps)) / survival.shape[1]
-        a, b = steps[worst := int(probabilities.argmax())]
+    if len(data.counted) > 2:
+        step, survival, chance = _worst_step(data, draws)
         sentences.append(
-            f"Survival from {stages[a]} to {stages[b]} was {estimate(survival[worst], share)}. "
-            f"The chance that this step had the lowest survival is {percent(probabilities[worst])}."
+            f"Survival {step} was {estimate(survival, share)}. "
+            f"The chance that this step had the lowest survival is {percent(chance)}."
         )
     return sentences
 

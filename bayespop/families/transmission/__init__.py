@@ -79,6 +79,7 @@ FAMILY = Family(
         Parameter("typical_density", "positive", "median vectors per survey unit", "region"),
         Parameter("density_sd", "positive", "spread of log vector density between years"),
     ),
+    prominent=("region", "tested", "plants", "diseased"),
     settings={
         "density": "each region's mean vectors per survey unit (default: 0.86,0.33,0.18)",
         "years": "the number of years (default: 8)",

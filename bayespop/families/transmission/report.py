@@ -6,7 +6,7 @@ import pandas as pd
 from bayespop.base.errors import counted, some
 from bayespop.base.messages import estimate, estimates, percent, rounded, share
 from bayespop.core.blend import Blend
-from bayespop.core.description import Description
+from bayespop.core.description import Description, Glance, KeyFigure
 from bayespop.core.draws import Draws
 from bayespop.families.transmission.data import Data
 from bayespop.families.transmission.plots import plots
@@ -18,6 +18,11 @@ _MOST_TOLD = 4  # regions; more are left to the tables
 def describe(data: Data, draws: Draws, blend: Blend) -> Description:
     return Description(
         answer=_answer(data, blend.draws),
+        assumptions=[
+            "The vectors' densities were taken to go on as in the surveyed years, and regions not "
+            "to exchange vectors."
+        ],
+        glance=_glance(data, blend.draws),
         methods=_methods(data),
         plots=plots(data, draws),
         tables=_tables(data, blend.draws),
@@ -36,6 +41,33 @@ def _resistant_needed(draws: Draws) -> np.ndarray:
     """Each region's share of resistant fields that ends the virus with 90% probability."""
     # Rounding up keeps the promise.
     return np.asarray(np.ceil(100 * np.quantile(draws["resistant_share"], 0.9, axis=0)) / 100)
+
+
+def _glance(data: Data, draws: Draws) -> Glance:
+    persists, named = draws["p_persist"].mean(0), len(data.regions) > 1
+    worst = int(np.median(draws["mean_density"], axis=0).argmax())
+    place = f" in {data.regions[worst]}" * named
+    lead = f"The chance that the virus persists is {percent(persists[0])}."
+    if named:
+        lead = (
+            f"The virus probably persists in {(persists > 0.5).sum()} of {len(persists)} regions."
+        )
+    if needed := _resistant_needed(draws)[worst]:
+        lead += (
+            f" Resistant cultivars on {needed:.0%} of fields would end it{place}, with 90% "
+            "probability."
+        )
+    return Glance(
+        lead,
+        [
+            KeyFigure.of("Vectors per unit below which it dies out", draws["threshold_density"]),
+            KeyFigure.of(f"Vectors per unit{place}", draws["mean_density"][:, worst]),
+            KeyFigure.chance(f"it persists{place}", draws["p_persist"][:, worst]),
+            KeyFigure.of(
+                f"Plants diseased next year{place}", draws["next_diseased"][:, worst], share
+            ),
+        ],
+    )
 
 
 def _answer(data: Data, draws: Draws) -> list[str]:

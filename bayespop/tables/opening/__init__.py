@@ -38,6 +38,7 @@ class Opened:
     several: bool = False  # whether the user asked for several, however many there are
     notes: tuple[str, ...] = ()
     unread: tuple[str, ...] = ()  # the workbook's other sheets, if the user chose none
+    sheets: tuple[str, ...] = ()  # all of a workbook's
 
 
 def open_source(source: Source, request: Request) -> Opened:
@@ -56,7 +57,8 @@ def open_source(source: Source, request: Request) -> Opened:
     if len(content) > limits.FILE_MB * 10**6:
         raise limits.too_large(name, f"the file is over {limits.FILE_MB} MB")
     if content.startswith(workbooks.MARKS):
-        return _workbook(name, workbooks.tabs_of(name, content), request)
+        tabs = workbooks.tabs_of(name, content)
+        return replace(_workbook(name, tabs, request), sheets=tuple(tab.name for tab in tabs))
     if request.reading.sheet is not None:
         raise InputError(f"{name}: this is not a workbook, so it has no sheets. Drop --sheet.")
     expected = request.headers | request.labels  # words in the file, which show its encoding

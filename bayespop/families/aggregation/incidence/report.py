@@ -6,7 +6,7 @@ import pandas as pd
 from bayespop.base.errors import counted, some
 from bayespop.base.messages import estimate, estimates, in_prose, rounded, share
 from bayespop.core.blend import Blend
-from bayespop.core.description import Description
+from bayespop.core.description import Description, Glance, KeyFigure
 from bayespop.core.draws import Draws
 from bayespop.families.aggregation.incidence.data import Incidence
 from bayespop.families.aggregation.incidence.plots import plots
@@ -17,6 +17,11 @@ _MOST_LISTED = 4
 def describe(data: Incidence, draws: Draws, blend: Blend) -> Description:
     return Description(
         answer=_answer(data, blend),
+        assumptions=[
+            "Units were taken to be picked at random within each sample. The clumping holds for "
+            "units of this size."
+        ],
+        glance=_glance(data, blend.draws),
         methods=_methods(data),
         plots=plots(data, draws),
         tables=_table(data, blend.draws),
@@ -26,15 +31,33 @@ def describe(data: Incidence, draws: Draws, blend: Blend) -> Description:
     )
 
 
+def _glance(data: Incidence, draws: Draws) -> Glance:
+    where = ", in a typical sample" * data.varied
+    figures = [KeyFigure.of(f"Share affected{where}", draws["incidence"], share)]
+    lead = f"About {figures[0].value} are affected{where}."
+    if data.law == "binomial":
+        return Glance(f"{lead} They were taken to lie at random.", figures)
+    dispersion, said = _clumping(data, draws)
+    figures.append(
+        KeyFigure.of(f"Variance over that at random, in units of {data.size:g}", dispersion)
+    )
+    figures.append(KeyFigure.of("Correlation within a unit, rho", draws["rho"]))
+    return Glance(f"{lead} {said}.", figures)
+
+
+def _clumping(data: Incidence, draws: Draws) -> tuple[np.ndarray, str]:
+    dispersion = 1 + (data.size - 1) * draws["rho"]
+    clumped = np.quantile(dispersion, 0.025) > 1.1
+    return dispersion, "The affected are clumped" if clumped else "There is little sign of clumping"
+
+
 def _answer(data: Incidence, blend: Blend) -> list[str]:
     draws, sentences = blend.draws, [_incidence(data, blend.draws)]
     if data.law == "binomial":
         return [*sentences, "The affected were taken to lie at random among the units."]
-    dispersion = 1 + (data.size - 1) * draws["rho"]
-    clumped = np.quantile(dispersion, 0.025) > 1.1
+    dispersion, said = _clumping(data, draws)
     sentences.append(
-        f"{'The affected are clumped' if clumped else 'There is little sign of clumping'}: "
-        f"{'in a typical sample, ' * data.varied}units of {data.size:g} vary "
+        f"{said}: {'in a typical sample, ' * data.varied}units of {data.size:g} vary "
         f"{estimate(dispersion)} times as much as at random, and rho is {estimate(draws['rho'])}."
     )
     if 1 < len(data.samples) <= _MOST_LISTED:

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from bayespop.base.errors import counted
-from bayespop.base.messages import estimate, estimates, rounded, share
+from bayespop.base.messages import about, estimate, estimates, rounded, share
 from bayespop.core.blend import Blend
-from bayespop.core.description import Description
+from bayespop.core.description import Description, Glance, KeyFigure
 from bayespop.core.draws import Draws
 from bayespop.families.cohorts.series import equations
 from bayespop.families.cohorts.series.data import Series
@@ -19,6 +19,8 @@ _SEASONAL = 9.2  # the squared distance from no swing, which chance passes one t
 def describe(data: Series, draws: Draws, blend: Blend) -> Description:
     return Description(
         answer=_answer(data, blend.draws),
+        assumptions=[_assumed(data)],
+        glance=_glance(blend.draws),
         methods=_methods(data),
         plots=plots(data, draws),
         tables={"Length at age": _by_age(data, draws)},
@@ -28,8 +30,24 @@ def describe(data: Series, draws: Draws, blend: Blend) -> Description:
     )
 
 
+def _glance(draws: Draws) -> Glance:
+    length = KeyFigure.of("Length that they grow towards", draws["l_infinity"])
+    survival = KeyFigure.of("Survival a year", np.exp(-draws["mortality"]), share)
+    return Glance(
+        f"The animals grow towards a length of about {length.value}, and reach half of it in "
+        f"about {about(np.log(2) / draws['growth_k'])} years. About {survival.value} survive each "
+        "year.",
+        [
+            length,
+            KeyFigure.of("Growth constant K, a year", draws["growth_k"]),
+            survival,
+            KeyFigure.of("Total mortality Z, a year", draws["mortality"]),
+        ],
+    )
+
+
 def _answer(data: Series, draws: Draws) -> list[str]:
-    z, broods = draws["mortality"], "One cohort was" if data.broods == 1 else "Two cohorts were"
+    z = draws["mortality"]
     return [
         f"The animals grow towards a mean length, L-infinity, of {estimate(draws['l_infinity'])}, "
         f"with a K of {estimate(draws['growth_k'])} a year. They reach half of that length in "
@@ -38,10 +56,16 @@ def _answer(data: Series, draws: Draws) -> list[str]:
         *[_seasons(draws) for _ in range(data.seasonal)],
         f"Total mortality Z is {estimate(z)} a year, so {estimate(np.exp(-z), share)} survive each "
         "year, after both harvest and other deaths.",
+    ]
+
+
+def _assumed(data: Series) -> str:
+    broods = "One cohort was" if data.broods == 1 else "Two cohorts were"
+    return (
         f"{broods} taken to be born each year; --broods changes that. Large animals were taken to "
         "be caught as readily as middling ones. If they escape the gear or leave, mortality is too "
-        "high and L-infinity too low.",
-    ]
+        "high and L-infinity too low."
+    )
 
 
 def _seasons(draws: Draws) -> str:

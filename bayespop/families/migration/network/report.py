@@ -8,10 +8,11 @@ import pandas as pd
 from bayespop.base.errors import counted
 from bayespop.base.messages import estimate, estimates, percent, rounded, share
 from bayespop.core.blend import Blend
-from bayespop.core.description import Description
+from bayespop.core.description import Description, Glance, KeyFigure
 from bayespop.core.draws import Draws, thinned
 from bayespop.families.migration import effects, seasons
 from bayespop.families.migration.days import day_in_prose, day_writer, ratio, signed, write_quantity
+from bayespop.families.migration.glance import of_trends
 from bayespop.families.migration.methods import on_exposure
 from bayespop.families.migration.network.data import Network
 from bayespop.families.migration.network.plots import plots
@@ -22,6 +23,8 @@ def describe(data: Network, draws: Draws, blend: Blend) -> Description:
     unit = "Time" if data.words.unit == "day" else data.words.unit.capitalize()
     return Description(
         answer=_answer(data, blend.draws),
+        assumptions=[_assumed(data)],
+        glance=_glance(data, blend.draws),
         methods=_methods(data),
         plots=plots(data, draws) | effects.plots(data, draws),
         tables=tables | {"Site by site": _sites(data, thinned(draws, 1000))},
@@ -35,6 +38,22 @@ def _reworded(data: Network, meaning: str) -> str:
     strays = f"counts outside any {data.wave}, as a ratio to those within"
     own = {"birds present outside any flock": strays, "bird-days": "the season's counts"}
     return data.reworded(own | {"median passage, in": "peak dates, in"}, meaning)
+
+
+def _glance(data: Network, draws: Draws) -> Glance:
+    change, figures = of_trends(data, draws)
+    if data.pooled:
+        caption = f"Index in {data.seasons[-1]}, where 1 is average"
+        figures.insert(0, KeyFigure.of(caption, draws["index_by_season"][:, -1], ratio))
+    peaks = [
+        KeyFigure.of(f"Peak of {data.wave} {i}", values, day_in_prose(data, None))
+        for i, values in enumerate(draws["peak_time"].T, 1)
+    ]
+    lead = (
+        f"{change} At an average one of the {len(data.sites):,} sites, the {data.words.animals} "
+        f"peaked around {' and '.join(peak.value for peak in peaks)}."
+    )
+    return Glance(lead.strip(), figures + peaks)
 
 
 def _answer(data: Network, draws: Draws) -> list[str]:
@@ -64,11 +83,7 @@ def _answer(data: Network, draws: Draws) -> list[str]:
     said += effects.sentences(data, draws) + _tilts(data, draws)
     spread = estimate(draws["site_timing_sd"], lambda x: rounded(x, 2), f" {words.units}")
     lead = "Beyond that, a" if data.of_sites.any() else "A"
-    return [
-        *said,
-        f"{lead} site's timing typically differs from the average by {spread}.",
-        _assumed(data),
-    ]
+    return [*said, f"{lead} site's timing typically differs from the average by {spread}."]
 
 
 def _index(data: Network, draws: Draws) -> str:

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from bayespop.base.errors import counted
-from bayespop.base.messages import estimate, estimates, rounded
+from bayespop.base.messages import Writer, estimate, estimates, rounded
 from bayespop.core.blend import Blend
-from bayespop.core.description import Description
+from bayespop.core.description import Description, Glance, KeyFigure
 from bayespop.core.draws import Draws, thinned
 from bayespop.families.migration import effects, methods
-from bayespop.families.migration.days import Writer, day_in_prose, day_writer, write_quantity
+from bayespop.families.migration.days import day_in_prose, day_writer, write_quantity
 from bayespop.families.migration.route.data import Route
 from bayespop.families.migration.route.plots import plots
 from bayespop.families.migration.route.review import against_counts
@@ -20,6 +20,8 @@ from bayespop.families.migration.route.review import against_counts
 def describe(data: Route, draws: Draws, blend: Blend) -> Description:
     return Description(
         answer=_answer(data, blend),
+        assumptions=[_assumed(data, blend)],
+        glance=_glance(data, blend.draws),
         methods=_methods(data),
         plots=plots(data, draws),
         tables={"Each site, and how its counts agree with one flock": _sites(data, draws, blend)},
@@ -27,6 +29,24 @@ def describe(data: Route, draws: Draws, blend: Blend) -> Description:
         write=partial(write_quantity, data),
         reword=partial(data.reworded, {"bird-days": data.amount}),
     )
+
+
+def _glance(data: Route, draws: Draws) -> Glance:
+    words, first, last = data.words, data.sites[0], data.sites[-1]
+    flocks = draws["flock_size"].sum(1)
+    stays = draws["total_bird_days_by_site"] / flocks[:, None]
+    size = KeyFigure.of(f"{words.animals.capitalize()} on the route", flocks)
+    stay = KeyFigure.of(f"Mean stay at {first}, {words.units}", stays[:, 0])
+    middles = [
+        KeyFigure.of(f"Half had passed {site} by", values, day_in_prose(data, None))
+        for site, values in zip((first, last), draws["passage_50_by_site"].T[[0, -1]], strict=True)
+    ]
+    lead = (
+        f"About {size.value} {words.animals} moved from {first} to {last}, in "
+        f"{counted(len(data.flocks), data.wave)}. They stayed about {stay.value} {words.units} at "
+        f"{first}."
+    )
+    return Glance(lead, [size, stay, *middles])
 
 
 def _answer(data: Route, blend: Blend) -> list[str]:
@@ -44,17 +64,20 @@ def _answer(data: Route, blend: Blend) -> list[str]:
             f"{name} held {size}. On average they stayed {stays}.",
             f"It peaked {'on' if words.unit == 'day' else 'in'} {by_site('peak_time', i, day)}.",
         ]
+    return [*sentences, *effects.sentences(data, draws)]
+
+
+def _assumed(data: Route, blend: Blend) -> str:
+    words, route = data.words, data.options["route"]
     places = dict(sorted(blend.weight_of("transit").items()))
     place = " or ".join(f"{n}" + f" ({w:.0%})" * (len(places) > 1) for n, w in places.items())
-    return [
-        *sentences,
-        *effects.sentences(data, draws),
+    return (
         f"The stay comes from the lag between sites, and the size from the stay. That takes every "
-        f"one of the {words.animals} to stop at {', '.join(data.options['route'])} in turn, with "
+        f"one of the {words.animals} to stop at {', '.join(route)} in turn, with "
         "no stopover or long flight between them. A stopover left out would make the stay too long "
         f"and the {data.wave} too small, and two sites can seldom show that. {data.sites[0]} was "
-        f"taken to be stopover number {place}.",
-    ]
+        f"taken to be stopover number {place}."
+    )
 
 
 def _sites(data: Route, draws: Draws, blend: Blend) -> pd.DataFrame:

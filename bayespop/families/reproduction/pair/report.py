@@ -9,7 +9,7 @@ import pandas as pd
 from bayespop.base.messages import estimate, estimates, percent
 from bayespop.core import style
 from bayespop.core.blend import Blend
-from bayespop.core.description import Description, Plot
+from bayespop.core.description import Description, Glance, KeyFigure, Plot
 from bayespop.core.draws import Draws
 from bayespop.families.reproduction.pair.data import Pair
 from bayespop.families.reproduction.pair.posterior import of_species, rates_at
@@ -32,6 +32,8 @@ def describe(data: Pair, draws: Draws, blend: Blend) -> Description:
     }
     return Description(
         answer=_answer(data, blend.draws, chance),
+        assumptions=[_assumed(data)],
+        glance=_glance(data, blend.draws),
         methods=_methods(data),
         plots={
             "coexistence": Plot(
@@ -51,6 +53,23 @@ def describe(data: Pair, draws: Draws, blend: Blend) -> Description:
     )
 
 
+def _glance(data: Pair, draws: Draws) -> Glance:
+    uniform, clumped = draws["p_coexist"].T
+    lead = (
+        f"The chance that {' and '.join(data.species)} coexist is {percent(clumped.mean())} if "
+        f"they are aggregated, and {percent(uniform.mean())} if evenly spread. They coexist if "
+        "each multiplies by more than 1 when rare."
+    )
+    return Glance(
+        lead,
+        [
+            KeyFigure.of(f"{name} when rare, {spread}", draws["invasion_rate"][:, i, j])
+            for j, spread in ((1, "aggregated"), (0, "evenly spread"))
+            for i, name in enumerate(data.species)
+        ],
+    )
+
+
 def _answer(data: Pair, draws: Draws, chance: np.ndarray) -> list[str]:
     (first, second), (uniform, clumped) = data.species, draws["p_coexist"].mean(0)
     spreads = [str(own.dispersion) for own in data.each]
@@ -67,13 +86,17 @@ def _answer(data: Pair, draws: Draws, chance: np.ndarray) -> list[str]:
             f"patch, and a rare {name} then multiplies by {estimate(rate[:, 1])} a generation; if "
             f"uniform, by {estimate(rate[:, 0])}. Above 1, it invades."
         )
+    return sentences
+
+
+def _assumed(data: Pair) -> str:
     renewal = " and ".join(dict.fromkeys(f"{own.multiplier:g}" for own in data.each))
-    return [
-        *sentences,
+    spread = " and ".join(dict.fromkeys(str(own.dispersion) for own in data.each))
+    return (
         f"This takes each one that is left to give {renewal} in the next generation "
-        "(--multiplier), and the two species to choose their patches independently. If both prefer "
-        "the same patches, coexistence is less likely.",
-    ]
+        f"(--multiplier), and the two species to choose their patches independently, under {spread}"
+        ". If both prefer the same patches, coexistence is less likely."
+    )
 
 
 def _by_clumping(chance: np.ndarray) -> str:

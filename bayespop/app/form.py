@@ -1,0 +1,111 @@
+"""The form of a family, from its declarations, and the analysis that a filled one describes."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+from typing import Any, Literal
+
+from bayespop.api.analysis import Analysis
+from bayespop.api.registry import family_named
+from bayespop.app.uploads import plain_name
+from bayespop.base.errors import InputError
+from bayespop.core.family import Family
+from bayespop.tables.options import CHOICES, HELP, parts, reading_for
+
+Filled = Mapping[str, Sequence[str]]
+_SETTINGS = {
+    "title": "the report's title",
+    "description": "text below the title",
+    "seed": "the same seed gives the same result",
+    "draws": "draws per chain (default: 1000)",
+    "blend": "whether the answer covers every model that ties with the best (default: yes)",
+}
+_NUMBERS = re.compile(r"\s*-?[\d.]+(e-?\d+)?\s*")
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    help: str
+    section: Literal["data", "columns", "options", "settings"]
+    kind: Literal["text", "choice", "column", "columns", "file"] = "text"
+    choices: Sequence[str] = ()
+    prominent: bool = False
+    required: bool = False
+
+
+def fields(family: Family, sheets: Sequence[str] = ()) -> list[Field]:
+    def field(name: str, text: str, section: Any, kind: Any, choices: Sequence[Any] = ()) -> Field:
+        return Field(name, text, section, kind, list(map(str, choices)), name in family.prominent)
+
+    first_form = next((column.form for column in family.columns if column.form), "")
+    found = [Field("sheet", HELP["sheet"], "data", "choice", [*sheets, "all"], len(sheets) > 1)]
+    for c in family.columns:
+        usual = c.form in ("", first_form)
+        prominent = (c.required and usual) or c.name in family.prominent
+        kind: Any = "columns" if c.many else "column"
+        found.append(
+            Field(c.name, c.help, "columns", kind, (), prominent, c.required and not c.form)
+        )
+    found += [field(o.name, o.help, "options", "choice", o.choices) for o in family.options]
+    found += [field(i.name, i.help, "options", "file" if i.path else "text") for i in family.inputs]
+    kinds = dict.fromkeys(CHOICES, "choice") | {"visits": "file", "values": "column"}
+    for name in reading_for(family.columns):
+        if name not in ("sheet", "where"):
+            found.append(
+                field(name, HELP[name], "data", kinds.get(name, "text"), CHOICES.get(name, ()))
+            )
+    return found + [field(name, text, "settings", "text") for name, text in _SETTINGS.items()]
+
+
+def described(family: str, file: str, filled: Filled) -> Analysis:
+    sections: dict[str, dict[str, Any]] = {"data": {}, "columns": {}, "options": {}, "settings": {}}
+    for field in fields(family_named(family)):
+        if text := ",".join(filter(None, (each.strip() for each in filled.get(field.name, ())))):
+            sections[field.section][field.name] = _typed(field, text)
+    rows = (filled.get(f"where_{part}", ()) for part in ("column", "sign", "value"))
+    where: dict[str, str] = {}
+    for column, sign, value in zip_longest(*rows, fillvalue=""):
+        if column:
+            key = column + "!" * (sign == "is not")
+            where[key] = ",".join(filter(None, (where.get(key), value.strip())))
+    sections["data"] |= {"where": where} if where else {}
+    pairs = zip(filled.get("prior_name", ()), filled.get("prior_value", ()), strict=False)
+    priors = {name.strip(): value.strip() for name, value in pairs if name.strip()}
+    return Analysis(family, file, priors=priors, **sections).with_files(plain_name)
+
+
+def _typed(field: Field, text: str) -> Any:
+    """Numbers, where an analysis file would read text as a path, or needs a number."""
+    try:
+        if field.name in ("seed", "draws"):
+            return int(text)
+        is_input = field.kind == "file" and field.section == "options"
+        if is_input and all(map(_NUMBERS.fullmatch, text.split(","))):
+            numbers = list(map(float, text.split(",")))
+            return numbers if len(numbers) > 1 else numbers[0]
+    except ValueError:
+        pass  # the model refuses it, and says why
+    return text
+
+
+def filled_from(analysis: Analysis) -> dict[str, list[str]]:
+    """The reverse of `described`."""
+    values = analysis.reading | analysis.options | analysis.settings
+    where, priors = values.pop("where", {}), analysis.priors
+    if not isinstance(where, Mapping) or not isinstance(priors, Mapping):
+        raise InputError("In an analysis file, where and priors must be tables of names.")
+    return {name: [as_text(value)] for name, value in values.items()} | {
+        "where_column": [key.rstrip("!= ") for key in where],
+        "where_sign": ["is not" if key.rstrip("=").endswith("!") else "is" for key in where],
+        "where_value": list(map(as_text, where.values())),
+        "prior_name": list(priors),
+        "prior_value": [x if isinstance(x, str) else "..".join(parts(x)) for x in priors.values()],
+    }
+
+
+def as_text(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return value if isinstance(value, str) else ",".join(parts(value))
