@@ -7,6 +7,8 @@ import pytest
 import bayespop as bp
 from bayespop.cli import main
 
+pytest_plugins = ["serving"]
+
 TRUTH = {"peak_time": [115, 135], "peak_count": [500, 300], "mean_stay": [5, 3]}
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import zip_longest
 from typing import Any, Literal
 
@@ -10,8 +10,9 @@ from bayespop.api.analysis import Analysis
 from bayespop.api.registry import family_named
 from bayespop.app.uploads import plain_name
 from bayespop.base.errors import InputError
-from bayespop.core.family import Family
+from bayespop.core.family import Family, Option
 from bayespop.tables.options import CHOICES, HELP, parts, reading_for
+from bayespop.tables.table import Column
 
 Filled = Mapping[str, Sequence[str]]
 _SETTINGS = {
@@ -32,31 +33,46 @@ class Field:
     kind: Literal["text", "choice", "column", "columns", "file"] = "text"
     choices: Sequence[str] = ()
     prominent: bool = False
-    required: bool = False
+    unset: str = ""  # what a list shows while nothing is chosen
 
 
 def fields(family: Family, sheets: Sequence[str] = ()) -> list[Field]:
-    def field(name: str, text: str, section: Any, kind: Any, choices: Sequence[Any] = ()) -> Field:
-        return Field(name, text, section, kind, list(map(str, choices)), name in family.prominent)
-
+    """In the order shown: what must be given, what is prominent, and the rest."""
     first_form = next((column.form for column in family.columns if column.form), "")
-    found = [Field("sheet", HELP["sheet"], "data", "choice", [*sheets, "all"], len(sheets) > 1)]
-    for c in family.columns:
-        usual = c.form in ("", first_form)
-        prominent = (c.required and usual) or c.name in family.prominent
-        kind: Any = "columns" if c.many else "column"
-        found.append(
-            Field(c.name, c.help, "columns", kind, (), prominent, c.required and not c.form)
-        )
-    found += [field(o.name, o.help, "options", "choice", o.choices) for o in family.options]
-    found += [field(i.name, i.help, "options", "file" if i.path else "text") for i in family.inputs]
-    kinds = dict.fromkeys(CHOICES, "choice") | {"visits": "file", "values": "column"}
-    for name in reading_for(family.columns):
-        if name not in ("sheet", "where"):
-            found.append(
-                field(name, HELP[name], "data", kinds.get(name, "text"), CHOICES.get(name, ()))
-            )
-    return found + [field(name, text, "settings", "text") for name, text in _SETTINGS.items()]
+    needed = [c.name for c in family.columns if c.required and c.form in ("", first_form)]
+    first = [*["sheet"] * (len(sheets) > 1), *needed, *family.prominent]
+    found = [
+        *(_of_column(column) for column in family.columns),
+        *(_of_option(option) for option in family.options),
+        *(Field(i.name, i.help, "options", "file" if i.path else "text") for i in family.inputs),
+        *(_of_reading(name, sheets) for name in reading_for(family.columns) if name != "where"),
+        *(Field(name, text, "settings") for name, text in _SETTINGS.items()),
+    ]
+    by_name = {field.name: field for field in found}
+    return [replace(by_name.pop(name), prominent=True) for name in first] + list(by_name.values())
+
+
+def _of_column(column: Column) -> Field:
+    unset = "choose" if column.required and not column.form else "none"
+    kind: Any = "columns" if column.many else "column"
+    return Field(column.name, column.help, "columns", kind, unset=unset)
+
+
+def _of_option(option: Option) -> Field:
+    is_fixed = len(option.usual) == 1 and not option.called_for_by
+    unset = f"usually {option.usual[0]}" if is_fixed else "let the data decide"
+    choices = list(map(str, option.choices))
+    return Field(option.name, option.help, "options", "choice", choices, unset=unset)
+
+
+def _of_reading(name: str, sheets: Sequence[str]) -> Field:
+    choices = {**CHOICES, "sheet": [*sheets, "all"]}
+    kinds: dict[str, Any] = dict.fromkeys(choices, "choice") | {
+        "visits": "file",
+        "values": "column",
+    }
+    kind = kinds.get(name, "text")
+    return Field(name, HELP[name], "data", kind, list(choices.get(name, ())), unset="usual")
 
 
 def described(family: str, file: str, filled: Filled) -> Analysis:

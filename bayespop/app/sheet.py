@@ -51,7 +51,7 @@ def view(preview: Preview, outline: Outline, named: dict[str, str]) -> SheetView
                 why.setdefault(int(cell), reason)
                 if cell % 1:
                     marks.setdefault(int(cell), {})[column_of(cell)] = "left-out"
-    bad = _in_view(outline, error.rows)[:_SOME_ROWS] if isinstance(error, CellError) else []
+    bad = _in_view(outline, error.rows if isinstance(error, CellError) else [])[:_SOME_ROWS]
     for cell in bad:
         places = [column_of(cell)] if cell % 1 else _places(outline, getattr(error, "header", ""))
         marks.setdefault(int(cell), {}).update(dict.fromkeys(places, "bad"))

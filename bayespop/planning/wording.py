@@ -49,7 +49,7 @@ def answer(request: Request, plan: Tables) -> list[str]:
     per = " per unit" * (fields.most > 1)
     reached = sizes[np.isfinite(sizes["units"])]
     within = reached[~reached["extrapolated"]]
-    shown = within if len(within) > 1 else reached
+    shown = within if len(within) else reached
     if shown.empty:
         sentences = [f"No number of units gives {aim} from presence alone."]
     else:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from bayespop.core import style
@@ -34,7 +35,10 @@ def plot(columns: Sequence[Column], table: Table) -> Plot:
 def _histogram(table: Table, name: str, figure: "Figure") -> None:
     figure.set_size_inches(7, 2.8)
     frame = table.frame[table.frame[name].abs() < float("inf")]
-    axes, bins = figure.subplots(), min(40, frame[name].nunique())
+    axes, lengths = figure.subplots(), np.unique(frame[name])
+    step = np.diff(lengths).min(initial=np.ptp(lengths) or 1)
+    width = step * max(1, np.ceil(np.ptp(lengths) / step / 50))  # whole steps, or bars would comb
+    bins = np.arange(lengths[0] - step / 2, lengths[-1] + width, width).tolist()
     axes.hist(frame[name], bins, weights=frame.get("frequency"), color=style.SERIES[0])
     axes.set(xlabel=table.headers.get(name, name), ylabel="Individuals")
 

@@ -31,6 +31,15 @@ def test_case_a_has_the_papers_range_of_eggs_survival_and_r():
     assert life_table("level", 20_000)[1]["r_approx"].item() == pytest.approx(0.112, abs=5e-4)
 
 
+def test_steady_years_project_the_growth_that_the_ages_imply():
+    growth = np.log((70 * 130 + 57 * 261) / 20_000)
+    draws = {"eggs": 20_000, "log_lambda": growth, "first_year_sd": 0, "later_sd": 0}
+    draws = EXACT | {name: np.array([x]) for name, x in draws.items()}
+    draws["sampled_survival"] = EXACT["sampled_survival"] * np.exp(growth)
+    paths = forecast.paths(prepared(bp.Growth(structure="stable"), CASE_A), draws)
+    assert paths[0] == pytest.approx(growth * np.arange(1, 21))
+
+
 @pytest.mark.parametrize("staying", [0, 0.6])
 def test_lambda_is_the_leading_eigenvalue(staying):
     survival, daughters = np.array([0.01, 0.5, 0.7]), np.array([40, 200, 900.0])

@@ -46,7 +46,7 @@ _by_layout = partial(by_layout, __name__, {incidence.Incidence: "incidence"})
 
 FAMILY = Family(
     name="aggregation",
-    question="How clumped are the individuals, and how does that change with density?",
+    question="How clumped is a pest or a disease, and how many plants must be inspected?",
     columns=(
         quadrats.SAMPLE,
         replace(quadrats.COUNTS[0], out_of="out_of", stands_alone=True),

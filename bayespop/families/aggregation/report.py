@@ -91,6 +91,8 @@ def _answer(data: Data, blend: Blend) -> list[str]:
     named = ("alpha", "k_col") if law == "iwao-colony" else equations.PARAMETERS[law]
     own = blend.parts[0].draws if law == "iwao-colony" else draws  # Iwao's law has an alpha too
     values = ", ".join(f"{name} = {estimate(own[name])}" for name in named)
+    if law == "iwao-colony":
+        lead = "In that reading alone, which takes groups for granted, the"
     sentences = [f"{lead} variance at a mean of m is {_VARIANCES[law]}, with {values}."]
     middle, ratio, said = _clumping(data, blend)
     sentences.insert(
@@ -100,7 +102,7 @@ def _answer(data: Data, blend: Blend) -> list[str]:
     )
     if "scatter" in draws:
         sentences.append(
-            "A single sample's variance typically lies within a factor of "
+            "A single sample's true variance typically lies within a factor of "
             f"{estimate(np.exp(draws['scatter']))} of that."
         )
     if law == "iwao":

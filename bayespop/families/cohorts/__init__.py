@@ -26,7 +26,7 @@ _by_layout = partial(by_layout, __name__, {series.Series: "series"})
 
 FAMILY = Family(
     name="cohorts",
-    question="Which age classes do the lengths hold, and what share is in each?",
+    question="Which age classes do these lengths hold, and how fast do they grow?",
     columns=(
         Column("length", "length", "a fish's length, or a bin's", response=True, upper="upper"),
         Column(

@@ -77,11 +77,13 @@ def quantities(data: Data, draws: Draws) -> Quantities:
     g, within = np.stack([of_plots(data, draws, i, _fewer(loads)) for i in each], axis=-1)
     h = (loads.mean() * (1 - draws["sharing"])) ** 2 * [unevenness(data, i).var() for i in each]
     slope = c[:, None] * equations.approximate_slope(loads.mean(), h, a[:, None], b[:, None])
+    plants = data.frame.groupby("treatment_index")["plot_index"]
+    as_sampled = np.asarray(plants.size() / (plants.size() - plants.nunique()))  # divides by n - 1
     by_treatment = {
         "sharing": draws["sharing"],
         "load_variance": h,
         "resource_mean": g.mean(1),
-        "variance_within": within.mean(1),
+        "variance_within": within.mean(1) * as_sampled,
         "variance_between": g.var(1),
         "variance_between_approx": slope**2 * loads.var(),
         "c": draws["c"],

@@ -63,12 +63,13 @@ def _answer(data: Data, draws: Draws) -> list[str]:
     (reference, *others) = names = in_prose(data.table.headers["treatment"], data.treatments)
     sentences = []
     for i, name in enumerate(others):
-        between, within = draws["between_ratio"][:, i], draws["within_ratio"][:, i]
+        between, within = draws["between_ratio"][:, i], draws["variance_within"]
         sentences.append(
-            f"Under the same herbivore loads, the food left varies {estimate(between, _two)} times "
-            f"as much between plots in {name} as in {reference}: the chance that {name} is the "
-            f"steadier is {percent((between < 1).mean())}. Within a plot it varies "
-            f"{estimate(within, _two)} times as much."
+            f"Under the same herbivore loads, the variance between plots in the food left is "
+            f"{estimate(between)} times as large in {name} as in {reference}: the chance that "
+            f"{name} is the steadier is {percent((between < 1).mean())}. Within a plot, the load "
+            f"causes a variance of {estimate(within[:, i + 1])} in {name}, against "
+            f"{estimate(within[:, 0])} in {reference}."
         )
     each = zip(estimates(draws["sharing"], share), names, strict=True)
     spread = ", and ".join(f"{value} in {name}" for value, name in each)
@@ -87,10 +88,6 @@ def _answer(data: Data, draws: Draws) -> list[str]:
     ]
 
 
-def _two(value: float) -> str:
-    return rounded(value, 2)
-
-
 def _variances(data: Data, draws: Draws) -> pd.DataFrame:
     frame = data.frame
     plots = frame.groupby(["treatment_index", "block_index", "plot_index"])["resource"]
@@ -100,7 +97,7 @@ def _variances(data: Data, draws: Draws) -> pd.DataFrame:
         {
             "Treatment": data.treatments,
             "Within plots, from the load": estimates(draws["variance_within"]),
-            "Within, as measured": plots.var(ddof=0).groupby("treatment_index").mean().map(rounded),
+            "Within, as measured": plots.var().groupby("treatment_index").mean().map(rounded),
             "Between plots, from the load": estimates(draws["variance_between"]),
             "Between, by eq. 5.11": estimates(draws["variance_between_approx"]),
             "Between, as measured": blocks.groupby("treatment_index").mean().map(rounded),

@@ -13,7 +13,7 @@ from bayespop.tables.table import Column
 
 FAMILY = Family(
     name="growth",
-    question="How fast can the population grow, and what rate is safe to plan on?",
+    question="From catches by age, how many survive, and what growth is safe to plan on?",
     columns=(
         Column("age", "age", "the age in years", required=False, gaps=True),
         Column("count", "amount", "the number caught at it", response=True, form="ages"),

@@ -59,9 +59,12 @@ def egg_bounds(data: Data, draws: Draws) -> np.ndarray:
 
 
 def _project(data: Data, draws: Draws, runs: int, rng: np.random.Generator) -> Iterator[np.ndarray]:
+    yearly = survival(data, draws)
+    if data.stable:  # without the paper's extra factor, so that numbers grow by lambda
+        yearly[:, 0] /= np.exp(draws["log_lambda"])
     return equations.project(
         present(data, draws),
-        survival(data, draws),
+        yearly,
         data.census.daughters,
         (draws["first_year_sd"], draws["later_sd"]),
         data.horizons[-1],

@@ -111,7 +111,8 @@ def _reading(data: Data, draws: Draws) -> str:
         return (
             f"The ages were read as the stable ages of a growing population, as in the paper, "
             f"which allows {allowed}. Read as level numbers (--structure level), the same fish and "
-            f"eggs would give an r of {estimate(other, _rate)}."
+            f"eggs would give an r of {estimate(other, _rate)}. That reading also allows more "
+            "eggs, and so a decline, which makes its risks far higher."
         )
     text = (
         "The ages were read as if numbers had been level. Reading them as the stable ages of a "

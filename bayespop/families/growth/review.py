@@ -67,7 +67,8 @@ def _on_stable_ages(data: Data, draws: Draws) -> list[Message]:
     text = (
         "The paper's life table multiplies first-year survival by lambda, so its r is above the "
         f"growth that the ages themselves imply, log_lambda, which is "
-        f"{estimate(draws['log_lambda'], '{:.2f}'.format)}. To be cautious, plan on the latter."
+        f"{estimate(draws['log_lambda'], '{:.2f}'.format)}. The projection, and so the "
+        "cautious r and the risks, use the latter."
     )
     messages = [Message("note", text)]
     low, high = data.priors["eggs"].interval("positive")
@@ -86,7 +87,7 @@ def _assumed(data: Data) -> str:
     if not data.yearly:
         text = "One sample's ages are read as one cohort's life, as if numbers had been level."
         if data.stable:
-            text = "One sample's ages are read as stable, and a decline is ruled out in advance."
+            text = "One sample's ages are read as stable, which all but rules out a decline."
         charr = " The variation in survival between years is assumed, by default from charr."
         return text + charr * data.census.fecund
     partial, effort = data.census.gear.partial, "effort" in data.frame

@@ -20,7 +20,7 @@ _PARAMETERS = (
 
 FAMILY = Family(
     name="occupancy",
-    question="What share of units is occupied at each density?",
+    question="What share of plants is infested at each density, to save counting?",
     columns=(
         quadrats.SAMPLE,
         *quadrats.COUNTS,

@@ -12,7 +12,7 @@ from bayespop.core.description import Description, Glance, KeyFigure
 from bayespop.core.draws import Draws, thinned
 from bayespop.families.migration import effects, methods
 from bayespop.families.migration.days import day_in_prose, day_writer, write_quantity
-from bayespop.families.migration.route.data import Route
+from bayespop.families.migration.route.data import UNCOUNTED, Route
 from bayespop.families.migration.route.plots import plots
 from bayespop.families.migration.route.review import against_counts
 
@@ -71,12 +71,13 @@ def _assumed(data: Route, blend: Blend) -> str:
     words, route = data.words, data.options["route"]
     places = dict(sorted(blend.weight_of("transit").items()))
     place = " or ".join(f"{n}" + f" ({w:.0%})" * (len(places) > 1) for n, w in places.items())
+    stops = ", ".join("an uncounted site" if site == UNCOUNTED else site for site in route)
+    blind = ", and two sites can seldom show that" * (len(data.sites) == 2)
     return (
         f"The stay comes from the lag between sites, and the size from the stay. That takes every "
-        f"one of the {words.animals} to stop at {', '.join(route)} in turn, with "
-        "no stopover or long flight between them. A stopover left out would make the stay too long "
-        f"and the {data.wave} too small, and two sites can seldom show that. {data.sites[0]} was "
-        f"taken to be stopover number {place}."
+        f"one of the {words.animals} to stop at {stops} in turn, with no other stopover or long "
+        f"flight between them. A stopover left out would make the stay too long and the "
+        f"{data.wave} too small{blind}. {data.sites[0]} was taken to be stopover number {place}."
     )
 
 

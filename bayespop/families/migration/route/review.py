@@ -14,8 +14,8 @@ SHARED = "Sites off the shared flock"
 _DOUBT = 0.25
 _APART = 1.5  # the factor between parts of a route that is worth a warning
 _INSTEAD = (
-    "Do not quote the flock's size or stay. Check the order in --route and any --coverage, put ? "
-    "for a stopover that was not counted, or fit the sites apart with --by."
+    "Do not quote these sizes, stays or dates. Check the order in --route and any --coverage, "
+    "put ? for a stopover that was not counted, or fit the sites apart with --by."
 )
 
 
@@ -56,12 +56,14 @@ def _not_shared(data: Route, draws: Draws) -> str:
     sites = against_counts(data, draws)
     ratio, lag = sites["counted"] / sites["fitted"], sites["counted_time"] - sites["fitted_time"]
     listed = "; ".join(
-        f"{site} {ratio[site]:.0%} and {lag[site]:+z.1f} {data.words.units}" for site in data.sites
+        f"{site} had {ratio[site]:.0%} as many, {abs(lag[site]):.1f} {data.words.units} "
+        + ("later" if lag[site] > 0 else "earlier")
+        for site in data.sites
     )
     return (
         "The sites do not seem to share one flock: animals may join, leave or skip a site, or be "
-        "hidden there for days. Against what one flock would give, the numbers and dates counted "
-        f"are: {listed}. {_INSTEAD}"
+        "hidden there for days. Against what one flock would give, "
+        f"{listed}. {_INSTEAD}"
     )
 
 
