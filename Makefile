@@ -30,14 +30,17 @@ lint: | $(UV)
 	$(UV) run mypy
 	$(UV) run lint-imports
 
-# Runs the demo from a built wheel, away from the checkout, without the development packages.
+# Runs the demo and the page from a built wheel, away from the checkout, without the development
+# packages. EXAMPLES=example runs every family's example from the page.
+EXAMPLES ?= stages
 wheel-demo: | $(UV)
 	set -e; dir=$$(mktemp -d); trap 'rm -rf "$$dir"' EXIT; \
 	$(UV) build --quiet --wheel --out-dir "$$dir"; \
 	$(UV) venv --quiet "$$dir/env"; \
 	$(UV) pip install --quiet --python "$$dir/env" "$$dir"/*.whl; \
-	cd "$$dir"; env/bin/bayespop examples; test -s models/dunlin.toml; \
-	env/bin/bayespop demo; test -s bayespop-demo/report.html
+	(cd "$$dir"; env/bin/bayespop examples; test -s models/dunlin.toml; \
+	env/bin/bayespop demo; test -s bayespop-demo/report.html); \
+	BAYESPOP_COMMAND="$$dir/env/bin/bayespop" $(UV) run pytest -q tests/app -k "example_runs and $(EXAMPLES)"
 
 # Runs the demo with the oldest version of each library that pyproject.toml allows.
 lower-bounds: | $(UV)
