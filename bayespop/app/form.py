@@ -33,14 +33,13 @@ class Field:
     kind: Literal["text", "choice", "column", "columns", "file"] = "text"
     choices: Sequence[str] = ()
     prominent: bool = False
+    in_words: Sequence[str] = ()  # the choices, if the user has to make one
     unset: str = ""  # what a list shows while nothing is chosen
 
 
 def fields(family: Family, sheets: Sequence[str] = ()) -> list[Field]:
     """In the order shown: what must be given, what is prominent, and the rest."""
-    first_form = next((column.form for column in family.columns if column.form), "")
-    needed = [c.name for c in family.columns if c.required and c.form in ("", first_form)]
-    first = [*["sheet"] * (len(sheets) > 1), *needed, *family.prominent]
+    first = [*["sheet"] * (len(sheets) > 1), *family.usual]
     found = [
         *(_of_column(column) for column in family.columns),
         *(_of_option(option) for option in family.options),
@@ -62,7 +61,9 @@ def _of_option(option: Option) -> Field:
     is_fixed = len(option.usual) == 1 and not option.called_for_by
     unset = f"usually {option.usual[0]}" if is_fixed else "let the data decide"
     choices = list(map(str, option.choices))
-    return Field(option.name, option.help, "options", "choice", choices, unset=unset)
+    return Field(
+        option.name, option.help, "options", "choice", choices, False, option.in_words, unset
+    )
 
 
 def _of_reading(name: str, sheets: Sequence[str]) -> Field:
@@ -83,7 +84,7 @@ def described(family: str, file: str, filled: Filled) -> Analysis:
     rows = (filled.get(f"where_{part}", ()) for part in ("column", "sign", "value"))
     where: dict[str, str] = {}
     for column, sign, value in zip_longest(*rows, fillvalue=""):
-        if column:
+        if column and value.strip():
             key = column + "!" * (sign == "is not")
             where[key] = ",".join(filter(None, (where.get(key), value.strip())))
     sections["data"] |= {"where": where} if where else {}

@@ -13,6 +13,7 @@ from bayespop.app.workspace import Outcome, Workspace, examples
 from bayespop.report.templating import templates as report_templates
 from bayespop.tables import cells
 from bayespop.tables.options import parts
+from bayespop.tables.rows import LeftOut
 
 _MOST_VALUES = 200  # of a column, to offer in a filter
 _PERIODS = ("year", "month", "season")
@@ -59,7 +60,7 @@ def _form(workspace: Workspace) -> dict[str, Any]:
         for name, x in (analysis.reading | analysis.options | analysis.settings).items()
         if name != "where"
     }
-    columns = [f for f in outline.columns.fields if f.name] if outline and outline.columns else []
+    columns, notes = outline.by_name if outline else {}, table.notes if table else ()
     view = outline and sheet.view(preview, outline, analysis.columns)
     text = workspace.without_paths(error.problem if isinstance(error, Offered) else error or "")
     place = _field_at_fault(text, fields, values)
@@ -74,14 +75,15 @@ def _form(workspace: Workspace) -> dict[str, Any]:
         "fields": fields,
         "given": values,
         "found": table.headers if table else {},
-        "headers": list(dict.fromkeys(each.name for each in columns)),
+        "headers": list(columns),
+        "hinted": _flags_in(" ".join(n for n in notes if isinstance(n, LeftOut))),
         "split": parts,
         "where": [*where, ("", "is", "")],
         "periods": _PERIODS,
         "labels": {
-            each.name: [cells.text(cell) for cell in each.distinct()[:_MOST_VALUES]]
-            for each in columns
-            if each.name in (row[0] for row in where)
+            name: [cells.text(cell) for cell in each.distinct()[:_MOST_VALUES]]
+            for name, each in columns.items()
+            if name in (row[0] for row in where)
         },
         "priors": [*analysis.priors.items(), ("", "")],
         "parameters": family.parameters,
@@ -89,7 +91,7 @@ def _form(workspace: Workspace) -> dict[str, Any]:
         "error_place": "cell" if view and view.error_at else place,
         "sheet": view,
         "rows": len(table.frame) if table else 0,
-        "notes": [workspace.without_paths(note) for note in table.notes] if table else [],
+        "notes": [workspace.without_paths(note) for note in notes],
         "plot": table and figures.drawn(raw.plot(family.columns, table), also_narrow=True),
     }
 
@@ -100,8 +102,11 @@ def _field_at_fault(message: str, fields: list[form.Field], values: dict[str, st
         return ""
     names = [*(field.name for field in fields), "where", "prior"]
     about = [name for name, text in values.items() if f", column {text!r}" in message]
-    flags = [flag.replace("-", "_") for flag in re.findall(r"--([a-z][a-z-]*)", message)]
-    return next((name for name in about + flags if name in names), "")
+    return next((name for name in about + _flags_in(message) if name in names), "")
+
+
+def _flags_in(text: str) -> list[str]:
+    return [flag.replace("-", "_") for flag in re.findall(r"--([a-z][a-z-]*)", text)]
 
 
 def _outcome(outcome: Outcome) -> dict[str, Any]:

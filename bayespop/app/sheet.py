@@ -41,7 +41,7 @@ def view(preview: Preview, outline: Outline, named: dict[str, str]) -> SheetView
         for name, header in headers.items()
         for place in _places(outline, header)
     }
-    used = _in_view(outline, table.frame.index if table else []).astype(int)
+    used = _in_view(outline, table.frame.index if table else [])
     why: dict[int, str] = {}
     marks: dict[int, dict[int, str]] = {}
     for note in table.notes if table else ():
@@ -56,7 +56,7 @@ def view(preview: Preview, outline: Outline, named: dict[str, str]) -> SheetView
         places = [column_of(cell)] if cell % 1 else _places(outline, getattr(error, "header", ""))
         marks.setdefault(int(cell), {}).update(dict.fromkeys(places, "bad"))
 
-    is_used = np.isin(grid.rows, used)
+    is_used = np.isin(grid.rows, used.astype(int))
     wanted = [*outline.header, *map(int, bad), *list(why)[:_SOME_ROWS]]
     shown = np.isin(grid.rows, wanted) | (len(grid.rows) <= _ALL_ROWS)
     shown[: _SOME_ROWS // 4] = shown[-3:] = shown[np.flatnonzero(is_used)[:_SOME_ROWS]] = True

@@ -51,6 +51,7 @@ class Workspace:
         self.job: Job | None = None
         self.outcome: Outcome | None = None
         self.changed = False  # whether the file or the form has, since the last fit began
+        self._adopted = False  # whether the form came from an analysis file
 
     @property
     def analysis(self) -> Analysis:
@@ -58,7 +59,13 @@ class Workspace:
 
     @property
     def ready(self) -> bool:
-        return self.preview.table is not None and not self.preview.error
+        return self.preview.table is not None and not self.preview.error and not self.unanswered
+
+    @property
+    def unanswered(self) -> list[str]:
+        """The options that the user has to settle, unless an analysis file left them out."""
+        options = () if self._adopted else family_named(self.family).options
+        return [o.name for o in options if o.in_words and o.name not in self.analysis.options]
 
     def open(self, path: Path, as_field: str = "") -> None:
         """Take up an uploaded file: as the table, an analysis, a fit, or a field's value."""
@@ -128,17 +135,18 @@ class Workspace:
 
     def _adopt(self, analysis: Analysis) -> None:
         self.filled, self.guessed = _seeded() | form.filled_from(analysis), []
+        self._adopted = True
         self.family, self.file = analysis.family, uploads.plain_name(analysis.file)
 
     def _read_new_file(self) -> None:
         """The choices so far are kept if it has the same columns, as a corrected copy would."""
         self._read()
-        if self.family and not (self.analysis.columns and self.preview.table is not None):
-            return self._start_form()
-        self.filled |= {"title": [], "description": []}  # they described the last file
+        fits = self.family and self.analysis.columns and self.preview.table is not None
+        if self.family and (self._adopted or not fits):
+            self._start_form()
 
     def _start_form(self) -> None:
-        self.filled, self.guessed = _seeded(), []
+        self.filled, self.guessed, self._adopted = _seeded(), [], False
         self._read()
         if isinstance(offer := self.preview.error, Offered):
             self.filled |= {name: [form.as_text(value)] for name, value in offer.flags.items()}

@@ -54,6 +54,8 @@ class Option:
     called_for_by: tuple[str, float] | None = None
     implied_by: tuple[str, ...] = ()  # priors that, if given, leave only its first usual value
     blends: bool = True  # false if its values answer different questions
+    # Each choice in words, if the data cannot show which is right. A form then has to be told.
+    in_words: tuple[str, ...] = ()
     told_by: str = ""  # an input with which the data tell its values apart, so that they do blend
 
     def is_called_for(self, shares: Mapping[str, float]) -> bool:
@@ -184,6 +186,13 @@ class Family:
     def fields(self) -> list[str]:
         """The keywords of the family's class, apart from the priors."""
         return [option.name for option in self.options] + [each.name for each in self.inputs]
+
+    @property
+    def usual(self) -> list[str]:
+        """The columns and options that help and forms put first."""
+        first_form = next((column.form for column in self.columns if column.form), "")
+        needed = [c.name for c in self.columns if c.required and c.form in ("", first_form)]
+        return [*needed, *self.prominent]
 
     @property
     def predictors(self) -> list[str]:

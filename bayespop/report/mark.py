@@ -4,6 +4,8 @@ from contextlib import suppress
 from pathlib import Path
 from zipfile import BadZipFile, ZipFile
 
+from bayespop.base.errors import InputError
+
 MARK = '<meta name="generator" content="bayespop">'
 AUTHOR = "bayespop"
 WORKBOOKS = ("results.xlsx", "bayespop-results.xlsx")
@@ -29,9 +31,11 @@ def own_workbooks(folder: Path) -> list[str]:
 
 
 def workbook_name(folder: Path) -> str:
-    """The second name serves if the user has a workbook of the first."""
-    first = folder.expanduser() / WORKBOOKS[0]
-    return WORKBOOKS[first.exists() and not _is_own(first)]
+    """The first name that no workbook of the user's has."""
+    for name in WORKBOOKS:
+        if not (path := folder.expanduser() / name).exists() or _is_own(path):
+            return name
+    raise InputError(f"{folder}: {' and '.join(WORKBOOKS)} are yours. Choose another --out.")
 
 
 def _is_own(workbook: Path) -> bool:

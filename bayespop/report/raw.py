@@ -57,7 +57,10 @@ def _dots(table: Table, x: str | None, y: Column, group: str | None, figure: "Fi
         axes.plot(*points, "o^sDvP"[i % 6], color=style.colour(i), ms=size, alpha=0.7, mew=0)
     if len(series) > 1:
         style.legend_above(figure, list(axes.lines), list(series))
-    axes.set(xlabel=table.headers.get(x, x) if x else "Row", ylabel=table.headers.get(y.name, ""))
+    axes.set(
+        xlabel=table.headers.get(x, x) if x else "Rows, in order",
+        ylabel=table.headers.get(y.name, ""),
+    )
     style.plain_numbers(axes.yaxis)
 
 
@@ -69,7 +72,7 @@ def _positions(axes: Any, frame: pd.DataFrame, x: str | None) -> Any:
         axes.xaxis.set_major_formatter(ConciseDateFormatter(axes.xaxis.get_major_locator()))
         return frame["date"]
     if x is None or pd.api.types.is_numeric_dtype(frame[x]):
-        return frame[x] if x else frame.index
+        return frame[x] if x else np.arange(1, len(frame) + 1)
     places, labels = pd.factorize(frame[x])
     shown = range(0, len(labels), 1 + (len(labels) - 1) // _MOST_LABELS)
     axes.set_xticks(shown, [str(labels[i])[:20] for i in shown], rotation=20, ha="right")

@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from bayespop.base.errors import InputError
-from bayespop.tables.fields import Sheet
+from bayespop.tables.fields import Field, Sheet
 from bayespop.tables.finding import find_table
 from bayespop.tables.grid import Grid
 from bayespop.tables.naming import name_fields
@@ -19,6 +19,16 @@ class Outline:
     sheets: list[str]  # all of a workbook's
     header: list[int]  # the numbers of its rows
     columns: Sheet | None  # if a table was found
+
+    @property
+    def by_name(self) -> dict[str, Field]:
+        """By the lowest header if that is enough, as those above often vary between sheets."""
+        named = {}
+        for field in self.columns.fields if self.columns else ():
+            lowest = next(filter(None, reversed(field.levels)), field.name)
+            is_enough = self.columns and len(self.columns.among(lowest)) == 1
+            named[lowest if is_enough else field.name] = field
+        return {name: field for name, field in named.items() if name}
 
 
 def outline(source: Source, request: Request) -> Outline:

@@ -84,8 +84,9 @@ def on_outliers(
     text += "The intervals allow for both, as the answer blends the two fits equally."
     if not refit.contradicted:
         return Message("note", f"{text} If there is a slip, correcting it will narrow them.")
+    which = "these" if list(refit.contradicted) == list(refit.moved) else some(refit.contradicted)
     text += (
-        f" But the two disagree about {some(refit.contradicted)}: rely on the interval and not on "
+        f" But the two disagree about {which}: rely on the interval and not on "
         f"its middle, and check the {value} for a slip."
     )
     return Message("warning", text)

@@ -62,13 +62,19 @@ function showPage(html) {
     served.set(part.id, part.innerHTML);
     replace(byId(part.id), part.innerHTML);
     if (part.id === "result") showResult(true);
-    if (part.id === "understood") showError();
+    if (part.id === "understood") showCell();
   }
 }
 
-function showError() {
-  const row = document.querySelector(".sheet #error")?.closest("tr");
-  if (row) row.closest(".sheet").scrollTop = row.offsetTop - 120;
+// Bring the error into view, or else the first cell that is used.
+function showCell() {
+  const sheet = document.querySelector(".sheet");
+  const used = sheet?.querySelector(".used")?.querySelectorAll(".role") ?? [];
+  const cell = sheet?.querySelector(".bad") ?? [...used].pop();
+  if (!cell) return;
+  if (cell.offsetTop > sheet.clientHeight - 150) sheet.scrollTop = cell.offsetTop - 120;
+  const beyond = cell.offsetLeft + cell.offsetWidth - sheet.clientWidth;
+  if (beyond > 0) sheet.scrollLeft = beyond + 40;
 }
 
 function showResult(scroll) {
@@ -127,5 +133,5 @@ setInterval(async () => {
   }
 }, 500);
 
-showError();
-showResult(false);
+showCell();
+showResult(!byId("stale").children.length);

@@ -19,18 +19,19 @@ if TYPE_CHECKING:
 _MOST_PANELS = 12
 
 
-def plots(data: Data, draws: Draws) -> dict[str, Plot]:
+def plots(data: Data, draws: Draws, blended: Draws) -> dict[str, Plot]:
+    """Those of means and ratios show the `blended` ones, which the answer quotes."""
     layout, figures = data.layout, {}
     several = layout.sampled or "lasting_plot" in layout.frame
     shown = "Each dot is a plot's mean." if several else "Each dot is a row."
     if "ratio" in draws:
         caption = f"Each treatment's mean and ratio, with 95% intervals. {shown}"
-        figures["fit"] = Plot(caption, partial(_treatments, data, draws))
+        figures["fit"] = Plot(caption, partial(_treatments, data, blended))
     if len(layout.treatments) > 2:
-        figures["pairs"] = pairs.plot(layout.treatments, draws)
+        figures["pairs"] = pairs.plot(layout.treatments, blended)
     if "ratio_by_season" in draws:
         caption = "Each season's own ratios, with 95% intervals."
-        figures["seasons"] = Plot(caption, partial(_seasons, data, draws))
+        figures["seasons"] = Plot(caption, partial(_seasons, data, blended))
     name = "density" if figures else "fit"
     if layout.kind == "counted":
         caption = (

@@ -35,7 +35,7 @@ def describe(data: Data, draws: Draws, blend: Blend) -> Description:
         ],
         glance=_glance(data, blend.draws),
         methods=_methods(data),
-        plots=plots(data, draws),
+        plots=plots(data, draws, blend.draws),
         tables=_tables(data, blend.draws),
         axis=(data.table.headers[along], np.array(list(data.frame[along]))),
     )
@@ -46,12 +46,12 @@ def _glance(data: Data, draws: Draws) -> Glance:
     if "ratio" in draws:
         others, sides = _sides(data, draws)
         column, reference = data.table.headers["treatment"], layout.treatments[0]
-        words = "lower", "not clearly different", "higher", "lower or higher by season"
-        verdicts = [
-            f"{w} for {some(others[sides == s], 4)}" for s, w in enumerate(words, -1) if s in sides
-        ]
-        subject = f"the result for {_compared(data)}"
-        said.append(f"Against {column} {reference}, {subject} is {'; '.join(verdicts)}.")
+        words = {1: "higher with", -1: "lower with", 2: "higher or lower by season with"}
+        words[0] = "not clearly different with"
+        verdicts = [f"{words[s]} {some(others[sides == s], 4)}" for s in words if s in sides]
+        said.append(
+            f"Against {column} {reference}, {_compared(data)} came out {'; '.join(verdicts)}."
+        )
         largest = np.argsort(-np.abs(np.median(np.log(draws["ratio"]), axis=0)))
         shown = np.sort(largest[: 2 if layout.kind else 4])
         figures += [

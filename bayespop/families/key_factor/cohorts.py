@@ -98,7 +98,8 @@ def misalignment(table: Table, lags: tuple[int, ...] | None) -> str:
     return (
         f"The rows may not be cohorts, and the key stage would then be wrong: {'; '.join(signs)}. "
         "If a row is a calendar year, give the years from the first stage to each, as the life "
-        f"cycle has them: perhaps --lags {','.join(map(str, likely))}. If not, check the numbers."
+        f"cycle has them: perhaps --lags {','.join(map(str, likely))}, though counts do not show "
+        "every lag. If not, check the numbers."
     )
 
 

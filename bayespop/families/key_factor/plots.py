@@ -33,7 +33,7 @@ def plots(data: Data, draws: Draws) -> dict[str, Plot]:
 
 def _shares(data: Data, draws: Draws, figure: "Figure") -> None:
     shares = 100 * draws["contribution"] / draws["variance"][:, None, None]
-    titles, parts = ["All factors"], [shares.sum(1)]
+    titles, parts = ["All factors" * bool(data.design.factors)], [shares.sum(1)]
     if data.design.factors:
         titles, parts = [*titles, *data.design.sources], [*parts, *shares.transpose(1, 0, 2)]
     y = np.arange(len(data.stages))

@@ -106,6 +106,10 @@ FAMILY = Family(
             "whether a count is of those at the site, or of those that went by, as at a weir or "
             "a trap; passing with --span",
             former="present",
+            in_words=(
+                "those that were there, and may be counted again, as at a roost or on a transect",
+                "those that went by, each counted once, as at a weir, a watch or a trap",
+            ),
             blends=False,
         ),
         Option(

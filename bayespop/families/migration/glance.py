@@ -21,9 +21,11 @@ def glance(data: Data, draws: Draws) -> Glance:
     if len(data.seasons) == 2:
         return _two_seasons(data, draws)
     total, half, first, last = _passage(data, draws, None)
-    when = "In a typical season, about" if data.pooled else "About"
-    lead = f"{when} {total.value} {data.amount} passed, half of them by {half.value}"
-    if not data.passing:
+    if data.passing:
+        about = "In a typical season, about" if data.pooled else "About"
+        seen = "" if data.pooled else f" ({data.counted[0]:,.10g} were counted)"
+        lead = f"{about} {total.value} {data.amount} passed{seen}, half of them by {half.value}"
+    else:
         lead = (
             f"{'In a typical season, the' if data.pooled else 'The'} {data.words.animals} came in "
             f"{counted(len(data.flocks), data.wave)}, and half of the passage was over by "

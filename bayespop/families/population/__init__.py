@@ -34,6 +34,7 @@ FAMILY = Family(
             ("total",),
             "whether a count is of the whole population, or only in proportion to it",
             blends=False,
+            in_words=("the whole population", "an index of it, such as catch per effort"),
         ),
         Option(
             "removal_timing",
