@@ -96,7 +96,7 @@ def test_the_example_recovers_the_papers_plant(tmp_path):
     truth = {"spread": 0.797, "optimal_spread": 1.5, "start_leaves": 30, "shade": 0.003617}
     assert_recovers(fit.summary(), truth | {"mass_slope[stem]": 1.434, "efficiency": 0.81})
     fit.report(tmp_path / "report.html")
-    assert (tmp_path / "report.html").read_text().count("<svg") == 5
+    assert (tmp_path / "report.html").read_text().count("<figure>") == 5
     stem = fit.predict(leaves=1000, measure="stem")["median"][0]
     assert stem == pytest.approx(10 ** (-4.126 + 3 * 1.434), rel=0.2)
 

@@ -331,7 +331,7 @@ def test_predictions_and_forecasts_agree(culled):
 def test_the_report_is_written(culled, tmp_path):
     culled.report(tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text()
-    assert page.count("<svg") == 6
+    assert page.count("<figure>") == 6
     assert "Both persist with probability 90% or more if the harvest H of y is from 0." in page
 
 

@@ -25,7 +25,7 @@ def test_the_blowfly_is_a_scramble_that_aggregation_steadies(tmp_path):
     probabilities = summary["mean"][["p_scramble", "p_stable[uniform]", "p_stable[aggregated]"]]
     assert list(probabilities) == pytest.approx([1, 0, 1], abs=0.01)
     fit.report(tmp_path / "report.html")
-    assert (tmp_path / "report.html").read_text().count("<svg") == 6
+    assert (tmp_path / "report.html").read_text().count("<figure>") == 6
 
     predicted = fit.predict(density=[10, 100])
     truth = [0.808 * x / (1 + (0.0274 * x) ** 3.203) for x in (10, 100)]

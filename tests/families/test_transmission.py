@@ -96,7 +96,7 @@ def test_a_saved_fit_reports_the_same_with_every_figure(small, tmp_path):
     assert repr(loaded) == repr(small)
     loaded.report(tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text()
-    assert page.count("<svg") == 8
+    assert page.count("<figure>") == 8
     assert "Resistant fields to be 90% sure" in page
 
 

@@ -33,7 +33,7 @@ def test_it_gets_every_command_and_agrees_with_maximum_likelihood(declared, cli)
     status, out, _ = cli("fit", "trend", "t.csv", "--seed", 1, "--out", "out")
     assert status == 0
     assert "The probability of a decline is over 99%" in out
-    assert Path("out/report.html").read_text(encoding="utf-8").count("<svg") == 4
+    assert Path("out/report.html").read_text(encoding="utf-8").count("<figure>") == 4
 
     fit, table = bp.load("out/fit.nc"), pd.read_csv("t.csv")
     assert fit.diagnose().status == "ok"

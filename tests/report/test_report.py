@@ -23,9 +23,8 @@ def test_the_report_reads_from_the_top_and_works_offline(fit, tmp_path):
     fit.report(tmp_path / "report.html")
     html = (tmp_path / "report.html").read_text()
     assert re.findall("<h2>(.*?)</h2>", html) == [
-        "The answer",
-        "Can it be trusted?",
-        "The data and the fit",
+        "What it assumes",
+        "The answer in full",
         "Quantities",
         "Models compared",
         "Checks",
@@ -34,7 +33,7 @@ def test_the_report_reads_from_the_top_and_works_offline(fit, tmp_path):
     ]
     assert re.search(r"Flock 1 peaked on 2[456] Apr", html)
     assert "assume that the site is stopover number 1 on the route (<code>--transit</code>)" in html
-    assert html.count("<svg") == 4
+    assert html.count("<figure>") == 4
     assert not re.search(r'(src|href)="(?!#)', html)
 
 
