@@ -1,6 +1,6 @@
 UV := $(shell command -v uv 2>/dev/null || echo .tools/bin/uv)
 
-.PHONY: demo test test-slow lint bench calibrate stress wheel-demo lower-bounds
+.PHONY: docs demo test test-slow lint bench calibrate stress wheel-demo lower-bounds
 
 demo: | $(UV)
 	$(UV) run bayespop demo
@@ -23,6 +23,10 @@ calibrate: | $(UV)
 # Some hours of processor time. It goes on after a stop; ARGS="--afresh migration" starts a family again.
 stress: | $(UV)
 	$(UV) run python -m validation.stress --page docs/validation.md $(ARGS)
+
+# The manual as a site, in site/. A broken link fails it.
+docs: | $(UV)
+	$(UV) run --group docs sphinx-build --quiet --fresh-env --fail-on-warning --conf-dir docs . site
 
 lint: | $(UV)
 	$(UV) run ruff check .

@@ -76,6 +76,7 @@ def _form(workspace: Workspace) -> dict[str, Any]:
         "given": values,
         "found": table.headers if table else {},
         "headers": list(columns),
+        "in_full": {name: each.name for name, each in columns.items()},
         "hinted": _flags_in(" ".join(n for n in notes if isinstance(n, LeftOut))),
         "split": parts,
         "where": [*where, ("", "is", "")],

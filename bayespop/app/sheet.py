@@ -42,6 +42,7 @@ def view(preview: Preview, outline: Outline, named: dict[str, str]) -> SheetView
         for place in _places(outline, header)
     }
     used = _in_view(outline, table.frame.index if table else [])
+    roles |= {column_of(cell): "used" for cell in used[used % 1 > 0][: 100 * _SOME_ROWS]}
     why: dict[int, str] = {}
     marks: dict[int, dict[int, str]] = {}
     for note in table.notes if table else ():

@@ -72,8 +72,13 @@ def test_a_csv_gives_what_its_command_and_its_analysis_file_give(page, tmp_path,
     file = shutil.copy(DATA / "dunlin_ozu_simulated.csv", tmp_path / "my counts.csv")
     drop(page, file, "migration")
     expect(page.locator(".sheet th.role")).to_have_text(["A time", "B count", "C coverage"])
+    expect(page.get_by_role("button", name="Fit")).to_be_disabled()
+    page.get_by_label("those that were there").check()
+    settled(page)
     choose(page, curve="gompertz", flocks="2")
     page.select_option("#where-column-1", "year")
+    expect(page.locator("#where-value-1")).to_be_visible()
+    expect(page.locator("#error")).to_have_count(0)
     page.fill("#where-value-1", "1990")
     page.locator("#where-value-1").blur()
     settled(page)
@@ -84,7 +89,7 @@ def test_a_csv_gives_what_its_command_and_its_analysis_file_give(page, tmp_path,
     page.reload()
     expect(page.locator("#field-flocks")).to_have_value("2")
 
-    summary = bp.load(download(page, "Fit", tmp_path)).summary()
+    summary = bp.load(download(page, "Saved fit", tmp_path)).summary()
     words = shlex.split(page.locator("#command").text_content())
     assert cli(*words[1:], "--no-report")[0] == 0
     pd.testing.assert_frame_equal(bp.load("bayespop-results/fit.nc").summary(), summary)

@@ -93,8 +93,10 @@ def test_the_files_and_tests_that_a_page_names_exist(page):
 @pytest.mark.parametrize("name", MODELS)
 def test_a_familys_page_has_every_section_and_option(name):
     text = doc(name)
-    for heading in ("Columns", "Model", "Default priors", "Reading the", "Limits", "Departures"):
-        assert f"## {heading}" in text
+    headings = "The sheet", "The command", "The answer", "Reading the", "Model", "Limits"
+    places = [text.index(f"\n## {heading}") for heading in (*headings, "Departures")]
+    assert places == sorted(places)
+    assert "## Default priors" in text
     for option in MODELS[name]._family.fields:
         assert re.search(rf"--{option.replace('_', '-')}\b", text), option
 

@@ -114,6 +114,13 @@ def test_serow_and_deer(run):
     assert 0.0976 < low < 0.5 < high < 1.6087
 
 
+def test_monitoring(run):
+    found = run("monitoring")
+    assert all(converged(found[name]) for name in ("weir", "scheme", "deer"))
+    assert found["weir"].summary()["upper"]["share_passed[2024]"] < 0.5
+    assert found["quota"].outcomes["p_below"].is_monotonic_increasing
+
+
 def test_your_own_data(run):
     found = run("your_own_data")
     assert len(found["table"]) == len(found["days"]) - 1

@@ -308,7 +308,7 @@ def _rivals(model: Model, truths: Mapping[str, float], **settings: Any) -> Case:
     return Case(model, "", {**plain.settings, **settings}, rates | dict(truths))
 
 
-def _route(**sites: int) -> Case:
+def _route(onset: float = 105, **sites: int) -> Case:
     """Birds that stop at the numbered sites, which are taken for the first three."""
     days, b = np.arange(102, 150, 3), 0.06
     x = np.linspace(0, 4, 40_001)
@@ -319,7 +319,7 @@ def _route(**sites: int) -> Case:
         {},
         {"flock_size[1]": 1400, "rate[1]": b, "mean_stay[1]": stay},
         generators.named_columns,
-        table=lambda case, rng: individuals.route(rng, 1400, 105, b, days, sites),
+        table=lambda case, rng: individuals.route(rng, 1400, onset, b, days, sites),
     )
 
 
@@ -366,6 +366,7 @@ LAYOUTS = {
         time=np.arange(12),
     ),
     "a route, bird by bird": _ROUTE,
+    "the same, starting between surveys": _route(106, A=1, B=2, C=3),
     "colonies, one by one": _COLONIES,
     "two species, egg by egg": _BEETLES,
     "gaps, larva by larva": Case(

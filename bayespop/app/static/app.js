@@ -82,8 +82,11 @@ function showResult(scroll) {
   if (!frame) return;
   const fit = () => {
     const root = frame.contentDocument.documentElement;
-    new ResizeObserver(() => (frame.style.height = `${root.offsetHeight + 4}px`)).observe(root);
-    if (scroll) byId("result").scrollIntoView();
+    new ResizeObserver(() => {
+      frame.style.height = `${root.offsetHeight + 4}px`;
+      if (scroll) byId("result").scrollIntoView();
+      scroll = false;
+    }).observe(root);
   };
   frame.addEventListener("load", fit);
   if (frame.contentDocument?.querySelector("h1")) fit();
