@@ -10,10 +10,12 @@ from bayespop.api.offers import Offered, as_typed
 from bayespop.api.registry import MODELS, family_named
 from bayespop.app import form, job, sheet, uploads
 from bayespop.app.workspace import Outcome, Workspace, examples
+from bayespop.core.family import Family
 from bayespop.report.templating import templates as report_templates
 from bayespop.tables import cells
 from bayespop.tables.options import parts
 from bayespop.tables.rows import LeftOut
+from bayespop.tables.table import Table
 
 _MOST_VALUES = 200  # of a column, to offer in a filter
 _PERIODS = ("year", "month", "season")
@@ -46,8 +48,6 @@ def page(workspace: Workspace) -> str:
 
 
 def _form(workspace: Workspace) -> dict[str, Any]:
-    from bayespop.report import figures, raw
-
     family, preview, analysis = (
         family_named(workspace.family),
         workspace.preview,
@@ -93,8 +93,17 @@ def _form(workspace: Workspace) -> dict[str, Any]:
         "sheet": view,
         "rows": len(table.frame) if table else 0,
         "notes": [workspace.without_paths(note) for note in notes],
-        "plot": table and figures.drawn(raw.plot(family.columns, table), also_narrow=True),
+        "plot": table and _raw_plot(family, table),
     }
+
+
+def _raw_plot(family: Family, table: Table) -> Any:
+    from bayespop.report import figures, raw
+
+    try:
+        return figures.drawn(raw.plot(family.columns, table), also_narrow=True)
+    except (ValueError, OverflowError):  # a table that defeats the plot must not cost the page
+        return None
 
 
 def _field_at_fault(message: str, fields: list[form.Field], values: dict[str, str]) -> str:

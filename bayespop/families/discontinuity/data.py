@@ -80,7 +80,7 @@ def _require_plots(table: Table, rows: pd.DataFrame) -> None:
         if (groups := (own["size"] > 1).sum()) < _FEWEST:
             raise table.error(
                 f"{name!r} has {counted(groups, 'plot')} of several plants, and needs {_FEWEST}. "
-                "Give a row for each plant, with the name of the plot that it shares with others.",
+                "Check its spelling, and give a row for each plant, with the name of its plot.",
                 "plot",
             )
     if even := list(plots.groupby("treatment")["nunique"].max().loc[lambda n: n < 2].index):

@@ -50,7 +50,10 @@ def of_trends(data: Surveys, draws: Draws) -> tuple[str, list[KeyFigure]]:
         said.append(_by_sign(trend, "timing got earlier", level, "timing got later"))
         caption = f"Change in timing, {data.words.units} a year"
         figures.append(KeyFigure.of(caption, trend, partial(signed, places=2)))
-    return f"Over {len(data.seasons)} seasons, {' and '.join(said)}." * bool(said), figures
+    change = " and ".join(said)
+    if change.count("no clear trend") == 2:
+        change = "neither numbers nor timing show a clear trend"
+    return f"Over {len(data.seasons)} seasons, {change}." * bool(said), figures
 
 
 def _by_sign(draws: np.ndarray, below: str, unclear: str, above: str) -> str:
