@@ -9,7 +9,7 @@ test: | $(UV)
 	$(UV) run pytest --numprocesses 2 --dist loadfile -m "not slow"
 
 test-slow: | $(UV)
-	$(UV) run pytest --numprocesses 2 --dist loadfile -m slow
+	$(UV) run pytest --numprocesses 2 --dist loadfile -m slow --durations 25
 
 # Needs Debian's jags, r-cran-rjags and r-cran-rstan, BAYESPOP_FIELD_DATA, and an idle machine.
 # ARGS="script peers" runs only those parts.

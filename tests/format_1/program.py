@@ -12,7 +12,7 @@ import pymc as pm
 import bayespop as bp
 
 model = bp.Migration(curve="gompertz", flocks=[1, 2], priors={"k": (3, 60)})
-counts = model.simulate(peak_time=[117, 133], seed=1).rename(columns={"count": "knot"})
+counts = bp.Migration().simulate(peak_time=[117, 133], seed=1).rename(columns={"count": "knot"})
 counts.to_csv("knot.csv", index=False)
 assert len(model.check("knot.csv", count="knot")) == len(counts)
 fit = model.fit("knot.csv", count="knot", seed=1, progress=False)
