@@ -32,7 +32,6 @@ _STEPS = 100
 
 @dataclass
 class Advice:
-    title: str
     slider: str  # its keyword
     label: str
     asked: dict[str, str]
@@ -71,7 +70,7 @@ def advise(fit: Fit, asked: dict[str, str]) -> Advice:
     choices = {name: list(frame[name].unique()) for name in picks if name in result.record.headers}
     given = {name: each[0] for name, each in choices.items()}
     given |= {name: asked[name] for name in (slider, *further, *choices) if asked.get(name)}
-    advice = Advice(heading(fit), slider, label, given, further, choices)
+    advice = Advice(slider, label, given, further, choices)
     try:
         keywords = {n: x if n in choices else _number(x) for n, x in given.items()}
         (_plan if is_plan else _harvest)(advice, lambda **x: function(fit, **x), keywords)
@@ -102,10 +101,8 @@ def _plan(advice: Advice, make: Any, keywords: dict[str, Any]) -> None:
     request, curve = plan._request, plan.performance
     words = request.fields.words
     advice.label += f" this {words.measure}. {words.meaning}"
-    advice.sentences, advice.plot = (
-        repr(plan).splitlines(),
-        drawn(sheet.curves(request, plan), True),
-    )
+    advice.sentences = repr(plan).splitlines()
+    advice.plot = drawn(sheet.curves(request, plan), also_narrow=True)
     # These fields stay the same as the threshold moves.
     for density in densities.quantile([0.25, 0.5, 0.75], "lower").unique():
         treated = 1 - np.interp([density], curve["density"], curve["p_leave"])
@@ -120,10 +117,8 @@ def _harvest(advice: Advice, make: Any, keywords: dict[str, Any]) -> None:
     levels = make(schedule=0, series=keywords.get("series")).outcomes["harvest"]
     level = _start(advice, keywords, levels.max(), levels.quantile(0.25))
     harvest = make(**keywords, schedule=level)
-    advice.sentences, advice.plot = (
-        repr(harvest).splitlines(),
-        drawn(harvest._plots["forecast"], True),
-    )
+    advice.sentences = repr(harvest).splitlines()
+    advice.plot = drawn(harvest._plots["forecast"], also_narrow=True)
     for name, chance in make(**keywords, schedule=level, levels=[level]).outcomes.items():
         kind, _, species = name.removesuffix("]").partition("[")
         if kind in _OUTCOMES:

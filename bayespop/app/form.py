@@ -76,15 +76,20 @@ def _of_reading(name: str, sheets: Sequence[str]) -> Field:
     return Field(name, HELP[name], "data", kind, list(choices.get(name, ())), unset="usual")
 
 
+def conditions(filled: Filled) -> list[tuple[str, ...]]:
+    """The column, sign and value of each row of ``where``."""
+    each = (filled.get(f"where_{part}", ()) for part in ("column", "sign", "value"))
+    return [row for row in zip_longest(*each, fillvalue="") if row[0]]
+
+
 def described(family: str, file: str, filled: Filled) -> Analysis:
     sections: dict[str, dict[str, Any]] = {"data": {}, "columns": {}, "options": {}, "settings": {}}
     for field in fields(family_named(family)):
         if text := ",".join(filter(None, (each.strip() for each in filled.get(field.name, ())))):
             sections[field.section][field.name] = _typed(field, text)
-    rows = (filled.get(f"where_{part}", ()) for part in ("column", "sign", "value"))
     where: dict[str, str] = {}
-    for column, sign, value in zip_longest(*rows, fillvalue=""):
-        if column and value.strip():
+    for column, sign, value in conditions(filled):
+        if value.strip():  # else it is still being filled in
             key = column + "!" * (sign == "is not")
             where[key] = ",".join(filter(None, (where.get(key), value.strip())))
     sections["data"] |= {"where": where} if where else {}

@@ -48,11 +48,8 @@ def page(workspace: Workspace) -> str:
 
 
 def _form(workspace: Workspace) -> dict[str, Any]:
-    family, preview, analysis = (
-        family_named(workspace.family),
-        workspace.preview,
-        workspace.analysis,
-    )
+    family = family_named(workspace.family)
+    preview, analysis = workspace.preview, workspace.analysis
     outline, table, error = preview.outline, preview.table, preview.error
     fields = form.fields(family, outline.sheets if outline else ())
     values = {
@@ -64,13 +61,7 @@ def _form(workspace: Workspace) -> dict[str, Any]:
     view = outline and sheet.view(preview, outline, analysis.columns)
     text = workspace.without_paths(error.problem if isinstance(error, Offered) else error or "")
     place = _field_at_fault(text, fields, values)
-    where = [
-        *zip(
-            *(workspace.filled.get(f"where_{n}", ()) for n in ("column", "sign", "value")),
-            strict=False,
-        )
-    ]
-    where = [row for row in where if row[0]]
+    where = form.conditions(workspace.filled)
     return {
         "fields": fields,
         "given": values,
