@@ -3,7 +3,7 @@
 import os
 import re
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -193,9 +193,7 @@ class Model:
             raise InputError("--workers is for this machine. With --scheduler, start Dask workers.")
         workers = cpu_count() if workers is None else whole("workers", workers, 1, 1000)
         run = _run(seed, draws, blend, title, description)
-        names, reading = self._reading(columns)
-        with offering_command(self._family.name, data, columns):
-            tables = split_table(data, self._specification.columns(names), names, by, **reading)
+        tables = self._split(data, by, columns)
         with Progress(progress) as shown:
             column, folder = ",".join(map(str, items(by))), Path(out).expanduser()
             batch = Batch(self._specification, column, tables, folder, shown)
@@ -218,14 +216,7 @@ class Model:
         --------
         >>> Migration().check("ozu.xlsx", time="date", count="dunlin")  # doctest: +SKIP
         """
-        table = self._read(data, columns)
-        frame = table.frame.copy()
-        frame.attrs["notes"] = list(table.notes)
-        try:
-            self._specification.candidates(table)
-        except InputError as error:
-            frame.attrs["notes"].append(f"The table was read, but cannot be fitted. {error}")
-        return frame
+        return self._specification.understood(self._read(data, columns))
 
     def prior_predictive(
         self, data: Source, *, seed: int | None = None, **columns: Any
@@ -293,12 +284,31 @@ class Model:
             columns = self._specification.columns(names)
             return self._specification.tidy(read_table(data, columns, names, **reading))
 
+    def _split(
+        self, data: Source, by: str | Sequence[str], given: Mapping[str, Any]
+    ) -> dict[str, Callable[[], Table]]:
+        names, reading = self._reading(given)
+        with offering_command(self._family.name, data, given):
+            return split_table(data, self._specification.columns(names), names, by, **reading)
+
     def _reading(self, given: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
         """Divide the keywords into the columns' names and how to read the file."""
         if "by" in given:
             raise InputError("To fit each group separately, call fit_by in place of fit.")
         names = keywords(given, [column.name for column in self._family.columns] + list(READING))
         return names, {name: names.pop(name, None) for name in READING}
+
+
+def check_each(
+    model: Model, data: Source, by: str, **columns: Any
+) -> Iterator[tuple[str, pd.DataFrame | InputError]]:
+    """Each group as `Model.check` would give it, or why it cannot be read."""
+    specification = model._specification
+    for label, read in model._split(data, by, columns).items():
+        try:
+            yield label, specification.understood(specification.tidy(read()))
+        except InputError as error:
+            yield label, error
 
 
 def _run(seed: int | None, draws: int, blend: object, title: str, description: str) -> Run:

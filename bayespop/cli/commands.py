@@ -12,7 +12,7 @@ import pandas as pd
 
 import bayespop
 from bayespop.api.analysis import copy_examples
-from bayespop.api.model import Model, UnusableGroups
+from bayespop.api.model import Model, UnusableGroups, check_each
 from bayespop.api.registry import MODELS, family_named
 from bayespop.base.errors import InputError, counted
 from bayespop.base.files import check_folder, write_text
@@ -57,17 +57,37 @@ def fit(args: Namespace) -> int:
 
 
 def check(args: Namespace) -> int:
-    frame = _model(args).check(args.file, **_reading(args))
+    if args.by is None:
+        frame = _model(args).check(args.file, **_reading(args))
+        _say_notes(frame)
+    else:
+        frame = _check_by(args)
+    sys.stdout.write(to_csv(frame))
+    return 0
+
+
+def _check_by(args: Namespace) -> pd.DataFrame:
+    frames = {}
+    for label, read in check_each(_model(args), args.file, args.by, **_reading(args)):
+        if isinstance(read, InputError):
+            print(f"{args.by} {label}: refused. {read}", file=sys.stderr)
+        else:
+            _say_notes(read, f"{args.by} {label}: ")
+            frames[label] = read
+    if not frames:
+        raise InputError("No group could be read.")
+    return pd.concat(frames, names=[args.by]).reset_index(level=0, allow_duplicates=True)
+
+
+def _say_notes(frame: pd.DataFrame, prefix: str = "") -> None:
     for note in [f"Read {counted(len(frame), 'row')}.", *frame.attrs["notes"]]:
-        print(note, file=sys.stderr)
+        print(f"{prefix}{note}", file=sys.stderr)
         if isinstance(note, LeftOut) and not note.names_all:
             rows = note.account()["rows"]
             rest = "... (result.json of a fit lists them all)"
             print(
                 " ", shorten(f"Left out: {rows}", _LONGEST_LIST, placeholder=rest), file=sys.stderr
             )
-    sys.stdout.write(to_csv(frame))
-    return 0
 
 
 def template(args: Namespace) -> int:

@@ -75,6 +75,9 @@ def _family_flags(parser: ArgumentParser, command: str, family: Family) -> None:
         add("--by", metavar="COL", help="fit each site or species separately; a rerun resumes")
         add("--workers", type=int, metavar="N", help="groups fitted at once (default: all cores)")
         add("--scheduler", metavar="ADDRESS", help="fit the groups on this Dask cluster")
+    if command == "check":
+        add = parser.add_argument_group("many groups").add_argument
+        add("--by", metavar="COL", help="read each site or species separately, as fit would")
     if command == "simulate":
         for name, text in family.settings.items():
             parser.add_argument(flag(name), metavar="X,..", help=text)

@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
+import pandas as pd
+
 from bayespop.base.errors import InputError, flag, suggest
 from bayespop.core.family import Family, Option
 from bayespop.core.prepared import Prepared
@@ -76,6 +78,16 @@ class Specification:
 
     def tidy(self, table: Table) -> Table:
         return self.family.tidy(self.family.arrange(table, self.given))
+
+    def understood(self, table: Table) -> pd.DataFrame:
+        """Its rows, with notes on what was done and on why a fit would refuse it."""
+        frame = table.frame.copy()
+        frame.attrs["notes"] = list(table.notes)
+        try:
+            self.candidates(table)
+        except InputError as error:
+            frame.attrs["notes"].append(f"The table was read, but cannot be fitted. {error}")
+        return frame
 
     def bind(self, table: Table, options: Mapping[str, Any]) -> Prepared:
         """One model of the table, refusing a prior that it would not use."""

@@ -24,6 +24,7 @@ CASES: dict[str, tuple[dict[str, Any], dict[str, Any], str | None]] = {
     "stages": ({"durations": "6,8,8,10"}, {}, None),
     "key-factor": ({}, {"effect": 0.1}, None),
     "experiment": ({}, {}, "block"),
+    "discontinuity": ({}, {}, None),
     "allometry": ({}, {}, None),
     "canopy": ({}, {}, "plant"),
 }

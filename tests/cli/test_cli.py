@@ -1,5 +1,6 @@
 """The command line, from a user's side."""
 
+import io
 import json
 import subprocess
 import sys
@@ -193,3 +194,16 @@ def test_the_examples_are_copied_and_replace_nothing(cli, tmp_path):
     assert "dunlin_ozu_simulated.csv: this exists" in error
     assert (tmp_path / table).read_text() == "mine"
     assert not (tmp_path / "models/dunlin.toml").exists()
+
+
+def test_check_reads_each_group_as_fit_would(cli):
+    rows = [f"{site},{line}" for site in ("=a", "b", "c") for line in GOOD.splitlines()[1:]]
+    rows[8] = "b,1,-3"
+    Path("t.csv").write_text("\n".join(["place,time,count", *rows[:-4]]))
+    status, table, said = cli("check", "migration", "t.csv", "--by", "place")
+    assert status == 0
+    assert pd.read_csv(io.StringIO(table))["place"].tolist() == ["'=a"] * 7 + ["c"] * 3
+    assert "place =a: Read 7 rows." in said
+    assert "place b: refused. t.csv, row 10, column 'count': -3 is negative" in said
+    assert "place c: The table was read, but cannot be fitted." in said
+    assert cli("check", "migration", "t.csv", "--by", "place", "--where", "place=b")[0] == 2

@@ -93,6 +93,18 @@ def test_the_users_own_workbook_is_never_replaced(tmp_path):
     assert "observed y" in sheets(tmp_path / "bayespop-results.xlsx")["fitted values"]
 
 
+def test_a_folder_with_both_names_taken_is_refused_before_any_fit(cli):
+    Path("t.csv").write_text(COUNTS)
+    Path("out").mkdir()
+    for name in ("results.xlsx", "bayespop-results.xlsx"):
+        openpyxl.Workbook().save(f"out/{name}")
+    before = {path: path.read_bytes() for path in Path("out").iterdir()}
+    status, _, said = cli(*FIT)
+    assert status == 2
+    assert "are yours. Choose another --out" in said
+    assert {path: path.read_bytes() for path in Path("out").iterdir()} == before
+
+
 def test_every_row_left_out_is_named_in_each_output(cli):
     Path("t.csv").write_text("Terns\n" + COUNTS + "".join(f"{t},1,b\n" for t in range(1, 9)))
     assert cli(*FIT, "--where", "site=a")[0] == 0

@@ -29,7 +29,10 @@ def plots(data: Network, draws: Draws) -> dict[str, Plot]:
         "means should lie in the band. Both jump where other sites were visited."
     )
     figures["fit"] = Plot(caption, partial(_fit, data, draws))
-    caption = "Each site's timing against the average, with 95% intervals."
+    caption = (
+        "Each site's timing against the average, with 95% intervals. The earliest and the latest "
+        "are named."
+    )
     return figures | {"sites": Plot(caption, partial(_sites, data, draws))}
 
 
@@ -98,3 +101,7 @@ def _sites(data: Network, draws: Draws, figure: "Figure") -> None:
     axes.vlines(x, low, high, color=style.BAND, linewidth=0.8, zorder=1)
     style.dots(axes, x, middle)
     style.plain_numbers(axes.xaxis)
+    for site in {middle.argmin(), middle.argmax()}:
+        offset, side = (-6, "right") if x[site] > (x.min() + x.max()) / 2 else (6, "left")
+        at = x[site], middle[site]
+        axes.annotate(data.sites[site], at, (offset, 0), textcoords="offset points", ha=side)
