@@ -11,7 +11,7 @@ from pytensor.graph.traversal import get_var_by_name
 
 from bayespop.backend import shifts
 from bayespop.core.draws import Draws, in_parts
-from bayespop.core.reparameterisation import near_estimate, standardised
+from bayespop.core.reparameterisation import near_estimate, standardised, unconstrained
 from bayespop.core.sampling import Reparameterisation, Sampling, near
 from bayespop.families.migration.network import posterior
 from bayespop.families.migration.network.data import Network, contrasts
@@ -33,23 +33,62 @@ def sampling(data: Network, model: pm.Model) -> Sampling:
     return Sampling(
         modes="known",
         starts=partial(_starts, data),
-        reparameterisations=[*_by_mean_dates(model), near_estimate(name, *own)],
+        reparameterisations=[
+            _moving_together(data, error),
+            _by_mean_date("peak_time_by_season" if data.pooled else "peak_time", model),
+            *(_about_the_seasons(data, model) if data.pooled else ()),
+            near_estimate(name, *own),
+        ],
         fused={"count": _fused(data, model, model[name])},
         summed_out={"site_step": partial(_steps, data)},
     )
 
 
-def _by_mean_dates(model: pm.Model) -> list[Reparameterisation]:
-    """The counts fix a wave's mean date, and its peak then moves with the lean."""
-    gap, sampled = (
-        -4 / np.sqrt(2 * np.pi) * pt.tanh(model["lean"]),
-        {v.name for v in model.value_vars},
+def _moving_together(data: Network, error: np.ndarray) -> Reparameterisation:
+    """All peaks can be later and all sites earlier, so the peaks' mean is far less sure than each.
+
+    The sampler's peaks have that mean shrunk, by as much as sites half a width apart would need.
+    """
+    by_series, share = error**-2, data.guess.by_season.share
+    by_season = np.bincount(data.season_of(data.series), by_series)[:, None] * share
+    name, dims = "peak_time_by_season", ("season", "flock")
+    if not data.pooled:
+        name, dims, by_season = "peak_time", dims[1:], by_season[0]
+    weights = pm.Data("peak_weights", by_season / by_season.sum(), dims=dims)
+    stretch = pm.Data("peak_stretch", np.sqrt(1 + by_series.sum() / len(data.sites) / 4))
+    value = unconstrained(name)
+    mean = (weights * value).sum()
+    return Reparameterisation(
+        to_model={value: value + (stretch - 1) * mean},
+        to_sampler={value: value + (1 / stretch - 1) * mean},
+        log_jacobian=pt.log(stretch),
     )
-    names = sampled & {"peak_time", "peak_time_by_season"}
-    return [
-        standardised(name, gap * model[name.replace("peak_time", "width")])
-        for name in sorted(names)
-    ]
+
+
+def _by_mean_date(name: str, model: pm.Model) -> Reparameterisation:
+    """The counts fix a wave's mean date, and its peak then moves with the lean."""
+    gap = -4 / np.sqrt(2 * np.pi) * pt.tanh(model["lean"])
+    return standardised(name, gap * model[name.replace("peak_time", "width")])
+
+
+def _about_the_seasons(data: Network, model: pm.Model) -> list[Reparameterisation]:
+    """What is typical, as its distance from the seasons' mean in standard errors.
+
+    Otherwise it forms a funnel with the spread between seasons, when they are much alike.
+    A user's prior may put it on another scale, so it is then left as it is.
+    """
+    given = {name.partition("[")[0] for name in data.replaced}
+    root, steps = pt.sqrt(pt.cast(model.dim_lengths["season"], "float64")), []
+    for name, spread in {
+        "peak_time": "timing_sd",
+        "width": "width_sd",
+        "balance": "share_sd",
+    }.items():
+        if name in model and name not in given:
+            seasons = model[f"{name}_by_season"]
+            mean = (pt.log(seasons) if name == "width" else seasons).mean(0)
+            steps.append(standardised(name, mean, model[spread] / root))
+    return steps
 
 
 def _own_levels(data: Network) -> tuple[np.ndarray, np.ndarray]:
