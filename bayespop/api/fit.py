@@ -15,6 +15,7 @@ from bayespop.api.registry import family_named, model_named
 from bayespop.base.errors import InputError
 from bayespop.base.files import FilePath, write_text
 from bayespop.base.messages import Status
+from bayespop.core.draws import outer_dimensions_first
 from bayespop.core.prediction import Intervals
 from bayespop.core.record import Record
 from bayespop.core.result import Result
@@ -87,6 +88,8 @@ class Fit:
 
     def __init__(self, result: Result) -> None:
         self._result = result
+        for name in {"posterior", "prior"} & set(result.idata.children):
+            result.idata[name] = outer_dimensions_first(result.group(name))
 
     @property
     def idata(self) -> xr.DataTree:

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from graphlib import TopologicalSorter
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -19,6 +21,21 @@ _CELLS = 250_000  # draws x rows held at once
 def flatten(dataset: "xr.Dataset") -> dict[str, np.ndarray]:
     """Join the chains of each variable."""
     return {str(name): v.values.reshape(-1, *v.shape[2:]) for name, v in dataset.data_vars.items()}
+
+
+def outer_dimensions_first(dataset: "xr.Dataset") -> "xr.Dataset":
+    """Order the variables so that dimensions first appear in the order that each variable has.
+
+    ``az.summary`` lists values in the one order and labels in the other, and says nothing if they
+    differ (ArviZ 1.3).
+    """
+    before = TopologicalSorter({dim: () for dim in dataset.dims})
+    for variable in dataset.data_vars.values():
+        for outer, inner in pairwise(variable.dims):
+            before.add(inner, outer)
+    rank = {dim: i for i, dim in enumerate(before.static_order())}
+    ranks = {name: [rank[dim] for dim in v.dims] for name, v in dataset.data_vars.items()}
+    return dataset[sorted(ranks, key=lambda name: (max(ranks[name]), -len(ranks[name])))]
 
 
 def thinned(draws: Draws, most: int) -> Draws:

@@ -118,6 +118,14 @@ def assert_generative(fit):
     return theirs, drawn
 
 
+def assert_labelled_rightly(means, posterior):
+    for name, variable in posterior.data_vars.items():
+        if variable.ndim > 3:
+            own = variable.mean(("chain", "draw"), skipna=False).to_series().dropna()
+            labels = [f"{name}[{', '.join(map(str, key))}]" for key in own.index]
+            np.testing.assert_allclose(means[labels], own, 1e-5, 1e-9, err_msg=name)
+
+
 @pytest.mark.parametrize("name", EVERY)
 def test_pymc_and_arviz_agree_with_bayespop(name, unsampled, tmp_path):
     fit = unsampled(name)
@@ -139,7 +147,9 @@ def test_pymc_and_arviz_agree_with_bayespop(name, unsampled, tmp_path):
         assert set(idata[group].dims) <= set(idata[group].coords), group
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of these chains, which are no posterior
-        assert len(az.summary(idata, kind="stats")) >= len(fit.summary())
+        theirs = az.summary(idata, kind="stats", round_to="none")
+        assert len(theirs) >= len(fit.summary())
+        assert_labelled_rightly(theirs["mean"], idata["posterior"].dataset)
         assert az.loo(idata).n_data_points == idata["observed_data"].sizes["row"]
         az.plot_ppc_dist(idata, num_samples=3)
         az.plot_ppc_interval(idata, coords={"row": idata["observed_data"]["row"].values[:5]})
