@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from conftest import assert_recovers, converged, says
 from internals import result_of
@@ -101,3 +102,18 @@ def test_the_skeena_equilibrium_is_flagged_as_beyond_the_data(field_data):
     fit = model.fit(path, density="spawners", offspring="recruits", seed=1, progress=False)
     assert converged(fit)
     assert says(fit, "1,066, is probably below the peak (x_max), x_threshold and the equilibrium")
+
+
+def test_the_first_screen_does_not_take_a_side_that_the_skeena_leaves_open(field_data):
+    path = field_data / "reproduction" / "skeena_sockeye.csv"
+    fit = bp.Reproduction().fit(
+        path, density="spawners", offspring="recruits", seed=1, progress=False
+    )
+    glance = result_of(fit).description.glance
+    assert glance.lead.startswith("Competition may be a scramble")
+    assert "aggregated" not in glance.lead
+    [fall] = [figure for figure in glance.figures if "from a density of 87 to 1,066" in str(figure)]
+    rows = pd.read_csv(path)
+    slope, _ = np.polyfit(rows["spawners"], np.log(rows["recruits"] / rows["spawners"]), 1)
+    low, high = (float(end.strip("%")) / 100 for end in fall.interval.split(" to "))
+    assert low < 1 - np.exp(slope * (1066 - 87)) < high

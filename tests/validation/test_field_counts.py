@@ -1,5 +1,7 @@
 """Real counts. validation/field_counts.py runs every season; these are the telling ones."""
 
+import re
+
 import arviz as az
 import numpy as np
 import pandas as pd
@@ -23,6 +25,15 @@ def test_the_sidney_island_file_as_saved_reads_like_its_tidy_twin(field_data, si
     table = bp.Migration().check(saved, time="Date", count="Grand Total")
     assert table.equals(bp.Migration().check(sidney, **SIDNEY, season="year"))
     assert (len(table), table["season"].nunique()) == (591, 25)
+
+
+def test_a_large_background_is_named_beside_the_bird_days(sidney):
+    model = bp.Migration(curve="gompertz", flocks=1)
+    fit = model.fit(sidney, **SIDNEY, where={"year": 1994}, seed=1, progress=False)
+    added = re.search(r"leave out a steady background .* would add ([\d,]+) ", str(fit))[1]
+    days = np.ptp(model.check(sidney, **SIDNEY, where={"year": 1994})["time"])
+    steady = fit.summary().loc["background", "median"]
+    assert float(added.replace(",", "")) == pytest.approx(steady * days, rel=0.1)
 
 
 @pytest.mark.parametrize("year", [1992, 1997])

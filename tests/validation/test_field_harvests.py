@@ -1,5 +1,7 @@
 """Real series of harvested populations."""
 
+import re
+
 import pandas as pd
 import pytest
 from conftest import assert_recovers, converged, says
@@ -41,6 +43,12 @@ def test_wildebeest_are_followed_through_the_years_without_a_census(field_data):
     assert 0.773 < summary.loc["abundance[1975]", "median"] < 1.444
     assert summary.loc["abundance[1971]", "median"] == pytest.approx(0.693, abs=0.0288)
     assert 0.85 < summary.loc["effect[rain]", "lower"] < summary.loc["effect[rain]", "upper"] < 1.2
+    advice = str(bp.Population().harvest(fit, seed=1))
+    lasting = float(
+        re.search(r"Up to ([\d.]+) a year is sustainable with probability 90%", advice)[1]
+    )
+    assert 0.9 * summary.loc["sustainable_removal", "lower"] < lasting
+    assert lasting < summary.loc["sustainable_removal", "median"]
 
 
 def test_menhaden_survive_as_a_catch_curve_says_and_are_level(field_data):

@@ -36,6 +36,10 @@ _COUNTS = {
     "binomial number of others,",
 }
 _MOST_LISTED = 6
+_POOLED = (
+    " All rows were taken as one sample. If they are from several dates or fields, name that "
+    "column with --sample, as pooling them overstates the clumping."
+)
 
 
 def describe(data: Data, draws: Draws, blend: Blend) -> Description:
@@ -43,7 +47,7 @@ def describe(data: Data, draws: Draws, blend: Blend) -> Description:
         answer=_answer(data, blend),
         assumptions=[
             "The law holds for units of the same kind and size, picked at random, and within the "
-            "densities that were sampled."
+            "densities that were sampled." + _POOLED * (len(data.samples) == 1)
         ],
         glance=_glance(data, blend),
         methods=_methods(data),

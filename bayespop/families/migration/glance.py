@@ -6,16 +6,19 @@ import numpy as np
 
 from bayespop.base.errors import counted
 from bayespop.base.messages import share
+from bayespop.core.blend import Blend
 from bayespop.core.description import Glance, KeyFigure
 from bayespop.core.draws import Draws
 from bayespop.families.migration.data import Data
 from bayespop.families.migration.days import day_in_prose, signed, total_writer
 from bayespop.families.migration.surveys import Surveys
 
+_LIKELY = 0.25  # the share of the blend at which another number of flocks is named too
 _MOST_PANELS = 4  # seasons, beyond which their summary makes the better picture
 
 
-def glance(data: Data, draws: Draws) -> Glance:
+def glance(data: Data, blend: Blend) -> Glance:
+    draws = blend.draws
     if data.unfinished:
         return _forecast(data, draws)
     if len(data.seasons) == 2:
@@ -28,8 +31,7 @@ def glance(data: Data, draws: Draws) -> Glance:
     else:
         lead = (
             f"{'In a typical season, the' if data.pooled else 'The'} {data.words.animals} came in "
-            f"{counted(len(data.flocks), data.wave)}, and half of the passage was over by "
-            f"{half.value}"
+            f"{_waves(data, blend)}, and half of the passage was over by {half.value}"
         )
     if not data.pooled:
         lead += f". Nine tenths of the passage fell between about {first.value} and {last.value}."
@@ -37,6 +39,12 @@ def glance(data: Data, draws: Draws) -> Glance:
     change, trends = of_trends(data, draws)
     plot = "seasons" if len(data.seasons) > _MOST_PANELS else ""
     return Glance(f"{lead}. {change}".strip(), [total, half, *trends, first, last], plot)
+
+
+def _waves(data: Data, blend: Blend) -> str:
+    likely = {n for n, weight in blend.weight_of("flocks").items() if weight >= _LIKELY}
+    *fewer, most = sorted({len(data.flocks), *likely})
+    return " or ".join([*map(str, fewer), counted(most, data.wave)])
 
 
 def of_trends(data: Surveys, draws: Draws) -> tuple[str, list[KeyFigure]]:

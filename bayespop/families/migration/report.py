@@ -28,8 +28,8 @@ def describe(data: Data, draws: Draws, blend: Blend) -> Description:
     unit = "Time" if data.words.unit == "day" else data.words.unit.capitalize()
     return Description(
         answer=_answer(data, blend),
-        assumptions=[*_other_flocks(data, blend), _assumed(data)],
-        glance=glance(data, blend.draws),
+        assumptions=[*_other_flocks(data, blend), *_background(data, blend), _assumed(data)],
+        glance=glance(data, blend),
         methods=methods(data),
         plots=plots(data, draws),
         tables=seasons.tables(data, blend) if data.pooled else {},
@@ -190,9 +190,22 @@ def _other_flocks(data: Data, blend: Blend) -> list[str]:
         return []
     return [
         f"The number of {wave}s is not settled: models with {' or '.join(map(str, others))} have "
-        f"{sum(others.values()):.0%} of the weight. The passage dates and "
+        f"{sum(others.values()):.0%} of the blend. The passage dates and "
         f"{'totals' if data.passing else data.amount} allow for that, but a {wave}'s own figures "
         f"assume {counted(len(data.flocks), wave)}."
+    ]
+
+
+def _background(data: Data, blend: Blend) -> list[str]:
+    """Where it would add a tenth or more to one season's total."""
+    if data.passing or data.pooled:
+        return []
+    steady = np.median(blend.mixed(lambda _, draws: draws["background"]))
+    if (added := steady * np.ptp(data.frame["time"])) < 0.1 * np.median(blend.draws[data.total]):
+        return []
+    return [
+        f"The {data.amount} leave out a steady background of about {rounded(steady, 2)} "
+        f"{data.words.animals}, which would add {rounded(added, 2)} over the time surveyed."
     ]
 
 

@@ -125,7 +125,8 @@ def analyse(
     if most and (lasting := _equilibria(future, np.array([most]))["p_exists"]).lt(0.5).any():
         sentences.append(
             f"That much cannot go on: the probability that it is sustainable is "
-            f"{percent(lasting[0])}. It is safe only until then, as it runs the population down."
+            f"{percent(lasting[0])}. It is safe only until then, as it runs the population down. "
+            + _lasting(future, assurance)
         )
     each = f"a {data.unit}"
     sentences += [outlook(f"At {x:,.10g} {each}", x) for x in (shown if asked else told)]
@@ -198,14 +199,35 @@ def _advice(future: _Future, level: str, assurance: float, most: float | None, b
     return f"A quota of up to {rounded(most)} a {future.data.unit} keeps {promise}."
 
 
+def _steady_states(future: _Future) -> tuple[np.ndarray, np.ndarray] | None:
+    """By draw, numbers from the capacity down, and the quota that would hold them level.
+
+    There are none without density dependence. Bad years are left out.
+    """
+    part = next((part for part in future.blend.parts if part.data.crowded), None)
+    if part is None:
+        return None
+    year = posterior.usual_year(part.data, part.draws)
+    year = year._replace(crowding=year.crowding[:, [future.series]])
+    grid = np.linspace(1, 0, 1001) / year.crowding
+    return grid, year.steady_removal(grid) / part.data.interval
+
+
+def _lasting(future: _Future, assurance: float) -> str:
+    states = _steady_states(future)
+    if not states or (quota := float(np.quantile(states[1].max(1), 1 - assurance))) <= 0:
+        return f"No quota is sustainable with probability {assurance * 100:g}%."
+    return (
+        f"Up to {rounded(_rounded_down(quota))} a {future.data.unit} is sustainable with "
+        f"probability {assurance * 100:g}%, if there are no bad years."
+    )
+
+
 def _equilibria(future: _Future, levels: np.ndarray) -> pd.DataFrame:
-    """Where each quota would hold the population with no bad years, given density dependence."""
+    """Where each quota would hold the population."""
     rows = []
-    for part in [part for part in future.blend.parts if part.data.crowded][:1]:
-        year = posterior.usual_year(part.data, part.draws)
-        year = year._replace(crowding=year.crowding[:, [future.series]])
-        grid = np.linspace(1, 0, 1001) / year.crowding
-        steady = year.steady_removal(grid) / part.data.interval
+    if states := _steady_states(future):
+        grid, steady = states
         for level in levels:
             held = (steady >= level).any(1)
             numbers = grid[held, (steady[held] >= level).argmax(1)]

@@ -1,6 +1,7 @@
 """A reproduction fit in words: the answer, the table of rates and the methods."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from bayespop.core.blend import Blend
 from bayespop.core.description import Description, Glance, KeyFigure, Rival
 from bayespop.core.draws import Draws
 from bayespop.families.reproduction.data import Data
+from bayespop.families.reproduction.equations import per_head
 from bayespop.families.reproduction.plots import plots
 
 CURVES = {
@@ -29,10 +31,12 @@ def describe(data: Data, draws: Draws, blend: Blend) -> Description:
     return Description(
         answer=_answer(data, blend.draws, blend.rivals),
         assumptions=[
-            "Densities were taken as exact, and rows as independent. The aggregated results are "
-            f"for patches like these, under {data.dispersion}."
+            "Densities were taken as exact, and rows as independent; for a series of years, that "
+            "tends to overstate crowding. Every curve has some crowding, so judge it by the size "
+            "of the fall per head. The aggregated results are for patches like these, under "
+            f"{data.dispersion}."
         ],
-        glance=_glance(data, blend.draws),
+        glance=_glance(data, blend),
         methods=_methods(data),
         plots=plots(data, draws),
         tables=_tables(data, blend.draws),
@@ -41,30 +45,47 @@ def describe(data: Data, draws: Draws, blend: Blend) -> Description:
     )
 
 
-def _glance(data: Data, draws: Draws) -> Glance:
+def _glance(data: Data, blend: Blend) -> Glance:
+    draws, tried = blend.draws, data.frame["density"].agg(["min", "max"]).to_numpy()
     figures = [KeyFigure.of("Left by each individual, without crowding", draws["c"])]
     if data.noise == "survivors":
         figures = [KeyFigure.of("Survival without crowding", draws["c"], share)]
-    scramble = draws.get("p_scramble", np.array([data.ricker])).mean()
+    caption = f"Fall per head, from a density of {tried[0]:,.6g} to {tried[1]:,.6g}"
+    figures.append(KeyFigure.of(caption, blend.mixed(partial(_fall, tried)), share))
+
+    scramble = blend.mixed(_is_scramble)
+    is_weighed = len(blend.weight_of("curve")) > 1 or "p_scramble" in draws
+    is_one = "Competition is" if is_weighed else "The curve that was used is that of"
     lead = "Competition may be a scramble, in which crowding lowers the total, or a contest."
-    is_one = "Competition is" if "p_scramble" in draws else "The curve that was used is that of"
-    if scramble > 0.9:
-        figures.append(KeyFigure.of("Density that leaves the most", draws["x_max"]))
-        lead = f"{is_one} a scramble: above a density of about {figures[1].value}, the total falls."
-    elif scramble < 0.1:
+    if scramble.mean() > 0.9:
+        figures.append(peak := KeyFigure.of("Density that leaves the most", draws["x_max"]))
+        beyond = ", which is beyond the data" * bool(np.nanmedian(draws["x_max"]) > tried[1])
+        lead = (
+            f"{is_one} a scramble: above a density of about {peak.value}{beyond}, the total falls."
+        )
+    elif scramble.mean() < 0.1:
         lead = f"{is_one} a contest: the total rises with density, and has no peak."
-    if "p_scramble" in draws:
-        figures.append(KeyFigure.chance("it is a scramble", draws["p_scramble"]))
-    elif not data.ricker:
-        figures.append(KeyFigure.of("Density that halves each one's share", 1 / draws["a"]))
-    if data.multiplier:
+    if data.multiplier and data.options["aggregation"] is not None:
         uniform, clumped = map(percent, draws["p_stable"].mean(0))
         figures.append(KeyFigure.of("Equilibrium, if aggregated", draws["equilibrium"][:, 1]))
         lead += (
             f" The chance of a stable population is {clumped} if it is aggregated, and {uniform} "
             "if evenly spread."
         )
+    if is_weighed:
+        figures.append(KeyFigure.chance("it is a scramble", scramble))
     return Glance(lead, figures)
+
+
+def _fall(densities: np.ndarray, data: Data, draws: Draws) -> np.ndarray:
+    """The share of what each one leaves at the first density that is lost at the second."""
+    values = {name: draws[name][:, None] for name in data.priors}
+    sparse, crowded = per_head(densities, None, values, data.ricker).T
+    return np.asarray(1 - crowded / sparse)
+
+
+def _is_scramble(data: Data, draws: Draws) -> np.ndarray:
+    return draws.get("p_scramble", np.full(len(draws["a"]), float(data.ricker)))
 
 
 def _answer(data: Data, draws: Draws, rivals: Sequence[Rival]) -> list[str]:
