@@ -1,6 +1,9 @@
 UV := $(shell command -v uv 2>/dev/null || echo .tools/bin/uv)
 
-.PHONY: docs demo test test-slow lint bench calibrate stress wheel-demo lower-bounds
+.PHONY: environment docs demo test test-slow test-release lint bench calibrate stress wheel-demo lower-bounds
+
+environment: | $(UV)
+	$(UV) sync --group docs
 
 demo: | $(UV)
 	$(UV) run bayespop demo
@@ -9,7 +12,11 @@ test: | $(UV)
 	$(UV) run pytest --numprocesses 2 --dist loadfile -m "not slow"
 
 test-slow: | $(UV)
-	$(UV) run pytest --numprocesses 2 --dist loadfile -m slow --durations 25
+	$(UV) run pytest --numprocesses 2 --dist loadfile -m "slow and not release" --durations 25
+
+# Every command of the manual, and every family's example on the page. About 20 minutes on 2 cores.
+test-release: | $(UV)
+	$(UV) run pytest --numprocesses 2 -m release
 
 # Needs Debian's jags, r-cran-rjags and r-cran-rstan, BAYESPOP_FIELD_DATA, and an idle machine.
 # ARGS="script peers" runs only those parts.
@@ -36,7 +43,7 @@ lint: | $(UV)
 
 # Runs the demo and the page from a built wheel, away from the checkout, without the development
 # packages. EXAMPLES=example runs every family's example from the page.
-EXAMPLES ?= stages
+EXAMPLES ?= allometry
 wheel-demo: | $(UV)
 	set -e; dir=$$(mktemp -d); trap 'rm -rf "$$dir"' EXIT; \
 	$(UV) build --quiet --wheel --out-dir "$$dir"; \

@@ -206,6 +206,7 @@ def test_markup_in_a_header_a_cell_and_a_files_name_stays_text(page, tmp_path):
     )
 
 
+@pytest.mark.release
 @pytest.mark.parametrize("family", MODELS)
 def test_each_familys_example_runs(page, family):
     page.select_option(
