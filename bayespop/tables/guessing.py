@@ -24,7 +24,7 @@ _COUNTS = re.compile(r"count|catch|total|number|abundance|^n$|^no\.?$|個体数"
 # Columns of numbers that are about the survey, and are not what it found.
 _NO_COUNTS = re.compile(
     r"(.*[-_.])?(id|no|plot|site|point|block|rep|replicate|sample|trap|tree|quadrat|year|month|day|doy|"
-    r"week|hours?|minutes|effort|duration|temp.*|wind.*|rain.*|lat.*|lon.*)"
+    r"week|hours?|minutes|effort|duration|temp.*|wind.*|rain.*|lat.*|lon.*)|row|col|column"
 )
 _MOST = 6
 

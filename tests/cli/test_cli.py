@@ -207,3 +207,11 @@ def test_check_reads_each_group_as_fit_would(cli):
     assert "place b: refused. t.csv, row 10, column 'count': -3 is negative" in said
     assert "place c: The table was read, but cannot be fitted." in said
     assert cli("check", "migration", "t.csv", "--by", "place", "--where", "place=b")[0] == 2
+
+
+def test_the_command_offered_for_a_latin_square_counts_the_insects(cli):
+    plots = [(r, c, "ABC"[(r + c) % 3], 7 * r * c % 5) for c in (1, 2, 3) for r in (1, 2, 3)]
+    pd.DataFrame(plots, columns=["row", "col", "trt", "worms"]).to_csv("t.csv", index=False)
+    status, _, said = cli("check", "experiment", "t.csv")
+    assert status == 2
+    assert said.endswith("t.csv --response worms --treatment trt\n")

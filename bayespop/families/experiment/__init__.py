@@ -16,7 +16,13 @@ FAMILY = Family(
         Column(
             "response", "amount", "a count or a raw measurement", response=True, out_of="trials"
         ),
-        Column("treatment", "label", "the treatment; optional with --density", required=False),
+        Column(
+            "treatment",
+            "label",
+            "the treatment; optional with --density",
+            required=False,
+            usual_names=("trt", "treat"),
+        ),
         Column(
             "factors",
             "label",
