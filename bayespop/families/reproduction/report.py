@@ -51,7 +51,7 @@ def _glance(data: Data, blend: Blend) -> Glance:
     if data.noise == "survivors":
         figures = [KeyFigure.of("Survival without crowding", draws["c"], share)]
     caption = f"Fall per head, from a density of {tried[0]:,.6g} to {tried[1]:,.6g}"
-    figures.append(KeyFigure.of(caption, blend.mixed(partial(_fall, tried)), share))
+    figures.append(KeyFigure.of(caption, blend.mixed(partial(_fall, tried)), percent))
 
     scramble = blend.mixed(_is_scramble)
     is_weighed = len(blend.weight_of("curve")) > 1 or "p_scramble" in draws

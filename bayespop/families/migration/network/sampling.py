@@ -51,7 +51,7 @@ def _moving_together(data: Network, error: np.ndarray) -> Reparameterisation:
     """
     by_series, share = error**-2, data.guess.by_season.share
     by_season = np.bincount(data.season_of(data.series), by_series)[:, None] * share
-    name, dims = "peak_time_by_season", ("season", "flock")
+    name, dims = "peak_time_by_season", ["season", "flock"]
     if not data.pooled:
         name, dims, by_season = "peak_time", dims[1:], by_season[0]
     weights = pm.Data("peak_weights", by_season / by_season.sum(), dims=dims)
