@@ -4,6 +4,7 @@ After a deliberate change to a model, rewrite its pins with scripts/make_pins.py
 """
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytensor.tensor as pt
@@ -11,6 +12,8 @@ import pytest
 from internals import function
 from layouts import LAYOUTS, PINS, case, pin
 from pinned import Densities
+
+from bayespop.backend.target import Target
 
 # The densities in these pins lack constants, so only their differences between points count.
 UP_TO_A_CONSTANT = ("allometry", "canopy", "growth")
@@ -68,12 +71,15 @@ def test_the_samplers_density_is_the_plain_models(layout):
     """Whatever was tallied, fused or reparameterised. Finite differences give the Jacobian."""
     _, densities, pinned = layout
     target, plain = densities.target, densities.plain
-    if target.hints.summed_out:
-        pytest.skip("test_network.py compares it with the plain model, summed likewise")
     to_model = function(target.coordinates, target.from_coordinates(target.model.value_vars))
-    log_density = function(plain.value_vars, plain.logp())
     point = densities.points(pinned)[-1]
     position, values = densities.position(point), densities.unconstrained(point)
+    if summed := target.hints.summed_out:  # test_network.py holds the sum to the plain model
+        direct = Target(target.model, replace(target.hints, reparameterisations=(), summed_out={}))
+        log_density = function(direct.coordinates, direct.log_density())
+        values = [x for name, x in zip(densities.free, values, strict=True) if name not in summed]
+    else:
+        log_density = function(plain.value_vars, plain.logp())
 
     def joined(arrays):
         return np.concatenate(arrays, axis=None)
