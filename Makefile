@@ -14,7 +14,7 @@ test: | $(UV)
 test-slow: | $(UV)
 	$(UV) run pytest --numprocesses 2 --dist loadfile -m "slow and not release" --durations 25
 
-# Every command of the manual, and every family's example on the page. About 20 minutes on 2 cores.
+# The manual's commands, the notebooks, the page's examples and the longest fits: about 35 minutes.
 test-release: | $(UV)
 	$(UV) run pytest --numprocesses 2 -m release
 

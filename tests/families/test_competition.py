@@ -355,6 +355,7 @@ def test_what_a_design_cannot_identify_is_said(culled, response, design, words):
 
 
 @pytest.mark.parametrize("quota", [130, 250])  # it lingers and then collapses, or falls at once
+@pytest.mark.release
 def test_a_quota_that_wipes_out_a_population_is_fitted(quota):
     model = bp.Competition(response="quota")
     table = model.simulate(harvest=[0, 70, quota], initial=[100, 300], k=100, seed=1)

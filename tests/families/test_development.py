@@ -140,6 +140,7 @@ def test_rates_given_for_durations_are_noticed(rearing):
 
 
 @pytest.mark.slow
+@pytest.mark.release
 def test_a_bend_in_the_cold_and_the_heat_is_named(field_data):
     file = field_data / "stages" / "helicoverpa_development_time.csv"
     flags = {"temperature": "temp_C", "where": {"study": "Noor-ul-Ane 2018"}}

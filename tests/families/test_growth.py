@@ -144,6 +144,7 @@ def test_successive_years_recover_r_and_split_its_spread(tmp_path):
     assert "Cautious r" in (tmp_path / "report.html").read_text()
 
 
+@pytest.mark.release
 def test_lengths_of_several_years_give_r_in_one_fit():
     model = bp.Growth(fecundities=EGGS, bin_width=4)
     table = model.simulate(survival=SURVIVAL, years=6, mean_length=[55, 80, 104], seed=1)

@@ -53,6 +53,7 @@ def test_a_notebook_is_stored_small_clean_and_run_in_order(name):
     assert not re.findall(r"/(?:tmp|home|Users|root|work)/|site-packages", json.dumps(outputs))
 
 
+@pytest.mark.release
 def test_dunlin_migration(run):
     found = run("dunlin_migration")
     fit = found["fit"]
@@ -69,6 +70,7 @@ def test_dunlin_migration(run):
     assert_recovers(fit.summary(), {"total_bird_days_ratio[1991]": fall})
 
 
+@pytest.mark.release
 def test_insect_aggregation(run):
     found = run("insect_aggregation")
     printed = {
@@ -89,6 +91,7 @@ def test_insect_aggregation(run):
     assert says(found["virus"], "The default priors describe rice stripe virus")
 
 
+@pytest.mark.release
 def test_fish_growth(run):
     found = run("fish_growth")
     assert all(converged(found[name]) for name in ("classes", "case_a", "case_b", "yearly"))
@@ -101,6 +104,7 @@ def test_fish_growth(run):
     assert found["forecast"]["sd_years"][[1, 5, 10, 20]].is_monotonic_decreasing
 
 
+@pytest.mark.release
 def test_serow_and_deer(run):
     found = run("serow_and_deer")
     ranges = found["ranges"].xs(0, level=1).loc[["proportional", "evasion", "quota"]]
@@ -114,6 +118,7 @@ def test_serow_and_deer(run):
     assert 0.0976 < low < 0.5 < high < 1.6087
 
 
+@pytest.mark.release
 def test_monitoring(run):
     found = run("monitoring")
     assert all(converged(found[name]) for name in ("weir", "scheme", "deer"))
@@ -121,6 +126,7 @@ def test_monitoring(run):
     assert found["quota"].outcomes["p_below"].is_monotonic_increasing
 
 
+@pytest.mark.release
 def test_your_own_data(run):
     found = run("your_own_data")
     assert len(found["table"]) == len(found["days"]) - 1

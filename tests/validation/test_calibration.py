@@ -39,6 +39,7 @@ def test_every_family_reads_data_from_its_own_prior(name):
 
 
 @pytest.mark.slow
+@pytest.mark.release
 def test_a_right_likelihood_passes_and_a_planted_error_fails(tmp_path):
     doc = tmp_path / "page.md"
     doc.write_text("before <!-- ranks -->stale<!-- end --> after")

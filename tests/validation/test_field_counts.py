@@ -37,6 +37,7 @@ def test_a_large_background_is_named_beside_the_bird_days(sidney):
 
 
 @pytest.mark.parametrize("year", [1992, 1997])
+@pytest.mark.release
 def test_the_july_and_august_waves_are_both_found(sidney, year):
     fit = bp.Migration().fit(sidney, **SIDNEY, where={"year": year}, seed=1, progress=False)
     peaks = fit.summary().filter(like="peak_time", axis=0)["median"]
@@ -70,6 +71,7 @@ def test_the_last_few_birds_of_a_season_do_not_bend_its_wave(field_data):
     assert fit.diagnose().status == "ok"
 
 
+@pytest.mark.release
 def test_vultures_match_the_published_dates_and_trend(field_data):
     folder = field_data / "migration"
     model = bp.Migration(curve="gompertz", flocks=1)

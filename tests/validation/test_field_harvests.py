@@ -25,6 +25,7 @@ def test_albacore_match_the_published_priors_fit(field_data):
     assert fit.summary().loc["share_of_capacity", "median"] == pytest.approx(0.33, abs=0.03)
 
 
+@pytest.mark.release
 def test_albacore_converge_with_the_defaults_and_warn_of_the_scale(field_data):
     fit = bp.Population(counted="index").fit(
         field_data / "harvest/albacore_catch_cpue.csv", **ALBACORE
@@ -51,6 +52,7 @@ def test_wildebeest_are_followed_through_the_years_without_a_census(field_data):
     assert lasting < summary.loc["sustainable_removal", "median"]
 
 
+@pytest.mark.release
 def test_menhaden_survive_as_a_catch_curve_says_and_are_level(field_data):
     file = field_data / "ages/menhaden_catch_at_age.csv"
     fit = bp.Growth().fit(file, seed=1, progress=False)
@@ -66,6 +68,7 @@ def test_menhaden_survive_as_a_catch_curve_says_and_are_level(field_data):
     )
 
 
+@pytest.mark.release
 def test_monthly_lengths_give_their_growth_and_mortality(field_data, tmp_path):
     file = field_data / "lengths/synthetic_monthly_lengths.csv"
     fit = bp.Cohorts().fit(file, time="date", seed=1, progress=False)

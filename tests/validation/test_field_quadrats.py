@@ -34,6 +34,7 @@ def test_k_is_the_published_one(field_data, file, columns, k):
         ("beall_webworms", {"sample": "block,trt"}),
     ],
 )
+@pytest.mark.release
 def test_the_compound_law_is_ranked_and_has_the_empty_units_seen(field_data, file, columns):
     model = bp.Aggregation(law=["iwao-colony", "iwao", "common-k", "poisson"])
     fit = model.fit(field_data / "quadrats" / f"{file}.csv", seed=1, progress=False, **columns)

@@ -25,6 +25,7 @@ def assert_inside(fit, reference):
         assert fit.summary().loc[name, "lower"] < value < fit.summary().loc[name, "upper"], name
 
 
+@pytest.mark.release
 def test_dogwoods_match_maximum_likelihood_in_both_years(field_data):
     file = field_data / "quadrats/dogwood_anthracnose.csv"
     fit = fitted(bp.Aggregation(), file, sample="t", count="i", out_of="n")
@@ -62,6 +63,7 @@ def test_smolts_are_the_key_stage_once_cohorts_are_followed(field_data):
     assert fit.summary().loc["p_key_stage[Smolts 1+]", "mean"] > 0.5
 
 
+@pytest.mark.release
 def test_monarchs_survive_to_the_pupa_about_as_published(field_data):
     model = bp.Stages(durations=[4.1, 2.9, 2.5, 2.2, 3.2, 6])
     columns = {"time": "day", "stages": "egg..L5", "site": "site"}

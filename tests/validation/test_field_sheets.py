@@ -121,6 +121,7 @@ def test_a_weirs_total_and_dates_are_those_of_its_counts(field_data):
 
 
 @pytest.mark.slow
+@pytest.mark.release
 def test_a_schemes_index_lies_in_the_interval_of_rbms(field_data):
     folder, flags = field_data / "migration", {"time": "DATE", "count": "COUNT", "site": "SITE_ID"}
     visits, theirs = (
