@@ -46,6 +46,20 @@ class _Future:
     def last(self) -> pd.Series:
         return self.data.times[self.data.times["last"]].iloc[self.series]
 
+    @cached_property
+    def steady_states(self) -> tuple[np.ndarray, np.ndarray] | None:
+        """By draw, numbers from the capacity down, and the quota that would hold them level.
+
+        There are none without density dependence. Bad years are left out.
+        """
+        part = next((part for part in self.blend.parts if part.data.crowded), None)
+        if part is None:
+            return None
+        year = posterior.usual_year(part.data, part.draws)
+        year = year._replace(crowding=year.crowding[:, [self.series]])
+        grid = np.linspace(1, 0, 1001) / year.crowding
+        return grid, year.steady_removal(grid) / part.data.interval
+
     def quotas(self, wanted: Any) -> np.ndarray:
         """From each time on. A removal that the last row already gives stays as it is."""
         quotas = np.full(len(self.times), wanted, float)
@@ -199,22 +213,8 @@ def _advice(future: _Future, level: str, assurance: float, most: float | None, b
     return f"A quota of up to {rounded(most)} a {future.data.unit} keeps {promise}."
 
 
-def _steady_states(future: _Future) -> tuple[np.ndarray, np.ndarray] | None:
-    """By draw, numbers from the capacity down, and the quota that would hold them level.
-
-    There are none without density dependence. Bad years are left out.
-    """
-    part = next((part for part in future.blend.parts if part.data.crowded), None)
-    if part is None:
-        return None
-    year = posterior.usual_year(part.data, part.draws)
-    year = year._replace(crowding=year.crowding[:, [future.series]])
-    grid = np.linspace(1, 0, 1001) / year.crowding
-    return grid, year.steady_removal(grid) / part.data.interval
-
-
 def _lasting(future: _Future, assurance: float) -> str:
-    states = _steady_states(future)
+    states = future.steady_states
     if not states or (quota := float(np.quantile(states[1].max(1), 1 - assurance))) <= 0:
         return f"No quota is sustainable with probability {assurance * 100:g}%."
     return (
@@ -226,7 +226,7 @@ def _lasting(future: _Future, assurance: float) -> str:
 def _equilibria(future: _Future, levels: np.ndarray) -> pd.DataFrame:
     """Where each quota would hold the population."""
     rows = []
-    if states := _steady_states(future):
+    if states := future.steady_states:
         grid, steady = states
         for level in levels:
             held = (steady >= level).any(1)
