@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from graphlib import TopologicalSorter
+from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
@@ -33,9 +33,12 @@ def outer_dimensions_first(dataset: "xr.Dataset") -> "xr.Dataset":
     for variable in dataset.data_vars.values():
         for outer, inner in pairwise(variable.dims):
             before.add(inner, outer)
-    rank = {dim: i for i, dim in enumerate(before.static_order())}
+    try:
+        rank = {dim: i for i, dim in enumerate(before.static_order())}
+    except CycleError:  # a user has added a variable whose dimensions run the other way
+        return dataset
     ranks = {name: [rank[dim] for dim in v.dims] for name, v in dataset.data_vars.items()}
-    return dataset[sorted(ranks, key=lambda name: (max(ranks[name]), -len(ranks[name])))]
+    return dataset[sorted(ranks, key=lambda name: (max(ranks[name], default=0), -len(ranks[name])))]
 
 
 def thinned(draws: Draws, most: int) -> Draws:
