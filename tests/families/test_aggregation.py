@@ -38,6 +38,7 @@ def test_raw_counts_recover_the_law_and_rank_it_first(taylor, counts):
     assert converged(taylor)
     assert_recovers(taylor.summary(), {"a": 3.5, "b": 1.25, "mean[23]": MEANS[22]})
     assert list(taylor.comparison["standing"]) == ["best", "worse"]
+    assert "taken as one sample" not in str(taylor)
     assert taylor.loo().n_data_points == len(counts)
     assert len(result_of(taylor).data.frame) == len(counts.drop_duplicates())
 
@@ -97,6 +98,7 @@ def test_one_sample_gets_each_figure_once_and_none_against_its_only_mean(tmp_pat
     table = pd.DataFrame({"count": np.random.default_rng(1).negative_binomial(1, 0.5, 150)})
     fit = bp.Aggregation().fit(table, seed=1, progress=False)
     assert says(fit, "not tried: a law that links variance to density")
+    assert "All rows were taken as one sample" in str(fit)
     fit.report(tmp_path / "report.html")
     assert (tmp_path / "report.html").read_text(encoding="utf-8").count("A hanging rootogram") == 1
     assert fit.plot("rootogram").axes

@@ -102,6 +102,7 @@ def test_the_skeena_equilibrium_is_flagged_as_beyond_the_data(field_data):
     fit = model.fit(path, density="spawners", offspring="recruits", seed=1, progress=False)
     assert converged(fit)
     assert says(fit, "1,066, is probably below the peak (x_max), x_threshold and the equilibrium")
+    assert "which is beyond the data" in result_of(fit).description.glance.lead
 
 
 def test_the_first_screen_does_not_take_a_side_that_the_skeena_leaves_open(field_data):

@@ -1,6 +1,7 @@
 """The report's first screen, for a saved fit of every model."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ import stored_fits
 from internals import result_of
 
 from bayespop.base.messages import estimate
+from bayespop.families.migration import glance as migration
 from bayespop.report import page
 from bayespop.report.glance import glance
 
@@ -26,6 +28,15 @@ def test_the_first_screen_is_short_and_comes_first(name):
     places = [html.index(mark) for mark in (*marks, "<details><summary><h2>Checks")]
     assert places == sorted(places)
     assert html.count("<figure>") == len(re.findall(r'role="img" aria-label="A chart', html))
+
+
+@pytest.mark.parametrize(("weight", "text"), [(0.1, "in 1 flock,"), (0.3, "in 1 or 2 flocks,")])
+def test_another_number_of_flocks_is_named_only_if_it_is_likely(weight, text):
+    blend = result_of(stored_fits.load("migration")).blend
+    [one] = blend.parts
+    data = replace(one.data, options=one.data.options | {"flocks": 2})
+    parts = [replace(one, weight=1 - weight), replace(one, data=data, weight=weight)]
+    assert text in migration.glance(one.data, replace(blend, parts=parts, quantities={})).lead
 
 
 @pytest.mark.parametrize(
