@@ -1,45 +1,28 @@
-"""Measure the transmission and reproduction families, for docs/validation.md.
+"""Measure the transmission family, for docs/validation.md.
 
-python validation/dynamics.py field    real data, from the folder BAYESPOP_FIELD_DATA names
 python validation/dynamics.py large    recovery from one large simulated survey
 python validation/dynamics.py small    convergence and coverage on the paper's design
 python validation/dynamics.py rivals   aggregated against random vectors, where they are random
 """
 
-import os
 import sys
 import time
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 import bayespop as bp
 
-FIELD = {
-    "tribolium_ricker": {"density": "At", "offspring": "Atp1"},
-    "reedfrog_survival": {"survivors": "surv"},
-    "skeena_sockeye": {"density": "spawners", "offspring": "recruits"},
-    "maize_yield_density": {"density": "pop", "offspring": "yield"},
-    "barley_sinapis_surface": {"density": "bseeds", "offspring": "bdwt", "competitor": "sseeds"},
-}
 PAPER = {"alpha": 0.8, "beta": 0.085, "w": 2.7}
 OTHER = {"alpha": 0.6, "beta": 0.2, "w": 1.2, "h": 2.0, "process_sd": 0.15, "rho": 0.003}
 SURVEYS = 10
 
 
-def show(model: Any, data: Any, names: list[str], **columns: Any) -> None:
+def show(model: Any, data: Any, names: list[str]) -> None:
     start = time.perf_counter()
-    fit = model.fit(data, seed=1, progress=False, **columns)
+    fit = model.fit(data, seed=1, progress=False)
     print(f"{time.perf_counter() - start:.0f} s", fit, fit.comparison.to_string(), sep="\n")
     print(fit.summary().loc[names, ["lower", "median", "upper"]], end="\n\n", flush=True)
-
-
-def field() -> None:
-    folder = Path(os.environ["BAYESPOP_FIELD_DATA"]) / "reproduction"
-    for name, columns in FIELD.items():
-        print(name)
-        show(bp.Reproduction(), folder / f"{name}.csv", ["a", "b", "c"], **columns)
 
 
 def large() -> None:
@@ -82,4 +65,4 @@ def small() -> None:
 
 
 if __name__ == "__main__":
-    {"field": field, "large": large, "small": small, "rivals": rivals}[sys.argv[1]]()
+    {"large": large, "small": small, "rivals": rivals}[sys.argv[1]]()
