@@ -23,6 +23,12 @@ def some(items: Iterable[object], most: int = 6) -> str:
     return ", ".join(names[:most]) + rest
 
 
+def listed(items: Iterable[str]) -> str:
+    """Write "a, b and c"."""
+    *first, last = items
+    return f"{', '.join(first)} and {last}" if first else last
+
+
 def counted(n: int, noun: str) -> str:
     """Write "1 row" or "2 rows"."""
     return f"{n:,} {noun}{'' if n == 1 else 's'}"

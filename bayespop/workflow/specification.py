@@ -135,10 +135,11 @@ class Specification:
                 usual = usual[:1]
             values[name] = shortlist.get(name, usual) if given is None else items(given)
             if given is None and len(values[name]) < len(usual):
+                several = dict.fromkeys([*usual, *values[name]])
                 notes.append(
                     f"To suit this table and save time, only {flag(name)} "
                     f"{','.join(map(str, values[name]))} was tried; "
-                    f"{flag(name)} {','.join(map(str, usual))} compares several."
+                    f"{flag(name)} {','.join(map(str, several))} compares several."
                 )
         return values, notes
 

@@ -1,11 +1,13 @@
 """Many sites in one posterior."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pymc as pm
 import pytest
 from conftest import assert_recovers, converged
-from internals import NUMPY, candidates, function, prepared
+from internals import NUMPY, candidates, function, prepared, result_of
 from pytensor import grad
 from pytensor.graph import clone_replace
 from scipy import special, stats
@@ -213,6 +215,10 @@ def test_the_index_and_the_timing_are_recovered_though_poor_sites_drop_out(tmp_p
     assert converged(fit)
     assert_recovers(fit.summary(), truth)
     assert fit.summary().loc["index[2003]", "upper"] < 0.65
+    shift = result_of(fit).description.glance.figures[-1]
+    step = float(re.search(r"later for each ([\d.]+) more in 'north'", shift.caption)[1])
+    north = fit.summary().loc["timing_effect[north]", "median"]
+    assert float(shift.value) == pytest.approx(step * north, abs=0.06)  # it is rounded
     assert flatten(fit.idata["posterior"].to_dataset())["site_step"].shape == (4000, 30)
     fit.save(tmp_path / "fit.nc")
     loaded = bp.load(tmp_path / "fit.nc")

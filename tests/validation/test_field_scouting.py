@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 from conftest import converged, says
+from internals import result_of
 
 import bayespop as bp
 
@@ -20,6 +21,12 @@ def assert_near(fit, reference):
         assert abs(row["median"] - value) < row["sd"], name
 
 
+def first_screen(fit):
+    """The ends of each key figure's interval, by its caption."""
+    figures = result_of(fit).description.glance.figures
+    return {f.caption: [float(x.strip("%")) for x in f.interval.split(" to ")] for f in figures}
+
+
 def assert_inside(fit, reference):
     for name, value in reference.items():
         assert fit.summary().loc[name, "lower"] < value < fit.summary().loc[name, "upper"], name
@@ -31,6 +38,8 @@ def test_dogwoods_match_maximum_likelihood_in_both_years(field_data):
     fit = fitted(bp.Aggregation(), file, sample="t", count="i", out_of="n")
     assert_near(fit, {"incidence[1990]": 0.153, "rho[1990]": 0.343})
     assert_near(fit, {"incidence[1991]": 0.299, "rho[1991]": 0.499})
+    low, high = first_screen(fit)["Share affected, t 1990"]
+    assert low < 15.3 < high < 29.9
 
 
 def test_lures_agree_with_the_catches_per_trap_day(field_data):
@@ -41,6 +50,8 @@ def test_lures_agree_with_the_catches_per_trap_day(field_data):
     raw = {"Ppo": 23, "PpoCombo": 46, "StopNow": 4.6, "StopNowCombo": 7.2}
     assert_inside(fit, {f"mean_ratio[{lure}]": ratio for lure, ratio in raw.items()})
     assert "of the total for NowBiolure" in repr(fit)
+    low, high = first_screen(fit)["Ratio of Ppo to NowBiolure, in total"]
+    assert low < raw["Ppo"] < high
 
 
 def test_webworms_as_a_factorial_agree_with_a_regression(field_data):
@@ -54,6 +65,8 @@ def test_webworms_as_a_factorial_agree_with_a_regression(field_data):
         "interaction[spray=Y,lead=Y]": both * neither / (spray * lead),
     }
     assert_near(fit, reference)
+    low, high = first_screen(fit)["Ratio with spray=Y, on average"]
+    assert low < reference["main_effect[spray=Y]"] < high < lead / neither
 
 
 def test_smolts_are_the_key_stage_once_cohorts_are_followed(field_data):

@@ -13,7 +13,7 @@ from bayespop.core.draws import Draws
 from bayespop.families.experiment import pairs
 from bayespop.families.experiment.data import COMPONENTS, Data
 from bayespop.families.experiment.plots import plots
-from bayespop.families.experiment.review import reversed_by_season, unrelated
+from bayespop.families.experiment.review import has_sparse_reference, reversed_by_season, unrelated
 from bayespop.tables.rows import rows_named
 
 _LAWS = {
@@ -52,12 +52,7 @@ def _glance(data: Data, draws: Draws) -> Glance:
         said.append(
             f"Against {column} {reference}, {_compared(data)} came out {'; '.join(verdicts)}."
         )
-        largest = np.argsort(-np.abs(np.median(np.log(draws["ratio"]), axis=0)))
-        shown = np.sort(largest[: 2 if layout.kind else 4])
-        figures += [
-            KeyFigure.of(f"Ratio of {others[i]} to {reference}", draws["ratio"][:, i])
-            for i in shown
-        ]
+        figures += _key_ratios(data, draws, others, 2 if layout.kind else 4)
     if layout.kind == "planted":
         slope = draws["density_slope"]
         change = ("lowers", "does not clearly change", "raises")[_clear(slope, 0) + 1]
@@ -68,6 +63,23 @@ def _glance(data: Data, draws: Draws) -> Glance:
         said.append(_dependence(data, draws).partition(":")[0].rstrip(".") + ".")
         figures.append(KeyFigure.of("Slope on density, on log scales", draws["density_slope"]))
     return Glance(" ".join(said), figures)
+
+
+def _key_ratios(data: Data, draws: Draws, others: np.ndarray, most: int) -> list[KeyFigure]:
+    """The largest effects: of the factors if there are any, and else of the treatments."""
+    if "main_effect" in draws:
+        captions = [f"Ratio with {level}, on average" for level in data.coords["factor_level"]]
+        ratios = draws["main_effect"]
+        if "interaction" in draws:
+            captions += [f"Interaction of {pair}; 1 is none" for pair in data.coords["level_pair"]]
+            ratios = np.hstack([ratios, draws["interaction"]])
+    else:
+        pooled = has_sparse_reference(data)
+        over = f"to {data.layout.treatments[0]}" + ", in total" * pooled
+        captions = [f"Ratio of {other} {over}" for other in others]
+        ratios = draws["mean_ratio" if pooled else "ratio"]
+    largest = np.argsort(-np.abs(np.median(np.log(ratios), axis=0)))[:most]
+    return [KeyFigure.of(captions[i], ratios[:, i]) for i in np.sort(largest)]
 
 
 def _answer(data: Data, draws: Draws) -> list[str]:

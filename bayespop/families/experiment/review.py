@@ -120,6 +120,16 @@ def _on_visits(data: Data) -> Iterator[Message]:
         yield Message("note" if first == "0" else "warning", text)
 
 
+def _seen_in_reference(data: Data) -> np.ndarray:
+    rows = data.layout.frame
+    return np.asarray(rows["response"][rows["treatment"] == data.layout.treatments[0]] > 0)
+
+
+def has_sparse_reference(data: Data) -> bool:
+    """Whether many seasons have no ratio of their own, so that only the pooled one is sound."""
+    return len(data.layout.seasons) > 1 and bool(0 < _seen_in_reference(data).mean() < _RARELY)
+
+
 def _on_estimates(data: Data, draws: Draws) -> Iterator[str]:
     frame = data.frame
     largest = data.layout.after.groupby("treatment")["response"].max()
@@ -128,13 +138,12 @@ def _on_estimates(data: Data, draws: Draws) -> Iterator[str]:
             f"Every value is 0 in {some(empty)}. The data show only how high its mean could be; "
             "how low rests on the prior, and so does one end of its ratio's interval."
         )
-    reference = data.layout.treatments[0]
-    own = data.layout.frame.query("treatment == @reference")["response"]
-    if len(data.layout.seasons) > 1 and 0 < (own > 0).mean() < _RARELY:
+    if has_sparse_reference(data):
+        seen = _seen_in_reference(data)
         yield (
-            f"{reference} is above 0 in only {(own > 0).sum()} of its {len(own)} rows, and every "
-            "ratio to it rests on those. A season in which it had none takes its ratios mostly "
-            "from the other seasons. Quote mean_ratio, or choose another --reference."
+            f"{data.layout.treatments[0]} is above 0 in only {seen.sum()} of its {len(seen)} rows, "
+            "and every ratio to it rests on those. A season in which it had none takes its ratios "
+            "mostly from the other seasons. Quote mean_ratio, or choose another --reference."
         )
     if data.layout.before and data.layout.law == "negbin":
         rows = data.layout.frame

@@ -7,7 +7,7 @@ import numpy as np
 
 from bayespop.base.messages import estimate, percent
 from bayespop.core import style
-from bayespop.core.description import Plot
+from bayespop.core.description import KeyFigure, Plot
 from bayespop.core.draws import Draws, Quantities
 from bayespop.families.migration.days import ratio, signed
 from bayespop.families.migration.surveys import Surveys
@@ -40,15 +40,25 @@ def sentences(data: Surveys, draws: Draws) -> list[str]:
     return said
 
 
+def figures(data: Surveys, draws: Draws) -> list[KeyFigure]:
+    on_counts = data.on_counts.contrasts(np.log(draws.get("effect", np.ones(1))))
+    on_timing = data.on_timing.contrasts(draws.get("timing_effect", np.ones(1)))
+    later = f"{data.words.units.capitalize()} later"
+    return [
+        *(KeyFigure.of(f"Ratio of counts {words}", np.exp(by), ratio) for words, by in on_counts),
+        *(KeyFigure.of(f"{later} {words}", by, signed) for words, by in on_timing),
+    ]
+
+
 def plots(data: Surveys, draws: Draws) -> dict[str, Plot]:
-    figures = {}
+    drawn = {}
     if data.on_counts:
         caption = "Effects on the count, with 95% intervals. A category is against the average."
-        figures["effects"] = Plot(caption, partial(_effects, data, draws))
+        drawn["effects"] = Plot(caption, partial(_effects, data, draws))
     if data.on_timing:
         caption = "Effects on timing, with 95% intervals. A category is against the average."
-        figures["timing_effects"] = Plot(caption, partial(_timing_effects, data, draws))
-    return figures
+        drawn["timing_effects"] = Plot(caption, partial(_timing_effects, data, draws))
+    return drawn
 
 
 def _effects(data: Surveys, draws: Draws, figure: "Figure") -> None:

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from bayespop.base.errors import listed
 from bayespop.base.messages import Message
 from bayespop.core import checks
 from bayespop.core.description import Review
@@ -68,7 +69,7 @@ def _findings(data: Data, draws: Draws) -> list[Message]:
     if far := data.multiplier and (np.mean(~(draws["equilibrium"] <= top), 0) > 0.5).any():
         beyond.append("the equilibrium")
     if beyond:
-        places = " and ".join(filter(None, [", ".join(beyond[:-1]), beyond[-1]]))
+        places = listed(beyond)
         text = (
             f"The highest density tried, {top:,.6g}, is probably below {places}. "
             "What is said of higher densities rests on the curve's form, not on data."

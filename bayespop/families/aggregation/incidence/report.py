@@ -11,7 +11,7 @@ from bayespop.core.draws import Draws
 from bayespop.families.aggregation.incidence.data import Incidence
 from bayespop.families.aggregation.incidence.plots import plots
 
-_MOST_LISTED = 4
+_MOST_LISTED, _MOST_AT_A_GLANCE = 4, 3  # samples
 
 
 def describe(data: Incidence, draws: Draws, blend: Blend) -> Description:
@@ -35,6 +35,10 @@ def _glance(data: Incidence, draws: Draws) -> Glance:
     where = ", in a typical sample" * data.varied
     figures = [KeyFigure.of(f"Share affected{where}", draws["incidence"], share)]
     lead = f"About {figures[0].value} are affected{where}."
+    if data.varied and len(data.samples) <= _MOST_AT_A_GLANCE:  # too few to have a typical one
+        each = zip(_names(data), draws["incidence_by_sample_id"].T, strict=True)
+        figures = [KeyFigure.of(f"Share affected, {name}", own, share) for name, own in each]
+        lead = f"The share affected is about {_each(data, [own.value for own in figures])}."
     if data.law == "binomial":
         return Glance(f"{lead} They were taken to lie at random.", figures)
     dispersion, said = _clumping(data, draws)
@@ -69,9 +73,12 @@ def _answer(data: Incidence, blend: Blend) -> list[str]:
     return sentences
 
 
+def _names(data: Incidence) -> list[str]:
+    return in_prose(data.table.headers.get("sample", "sample"), data.samples["sample"])
+
+
 def _each(data: Incidence, texts: list[str]) -> str:
-    names = in_prose(data.table.headers.get("sample", "sample"), data.samples["sample"])
-    return some(map("{} for {}".format, texts, names))
+    return some(map("{} for {}".format, texts, _names(data)))
 
 
 def _incidence(data: Incidence, draws: Draws) -> str:

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from bayespop.base.errors import counted
+from bayespop.base.errors import counted, listed
 from bayespop.base.messages import estimate, estimates, percent, rounded, share
 from bayespop.core.blend import Blend
 from bayespop.core.description import Description, Glance, KeyFigure
@@ -51,9 +51,9 @@ def _glance(data: Network, draws: Draws) -> Glance:
     ]
     lead = (
         f"{change} At an average one of the {len(data.sites):,} sites, the {data.words.animals} "
-        f"peaked around {' and '.join(peak.value for peak in peaks)}."
+        f"peaked around {listed(peak.value for peak in peaks)}."
     )
-    return Glance(lead.strip(), figures + peaks)
+    return Glance(lead.strip(), figures + peaks + effects.figures(data, draws))
 
 
 def _answer(data: Network, draws: Draws) -> list[str]:
