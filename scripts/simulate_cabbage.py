@@ -37,7 +37,7 @@ def surveys(temperatures: pd.DataFrame) -> pd.DataFrame:
     first, last = temperatures["date"].iloc[[0, -1]]
     days = Weather.of(parse_temperatures(temperatures)).degree_days(first, last, THRESHOLD)[0]
     noon = (days.cumsum() - days / 2)[days.index.day_of_week.isin([0, 3])]
-    table = bp.Stages(durations=PIERIS.values()).simulate(
+    table = bp.Stages(durations=PIERIS.values(), wave="logistic").simulate(
         seed=1989,
         time=noon,
         units=36,

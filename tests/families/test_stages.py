@@ -130,3 +130,12 @@ def test_dates_become_degree_days_from_noon_to_noon():
 def test_tables_that_cannot_be_fitted(insects, options, change, message):
     with pytest.raises(bp.InputError, match=message.replace("row 2", r"row \d")):
         bp.Stages(**options).fit(insects[0].assign(**change), stages=STAGES, progress=False)
+
+
+@pytest.mark.release
+def test_stragglers_get_a_warning_whose_remedy_works():
+    heavy = bp.Stages(durations=[6, 8, 8, 10], wave="logistic")
+    table = heavy.simulate(seed=1, entering=5000, time=range(-20, 75, 3), k=30)
+    fit = bp.Stages(durations=[6, 8, 8, 10]).fit(table, seed=1, progress=False)
+    assert says(fit, "try --wave logistic")
+    assert not says(heavy.fit(table, seed=1, progress=False), "fewer zeros")

@@ -1,5 +1,6 @@
 """The checks and warnings of a stages fit."""
 
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -28,9 +29,11 @@ def _checks(data: Data) -> list[checks.Check]:
     stage = data.frame["stage"].to_numpy()
     site = np.asarray(data.frame.get("site", 0 * stage))
     text = "Whole stages lie above or below their waves. Some may be easier to find. {advice}"
+    tails = " If a few insects come far ahead of or behind the waves, try --wave logistic."
+    too_few = checks.ZEROS.too_low + tails * (data.options["wave"] == "gamma")
     return [
         checks.SCATTER,
-        checks.ZEROS,
+        replace(checks.ZEROS, too_low=too_few),
         checks.runs((np.diff(stage) == 0) & (np.diff(site) == 0), "{advice}"),
         checks.bias(stage, "Level of each stage", text),
     ]
