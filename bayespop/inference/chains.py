@@ -72,11 +72,21 @@ def mixing(draws: np.ndarray) -> np.ndarray:
     if varies.any():
         series = np.ascontiguousarray(np.moveaxis(draws[..., varies], -1, 0))
         result[:, varies] = [
-            array_stats.rhat(series),
+            _r_hat(series),
             array_stats.ess(series, method="bulk"),
             array_stats.ess(series, method="tail", prob=(0.05, 0.95)),
         ]
     return result
+
+
+def _r_hat(series: np.ndarray) -> np.ndarray:
+    """A yes-or-no quantity that is split exactly in half has no tails to compare."""
+    has_tails = np.ptp(np.abs(series - np.median(series, (1, 2), keepdims=True)), (1, 2)) > 0
+    r_hat = np.empty(len(series))
+    for chosen, method in (has_tails, "rank"), (~has_tails, "z_scale"):
+        if chosen.any():
+            r_hat[chosen] = array_stats.rhat(series[chosen], method=method)
+    return r_hat
 
 
 def worst_r_hat(draws: np.ndarray) -> float:

@@ -82,13 +82,21 @@ def fit_metric(draws: np.ndarray, gradients: np.ndarray, blocks: list[np.ndarray
             _covariance(draws[:, block] / scale),
             _covariance(gradients[:, block] * scale),
         )
-        half, inverse_half = _power(steep, 0.5), _power(steep, -0.5)
-        root = np.linalg.cholesky(inverse_half @ _power(half @ spread @ half, 0.5) @ inverse_half)
+        root = _root_of_mean(spread, steep)
         i, j = np.tril_indices(len(block))
         rows.append(block[i])
         columns.append(block[j])
         values.append(scale[i] * root[i, j])
     return Metric(np.concatenate(rows), np.concatenate(columns), np.concatenate(values))
+
+
+def _root_of_mean(spread: np.ndarray, steep: np.ndarray) -> np.ndarray:
+    half, inverse_half = _power(steep, 0.5), _power(steep, -0.5)
+    try:
+        return np.linalg.cholesky(inverse_half @ _power(half @ spread @ half, 0.5) @ inverse_half)
+    except np.linalg.LinAlgError:
+        # One chain stuck far out swamps both matrices. The scales alone do until it is dropped.
+        return np.eye(len(spread))
 
 
 def _covariance(points: np.ndarray) -> np.ndarray:

@@ -13,6 +13,7 @@ from bayespop.backend.target import Target
 from bayespop.base.progress import Progress
 from bayespop.inference import jumps
 from bayespop.inference.chains import Chains, Convergence, mixing
+from bayespop.inference.proposals import fit_metric
 from bayespop.inference.sampling import THOROUGH, Sampler
 from bayespop.workflow.models import plain_model, target_of
 
@@ -149,3 +150,24 @@ def test_one_compilation_serves_other_data_curves_flocks_and_priors(two_waves, f
     steps = 1e-6 * np.eye(density.size)
     slopes = [(density(position + h)[0] - density(position - h)[0]) / 2e-6 for h in steps]
     assert gradient == pytest.approx(slopes, rel=1e-4, abs=1e-5)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_chance_of_exactly_one_half_is_judged_without_a_warning():
+    rng = np.random.default_rng(0)
+    mixed = rng.permutation(np.arange(4000) % 2).reshape(4, 1000)
+    apart = np.sort(mixed.ravel()).reshape(4, 1000)
+    apart[:, 0] = 1 - apart[:, 0]
+    r_hat = mixing(np.stack([mixed, apart, rng.normal(size=(4, 1000))], -1))[0]
+    assert list(r_hat < 1.01) == [True, False, True]
+    assert r_hat[1] > 2
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_chain_stuck_far_out_still_leaves_a_metric(seed):
+    rng = np.random.default_rng(seed)
+    draws, gradients = rng.normal(size=(2, 960, 5))
+    draws[:60], gradients[:60] = 1e4 * rng.normal(size=5), 1e14 * rng.normal(size=5)
+    rows, columns, values = fit_metric(draws, gradients, [np.arange(5)])
+    assert np.isfinite(values).all()
+    assert (values[rows == columns] > 0).all()
