@@ -152,9 +152,9 @@ class Standings:
                 "split unless you have other grounds for it."
             )
             covered = self._shared_headlines(simpler) if len(blend) > 1 else []
-            if covered:
-                return [Message("note", f"{text} The blend allows for this in {some(covered)}.")]
-            return [Message("warning", text + f" There may also be more: {test}" * untried)]
+            text += f" The blend allows for this in {some(covered)}." * bool(covered)
+            text += f" There may also be more: {test}" * untried
+            return [Message("note" if covered else "warning", text)]
         text = f"{option.label(value)} clearly beat fewer, and more were not tried. {test}"
         return [Message("note", text)] if untried else []
 

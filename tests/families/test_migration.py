@@ -249,3 +249,8 @@ def test_a_win_by_the_most_flocks_tried_points_to_more(gains, weak, more):
     [option] = [o for o in bp.Migration._family.options if o.name == "flocks"]
     said = " ".join(message.text for message in standings.on_complexity(option, {}))
     assert ("is weak" in said, "--flocks 2,3 would test" in said) == (weak, more)
+    # The blend makes a note of it, but still cannot allow for a number that was not tried.
+    standings._shared_headlines = lambda label: ["passage_50"]
+    notes = standings.on_complexity(option, {"1": 0.5, "2": 0.5})
+    assert all(note.level == "note" for note in notes)
+    assert any("--flocks 2,3 would test" in note.text for note in notes) == more
