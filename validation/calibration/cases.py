@@ -515,6 +515,12 @@ RANKED = CASES | {
     "chamber error": replace(
         CASES["development"], model=bp.Development(curve="linear", chamber_error="yes")
     ),
+    "process noise": replace(
+        CASES["competition"],
+        model=bp.Competition(response="none", process_noise="yes"),
+        design="two competitors together, 12 surveys",
+        settings={**CASES["competition"].settings, "time": np.arange(12), "initial": [20, 20]},
+    ),
     "a route": _ROUTE,
     "compound colonies": _COLONIES,
     "two species": _BEETLES,
