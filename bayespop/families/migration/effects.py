@@ -1,5 +1,6 @@
 """What the covariates do: as quantities, in words and in plots."""
 
+from collections.abc import Iterator
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from bayespop.base.messages import estimate, percent
 from bayespop.core import style
+from bayespop.core.covariates import Contrast
 from bayespop.core.description import KeyFigure, Plot
 from bayespop.core.draws import Draws, Quantities
 from bayespop.families.migration.days import ratio, signed
@@ -26,23 +28,30 @@ def quantities(data: Surveys, draws: Draws) -> Quantities:
     return derived
 
 
+def _contrasts(data: Surveys, draws: Draws) -> tuple[Iterator[Contrast], Iterator[Contrast]]:
+    """Each covariate's shift: in the log of the counts, and in timing."""
+    return (
+        data.on_counts.contrasts(np.log(draws.get("effect", np.ones(1)))),
+        data.on_timing.contrasts(draws.get("timing_effect", np.ones(1))),
+    )
+
+
 def sentences(data: Surveys, draws: Draws) -> list[str]:
     def sure(shift: np.ndarray, more: str) -> str:
         return f"the probability that {more} is {percent(float((shift > 0).mean()))}"
 
-    said = []
-    for words, shift in data.on_counts.contrasts(np.log(draws.get("effect", np.ones(1)))):
+    said, (on_counts, on_timing) = [], _contrasts(data, draws)
+    for words, shift in on_counts:
         times = estimate(np.exp(shift), ratio, " times")
         said.append(f"Counts are {times} as high {words}; {sure(shift, 'they are higher')}.")
-    for words, shift in data.on_timing.contrasts(draws.get("timing_effect", np.ones(1))):
+    for words, shift in on_timing:
         later = estimate(shift, signed, f" {data.words.units}")
         said.append(f"Timing moves by {later} {words}; {sure(shift, 'it is later')}.")
     return said
 
 
 def figures(data: Surveys, draws: Draws) -> list[KeyFigure]:
-    on_counts = data.on_counts.contrasts(np.log(draws.get("effect", np.ones(1))))
-    on_timing = data.on_timing.contrasts(draws.get("timing_effect", np.ones(1)))
+    on_counts, on_timing = _contrasts(data, draws)
     later = f"{data.words.units.capitalize()} later"
     return [
         *(KeyFigure.of(f"Ratio of counts {words}", np.exp(by), ratio) for words, by in on_counts),
