@@ -1,7 +1,6 @@
 """Time whole processes, and the sampling inside this one."""
 
 import os
-import shlex
 import subprocess
 import sys
 from collections.abc import Callable, Iterator, Sequence
@@ -11,6 +10,8 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 from unittest import mock
+
+from validation import field_files
 
 Rows = Iterator[tuple[str, ...]]  # of a table, the first being its header
 ROOT = Path(__file__).resolve().parents[2]
@@ -89,12 +90,10 @@ def time_in(owner: type, name: str, clock: Callable[[], float]) -> Iterator[list
 
 
 def against_imports(work: dict[str, str], folder: Path, seeds: range) -> Rows:
-    """Each piece of work is a family, a file of field data and its flags."""
-    data = Path(os.environ["BAYESPOP_FIELD_DATA"]).absolute()
+    """Each piece of work names a case of validation/field_files.py."""
     imports = [BAYESPOP[0], "-c", "import arviz, nutpie, pymc"]
     baseline = [timed(imports, folder) for _ in seeds]
     yield "work", "with the report", "importing PyMC, nutpie and ArviZ", "ratio"
-    for name, words in work.items():
-        family, file, *flags = shlex.split(words)
-        runs = warm([*BAYESPOP, "fit", family, data / file, *flags], folder, seeds)
+    for name, case in work.items():
+        runs = warm([*BAYESPOP, *field_files.command(case)], folder, seeds)
         yield name, *compared(runs, baseline)
