@@ -65,7 +65,7 @@ def test_webworms_as_a_factorial_agree_with_a_regression(field_data):
         "interaction[spray=Y,lead=Y]": both * neither / (spray * lead),
     }
     assert_near(fit, reference)
-    low, high = first_screen(fit)["Ratio with spray=Y, on average"]
+    low, high = first_screen(fit)["Ratio of spray=Y to N, on average"]
     assert low < reference["main_effect[spray=Y]"] < high < lead / neither
 
 
