@@ -77,14 +77,15 @@ def on_outliers(
     )
     if not refit.moved:
         return Message("note", f"{text}. A refit without {it} gave much the same answer.")
-    text += f", and a refit without {it} changed {some(refit.moved)}. "
+    text += f", and a refit without {it} changed {some(refit.moved, 3)}. "
     if not blended:
         text += f"Check {it} for a slip; if there is none, report the answer with and without {it}."
         return Message("warning", text)
     text += "The intervals allow for both, as the answer blends the two fits equally."
     if not refit.contradicted:
         return Message("note", f"{text} If there is a slip, correcting it will narrow them.")
-    which = "these" if list(refit.contradicted) == list(refit.moved) else some(refit.contradicted)
+    all_of_them = list(refit.contradicted) == list(refit.moved)
+    which = "these" if all_of_them else some(refit.contradicted, 3)
     text += (
         f" But the two disagree about {which}: rely on the interval and not on "
         f"its middle, and check the {value} for a slip."

@@ -119,6 +119,31 @@ def test_shares_over_seasons_and_densities_are_recovered(tmp_path):
     fit.report(tmp_path / "report.html")
 
 
+@pytest.mark.parametrize(("at_last_site", "warns"), [(10, False), (1, True)])
+def test_a_lure_that_works_only_at_some_sites_gets_a_warning(at_last_site, warns):
+    rng = np.random.default_rng(0)
+    rows = []
+    for site, (level, gain) in enumerate([(1, 10), (3, 10), (20, at_last_site)]):
+        for rep in range(6):
+            for lure, ratio in (("none", 1), ("new", gain)):
+                mean = level * ratio * rng.lognormal(0, 0.3)
+                rows += [(site, rep, lure, week, rng.poisson(mean)) for week in range(4)]
+    table = pd.DataFrame(rows, columns=["site", "rep", "lure", "week", "moths"])
+    fit = fitted(table, response="moths", treatment="lure", block="site,rep", season="week")
+    assert bool(says(fit, "ratios differ from one 'site' to another")) == warns
+    assert not says(fit, "from one 'rep'")
+
+
+@pytest.mark.parametrize(("ratios", "word"), [([2, 6, 3], "highest"), ([0.5, 0.1, 0.3], "lowest")])
+def test_the_treatment_that_does_most_is_named(ratios, word):
+    rng = np.random.default_rng(0)
+    means = dict(zip(["none", "a", "b", "c"], 100 * np.r_[1, ratios], strict=True))
+    rows = [(name, rng.poisson(mean)) for name, mean in means.items() for _ in range(8)]
+    fit = fitted(pd.DataFrame(rows, columns=["treatment", "response"]))
+    lead = result_of(fit).description.glance.lead
+    assert lead.endswith(f"The chance that b is the {word} is over 99%.")
+
+
 def test_variance_within_and_between_plots_is_told_apart():
     truth = {"cv": [0.1, 0.5], "plot_scatter": [0.5, 0.1], "block_scatter": 0}
     table = bp.Experiment().simulate(seed=1, ratio=1, baseline=100, blocks=20, samples=4, **truth)

@@ -49,6 +49,12 @@ def untreated(table: Table, controls: Sequence[str]) -> str:
     return str(_levels(table).map(str.casefold).isin([*controls, *_WITHOUT]).sum(axis=1).idxmax())
 
 
+def references(table: Table, treatments: list[str]) -> dict[str, str]:
+    """For each main effect, the level that it is set against."""
+    levels = _levels(table).loc[treatments]
+    return {f"{name}={each}": own.iloc[0] for name, own in levels.items() for each in own}
+
+
 def contrasts(table: Table, treatments: list[str]) -> dict[str, pd.DataFrame]:
     """By dimension, each effect's weights on the log means of `treatments`, reference first."""
     if not table.labels("factors"):

@@ -10,7 +10,7 @@ from bayespop.base.messages import estimate, estimates, in_prose, percent, round
 from bayespop.core.blend import Blend
 from bayespop.core.description import Description, Glance, KeyFigure
 from bayespop.core.draws import Draws
-from bayespop.families.experiment import pairs
+from bayespop.families.experiment import factors, pairs
 from bayespop.families.experiment.data import COMPONENTS, Data
 from bayespop.families.experiment.plots import plots
 from bayespop.families.experiment.review import has_sparse_reference, reversed_by_season, unrelated
@@ -46,12 +46,14 @@ def _glance(data: Data, draws: Draws) -> Glance:
     if "ratio" in draws:
         others, sides = _sides(data, draws)
         column, reference = data.table.headers["treatment"], layout.treatments[0]
-        words = {1: "higher with", -1: "lower with", 2: "higher or lower by season with"}
-        words[0] = "not clearly different with"
-        verdicts = [f"{words[s]} {some(others[sides == s], 4)}" for s in words if s in sides]
-        said.append(
-            f"Against {column} {reference}, {_compared(data)} came out {'; '.join(verdicts)}."
-        )
+        if "main_effect" in draws and not (sides == 2).any():
+            levels = np.array(data.coords["factor_level"])
+            came_out = _came_out(levels, _clear(draws["main_effect"], 1))
+            said.append(f"On average, {_compared(data)} {came_out}. {_interaction(draws)}.")
+        else:
+            came_out = _came_out(others, sides)
+            said.append(f"Against {column} {reference}, {_compared(data)} {came_out}.")
+            said += [] if layout.kind else _leaders(others, sides, draws)[:1]
         figures += _key_ratios(data, draws, others, 2 if layout.kind else 4)
     if layout.kind == "planted":
         slope = draws["density_slope"]
@@ -65,17 +67,37 @@ def _glance(data: Data, draws: Draws) -> Glance:
     return Glance(" ".join(said), figures)
 
 
+def _came_out(labels: np.ndarray, sides: np.ndarray) -> str:
+    words = {1: "higher", -1: "lower", 2: "higher or lower by season", 0: "not clearly different"}
+    each = (f"{words[s]} with {some(labels[sides == s], 4)}" for s in words if s in sides)
+    return f"came out {'; '.join(each)}"
+
+
+def _leaders(others: np.ndarray, sides: np.ndarray, draws: Draws) -> list[str]:
+    """Which treatment does most, wherever several clearly differ from the reference one way."""
+    said = []
+    for side, word in ((1, "highest"), (-1, "lowest")):
+        if (sides == side).sum() > 1 and 2 not in sides:
+            wins = np.bincount((side * draws["ratio"]).argmax(1)) / len(draws["ratio"])
+            chance = percent(float(wins.max()))
+            said.append(f"The chance that {others[wins.argmax()]} is the {word} is {chance}.")
+    return said
+
+
 def _key_ratios(data: Data, draws: Draws, others: np.ndarray, most: int) -> list[KeyFigure]:
     """The largest effects: of the factors if there are any, and else of the treatments."""
     if "main_effect" in draws:
-        captions = [f"Ratio with {level}, on average" for level in data.coords["factor_level"]]
+        against = factors.references(data.table, data.layout.treatments)
+        captions = [
+            f"Ratio of {x} to {against[x]}, on average" for x in data.coords["factor_level"]
+        ]
         ratios = draws["main_effect"]
         if "interaction" in draws:
             captions += [f"Interaction of {pair}; 1 is none" for pair in data.coords["level_pair"]]
             ratios = np.hstack([ratios, draws["interaction"]])
     else:
-        pooled = has_sparse_reference(data)
-        over = f"to {data.layout.treatments[0]}" + ", in total" * pooled
+        pooled = has_sparse_reference(data) or reversed_by_season(draws).any()
+        over = f"to {data.layout.treatments[0]}" + ", in total" * bool(pooled)
         captions = [f"Ratio of {other} {over}" for other in others]
         ratios = draws["mean_ratio" if pooled else "ratio"]
     largest = np.argsort(-np.abs(np.median(np.log(ratios), axis=0)))[:most]
@@ -104,7 +126,7 @@ def _each(labels: Iterable[str], draws: np.ndarray) -> str:
     return some(f"{estimate(v)} for {label}" for label, v in zip(labels, draws.T, strict=True))
 
 
-def _clear(draws: np.ndarray, null: float) -> np.ndarray:
+def _clear(draws: np.ndarray, null: float | np.ndarray) -> np.ndarray:
     """Per column, -1 or 1 if the 95% interval lies below or above `null`, else 0."""
     low, high = np.quantile(draws, [0.025, 0.975], axis=0)
     return np.asarray(1 * (low > null) - (high < null))
@@ -130,7 +152,7 @@ def _ratios(data: Data, draws: Draws) -> list[str]:
         f"{word}: {some(others[sides == side])}."
         for side, word in enumerate(words, -1)
         if side in sides
-    ]
+    ] + _leaders(others, sides, draws)
     text = (
         f"Against {column} {reference}, the ratio of {subject} is {_each(others, draws['ratio'])}."
     )
@@ -151,8 +173,8 @@ def _ratios(data: Data, draws: Draws) -> list[str]:
             elif i == np.flatnonzero(unusual)[0]:
                 low, high = np.argsort(np.median(own, axis=0))[[0, -1]]
                 text += (
-                    f" For {others[i]}, it runs from {estimate(own[:, low])} for {seasons[low]} "
-                    f"to {estimate(own[:, high])} for {seasons[high]}."
+                    f" For {others[i]}, it is lowest for {seasons[low]}, at {estimate(own[:, low])}"
+                    f", and highest for {seasons[high]}, at {estimate(own[:, high])}."
                 )
         return [text, " ".join(verdicts), _totals(data, others, draws)]
     return [text, " ".join(verdicts)]
@@ -172,6 +194,8 @@ def _totals(data: Data, others: np.ndarray, draws: Draws) -> str:
                 f"{rows_named([values.idxmax()])} holds {percent(values.max() / values.sum())} of "
                 f"the total for {label}."
             )
+    if not layout.before and _clear(draws["mean_ratio"], raw[1:] / raw[0]).any():
+        text += " They follow the busiest plots, whereas the model's are those of a typical plot."
     return text
 
 
@@ -181,17 +205,22 @@ def _factors(data: Data, draws: Draws) -> str:
         f"{_each(data.coords['factor_level'], draws['main_effect'])}."
     )
     if "interaction" not in draws:
-        return f"{text} Too few combinations were tried to show an interaction."
-    labels, clear = np.array(data.coords["level_pair"]), _clear(draws["interaction"], 1) != 0
-    if clear.any():
-        verdict, told = "The factors interact, so compare the combinations", clear
-    else:
-        widest = np.abs(np.median(np.log(draws["interaction"]), axis=0)).argmax(keepdims=True)
-        verdict, told = "There is no clear interaction", widest
+        return f"{text} {_interaction(draws)}."
+    labels, told = np.array(data.coords["level_pair"]), _clear(draws["interaction"], 1) != 0
+    if not told.any():
+        told = np.abs(np.median(np.log(draws["interaction"]), axis=0)).argmax(keepdims=True)
     return (
-        f"{text} {verdict}: together they give, against the product of their own ratios, "
-        f"{_each(labels[told], draws['interaction'][:, told])}."
+        f"{text} {_interaction(draws)}. An interaction is 1 if two effects simply multiply; here "
+        f"it is {_each(labels[told], draws['interaction'][:, told])}."
     )
+
+
+def _interaction(draws: Draws) -> str:
+    if "interaction" not in draws:
+        return "Too few combinations were tried to show an interaction"
+    if _clear(draws["interaction"], 1).any():
+        return "The factors interact, so compare the combinations"
+    return "There is no clear interaction"
 
 
 def _planting(data: Data, draws: Draws) -> str:

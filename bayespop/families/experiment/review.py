@@ -13,6 +13,7 @@ from bayespop.base.messages import Message
 from bayespop.core import checks
 from bayespop.core.description import Review
 from bayespop.core.draws import Draws
+from bayespop.families.experiment import blocks
 from bayespop.families.experiment.data import Data
 from bayespop.families.experiment.layout import Layout
 from bayespop.tables.rows import rows_named
@@ -157,8 +158,14 @@ def _on_estimates(data: Data, draws: Draws) -> Iterator[str]:
     if "ratio" in draws and (torn := reversed_by_season(draws)).any():
         yield (
             f"The seasons disagree on whether {some(np.array(data.layout.treatments[1:])[torn])} "
-            f"is above or below {data.layout.treatments[0]}, so its average, ratio, misleads. Use "
-            "mean_ratio for the total, or each season's own ratio."
+            f"is above or below {data.layout.treatments[0]}, so an average in which they count "
+            "alike misleads. Quote mean_ratio, for all seasons together, or each one's own ratio."
+        )
+    for header in blocks.changing_the_ratios(data, draws):
+        yield (
+            f"The treatments' ratios differ from one {header!r} to another, but a block is taken "
+            "not to change them. The ratios given suit none in particular, nor the totals. Give "
+            f"{header!r} as --season and not as --block, or fit each alone with --by."
         )
     if data.layout.kind == "counted":
         if unrelated(draws):
