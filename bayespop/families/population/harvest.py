@@ -131,16 +131,15 @@ def analyse(
     def outlook(lead: str, wanted: Any) -> str:
         paths = future.paths(wanted)
         return (
-            f"{lead}, it is {estimate(paths[:, -1])} by then, and the risk of falling below is "
-            f"{percent(float(fell(paths)[:, -1].mean()))}."
+            f"{lead}, the population is {estimate(paths[:, -1])} by then, and the risk of falling "
+            f"below {named} is {percent(float(fell(paths)[:, -1].mean()))}."
         )
 
     sentences = [_advice(future, named, assurance, most, base)]
     if most and (lasting := _equilibria(future, np.array([most]))["p_exists"]).lt(0.5).any():
-        sentences.append(
-            f"That much cannot go on: the probability that it is sustainable is "
-            f"{percent(lasting[0])}. It is safe only until then, as it runs the population down. "
-            + _lasting(future, assurance)
+        sentences[0] += (
+            " But that much cannot go on, as it runs the population down: the probability that "
+            f"it is sustainable is {percent(lasting[0])}. {_lasting(future, assurance)}"
         )
     each = f"a {data.unit}"
     sentences += [outlook(f"At {x:,.10g} {each}", x) for x in (shown if asked else told)]

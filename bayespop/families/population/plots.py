@@ -19,11 +19,12 @@ if TYPE_CHECKING:
 _MOST_PANELS = 12
 
 
-def plots(data: Data, draws: Draws) -> dict[str, Plot]:
+def plots(data: Data, draws: Draws, blended: Draws) -> dict[str, Plot]:
     draws = thinned(draws, 1000)
     scaled = " (an index at its median scale)" * ("detection" in draws)
     caption = f"The population with its 95% band, the counts{scaled}, and any removals."
-    figures = {"fit": Plot(caption, partial(_through_time, data, draws))}
+    caption += " Grey bars are the counts' own 95% intervals." * ("se" in data.table.headers)
+    figures = {"fit": Plot(caption, partial(_through_time, data, draws, blended))}
     if data.in_animals:
         caption = (
             "The removal that would hold each level, with its 95% band. Dots are the removals that "
@@ -42,7 +43,7 @@ def _by_series(data: Data, figure: "Figure") -> list[Any]:
     return list(panels(figure, data.series[:_MOST_PANELS]).values())
 
 
-def _through_time(data: Data, draws: Draws, figure: "Figure") -> None:
+def _through_time(data: Data, draws: Draws, blended: Draws, figure: "Figure") -> None:
     scales = np.median(posterior.detection(data, draws), axis=0)
     for s, axes in enumerate(_by_series(data, figure)):
         times, rows = (x[x["series"] == data.series[s]] for x in (data.times, data.frame))
@@ -55,7 +56,7 @@ def _through_time(data: Data, draws: Draws, figure: "Figure") -> None:
             taken = times["time"] + times["length"] / 2, times["removed"].fillna(0)
             axes.bar(*taken, 0.7 * data.interval, color=style.DATA, alpha=0.6, label="removed")
         if data.crowded:
-            level = np.median(draws["capacity"].reshape(len(draws["r"]), -1)[:, s])
+            level = np.atleast_1d(np.median(blended["capacity"], axis=0))[s]
             axes.axhline(level, color=style.GREY, linestyle="--", label="capacity (median)")
         _label(axes, data.table.headers["time"], _amount(data))
     style.legend_above(figure, *axes.get_legend_handles_labels())

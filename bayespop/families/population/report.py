@@ -27,7 +27,7 @@ def describe(data: Data, draws: Draws, blend: Blend) -> Description:
         assumptions=[_assumed(data)],
         glance=_glance(data, blend.draws),
         methods=_methods(data),
-        plots=plots(data, draws),
+        plots=plots(data, draws, blend.draws),
         tables={"Year by year" if data.unit == "year" else "Through time": _years(data, blend)},
         axis=(data.table.headers["time"], data.frame["time"].to_numpy()),
         write=lambda label, x: share(x) if label.startswith("share") else rounded(x),
@@ -45,7 +45,7 @@ def _glance(data: Data, draws: Draws) -> Glance:
     now = KeyFigure.of(f"The {name} {last}", own("present_abundance"))
     change = own("present_abundance") / draws["abundance"][:, times.index[0]]
     figures = [now, KeyFigure.of(f"Times what it was {first}", change)]
-    lead = f"{last.capitalize()} the {name} was about {now.value}."
+    lead = f"{last.capitalize()} the {name} was about {now.value}{_units(data)}."
     if data.in_animals and np.median(steady := own("steady_removal")):
         figures.append(KeyFigure.of(f"Removal a {data.unit} that holds it there", steady))
         lead += f" Removing about {about(steady)} a {data.unit} would hold it there."
@@ -53,6 +53,14 @@ def _glance(data: Data, draws: Draws) -> Glance:
         lead += " At this level it would probably fall even with no removal."
     rate = f"Growth a {data.unit}, {'when few and ' * data.crowded}unharvested"
     return Glance(lead, [*figures, KeyFigure.of(rate, np.expm1(draws["r"]), share)])
+
+
+def _units(data: Data) -> str:
+    """Fractions show that the sheet is not in single animals, but in thousands or tonnes."""
+    column = "count" if data.options["counted"] == "total" else "removed"
+    if data.in_animals and (data.table.frame[column] % 1 > 0).any():
+        return f", in the units of {data.table.headers[column]}"
+    return ""
 
 
 def _answer(data: Data, blend: Blend) -> list[str]:

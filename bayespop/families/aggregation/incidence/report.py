@@ -42,10 +42,9 @@ def _glance(data: Incidence, draws: Draws) -> Glance:
     if data.law == "binomial":
         return Glance(f"{lead} They were taken to lie at random.", figures)
     dispersion, said = _clumping(data, draws)
-    figures.append(
-        KeyFigure.of(f"Variance over that at random, in units of {data.size:g}", dispersion)
-    )
-    figures.append(KeyFigure.of("Correlation within a unit, rho", draws["rho"]))
+    caption = f"Variance between units of {data.size:g}, over that at random"
+    figures.append(KeyFigure.of(caption, dispersion))
+    figures.append(KeyFigure.of(f"Correlation within a unit (rho){where}", draws["rho"]))
     return Glance(f"{lead} {said}.", figures)
 
 
