@@ -97,7 +97,9 @@ def _default_priors(
         priors["upper_threshold"] = normal(temperature.max() - 0.1 * span, 0.15 * span)
     if options["chamber_error"] == "yes" and rows["temperature"].duplicated().any():
         priors["chamber_sd"] = lognormal(0.025 * above, 0.9)
-    return priors | {"scatter": lognormal(0.04 * above, 1), "cv": lognormal(0.05, 1)}
+    # Means bring their own errors, so only the curve's misfit is left, which may be next to none.
+    scatter, cv, log_sd = (0.008, 0.01, 1.5) if "insects" in rows else (0.04, 0.05, 1)
+    return priors | {"scatter": lognormal(scatter * above, log_sd), "cv": lognormal(cv, log_sd)}
 
 
 def _warmth(frame: pd.DataFrame) -> float:
