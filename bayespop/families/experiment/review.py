@@ -24,7 +24,7 @@ _EARLY = re.compile(r"-\d+|0|(pre|before)(\W.*|spray|treat.*|count)?")
 
 
 def review(data: Data, draws: Draws) -> Review:
-    warnings = [*_on_design(data.layout), *_on_estimates(data, draws)]
+    warnings = [*_on_design(data.layout), *_on_estimates(data, draws), *_on_blocks(data, draws)]
     return Review(
         checks=_checks(data),
         advice="Try another --noise, and check that every block, season and plot is named.",
@@ -161,12 +161,6 @@ def _on_estimates(data: Data, draws: Draws) -> Iterator[str]:
             f"is above or below {data.layout.treatments[0]}, so an average in which they count "
             "alike misleads. Quote mean_ratio, for all seasons together, or each one's own ratio."
         )
-    for header in blocks.changing_the_ratios(data, draws):
-        yield (
-            f"The treatments' ratios differ from one {header!r} to another, but a block is taken "
-            "not to change them. The ratios given suit none in particular, nor the totals. Give "
-            f"{header!r} as --season and not as --block, or fit each alone with --by."
-        )
     if data.layout.kind == "counted":
         if unrelated(draws):
             yield (
@@ -184,6 +178,15 @@ def _on_estimates(data: Data, draws: Draws) -> Iterator[str]:
         and np.subtract(*np.quantile(draws["egg_share"][:, 0], [0.975, 0.025])) > 2
     ):
         yield "Egg numbers differ too little between treatments to be split into components."
+
+
+def _on_blocks(data: Data, draws: Draws) -> Iterator[str]:
+    for header in blocks.changing_the_ratios(data, draws):
+        yield (
+            f"The treatments' ratios differ from one {header!r} to another, but a block is taken "
+            "not to change them. The ratios given suit none in particular, nor the totals. Give "
+            f"{header!r} as --season and not as --block, or fit each alone with --by."
+        )
 
 
 def _on_reading(data: Data) -> Iterator[str]:
