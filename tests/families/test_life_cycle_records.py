@@ -134,7 +134,17 @@ def test_heat_does_not_bend_the_threshold(moths):
     fit = bp.Development().fit(moths, **REARED, seed=1, progress=False)
     assert converged(fit)
     assert "slower at 34" in repr(fit)
-    for name, truth in {"threshold": 10, "degree_days[larva]": 260}.items():
-        row = fit.summary().loc[name]
-        assert abs(row["mean"] - truth) < 4 * row["sd"] < 0.4 * truth
+    threshold, larva = (fit.summary().loc[name] for name in ("threshold", "degree_days[larva]"))
+    assert abs(larva["mean"] - 260) < 4 * larva["sd"] < 0.4 * 260
+    assert abs(threshold["mean"] - 10) < 4 * threshold["sd"]
+    # The classical answer: a line through the chambers' mean rates, without the hottest.
+    rates = 1 / moths.apply(pd.to_numeric, errors="coerce").set_index("temperature")
+    rates = rates.groupby("temperature").mean().drop(34)
+    line, covariance = np.polyfit(rates.index, (rates / rates.mean()).mean(axis=1), 1, cov=True)
+    classical = -line[1] / line[0]
+    gradient = np.array([classical, 1]) / line[0]
+    error = np.sqrt(gradient @ covariance @ gradient)
+    assert threshold["mean"] == pytest.approx(classical, abs=error / 2)
+    # Six chambers leave 4 degrees of freedom, and so much doubt about the error itself.
+    assert threshold["sd"] == pytest.approx(error, rel=1 / np.sqrt(2 * 4))
     assert fit.plot().axes
