@@ -144,6 +144,17 @@ def test_the_treatment_that_does_most_is_named(ratios, word):
     assert lead.endswith(f"The chance that b is the {word} is over 99%.")
 
 
+def test_a_factorial_at_several_densities_leads_with_two_sentences():
+    rng = np.random.default_rng(0)
+    design = {"spray": ["no", "yes"], "mulch": ["no", "yes"], "density": [1, 2, 4, 8] * 2}
+    table = pd.MultiIndex.from_product(design.values(), names=[*design]).to_frame(index=False)
+    table["response"] = rng.poisson(np.where(table["spray"] == "yes", 50, 200) / table["density"])
+    lead = result_of(fitted(table, factors="spray,mulch")).description.glance.lead
+    treatments, density = lead.split(". ")
+    assert "lower with yes / no" in treatments
+    assert density.startswith("Denser planting lowers")
+
+
 def test_variance_within_and_between_plots_is_told_apart():
     truth = {"cv": [0.1, 0.5], "plot_scatter": [0.5, 0.1], "block_scatter": 0}
     table = bp.Experiment().simulate(seed=1, ratio=1, baseline=100, blocks=20, samples=4, **truth)

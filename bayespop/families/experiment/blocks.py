@@ -40,8 +40,8 @@ def _interacts(plots: pd.DataFrame, block: str) -> bool:
     cells = plots.groupby(["treatment", block])["excess"]
     additive = pd.get_dummies(plots[["treatment", block]].astype(str), dtype=float).to_numpy()
     coefficients, _, rank, _ = np.linalg.lstsq(additive, plots["excess"], rcond=None)
-    between = cells.transform("mean") - additive @ coefficients
-    within = plots["excess"] - cells.transform("mean")
+    of_cell = cells.transform("mean")
+    between, within = of_cell - additive @ coefficients, plots["excess"] - of_cell
     freedoms = cells.ngroups - rank, len(plots) - cells.ngroups
     if min(freedoms) < 1:
         return False

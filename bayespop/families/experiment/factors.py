@@ -49,10 +49,14 @@ def untreated(table: Table, controls: Sequence[str]) -> str:
     return str(_levels(table).map(str.casefold).isin([*controls, *_WITHOUT]).sum(axis=1).idxmax())
 
 
+def _label(factor: object, level: object) -> str:
+    return f"{factor}={level}"
+
+
 def references(table: Table, treatments: list[str]) -> dict[str, str]:
     """For each main effect, the level that it is set against."""
     levels = _levels(table).loc[treatments]
-    return {f"{name}={each}": own.iloc[0] for name, own in levels.items() for each in own}
+    return {_label(name, each): own.iloc[0] for name, own in levels.items() for each in own}
 
 
 def contrasts(table: Table, treatments: list[str]) -> dict[str, pd.DataFrame]:
@@ -74,5 +78,5 @@ def _of_order(levels: pd.DataFrame, order: int) -> Iterator[tuple[str, np.ndarra
             signs = signs.prod(axis=1)
             signs *= signs.abs().groupby(others).transform("sum") == 2**order
             if signs.any():
-                label = ",".join(map("{}={}".format, names, chosen))
+                label = ",".join(map(_label, names, chosen))
                 yield label, signs.to_numpy() * 2**order / signs.abs().sum()

@@ -46,7 +46,8 @@ def _glance(data: Data, draws: Draws) -> Glance:
     if "ratio" in draws:
         others, sides = _sides(data, draws)
         column, reference = data.table.headers["treatment"], layout.treatments[0]
-        if "main_effect" in draws and not (sides == 2).any():
+        # The lead has two sentences, and where there is a density the second is about that.
+        if "main_effect" in draws and not layout.kind and 2 not in sides:
             levels = np.array(data.coords["factor_level"])
             came_out = _came_out(levels, _clear(draws["main_effect"], 1))
             said.append(f"On average, {_compared(data)} {came_out}. {_interaction(draws)}.")
