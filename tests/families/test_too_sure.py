@@ -32,7 +32,7 @@ def test_seasons_that_disagree_are_not_averaged_into_a_verdict():
     ratio = fit.summary().loc["mean_ratio[lure]"]
     assert ratio["lower"] < totals["lure"] / totals["control"] < ratio["upper"] < 1
     assert "Clearly higher" not in str(fit)
-    assert "It depends on the season: lure" in str(fit)
+    assert "It depends on the month: lure" in str(fit)
     assert says(fit, "The seasons disagree")
 
 
