@@ -132,6 +132,7 @@ def test_a_lure_that_works_only_at_some_sites_gets_a_warning(at_last_site, warns
     fit = fitted(table, response="moths", treatment="lure", block="site,rep", season="week")
     assert bool(says(fit, "ratios differ from one 'site' to another")) == warns
     assert not says(fit, "from one 'rep'")
+    assert "Over all weeks together" in str(fit)
 
 
 @pytest.mark.parametrize(("ratios", "word"), [([2, 6, 3], "highest"), ([0.5, 0.1, 0.3], "lowest")])

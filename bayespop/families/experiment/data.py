@@ -19,6 +19,7 @@ WATCHED = ("females", "bends", "laid")
 COMPONENTS = ("entries", "bends", "laying")  # of the number of eggs
 _MOST_LEVELS = 8  # densities at which results are given
 _LEVEL_SD = 2.5  # of a treatment's log mean or log odds
+_REPEATS = ("day", "date", "week", "month", "year", "visit", "site")
 _OWN_LEVEL = lognormal(1, _LEVEL_SD)
 
 
@@ -42,6 +43,12 @@ class Data(Prepared):
     @property
     def subject(self) -> str:
         return self.table.headers.get("response", "response")
+
+    @property
+    def repeat(self) -> str:
+        """What to call a season in a sentence: its header, if that is a familiar word."""
+        word = self.table.headers.get("season", "").casefold()
+        return word if word in _REPEATS else "season"
 
     @property
     def rate(self) -> str:

@@ -30,7 +30,7 @@ def plots(data: Data, draws: Draws, blended: Draws) -> dict[str, Plot]:
     if len(layout.treatments) > 2:
         figures["pairs"] = pairs.plot(layout.treatments, blended)
     if "ratio_by_season" in draws:
-        caption = "Each season's own ratios, with 95% intervals."
+        caption = f"Each {data.repeat}'s own ratios, with 95% intervals."
         figures["seasons"] = Plot(caption, partial(_seasons, data, blended))
     name = "density" if figures else "fit"
     if layout.kind == "counted":

@@ -49,10 +49,10 @@ def _glance(data: Data, draws: Draws) -> Glance:
         # The lead has two sentences, and where there is a density the second is about that.
         if "main_effect" in draws and not layout.kind and 2 not in sides:
             levels = np.array(data.coords["factor_level"])
-            came_out = _came_out(levels, _clear(draws["main_effect"], 1))
+            came_out = _came_out(data, levels, _clear(draws["main_effect"], 1))
             said.append(f"On average, {_compared(data)} {came_out}. {_interaction(draws)}.")
         else:
-            came_out = _came_out(others, sides)
+            came_out = _came_out(data, others, sides)
             said.append(f"Against {column} {reference}, {_compared(data)} {came_out}.")
             said += [] if layout.kind else _leaders(others, sides, draws)[:1]
         figures += _key_ratios(data, draws, others, 2 if layout.kind else 4)
@@ -68,8 +68,9 @@ def _glance(data: Data, draws: Draws) -> Glance:
     return Glance(" ".join(said), figures)
 
 
-def _came_out(labels: np.ndarray, sides: np.ndarray) -> str:
-    words = {1: "higher", -1: "lower", 2: "higher or lower by season", 0: "not clearly different"}
+def _came_out(data: Data, labels: np.ndarray, sides: np.ndarray) -> str:
+    torn = f"higher or lower by {data.repeat}"
+    words = {1: "higher", -1: "lower", 2: torn, 0: "not clearly different"}
     each = (f"{words[s]} with {some(labels[sides == s], 4)}" for s in words if s in sides)
     return f"came out {'; '.join(each)}"
 
@@ -148,7 +149,9 @@ def _sides(data: Data, draws: Draws) -> tuple[np.ndarray, np.ndarray]:
 def _ratios(data: Data, draws: Draws) -> list[str]:
     layout, subject, (others, sides) = data.layout, _compared(data), _sides(data, draws)
     column, reference, torn = data.table.headers["treatment"], layout.treatments[0], sides == 2
-    words = "Clearly lower", "Not clearly different", "Clearly higher", "It depends on the season"
+    repeat = data.repeat
+    depends = f"It depends on the {repeat}"
+    words = "Clearly lower", "Not clearly different", "Clearly higher", depends
     verdicts = [
         f"{word}: {some(others[sides == side])}."
         for side, word in enumerate(words, -1)
@@ -164,8 +167,10 @@ def _ratios(data: Data, draws: Draws) -> list[str]:
         )
     if "ratio_by_season" in draws:
         unusual = torn | _clear(draws["ratio_by_season"] / draws["ratio"][:, None], 1).any(0)
-        text += " These are averages in which every season counts alike"
-        text += f", and the seasons disagree for {some(others[unusual])}." if unusual.any() else "."
+        text += f" These are averages in which every {repeat} counts alike"
+        text += (
+            f", and the {repeat}s disagree for {some(others[unusual])}." if unusual.any() else "."
+        )
         seasons = np.array(in_prose(data.table.headers["season"], layout.seasons))
         for i in np.flatnonzero(unusual)[:_MOST_TOLD]:
             own = draws["ratio_by_season"][..., i]
@@ -182,7 +187,7 @@ def _ratios(data: Data, draws: Draws) -> list[str]:
 
 
 def _totals(data: Data, others: np.ndarray, draws: Draws) -> str:
-    text = f"Over all seasons together, the means give {_each(others, draws['mean_ratio'])}."
+    text = f"Over all {data.repeat}s together, the means give {_each(others, draws['mean_ratio'])}."
     raw, layout = _raw_means(data), data.layout
     if not raw[0]:
         return text
@@ -293,7 +298,7 @@ def _tables(data: Data, draws: Draws) -> dict[str, pd.DataFrame]:
             f"{label} ": estimates(draws["ratio_by_season"][..., i])
             for i, label in enumerate(labels[1:])
         }
-        tables[f"Ratios to {labels[0]}, season by season"] = pd.DataFrame(columns)
+        tables[f"Ratios to {labels[0]}, {data.repeat} by {data.repeat}"] = pd.DataFrame(columns)
     if data.layout.sampled:
         columns = {"Treatment": labels}
         for part in ("within", "between"):
