@@ -100,7 +100,10 @@ def mean_rates(pilot: Any, draw: Draw, study: Study) -> Any:
 
 def durations(pilot: Any, draw: Draw, study: Study) -> Any:
     rate = study.observed(pilot, draw)
-    return study.bind(pilot.frame[["stage", "temperature"]].assign(duration=1 / rate))
+    data = study.bind(pilot.frame[["stage", "temperature"]].assign(duration=1 / rate))
+    if len(data.too_hot):  # leaving rows out for their values would bend the ranks
+        raise InputError("Chance made the hottest insects slower.")
+    return data
 
 
 def stage_counts(pilot: Any, draw: Draw, study: Study) -> Any:
