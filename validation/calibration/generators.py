@@ -14,6 +14,7 @@ from scipy.special import logit
 
 from bayespop.base.errors import InputError
 from bayespop.core.family import Family
+from bayespop.core.likelihoods import Likelihood
 from bayespop.core.prepared import Prepared
 from bayespop.families.cohorts.series import search
 from bayespop.families.competition import posterior as competition
@@ -32,7 +33,9 @@ class Study:
     rng: np.random.Generator
 
     def observed(self, pilot: Prepared, draw: Draw) -> np.ndarray:
-        likelihood = self.family.likelihood(pilot, pilot.checked, draw)
+        return self.drawn(self.family.likelihood(pilot, pilot.checked, draw))
+
+    def drawn(self, likelihood: Likelihood) -> np.ndarray:
         values: np.ndarray = likelihood.simulate(self.rng)[0]
         if values.max() > MOST:
             raise InputError("Nobody counts so many.")
@@ -114,9 +117,15 @@ def stage_counts(pilot: Any, draw: Draw, study: Study) -> Any:
 
 
 def two_species(pilot: Any, draw: Draw, study: Study) -> Any:
-    if np.isnan(competition.solve(pilot, draw, None)).any():
+    """The family's likelihood would draw each shock anew, so the populations are counted here."""
+    shock = np.exp(draw["log_shock"]) if pilot.process_noise else 1
+    jumps = (np.ones_like(shock), shock) if pilot.process_noise else None
+    populations = competition.solve(pilot, draw, jumps) * shock
+    if np.isnan(populations).any():
         raise InputError("The equations have no solution here, which the prior rules out.")
-    rows = pilot.frame.assign(count=study.observed(pilot, draw))
+    node, which = pilot.frame["node"].to_numpy(), pilot.design.which(pilot.frame)
+    counts = competition.counting(pilot, draw, populations[:, node, which], which, None)
+    rows = pilot.frame.assign(count=study.drawn(counts))
     wide = rows.pivot(index=["series", "time"], columns="species", values="count").fillna(0)
     data = study.bind(wide.rename(columns="species[{}]".format).reset_index())
     if data.design.starts != pilot.design.starts:
