@@ -33,7 +33,7 @@ def test_seasons_that_disagree_are_not_averaged_into_a_verdict():
     assert ratio["lower"] < totals["lure"] / totals["control"] < ratio["upper"] < 1
     assert "Clearly higher" not in str(fit)
     assert "It depends on the month: lure" in str(fit)
-    assert says(fit, "The seasons disagree")
+    assert says(fit, "The months disagree")
 
 
 def test_groups_with_the_same_zeros_get_the_same_answer():
