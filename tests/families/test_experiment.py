@@ -1,5 +1,6 @@
 """Field trials against published values and known truths, and what a design cannot show."""
 
+import re
 from pathlib import Path
 
 import h5py
@@ -154,6 +155,35 @@ def test_a_factorial_at_several_densities_leads_with_two_sentences():
     treatments, density = lead.split(". ")
     assert "lower with yes / no" in treatments
     assert density.startswith("Denser planting lowers")
+
+
+def at_densities(means, **columns):
+    """Poisson counts about `means(treatment, density)`, in three plots of each."""
+    design = {"treatment": ["none", "a"], "density": [1, 2, 4, 8, 16] * 3}
+    table = pd.MultiIndex.from_product(design.values(), names=[*design]).to_frame(index=False)
+    table["response"] = np.random.default_rng(0).poisson(means(*table.to_numpy().T).astype(float))
+    return fitted(table, **columns)
+
+
+def test_a_ratio_that_density_reverses_is_given_at_both_ends():
+    fit = at_densities(
+        lambda treatment, x: 400 / x**0.5 * np.where(treatment == "a", 3 / x**0.6, 1)
+    )
+    assert "higher or lower by density with a." in result_of(fit).description.glance.lead
+    ends = re.search(r"goes from ([\d.]+) .* at a density of 1 to ([\d.]+) .*? at 16", str(fit))
+    # The sd of either log ratio is about 0.05.
+    assert [*map(float, ends.groups())] == pytest.approx([3, 3 / 16**0.6], rel=0.2)
+
+
+def test_a_total_per_plot_taken_as_per_plant_is_questioned_in_the_lead():
+    def totals(treatment, x):
+        return 100 * x**0.5
+
+    fit = at_densities(totals)
+    assert result_of(fit).description.glance.lead.endswith("then give --per area.")
+    assert "goes from" not in str(fit)
+    lead = result_of(at_densities(totals, model=bp.Experiment(per="area"))).description.glance.lead
+    assert lead.endswith("lowers response per plant, and raises it per area.")
 
 
 def test_variance_within_and_between_plots_is_told_apart():

@@ -50,6 +50,7 @@ def test_lures_agree_with_the_catches_per_trap_day(field_data):
     raw = {"Ppo": 23, "PpoCombo": 46, "StopNow": 4.6, "StopNowCombo": 7.2}
     assert_inside(fit, {f"mean_ratio[{lure}]": ratio for lure, ratio in raw.items()})
     assert "of the total for NowBiolure" in repr(fit)
+    assert "in the 3 weeks when the reference had any" in repr(fit)
     low, high = first_screen(fit)["Ratio of Ppo to NowBiolure, over all weeks (raw means: 23.3)"]
     assert low < raw["Ppo"] < high
 

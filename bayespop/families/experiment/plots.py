@@ -12,6 +12,7 @@ from bayespop.core.draws import Draws, thinned
 from bayespop.core.panels import panels
 from bayespop.families.experiment import pairs, posterior
 from bayespop.families.experiment.data import Data
+from bayespop.families.experiment.review import quotes_totals
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -26,6 +27,11 @@ def plots(data: Data, draws: Draws, blended: Draws) -> dict[str, Plot]:
     shown = "Each dot is a plot's mean." if several else "Each dot is a row."
     if "ratio" in draws:
         caption = f"Each treatment's mean and ratio, with 95% intervals. {shown}"
+        if quotes_totals(data, blended):
+            caption += (
+                f" In these ratios every {data.repeat} counts alike, so they differ from those "
+                f"over all {data.repeat}s together."
+            )
         figures["fit"] = Plot(caption, partial(_treatments, data, blended))
     if len(layout.treatments) > 2:
         figures["pairs"] = pairs.plot(layout.treatments, blended)

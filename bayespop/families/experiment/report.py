@@ -13,7 +13,15 @@ from bayespop.core.draws import Draws
 from bayespop.families.experiment import factors, pairs
 from bayespop.families.experiment.data import COMPONENTS, Data
 from bayespop.families.experiment.plots import plots
-from bayespop.families.experiment.review import has_sparse_reference, reversed_by_season, unrelated
+from bayespop.families.experiment.review import quotes_totals, unrelated
+from bayespop.families.experiment.sides import (
+    TORN,
+    at_end_densities,
+    clear,
+    of_treatments,
+    reversed_by_season,
+    torn_by,
+)
 from bayespop.tables.rows import rows_named
 
 _LAWS = {
@@ -47,31 +55,41 @@ def _glance(data: Data, draws: Draws) -> Glance:
         others, sides = _sides(data, draws)
         column, reference = data.table.headers["treatment"], layout.treatments[0]
         # The lead has two sentences, and where there is a density the second is about that.
-        if "main_effect" in draws and not layout.kind and 2 not in sides:
+        if "main_effect" in draws and not layout.kind and TORN not in sides:
             levels = np.array(data.coords["factor_level"])
-            came_out = _came_out(data, levels, _clear(draws["main_effect"], 1))
+            came_out = _came_out(levels, clear(draws["main_effect"], 1), several="each of ")
             said.append(f"On average, {_compared(data)} {came_out}. {_interaction(draws)}.")
         else:
-            came_out = _came_out(data, others, sides)
+            came_out = _came_out(others, sides, torn_by(data, draws))
             said.append(f"Against {column} {reference}, {_compared(data)} {came_out}.")
             said += [] if layout.kind else _leaders(others, sides, draws)[:1]
         figures += _key_ratios(data, draws, others, 2 if layout.kind else 4)
     if layout.kind == "planted":
         slope = draws["density_slope"]
-        change = ("lowers", "does not clearly change", "raises")[_clear(slope, 0) + 1]
-        said.append(f"Denser planting {change} {data.subject} per plant.")
-        figures.append(KeyFigure.of("Ratio per plant, at twice the density", 2**slope))
-        figures.append(KeyFigure.of("Ratio per area, at twice the density", 2 ** (slope + 1)))
+        said.append(_denser(data, slope))
+        for per, ratio in {"plant": 2**slope, "area": 2 ** (slope + 1)}.items():
+            figures.append(KeyFigure.of(f"Average ratio per {per}, at twice the density", ratio))
     elif layout.kind:
         said.append(_dependence(data, draws).partition(":")[0].rstrip(".") + ".")
         figures.append(KeyFigure.of("Slope on density, on log scales", draws["density_slope"]))
     return Glance(" ".join(said), figures)
 
 
-def _came_out(data: Data, labels: np.ndarray, sides: np.ndarray) -> str:
-    torn = f"higher or lower by {data.repeat}"
-    words = {1: "higher", -1: "lower", 2: torn, 0: "not clearly different"}
-    each = (f"{words[s]} with {some(labels[sides == s], 4)}" for s in words if s in sides)
+def _denser(data: Data, slope: np.ndarray) -> str:
+    change = ("lowers", "does not clearly change", "raises")
+    per_plant, per_area = (change[clear(slope, null) + 1] for null in (0, -1))
+    text = f"Denser planting {per_plant} {data.subject} per plant"
+    # A total per plot, taken as per plant, looks just like this, and would mean the opposite.
+    if data.options["per"] == "plant" and clear(slope, 0) == 1:
+        return f"{text}, unless the values are per plot: then give --per area."
+    return f"{text}, and {per_area} it per area."
+
+
+def _came_out(labels: np.ndarray, sides: np.ndarray, cause: str = "", several: str = "") -> str:
+    words = {1: "higher", -1: "lower", TORN: f"higher or lower by {cause}"}
+    words[0] = "not clearly different"
+    groups = {word: labels[sides == side] for side, word in words.items() if side in sides}
+    each = (f"{word} with {several * (len(g) > 1)}{some(g, 4)}" for word, g in groups.items())
     return f"came out {'; '.join(each)}"
 
 
@@ -79,7 +97,7 @@ def _leaders(others: np.ndarray, sides: np.ndarray, draws: Draws) -> list[str]:
     """Which treatment does most, wherever several clearly differ from the reference one way."""
     said = []
     for side, word in ((1, "highest"), (-1, "lowest")):
-        if (sides == side).sum() > 1 and 2 not in sides:
+        if (sides == side).sum() > 1 and TORN not in sides:
             wins = np.bincount((side * draws["ratio"]).argmax(1)) / len(draws["ratio"])
             chance = percent(float(wins.max()))
             said.append(f"The chance that {others[wins.argmax()]} is the {word} is {chance}.")
@@ -98,10 +116,14 @@ def _key_ratios(data: Data, draws: Draws, others: np.ndarray, most: int) -> list
             captions += [f"Interaction of {pair}; 1 is none" for pair in data.coords["level_pair"]]
             ratios = np.hstack([ratios, draws["interaction"]])
     else:
-        pooled = has_sparse_reference(data) or reversed_by_season(draws).any()
-        over = f"to {data.layout.treatments[0]}" + ", in total" * bool(pooled)
-        captions = [f"Ratio of {other} {over}" for other in others]
-        ratios = draws["mean_ratio" if pooled else "ratio"]
+        captions = [f"Ratio of {other} to {data.layout.treatments[0]}" for other in others]
+        ratios = draws["ratio"]
+        if quotes_totals(data, draws):
+            ratios, raw = draws["mean_ratio"], _raw_means(data)
+            captions = [f"{caption}, over all {data.repeat}s" for caption in captions]
+            if raw[0] and not data.layout.before:
+                plain = map(rounded, raw[1:] / raw[0])
+                captions = [f"{c} (raw means: {x})" for c, x in zip(captions, plain, strict=True)]
     largest = np.argsort(-np.abs(np.median(np.log(ratios), axis=0)))[:most]
     return [KeyFigure.of(captions[i], ratios[:, i]) for i in np.sort(largest)]
 
@@ -128,12 +150,6 @@ def _each(labels: Iterable[str], draws: np.ndarray) -> str:
     return some(f"{estimate(v)} for {label}" for label, v in zip(labels, draws.T, strict=True))
 
 
-def _clear(draws: np.ndarray, null: float | np.ndarray) -> np.ndarray:
-    """Per column, -1 or 1 if the 95% interval lies below or above `null`, else 0."""
-    low, high = np.quantile(draws, [0.025, 0.975], axis=0)
-    return np.asarray(1 * (low > null) - (high < null))
-
-
 def _compared(data: Data) -> str:
     if data.layout.kind == "counted":
         return "survival at the same density"
@@ -141,16 +157,15 @@ def _compared(data: Data) -> str:
 
 
 def _sides(data: Data, draws: Draws) -> tuple[np.ndarray, np.ndarray]:
-    """The treatments but the reference, and for each its `_clear`, or 2 if seasons reverse it."""
+    """The treatments but the reference, and the side of each."""
     others = in_prose(data.table.headers["treatment"], data.layout.treatments[1:])
-    return np.array(others), np.where(reversed_by_season(draws), 2, _clear(draws["ratio"], 1))
+    return np.array(others), of_treatments(data, draws)
 
 
 def _ratios(data: Data, draws: Draws) -> list[str]:
     layout, subject, (others, sides) = data.layout, _compared(data), _sides(data, draws)
-    column, reference, torn = data.table.headers["treatment"], layout.treatments[0], sides == 2
-    repeat = data.repeat
-    depends = f"It depends on the {repeat}"
+    column, reference = data.table.headers["treatment"], layout.treatments[0]
+    depends = f"It depends on the {torn_by(data, draws)}"
     words = "Clearly lower", "Not clearly different", "Clearly higher", depends
     verdicts = [
         f"{word}: {some(others[sides == side])}."
@@ -165,25 +180,48 @@ def _ratios(data: Data, draws: Draws) -> list[str]:
             f" That allows for how the plots differed before treatment, at "
             f"{data.table.headers['season']} {layout.before}."
         )
+    text += _by_density(data, others, draws)
     if "ratio_by_season" in draws:
-        unusual = torn | _clear(draws["ratio_by_season"] / draws["ratio"][:, None], 1).any(0)
-        text += f" These are averages in which every {repeat} counts alike"
-        text += (
-            f", and the {repeat}s disagree for {some(others[unusual])}." if unusual.any() else "."
-        )
-        seasons = np.array(in_prose(data.table.headers["season"], layout.seasons))
-        for i in np.flatnonzero(unusual)[:_MOST_TOLD]:
-            own = draws["ratio_by_season"][..., i]
-            if len(seasons) <= _MOST_TOLD:
-                text += f" For {others[i]}, it is {_each(seasons, own)}."
-            elif i == np.flatnonzero(unusual)[0]:
-                low, high = np.argsort(np.median(own, axis=0))[[0, -1]]
-                text += (
-                    f" For {others[i]}, it is lowest for {seasons[low]}, at {estimate(own[:, low])}"
-                    f", and highest for {seasons[high]}, at {estimate(own[:, high])}."
-                )
+        text += _by_season(data, others, draws)
         return [text, " ".join(verdicts), _totals(data, others, draws)]
     return [text, " ".join(verdicts)]
+
+
+def _by_density(data: Data, others: np.ndarray, draws: Draws) -> str:
+    ends = at_end_densities(data, draws)
+    changing = np.flatnonzero(clear(ends[:, 1] / ends[:, 0], 1))
+    return " These are averages over the densities." * bool(len(changing)) + "".join(
+        f" For {others[i]}, it goes from {estimate(ends[:, 0, i])} at a density of "
+        f"{data.levels[0]:g} to {estimate(ends[:, 1, i])} at {data.levels[-1]:g}."
+        for i in changing[:_MOST_TOLD]
+    )
+
+
+def _by_season(data: Data, others: np.ndarray, draws: Draws) -> str:
+    layout, each, repeat = data.layout, draws["ratio_by_season"], data.repeat
+    unusual = reversed_by_season(draws) | clear(each / draws["ratio"][:, None], 1).any(0)
+    text = f" These are averages in which every {repeat} counts alike"
+    if not unusual.any():
+        return f"{text}."
+    text += f", and the {repeat}s disagree for {some(others[unusual])}."
+    seasons = np.array(in_prose(data.table.headers["season"], layout.seasons))
+    told = np.flatnonzero(unusual)[:_MOST_TOLD]
+    if len(seasons) <= _MOST_TOLD:
+        return text + "".join(
+            f" For {others[i]}, it is {_each(seasons, each[..., i])}." for i in told
+        )
+    # Where the reference had none, the ratio has no upper limit in the data.
+    totals = layout.after.groupby(["treatment", "season"])["response"].sum()[layout.treatments[0]]
+    known = np.asarray(totals.reindex(layout.seasons) > 0)
+    if known.sum() < 2:
+        return text
+    own, seasons = each[:, known, told[0]], seasons[known]
+    low, high = np.argsort(np.median(own, axis=0))[[0, -1]]
+    among = "" if known.all() else f", in the {known.sum()} {repeat}s when the reference had any"
+    return (
+        f"{text} For {others[told[0]]}{among}, it is lowest for {seasons[low]}, at "
+        f"{estimate(own[:, low])}, and highest for {seasons[high]}, at {estimate(own[:, high])}."
+    )
 
 
 def _totals(data: Data, others: np.ndarray, draws: Draws) -> str:
@@ -200,7 +238,7 @@ def _totals(data: Data, others: np.ndarray, draws: Draws) -> str:
                 f"{rows_named([values.idxmax()])} holds {percent(values.max() / values.sum())} of "
                 f"the total for {label}."
             )
-    if not layout.before and _clear(draws["mean_ratio"], raw[1:] / raw[0]).any():
+    if not layout.before and clear(draws["mean_ratio"], raw[1:] / raw[0]).any():
         text += " They follow the busiest plots, whereas the model's are those of a typical plot."
     return text
 
@@ -212,7 +250,7 @@ def _factors(data: Data, draws: Draws) -> str:
     )
     if "interaction" not in draws:
         return f"{text} {_interaction(draws)}."
-    labels, told = np.array(data.coords["level_pair"]), _clear(draws["interaction"], 1) != 0
+    labels, told = np.array(data.coords["level_pair"]), clear(draws["interaction"], 1) != 0
     if not told.any():
         told = np.abs(np.median(np.log(draws["interaction"]), axis=0)).argmax(keepdims=True)
     return (
@@ -224,7 +262,7 @@ def _factors(data: Data, draws: Draws) -> str:
 def _interaction(draws: Draws) -> str:
     if "interaction" not in draws:
         return "Too few combinations were tried to show an interaction"
-    if _clear(draws["interaction"], 1).any():
+    if clear(draws["interaction"], 1).any():
         return "The factors interact, so compare the combinations"
     return "There is no clear interaction"
 
@@ -237,13 +275,13 @@ def _planting(data: Data, draws: Draws) -> str:
         "which shows resource concentration",
     )
     last = ("falls", "is not clearly changed", "still rises")[
-        _clear(area[:, -1] / area[:, -2], 1) + 1
+        clear(area[:, -1] / area[:, -2], 1) + 1
     ]
     return (
         f"Doubling the density multiplies {data.subject} per plant by {estimate(2**slope)}, and "
         f"per area by {estimate(2 ** (slope + 1))}, on average. The chance of resource "
         f"concentration is {percent(draws['p_concentration'].mean())} and of diffusion "
-        f"{percent(draws['p_diffusion'].mean())}, {verdict[_clear(slope, 0) + 1]}. "
+        f"{percent(draws['p_diffusion'].mean())}, {verdict[clear(slope, 0) + 1]}. "
         f"From a density of {levels[-2]:g} to {levels[-1]:g}, the amount per area {last}."
     )
 
@@ -254,7 +292,7 @@ def _dependence(data: Data, draws: Draws) -> str:
         return "These counts cannot show whether survival depends on density."
     verdict = ("falls as density rises", "does not clearly depend on density", "rises with density")
     text = (
-        f"{'Survival' if counted else 'The share'} {verdict[_clear(slope, 0) + 1]}: the slope on "
+        f"{'Survival' if counted else 'The share'} {verdict[clear(slope, 0) + 1]}: the slope on "
         f"log scales is {estimate(slope)}, and the chance that it is below 0 is "
         f"{percent(draws['p_density_dependent'].mean())}."
     )

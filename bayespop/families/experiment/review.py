@@ -16,6 +16,7 @@ from bayespop.core.draws import Draws
 from bayespop.families.experiment import blocks
 from bayespop.families.experiment.data import Data
 from bayespop.families.experiment.layout import Layout
+from bayespop.families.experiment.sides import reversed_by_season
 from bayespop.tables.rows import rows_named
 
 _RARELY = 0.2  # the share of the reference's rows that hold any
@@ -62,14 +63,6 @@ def unrelated(draws: Draws) -> bool:
     """Whether the survivors may have nothing to do with the counted density."""
     low, high = np.quantile(draws["apparent_slope"], [0.025, 0.975])
     return bool(low < -1 < high)
-
-
-def reversed_by_season(draws: Draws) -> np.ndarray:
-    """Marks the treatments for which some season clearly opposes the average ratio."""
-    if "ratio_by_season" not in draws:
-        return np.zeros(draws["ratio"].shape[1], bool)
-    low, high = np.quantile(draws["ratio_by_season"], [0.025, 0.975], axis=0)
-    return np.where(np.median(draws["ratio"], axis=0) > 1, high < 1, low > 1).any(0)
 
 
 def _on_design(layout: Layout) -> Iterator[str]:
@@ -126,25 +119,33 @@ def _seen_in_reference(data: Data) -> np.ndarray:
     return np.asarray(rows["response"][rows["treatment"] == data.layout.treatments[0]] > 0)
 
 
-def has_sparse_reference(data: Data) -> bool:
+def _has_sparse_reference(data: Data) -> bool:
     """Whether many seasons have no ratio of their own, so that only the pooled one is sound."""
     return len(data.layout.seasons) > 1 and bool(0 < _seen_in_reference(data).mean() < _RARELY)
 
 
+def quotes_totals(data: Data, draws: Draws) -> bool:
+    """Whether the ratios to lead with are of the totals, as an average of seasons would mislead."""
+    return "mean_ratio" in draws and (
+        _has_sparse_reference(data) or bool(reversed_by_season(draws).any())
+    )
+
+
 def _on_estimates(data: Data, draws: Draws) -> Iterator[str]:
-    frame = data.frame
+    frame, repeat = data.frame, data.repeat
+    totals = f"Quote the ratios over all {repeat}s (mean_ratio)"
     largest = data.layout.after.groupby("treatment")["response"].max()
     if len(empty := largest.index[largest == 0]):
         yield (
             f"Every value is 0 in {some(empty)}. The data show only how high its mean could be; "
             "how low rests on the prior, and so does one end of its ratio's interval."
         )
-    if has_sparse_reference(data):
+    if _has_sparse_reference(data):
         seen = _seen_in_reference(data)
         yield (
             f"{data.layout.treatments[0]} is above 0 in only {seen.sum()} of its {len(seen)} rows, "
-            "and every ratio to it rests on those. A season in which it had none takes its ratios "
-            "mostly from the other seasons. Quote mean_ratio, or choose another --reference."
+            f"and every ratio to it rests on those. A {repeat} in which it had none takes its "
+            f"ratios mostly from the others. {totals}, or choose another --reference."
         )
     if data.layout.before and data.layout.law == "negbin":
         rows = data.layout.frame
@@ -156,10 +157,11 @@ def _on_estimates(data: Data, draws: Draws) -> Iterator[str]:
                 "that date out with --where."
             )
     if "ratio" in draws and (torn := reversed_by_season(draws)).any():
+        reference, *others = data.layout.treatments
         yield (
-            f"The seasons disagree on whether {some(np.array(data.layout.treatments[1:])[torn])} "
-            f"is above or below {data.layout.treatments[0]}, so an average in which they count "
-            "alike misleads. Quote mean_ratio, for all seasons together, or each one's own ratio."
+            f"The {repeat}s disagree on whether {some(np.array(others)[torn])} is above or below "
+            f"{reference}, so an average in which they count alike misleads. {totals}, or each "
+            "one's own."
         )
     if data.layout.kind == "counted":
         if unrelated(draws):
