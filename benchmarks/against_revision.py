@@ -2,7 +2,7 @@
 
     python benchmarks/against_revision.py REVISION [RUNS [FAMILY ...]]
 
-The two sides take turns, as whole processes on the same tables, after one run each to compile.
+The two sides take turns, as whole processes on the same tables.
 """
 
 import sys
@@ -10,7 +10,7 @@ import tempfile
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).with_name("speed")))
-from clocks import ROOT, checked_out, compared, timed
+from clocks import ROOT, checked_out, compared, timed_warm
 from families import CASES, named, table
 
 
@@ -21,10 +21,10 @@ def main(revision: str, runs: str = "5", *families: str) -> None:
         print("| family | now | then | ratio |\n|---|---|---|---|")
         for family in families or CASES:
             pairs = []
-            for seed in range(int(runs) + 1):
+            for seed in range(1, int(runs) + 1):
                 table(family, seed).to_csv(folder / "table.csv", index=False)
-                pairs.append([timed(named(family), folder, source=side) for side in sides])
-            print("", family, *compared(*zip(*pairs[1:], strict=True)), "", sep=" | ", flush=True)
+                pairs.append([timed_warm(named(family), folder, source=side) for side in sides])
+            print("", family, *compared(*zip(*pairs, strict=True)), "", sep=" | ", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Time the competition model on Gause's mixture against pm.ode and Stan, for docs/competition.md.
+"""Time the competition model on Gause's mixture against pm.ode and Stan, for docs/performance.md.
 
     BAYESPOP_FIELD_DATA=FOLDER uv run python benchmarks/competition_speed.py gradient stan
 
@@ -42,7 +42,7 @@ MIXTURE = pd.read_csv(FILE).query("Treatment == 'Mixture'")
 
 
 def fit(seed: int) -> tuple[bp.Fit, float]:
-    """A default fit, and its seconds on prior draws, pilot chains, warm-up, draws and retries."""
+    """A fit of Stan's model, and its seconds on prior draws, pilot chains, warm-up, draws and retries."""
     spent = []
 
     def timed(method: Any) -> Any:
@@ -55,7 +55,7 @@ def fit(seed: int) -> tuple[bp.Fit, float]:
         return run
 
     with patch.multiple(Sampler, prior=timed(Sampler.prior), posterior=timed(Sampler.posterior)):
-        fitted = bp.Competition().fit(
+        fitted = bp.Competition(process_noise="no").fit(
             MIXTURE, time="Day", species=SPECIES, seed=seed, progress=False
         )
     return fitted, sum(spent)
@@ -106,6 +106,7 @@ def run_stan(fitted: bp.Fit, folder: Path, reparameterised: bool) -> None:
     target = target_of(result.family, result.data)
     model = target.model
     names = [variable.name for variable in model.free_RVs]
+    lognormal = [name for name in names if name != "pressure"]
     data = {
         "reparameterised": reparameterised,
         "n": len(MIXTURE),
@@ -113,7 +114,8 @@ def run_stan(fitted: bp.Fit, folder: Path, reparameterised: bool) -> None:
         "counts": MIXTURE[SPECIES],
         "width": sampling._WIDTH,
         **{name: model[name].get_value() for name in ("company", "usual_log_ratio")},
-        **{a: [model[f"{name}_prior_{a}"].get_value() for name in names] for a in ("mu", "sigma")},
+        **{a: [model[f"{n}_prior_{a}"].get_value() for n in lognormal] for a in ("mu", "sigma")},
+        "pressure_sigma": model["pressure_prior_sigma"].get_value(),
     }
     logs = np.log(np.hstack([result.draws[name] for name in names]))
     positions = Density(target).positions(result.draws) if reparameterised else logs

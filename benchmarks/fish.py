@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 import bayespop as bp
-from bayespop.families.growth import life
+from bayespop.families.growth import equations
 
 
 def seconds(path: Path) -> float:
@@ -51,7 +51,8 @@ def projection(draws: int = 1000, runs: int = 1000, years: int = 20, ages: int =
     sds = np.full(draws, 0.84), np.full(draws, 0.32)
     tracemalloc.start()
     start = time.perf_counter()
-    cautious = [np.quantile(growth, 0.1) for growth in life.project(*given, sds, years, runs, rng)]
+    each_year = equations.project(*given, sds, years, runs, rng)
+    cautious = [np.quantile(growth, 0.1) for growth in each_year]
     print(
         f"{draws} draws x {runs} runs x {len(cautious)} years, {ages} ages: "
         f"{time.perf_counter() - start:.1f} s, {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB"

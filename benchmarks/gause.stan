@@ -13,8 +13,9 @@ data {
   vector[2] company;
   vector[2] usual_log_ratio;
   real width;
-  vector[2] mu[5];  // of the lognormal priors of r, capacity, pressure, initial and log_sigma
-  vector[2] sigma[5];
+  vector[2] mu[4];  // of the lognormal priors of r, capacity, initial and log_sigma
+  vector[2] sigma[4];
+  vector[2] pressure_sigma;  // of its half-normal prior
 }
 transformed data {
   real x_r[0];
@@ -45,10 +46,10 @@ model {
     to_array_1d(append_row(append_row(r, r ./ capacity), alpha)), x_r, x_i, 1e-6, 1e-6, 1e4);
   r ~ lognormal(mu[1], sigma[1]);
   target += normal_lpdf(log(capacity) | mu[2], sigma[2]);
-  target += normal_lpdf(log(pressure) | mu[3], sigma[3]);
+  target += normal_lpdf(pressure | 0, pressure_sigma) + sum(log(pressure));
   if (reparameterised) target += sum(log(cosh(split)));
-  initial ~ lognormal(mu[4], sigma[4]);
-  log_sigma ~ lognormal(mu[5], sigma[5]);
+  initial ~ lognormal(mu[3], sigma[3]);
+  log_sigma ~ lognormal(mu[4], sigma[4]);
   for (i in 1:2) {
     col(logs, i) ~ normal(log(append_row(initial[i], to_vector(z[, i]))) - square(log_sigma[i]) / 2,
                           log_sigma[i]);

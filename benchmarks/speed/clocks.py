@@ -48,11 +48,16 @@ def timed(command: list[Any], folder: Path, cache: Path | None = None, source: P
     return Run(seconds, kilobytes / 1024, done.stderr)
 
 
+def timed_warm(
+    command: list[Any], folder: Path, cache: Path | None = None, source: Path = ROOT
+) -> Run:
+    """Run again if it had to compile, as when its data call for another kind of noise."""
+    run = timed(command, folder, cache, source)
+    return timed(command, folder, cache, source) if "compiling" in run.log else run
+
+
 def warm(command: list[Any], folder: Path, seeds: range) -> list[Run]:
-    """A fit with each seed, made again if it had to compile."""
-    commands = [[*command, "--seed", seed] for seed in seeds]
-    pairs = [(each, timed(each, folder)) for each in commands]
-    return [timed(each, folder) if "compiling" in run.log else run for each, run in pairs]
+    return [timed_warm([*command, "--seed", seed], folder) for seed in seeds]
 
 
 def compared(runs: Sequence[Run], baselines: Sequence[Run]) -> tuple[str, str, str]:

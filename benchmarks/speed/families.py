@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from clocks import BAYESPOP, Rows, Run, compared, seconds_of, timed
+from clocks import BAYESPOP, Rows, Run, compared, seconds_of, timed, timed_warm
 
 from bayespop.api.registry import MODELS
 from bayespop.base.errors import flag
@@ -57,22 +57,16 @@ def rows(folder: Path, seeds: range) -> Rows:
 
 
 def _row(family: str, folder: Path, seeds: range) -> tuple[str, ...]:
-    def run(command: list[Any], seed: int, times: int = 1) -> Run:
-        table(family, 10 * seed, times).to_csv(folder / "table.csv", index=False)
-        return timed(command, folder, folder / family)
-
     def warm(command: list[Any], times: int = 1) -> list[Run]:
-        runs = [run(command, seed, times) for seed in seeds]
-        # Other candidates, or a table with groups, are other kinds of model.
-        return [
-            run(command, seed, times) if "compiling" in each.log else each
-            for seed, each in zip(seeds, runs, strict=True)
-        ]
+        runs = []
+        for seed in seeds:
+            table(family, 10 * seed, times).to_csv(folder / "table.csv", index=False)
+            runs.append(timed_warm(command, folder, folder / family))
+        return runs
 
-    cold = run(named(family), 0)
-    usual = [run(named(family), seed) for seed in seeds]
-    if any("compiling" in each.log for each in usual):
-        raise RuntimeError(f"{family} compiled again on new data")
+    table(family, 0).to_csv(folder / "table.csv", index=False)
+    cold = timed(named(family), folder, folder / family)
+    usual = warm(named(family))
     default = warm([*BAYESPOP, "fit", family, "table.csv", "--seed", 1])
     large = warm(named(family), 10)
     return (

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from clocks import BAYESPOP, ROOT, Rows, checked_out, compared, timed
+from clocks import BAYESPOP, ROOT, Rows, checked_out, compared, timed, timed_warm
 
 RELEASE_1 = "63b9252"
 
@@ -29,5 +29,7 @@ def rows(folder: Path, seeds: range) -> Rows:
         command = [*BAYESPOP, "fit", *words]
         for side in sides:
             timed([*command, *short, "--seed", 0], folder, source=side)
-        pairs = [[timed([*command, "--seed", s], folder, source=at) for at in sides] for s in seeds]
+        pairs = [
+            [timed_warm([*command, "--seed", s], folder, source=at) for at in sides] for s in seeds
+        ]
         yield work, *compared(*zip(*pairs, strict=True))
