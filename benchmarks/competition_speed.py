@@ -42,7 +42,7 @@ MIXTURE = pd.read_csv(FILE).query("Treatment == 'Mixture'")
 
 
 def fit(seed: int) -> tuple[bp.Fit, float]:
-    """A fit of Stan's model, and its seconds on prior draws, pilot chains, warm-up, draws and retries."""
+    """A fit of Stan's model, and its seconds on prior draws, pilots, warm-up, draws and retries."""
     spent = []
 
     def timed(method: Any) -> Any:
