@@ -16,7 +16,7 @@ from bayespop.core.draws import Draws
 from bayespop.families.experiment import blocks
 from bayespop.families.experiment.data import Data
 from bayespop.families.experiment.layout import Layout
-from bayespop.families.experiment.sides import reversed_by_season
+from bayespop.families.experiment.sides import clear, reversed_by_season
 from bayespop.tables.rows import rows_named
 
 _RARELY = 0.2  # the share of the reference's rows that hold any
@@ -61,8 +61,7 @@ def _checks(data: Data) -> list[checks.Check]:
 
 def unrelated(draws: Draws) -> bool:
     """Whether the survivors may have nothing to do with the counted density."""
-    low, high = np.quantile(draws["apparent_slope"], [0.025, 0.975])
-    return bool(low < -1 < high)
+    return not clear(draws["apparent_slope"], -1)
 
 
 def _on_design(layout: Layout) -> Iterator[str]:
